@@ -1,0 +1,30 @@
+//! Pins every released offset, size and code: a change here breaks someone's program.
+
+use limitgate_abi::record::{Answer, Entry, Event, LAYOUTS};
+use limitgate_abi::{CODES, reg};
+
+fn listed(items: impl Iterator<Item = (&'static str, usize)>) -> String {
+    items.map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn offsets_fields_and_codes_stay_where_they_are() {
+    let mut now: Vec<_> = reg::ALL.iter().map(|r| format!("{} {:#04x}", r.name, r.value)).collect();
+    for layout in LAYOUTS {
+        let fields = listed(layout.fields.iter().map(|f| (f.name, f.value)));
+        now.push(format!("{}: {fields}", layout.name));
+    }
+    for (name, codes) in CODES {
+        now.push(format!("{name}: {}", listed(codes.iter().map(|c| (c.name, c.value)))));
+    }
+    assert_eq!(now, include_str!("v1.txt").lines().collect::<Vec<_>>());
+}
+
+#[test]
+fn fields_pack_from_the_lowest_bit() {
+    let event = Event { price: 0x1_0000_0002, kind: 3, sell: true, slot: 5, tag: 9, ..Event::default() };
+    assert_eq!(event.words(), [2, 1, 0x0005_8003, 9]);
+    assert_eq!(Event::from_words(event.words()), event);
+    assert_eq!(Answer::from_words([0x0002_0117, 4]).generation, 2);
+    assert_eq!(Entry::default().words(), [0; 5]);
+}
