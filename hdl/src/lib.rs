@@ -1,0 +1,33 @@
+//! The limitgate core in rust-hdl, one block per file, and the Verilog made from it.
+//!
+//! Every block runs on one clock, with a synchronous reset. rust-hdl prints operators without
+//! adding brackets, and Verilog ranks `==` above `&`: bracket every comparison.
+
+// rust-hdl translates only plain statements and operators, which rules out clippy's rewrites.
+#![allow(clippy::collapsible_if, clippy::manual_range_contains, clippy::needless_range_loop)]
+
+mod arbiter;
+mod axi_lite;
+mod commands;
+mod core;
+mod counter;
+mod guard;
+mod host_port;
+mod ilink;
+mod ilink_header;
+mod judge;
+mod locks;
+mod lookup;
+pub mod manual;
+mod mdp;
+mod outlet;
+mod plan;
+mod queue;
+mod readout;
+mod records;
+mod serial;
+mod table;
+mod verilog;
+mod wipe;
+
+pub use verilog::{Options, Slots, Top, verilog};

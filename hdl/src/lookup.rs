@@ -1,0 +1,193 @@
+//! Finds the slot of a security id, and puts it into an event. Latency 5.
+//!
+//! Both ways of a cuckoo table are read at once. An id in neither gets the slot of all ones.
+//! A write waits for a clock with no read, since block memory is undefined when they collide.
+
+use crate::records::{Binding, Event, Key};
+use limitgate_abi::lookup::MASKS;
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock)]
+struct Way<const KEY_BITS: usize> {
+    pub clock: Signal<In, Clock>,
+    pub security: Signal<In, Bits<32>>,
+    /// `security`, three clocks later.
+    pub wanted: Signal<In, Bits<32>>,
+    /// Four clocks after `security`.
+    pub slot: Signal<Out, Bits<16>>,
+    pub write: Signal<In, bool>,
+    pub write_bucket: Signal<In, Bits<KEY_BITS>>,
+    pub binding: Signal<In, Binding>,
+    masks: [Constant<Bits<32>>; 16],
+    hash: Signal<Local, Bits<16>>,
+    bucket: DFF<Bits<KEY_BITS>>,
+    memory: RAM<Binding, KEY_BITS>,
+    fetched: DFF<Binding>,
+    same: DFF<bool>,
+    candidate: DFF<Bits<16>>,
+}
+
+impl<const KEY_BITS: usize> Way<KEY_BITS> {
+    fn new(masks: [u32; 16]) -> Self {
+        Self {
+            clock: Default::default(),
+            security: Default::default(),
+            wanted: Default::default(),
+            slot: Default::default(),
+            write: Default::default(),
+            write_bucket: Default::default(),
+            binding: Default::default(),
+            masks: masks.map(|mask| Constant::new(mask.to_bits())),
+            hash: Default::default(),
+            bucket: Default::default(),
+            memory: Default::default(),
+            fetched: Default::default(),
+            same: Default::default(),
+            candidate: Default::default(),
+        }
+    }
+}
+
+impl<const KEY_BITS: usize> Logic for Way<KEY_BITS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, bucket, fetched, same, candidate);
+        self.memory.read_clock.next = self.clock.val();
+        self.memory.write_clock.next = self.clock.val();
+        self.memory.write_address.next = self.write_bucket.val();
+        self.memory.write_data.next = self.binding.val();
+        self.memory.write_enable.next = self.write.val();
+
+        self.hash.next = 0.into();
+        for bit in 0..16_usize {
+            if (self.security.val() & self.masks[bit].val()).xor() {
+                self.hash.next = self.hash.val() | (bits::<16>(1) << bit.to_bits::<4>());
+            }
+        }
+        self.bucket.d.next = self.hash.val().get_bits::<KEY_BITS>(0);
+        self.memory.read_address.next = self.bucket.q.val();
+        self.fetched.d.next = self.memory.read_data.val();
+        self.same.d.next = self.fetched.q.val().security == self.wanted.val();
+        self.candidate.d.next = self.fetched.q.val().slot;
+        self.slot.next = 0xffff.into();
+        if self.same.q.val() {
+            self.slot.next = self.candidate.q.val();
+        }
+    }
+}
+
+/// The host's writes to a lookup, and the wipe's.
+#[derive(LogicInterface, Default)]
+pub struct Binder {
+    pub write: Signal<In, bool>,
+    pub place: Signal<In, Bits<32>>,
+    pub data: Signal<In, Bits<160>>,
+    pub wiping: Signal<In, bool>,
+    pub wipe_key: Signal<In, Key>,
+}
+
+#[derive(LogicBlock)]
+pub struct Lookup<const KEY_BITS: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, bool>,
+    pub binder: Binder,
+    /// Never high for two clocks in a row.
+    pub start: Signal<In, bool>,
+    pub security: Signal<In, Bits<32>>,
+    pub job: Signal<In, Event>,
+    pub done: Signal<Out, bool>,
+    /// Holds until the next `done`.
+    pub found: Signal<Out, Event>,
+    ways: [Way<KEY_BITS>; 2],
+    flight: DFF<Bits<5>>,
+    securities: [DFF<Bits<32>>; 3],
+    jobs: [DFF<Event>; 5],
+    wipe_bucket: Signal<Local, Bits<17>>,
+    bucket: DFF<Bits<KEY_BITS>>,
+    binding: DFF<Binding>,
+    pending: DFF<Bits<2>>,
+    forced: DFF<bool>,
+}
+
+impl<const KEY_BITS: usize> Default for Lookup<KEY_BITS> {
+    fn default() -> Self {
+        Self {
+            clock: Default::default(),
+            reset: Default::default(),
+            binder: Default::default(),
+            start: Default::default(),
+            security: Default::default(),
+            job: Default::default(),
+            done: Default::default(),
+            found: Default::default(),
+            ways: MASKS.map(Way::new),
+            flight: Default::default(),
+            securities: Default::default(),
+            jobs: Default::default(),
+            wipe_bucket: Default::default(),
+            bucket: Default::default(),
+            binding: Default::default(),
+            pending: Default::default(),
+            forced: Default::default(),
+        }
+    }
+}
+
+impl<const KEY_BITS: usize> Logic for Lookup<KEY_BITS> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, flight, bucket, binding, pending, forced);
+        self.flight.d.next = self.flight.q.val() << 1;
+        if self.start.val() {
+            self.flight.d.next = (self.flight.q.val() << 1) | 1;
+        }
+        if self.reset.val() {
+            self.flight.d.next = 0.into();
+        }
+        for stage in 0..3 {
+            self.securities[stage].clock.next = self.clock.val();
+        }
+        for stage in 0..5 {
+            self.jobs[stage].clock.next = self.clock.val();
+        }
+        self.securities[0].d.next = self.security.val();
+        self.jobs[0].d.next = self.job.val();
+        for stage in 1..3 {
+            self.securities[stage].d.next = self.securities[stage - 1].q.val();
+        }
+        for stage in 1..4 {
+            self.jobs[stage].d.next = self.jobs[stage - 1].q.val();
+        }
+        self.jobs[4].d.next = self.jobs[4].q.val();
+        if self.flight.q.val().get_bit(3) {
+            self.jobs[4].d.next = self.jobs[3].q.val();
+            self.jobs[4].d.next.slot = self.ways[0].slot.val() & self.ways[1].slot.val();
+        }
+        self.done.next = self.flight.q.val().get_bit(4);
+        self.found.next = self.jobs[4].q.val();
+
+        for way in 0..2 {
+            self.ways[way].clock.next = self.clock.val();
+            self.ways[way].security.next = self.security.val();
+            self.ways[way].wanted.next = self.securities[2].q.val();
+            self.ways[way].write_bucket.next = self.bucket.q.val();
+            self.ways[way].binding.next = self.binding.q.val();
+            self.ways[way].write.next =
+                self.forced.q.val() || (self.pending.q.val().get_bit(way) && !self.flight.q.val().get_bit(0));
+        }
+        if !self.flight.q.val().get_bit(0) {
+            self.pending.d.next = 0.into();
+        }
+        self.wipe_bucket.next = self.binder.wipe_key.val().into();
+        self.forced.d.next = self.binder.wiping.val();
+        if self.binder.wiping.val() {
+            self.bucket.d.next = self.wipe_bucket.val().get_bits::<KEY_BITS>(0);
+            self.binding.d.next.security = 0.into();
+            self.binding.d.next.slot = 0xffff.into();
+        } else if self.binder.write.val() {
+            self.bucket.d.next = self.binder.place.val().get_bits::<KEY_BITS>(1);
+            self.binding.d.next = self.binder.data.val().get_bits::<48>(0).into();
+            self.pending.d.next = bits::<2>(1) << self.binder.place.val().get_bits::<1>(0);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Absorbs back-pressure on the answer stream, so that the pipeline never stalls. No latency.
+//!
+//! An event is admitted only while a place is free for its answer: at most eight are owed.
+
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Outlet {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, bool>,
+    pub room: Signal<Out, bool>,
+    pub admitted: Signal<In, bool>,
+    pub answered: Signal<In, bool>,
+    pub answer: Signal<In, Bits<64>>,
+    pub tdata: Signal<Out, Bits<64>>,
+    pub tvalid: Signal<Out, bool>,
+    pub tready: Signal<In, bool>,
+    places: [DFF<Bits<64>>; 8],
+    admit_at: DFF<Bits<4>>,
+    write_at: DFF<Bits<4>>,
+    read_at: DFF<Bits<4>>,
+    owed: Signal<Local, Bits<4>>,
+    free: DFF<bool>,
+}
+
+impl Logic for Outlet {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, admit_at, write_at, read_at, free);
+        self.room.next = self.free.q.val();
+        self.tvalid.next = self.answered.val() || (self.write_at.q.val() != self.read_at.q.val());
+        self.tdata.next = self.answer.val();
+        for place in 0..8 {
+            self.places[place].clock.next = self.clock.val();
+            self.places[place].d.next = self.places[place].q.val();
+            if self.answered.val() && (self.write_at.q.val().get_bits::<3>(0).index() == place) {
+                self.places[place].d.next = self.answer.val();
+            }
+            if (self.write_at.q.val() != self.read_at.q.val())
+                && (self.read_at.q.val().get_bits::<3>(0).index() == place)
+            {
+                self.tdata.next = self.places[place].q.val();
+            }
+        }
+
+        // One more may be admitted in this clock, and one in the next.
+        self.owed.next = self.admit_at.q.val() - self.read_at.q.val();
+        self.free.d.next = self.owed.val() < 7;
+        if self.admitted.val() {
+            self.admit_at.d.next = self.admit_at.q.val() + 1;
+        }
+        if self.answered.val() {
+            self.write_at.d.next = self.write_at.q.val() + 1;
+        }
+        if self.tvalid.val() && self.tready.val() {
+            self.read_at.d.next = self.read_at.q.val() + 1;
+        }
+        if self.reset.val() {
+            self.admit_at.d.next = 0.into();
+            self.write_at.d.next = 0.into();
+            self.read_at.d.next = 0.into();
+            self.free.d.next = false;
+        }
+    }
+}
