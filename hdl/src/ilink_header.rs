@@ -20,6 +20,7 @@ records! {
         id: 16,
         block: 16,
         judged: 1,
+        listed: 1,
     }
 }
 
@@ -34,12 +35,11 @@ pub struct IlinkHeader {
     /// The index of the frame's last beat, and that beat's keep.
     pub last_beat: Signal<Out, Bits<13>>,
     pub last_keep: Signal<Out, Bits<8>>,
-    templates: [Constant<Known>; TEMPLATES.len()],
-    candidate: Signal<Local, Known>,
+    templates: [Constant<Bits<34>>; TEMPLATES.len()],
+    candidate: Signal<Local, Bits<34>>,
+    matched: Signal<Local, Bits<34>>,
     framed: DFF<bool>,
-    listed: DFF<bool>,
-    priced: DFF<bool>,
-    least: DFF<Bits<16>>,
+    known: DFF<Known>,
     /// The frame's bytes outside its root block.
     rest: DFF<Bits<16>>,
     last_byte: DFF<Bits<16>>,
@@ -52,8 +52,12 @@ pub struct IlinkHeader {
 
 impl Default for IlinkHeader {
     fn default() -> Self {
-        let known =
-            |t: ilink::Template| Known { id: t.id.to_bits(), block: t.block.to_bits(), judged: t.judged };
+        let known = |t: ilink::Template| Known {
+            id: t.id.to_bits(),
+            block: t.block.to_bits(),
+            judged: t.judged,
+            listed: true,
+        };
         Self {
             clock: Default::default(),
             first: Default::default(),
@@ -62,12 +66,11 @@ impl Default for IlinkHeader {
             outcome: Default::default(),
             last_beat: Default::default(),
             last_keep: Default::default(),
-            templates: TEMPLATES.map(|template| Constant::new(known(template))),
+            templates: TEMPLATES.map(|template| Constant::new(known(template).into())),
             candidate: Default::default(),
             framed: Default::default(),
-            listed: Default::default(),
-            priced: Default::default(),
-            least: Default::default(),
+            known: Default::default(),
+            matched: Default::default(),
             rest: Default::default(),
             last_byte: Default::default(),
             keep: Default::default(),
@@ -82,32 +85,29 @@ impl Default for IlinkHeader {
 impl Logic for IlinkHeader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, framed, listed, priced, least, rest, last_byte, keep, short, sound, exact, ours
-        );
+        dff_setup!(self, clock, framed, known, rest, last_byte, keep, short, sound, exact, ours);
         self.framed.d.next = (self.first.val().marker.index() == ilink::MARKER)
             && (((self.first.val().length | self.first.val().block).index() & !ilink::LONGEST) == 0);
-        self.listed.d.next = false;
-        self.priced.d.next = false;
-        self.least.d.next = 0.into();
+        // At most one row matches. An OR says so to synthesis, where a plain choice would chain.
+        self.matched.next = 0.into();
         for row in 0..TEMPLATES.len() {
-            self.candidate.next = self.templates[row].val();
-            if self.first.val().template == self.candidate.val().id {
-                self.listed.d.next = true;
-                self.priced.d.next = self.candidate.val().judged;
-                self.least.d.next = self.candidate.val().block;
+            self.candidate.next = 0.into();
+            if self.first.val().template == self.templates[row].val().get_bits::<16>(0) {
+                self.candidate.next = self.templates[row].val();
             }
+            self.matched.next = self.matched.val() | self.candidate.val();
         }
+        self.known.d.next = self.matched.val().into();
         self.rest.d.next = self.first.val().length - self.first.val().block;
         self.last_byte.d.next = self.first.val().length - 1;
 
         self.keep.d.next = !(bits::<8>(0xfe) << self.last_byte.q.val().get_bits::<3>(0));
-        self.short.d.next = self.first.val().block < self.least.q.val();
+        self.short.d.next = self.first.val().block < self.known.q.val().block;
         self.sound.d.next = self.framed.q.val()
             && !self.rest.q.val().get_bit(15)
             && (self.rest.q.val().index() >= ilink::HEADER);
         self.exact.d.next = self.rest.q.val().index() == ilink::HEADER;
-        self.ours.d.next = self.listed.q.val() && (self.schema.val().index() == ilink::SCHEMA);
+        self.ours.d.next = self.known.q.val().listed && (self.schema.val().index() == ilink::SCHEMA);
 
         self.last_beat.next = self.last_byte.q.val().get_bits::<13>(3);
         self.last_keep.next = self.keep.q.val();
@@ -116,8 +116,8 @@ impl Logic for IlinkHeader {
         if self.sound.q.val() && !self.ours.q.val() {
             self.outcome.next = verdict::UNSUPPORTED.to_bits();
         } else if self.sound.q.val() && !self.short.q.val() {
-            self.judged.next = self.priced.q.val() && self.exact.q.val();
-            if !self.priced.q.val() {
+            self.judged.next = self.known.q.val().judged && self.exact.q.val();
+            if !self.known.q.val().judged {
                 self.outcome.next = verdict::ACCEPT.to_bits();
             }
         }

@@ -4,6 +4,7 @@
 //! the comparisons, stage 4 the answer. A group's lock is set and tested in the same stage, so
 //! an option order right behind a locking quote is already halted.
 
+use crate::compare::Compare;
 use crate::plan::{Plan, Planner};
 use crate::records::{Answer, Commit, Entry, Event, Key, Report, Route, records};
 use limitgate_abi::{kind, verdict};
@@ -13,12 +14,6 @@ records! {
     Standing {
         price: 64,
         priced: 2,
-    }
-    Compared {
-        below: 1,
-        at_low: 1,
-        above: 1,
-        at_high: 1,
     }
 }
 
@@ -55,6 +50,10 @@ pub struct Judge<const KEY_BITS: usize> {
     route1: DFF<Route>,
     known1: DFF<bool>,
     rejudge1: DFF<bool>,
+    quote1: DFF<bool>,
+    address1: DFF<Bits<KEY_BITS>>,
+    /// The memory was read as the quote just ahead was written to the same place.
+    collided1: DFF<bool>,
     commit1: DFF<Commit>,
     job2: DFF<Event>,
     route2: DFF<Route>,
@@ -63,7 +62,8 @@ pub struct Judge<const KEY_BITS: usize> {
     job3: DFF<Event>,
     route3: DFF<Route>,
     plan3: DFF<Plan>,
-    compared3: DFF<Compared>,
+    under3: Compare,
+    over3: Compare,
     blind3: DFF<bool>,
     commit3: DFF<Commit>,
     answer4: DFF<Answer>,
@@ -79,21 +79,26 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, job1, route1, known1, rejudge1, commit1, job2, route2, known2, commit2);
-        dff_setup!(self, clock, job3, route3, plan3, compared3, blind3, commit3);
+        dff_setup!(self, clock, quote1, address1, collided1, job3, route3, plan3, blind3, commit3);
+        clock!(self, clock, under3, over3);
         dff_setup!(self, clock, answer4, route4, lock4, sets_lock4, commits, offered, bid);
         self.quotes.read_clock.next = self.clock.val();
         self.quotes.write_clock.next = self.clock.val();
 
-        // Stage 1. A quote is stored as it enters, so a rejudge right behind it reads it.
+        // Stage 1. A quote is stored as it leaves, which keeps the memory's enable off the port.
         self.key.next.slot = self.job.val().slot;
         self.key.next.odd = self.job.val().sell;
         self.address.next = self.key.val().into();
         self.known.next = (self.address.val().index() >> KEY_BITS) == 0;
         self.quotes.read_address.next = self.address.val().get_bits::<KEY_BITS>(0);
-        self.quotes.write_address.next = self.address.val().get_bits::<KEY_BITS>(0);
-        self.quotes.write_data.next.price = self.job.val().price;
-        self.quotes.write_data.next.priced = self.job.val().priced;
-        self.quotes.write_enable.next =
+        self.quotes.write_address.next = self.address1.q.val();
+        self.quotes.write_data.next.price = self.job1.q.val().price;
+        self.quotes.write_data.next.priced = self.job1.q.val().priced;
+        self.quotes.write_enable.next = self.quote1.q.val();
+        self.address1.d.next = self.address.val().get_bits::<KEY_BITS>(0);
+        self.collided1.d.next =
+            self.quote1.q.val() && (self.address1.q.val() == self.address.val().get_bits::<KEY_BITS>(0));
+        self.quote1.d.next =
             self.route.val().valid && self.known.val() && (self.job.val().kind.index() == kind::QUOTE);
         self.job1.d.next = self.job.val();
         self.route1.d.next = self.route.val();
@@ -103,7 +108,10 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
 
         // Stage 2.
         self.job2.d.next = self.job1.q.val();
-        if self.rejudge1.q.val() {
+        if self.rejudge1.q.val() && self.collided1.q.val() {
+            self.job2.d.next.price = self.job2.q.val().price;
+            self.job2.d.next.priced = self.job2.q.val().priced;
+        } else if self.rejudge1.q.val() {
             self.job2.d.next.price = self.quotes.read_data.val().price;
             self.job2.d.next.priced = self.quotes.read_data.val().priced;
         }
@@ -120,12 +128,10 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
         self.planner.killed.next = self.killed.val();
         self.planner.stale.next = self.stale.val();
         self.plan3.d.next = self.planner.plan.val();
-        self.compared3.d.next.below =
-            signed_cast(self.job2.q.val().price) < signed_cast(self.entry.val().low);
-        self.compared3.d.next.above =
-            signed_cast(self.job2.q.val().price) > signed_cast(self.entry.val().high);
-        self.compared3.d.next.at_low = self.job2.q.val().price == self.entry.val().low;
-        self.compared3.d.next.at_high = self.job2.q.val().price == self.entry.val().high;
+        self.under3.left.next = self.job2.q.val().price;
+        self.under3.right.next = self.entry.val().low;
+        self.over3.left.next = self.entry.val().high;
+        self.over3.right.next = self.job2.q.val().price;
         self.blind3.d.next = self.locks_unknown.val();
         self.job3.d.next = self.job2.q.val();
         self.route3.d.next = self.route2.q.val();
@@ -133,10 +139,10 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
 
         // Stage 4.
         self.locked.next = self.plan3.q.val().lock_declared
-            || (self.plan3.q.val().lock_below && self.compared3.q.val().below)
-            || (self.plan3.q.val().lock_at_low && self.compared3.q.val().at_low)
-            || (self.plan3.q.val().lock_above && self.compared3.q.val().above)
-            || (self.plan3.q.val().lock_at_high && self.compared3.q.val().at_high);
+            || (self.plan3.q.val().lock_below && self.under3.less.val())
+            || (self.plan3.q.val().lock_at_low && self.under3.same.val())
+            || (self.plan3.q.val().lock_above && self.over3.less.val())
+            || (self.plan3.q.val().lock_at_high && self.over3.same.val());
         self.answer4.d.next = bits::<64>(0).into();
         self.answer4.d.next.locked = self.locked.val();
         self.answer4.d.next.generation = self.commits.q.val();
@@ -145,9 +151,9 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
             || (self.blind3.q.val() && self.plan3.q.val().watch.any())
         {
             self.answer4.d.next.verdict = verdict::HALTED.to_bits();
-        } else if self.plan3.q.val().check_low && self.compared3.q.val().below {
+        } else if self.plan3.q.val().check_low && self.under3.less.val() {
             self.answer4.d.next.verdict = verdict::BELOW_LIMIT.to_bits();
-        } else if self.plan3.q.val().check_high && self.compared3.q.val().above {
+        } else if self.plan3.q.val().check_high && self.over3.less.val() {
             self.answer4.d.next.verdict = verdict::ABOVE_LIMIT.to_bits();
         } else {
             self.answer4.d.next.verdict = self.plan3.q.val().otherwise;

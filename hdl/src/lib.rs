@@ -1,7 +1,8 @@
 //! The limitgate core in rust-hdl, one block per file, and the Verilog made from it.
 //!
 //! Every block runs on one clock, with a synchronous reset. rust-hdl prints operators without
-//! adding brackets, and Verilog ranks `==` above `&`: bracket every comparison.
+//! adding brackets, and Verilog ranks `==` above `&`: bracket every comparison. A bare integer
+//! is 32 bits wide in Verilog and widens its neighbours, so never put one under `all()`.
 
 // rust-hdl translates only plain statements and operators, which rules out clippy's rewrites.
 #![allow(clippy::collapsible_if, clippy::manual_range_contains, clippy::needless_range_loop)]
@@ -9,6 +10,7 @@
 mod arbiter;
 mod axi_lite;
 mod commands;
+mod compare;
 mod core;
 mod counter;
 mod guard;

@@ -21,26 +21,38 @@ pub struct Outlet {
     read_at: DFF<Bits<4>>,
     owed: Signal<Local, Bits<4>>,
     free: DFF<bool>,
+    /// The oldest answer owed is in a place, not on its way past them.
+    backlog: DFF<bool>,
+    next_read: Signal<Local, Bits<4>>,
+    /// `read_at` and `write_at` again with a bit for each place, which keeps the choices shallow.
+    reading: DFF<Bits<8>>,
+    writing: DFF<Bits<8>>,
+    candidate: Signal<Local, Bits<64>>,
+    oldest: Signal<Local, Bits<64>>,
 }
 
 impl Logic for Outlet {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, admit_at, write_at, read_at, free);
+        dff_setup!(self, clock, admit_at, write_at, read_at, free, backlog, reading, writing);
         self.room.next = self.free.q.val();
-        self.tvalid.next = self.answered.val() || (self.write_at.q.val() != self.read_at.q.val());
-        self.tdata.next = self.answer.val();
+        self.tvalid.next = self.answered.val() || self.backlog.q.val();
+        self.oldest.next = 0.into();
         for place in 0..8 {
             self.places[place].clock.next = self.clock.val();
             self.places[place].d.next = self.places[place].q.val();
-            if self.answered.val() && (self.write_at.q.val().get_bits::<3>(0).index() == place) {
+            if self.answered.val() && self.writing.q.val().get_bit(place) {
                 self.places[place].d.next = self.answer.val();
             }
-            if (self.write_at.q.val() != self.read_at.q.val())
-                && (self.read_at.q.val().get_bits::<3>(0).index() == place)
-            {
-                self.tdata.next = self.places[place].q.val();
+            self.candidate.next = 0.into();
+            if self.reading.q.val().get_bit(place) {
+                self.candidate.next = self.places[place].q.val();
             }
+            self.oldest.next = self.oldest.val() | self.candidate.val();
+        }
+        self.tdata.next = self.oldest.val();
+        if !self.backlog.q.val() {
+            self.tdata.next = self.answer.val();
         }
 
         // One more may be admitted in this clock, and one in the next.
@@ -51,15 +63,24 @@ impl Logic for Outlet {
         }
         if self.answered.val() {
             self.write_at.d.next = self.write_at.q.val() + 1;
+            self.writing.d.next = (self.writing.q.val() << 1) | (self.writing.q.val() >> 7);
         }
+        self.next_read.next = self.read_at.q.val() + 1;
+        self.backlog.d.next = self.tvalid.val();
         if self.tvalid.val() && self.tready.val() {
-            self.read_at.d.next = self.read_at.q.val() + 1;
+            self.read_at.d.next = self.next_read.val();
+            self.reading.d.next = (self.reading.q.val() << 1) | (self.reading.q.val() >> 7);
+            self.backlog.d.next = self.backlog.q.val()
+                && (self.answered.val() || (self.next_read.val() != self.write_at.q.val()));
         }
         if self.reset.val() {
             self.admit_at.d.next = 0.into();
             self.write_at.d.next = 0.into();
             self.read_at.d.next = 0.into();
+            self.reading.d.next = 1.into();
+            self.writing.d.next = 1.into();
             self.free.d.next = false;
+            self.backlog.d.next = false;
         }
     }
 }

@@ -42,7 +42,7 @@ impl<T: Synth, const DEPTH_BITS: usize> Logic for Queue<T, DEPTH_BITS> {
         self.offered.d.next = self.push.val();
         self.incoming.d.next = self.item.val();
         self.held.next = self.write_at.q.val() - self.read_at.q.val();
-        self.full.d.next = (self.held.val() | 1).all();
+        self.full.d.next = !((!self.held.val()) >> 1).any();
         self.memory.write_address.next = self.write_at.q.val();
         self.memory.write_data.next = self.incoming.q.val();
         self.memory.write_enable.next = self.offered.q.val() && !self.full.q.val();

@@ -173,3 +173,16 @@ fn rename(text: &str, top: Top) -> String {
     let text = pattern(r"\btop\b").replace_all(text, name);
     pattern(r"\b\$+").replace_all(&text, "_").into_owned()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `&(held | 'h1)` is never true: the literal widens `held` with zeros. Lint does not see it.
+    #[test]
+    fn no_unsized_literal_stands_under_an_all() {
+        let widened = pattern(r"[=(] ?&\([^;]*[^0-9]'h");
+        assert!(widened.is_match("full_d = &(held | 'h1);"));
+        assert_eq!(widened.find(&verilog(Options { top: Top::Serial, ..Options::default() })), None);
+    }
+}

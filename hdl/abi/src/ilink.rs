@@ -11,6 +11,14 @@ crate::named! {
     LONGEST = 4095;
     /// Offset of `Price` in a judged body.
     PRICE = 0;
+    /// Offset of `OrderQty` in a judged body.
+    QTY = 8;
+    /// Offset of `ClOrdID` in a judged body, and in a cancel's.
+    ORDER_ID = 41;
+    /// Template: Order Cancel Request.
+    CANCEL = 516;
+    /// Offset of `SecurityID` in its body.
+    CANCEL_SECURITY = 82;
     /// Offset of `SecurityID` in a judged body.
     SECURITY = 12;
     /// Offset of `Side` in a judged body.
@@ -20,6 +28,9 @@ crate::named! {
     /// `Side` of a sell.
     SELL = 2;
 }
+
+/// Quote Cancel and Order Mass Action Request.
+pub const MASS_CANCELS: [u16; 2] = [528, 529];
 
 /// A message that a firm may send.
 #[derive(Clone, Copy, Debug)]

@@ -17,6 +17,24 @@ crate::named! {
     BOOK = 46;
     /// Template: limits and banding.
     LIMITS = 50;
+    /// Template: trade summary, which only the host reads.
+    TRADES = 48;
+    /// Offset of `SecurityID` in a book entry or a trade's.
+    BOOK_SECURITY = 12;
+    /// Offset of `MDPriceLevel` in a book entry.
+    BOOK_LEVEL = 24;
+    /// Offset of `MDUpdateAction` in a book entry or a trade's.
+    BOOK_ACTION = 25;
+    /// Offset of `MDEntryType` in a book entry.
+    BOOK_TYPE = 26;
+    /// Offset of `SecurityID` in an entry of limits.
+    LIMITS_SECURITY = 24;
+    /// Offset of `SecurityGroup` in a status.
+    STATUS_GROUP = 8;
+    /// Offset of `SecurityID` in a status.
+    STATUS_SECURITY = 20;
+    /// Offset of `SecurityTradingStatus` in a status.
+    STATUS_CODE = 27;
     /// The least root block of a book update or of limits.
     ROOT_BLOCK = 11;
     /// The least root block of a status.

@@ -42,6 +42,7 @@ pub struct Bridge {
     reading: DFF<bool>,
     writing: DFF<bool>,
     is_write: DFF<bool>,
+    word_written: DFF<Bits<32>>,
     finished: DFF<bool>,
     fetched: DFF<Bits<32>>,
     reply: DFF<Bits<32>>,
@@ -53,7 +54,20 @@ pub struct Bridge {
 impl Logic for Bridge {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, arriving, count, sum, quiet, reading, writing, is_write, finished, fetched);
+        dff_setup!(
+            self,
+            clock,
+            arriving,
+            count,
+            sum,
+            quiet,
+            reading,
+            writing,
+            is_write,
+            word_written,
+            finished,
+            fetched
+        );
         dff_setup!(self, clock, reply, reply_sum, reply_left);
         self.bytes.next = self.arriving.q.val().into();
         self.request.next = self.bytes.val().into();
@@ -74,6 +88,7 @@ impl Logic for Bridge {
             self.sum.d.next = self.sum.q.val() ^ self.octet_in.val();
             self.quiet.d.next = 0.into();
         }
+        self.word_written.d.next = self.request.val().word;
         self.is_write.d.next = self.request.val().operation.index() == serial::WRITE;
         self.reading.d.next = false;
         self.writing.d.next = false;
@@ -87,7 +102,7 @@ impl Logic for Bridge {
         if self.reply_left.q.val().get_bit(1) {
             self.octet_out.next = self.reply.q.val().get_bits::<8>(0);
         }
-        if self.send.val() && !self.sender_busy.val() {
+        if self.reply_left.q.val().get_bit(0) && !self.sender_busy.val() {
             self.reply.d.next = self.reply.q.val() >> 8;
             self.reply_sum.d.next = self.reply_sum.q.val() ^ self.reply.q.val().get_bits::<8>(0);
             self.reply_left.d.next = self.reply_left.q.val() >> 1;
@@ -95,7 +110,7 @@ impl Logic for Bridge {
         self.finished.d.next = self.done.val();
         self.fetched.d.next = self.result.val();
         if self.is_write.q.val() {
-            self.fetched.d.next = self.request.val().word;
+            self.fetched.d.next = self.word_written.q.val();
         }
         if self.finished.q.val() {
             self.reply.d.next = self.fetched.q.val();

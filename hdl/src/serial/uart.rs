@@ -84,7 +84,7 @@ impl Logic for Sender {
         self.frame.next.start = true;
         self.frame.next.data = !self.octet.val();
         self.timer.d.next = self.timer.q.val() - 1;
-        if !self.busy.val() {
+        if !self.bits_left.q.val().get_bit(0) {
             self.timer.d.next = build::BIT_CLOCKS.to_bits();
             if self.send.val() {
                 self.bits_left.d.next = 0x3ff.into();

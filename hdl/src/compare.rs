@@ -1,0 +1,42 @@
+//! Compares two signed prices. Latency 1.
+//!
+//! A 64-bit carry chain would set the core's clock, so the halves are compared side by side
+//! and put together after the register.
+
+use crate::records::records;
+use rust_hdl::prelude::*;
+
+records! {
+    Halves {
+        high_less: 1,
+        high_same: 1,
+        low_less: 1,
+        low_same: 1,
+    }
+}
+
+#[derive(LogicBlock, Default)]
+pub struct Compare {
+    pub clock: Signal<In, Clock>,
+    pub left: Signal<In, Bits<64>>,
+    pub right: Signal<In, Bits<64>>,
+    pub less: Signal<Out, bool>,
+    pub same: Signal<Out, bool>,
+    halves: DFF<Halves>,
+}
+
+impl Logic for Compare {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, halves);
+        self.halves.d.next.high_less = signed_cast(self.left.val().get_bits::<32>(32))
+            < signed_cast(self.right.val().get_bits::<32>(32));
+        self.halves.d.next.high_same =
+            self.left.val().get_bits::<32>(32) == self.right.val().get_bits::<32>(32);
+        self.halves.d.next.low_less = self.left.val().get_bits::<32>(0) < self.right.val().get_bits::<32>(0);
+        self.halves.d.next.low_same = self.left.val().get_bits::<32>(0) == self.right.val().get_bits::<32>(0);
+        self.less.next =
+            self.halves.q.val().high_less || (self.halves.q.val().high_same && self.halves.q.val().low_less);
+        self.same.next = self.halves.q.val().high_same && self.halves.q.val().low_same;
+    }
+}
