@@ -1,0 +1,12 @@
+//! The limitgate core, compiled by Verilator and driven clock by clock through its real ports.
+
+#[cfg(feature = "board")]
+mod board;
+mod model;
+mod simulator;
+mod streams;
+
+#[cfg(feature = "board")]
+pub use board::Board;
+pub use simulator::Simulator;
+pub use streams::{Frame, Streams};
