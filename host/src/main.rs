@@ -1,0 +1,5 @@
+//! The `limitgate` program.
+
+fn main() -> std::process::ExitCode {
+    limitgate::main()
+}
