@@ -69,3 +69,20 @@ pub fn ilink(mut bytes: &[u8]) {
     }
     flow.finish(out);
 }
+
+#[cfg(test)]
+mod tests {
+    /// Inputs that once found a fault, named for the target that found them.
+    #[test]
+    fn every_finding_stays_fixed() {
+        let findings: Vec<_> = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/findings"))
+            .unwrap()
+            .flatten()
+            .collect();
+        assert!(!findings.is_empty());
+        for finding in findings {
+            let bytes = std::fs::read(finding.path()).unwrap();
+            [super::events, super::tables, super::mdp, super::ilink].iter().for_each(|target| target(&bytes));
+        }
+    }
+}

@@ -33,6 +33,8 @@ mod serve;
 mod shared;
 mod symbol;
 mod time;
+#[cfg(all(test, feature = "sim"))]
+mod wire_tests;
 
 pub use gate::{BatchPath, Entry, Limits, Order, Side, Slot, SoftwareGate, State, Verdict};
 pub use price::{Price, PriceError};

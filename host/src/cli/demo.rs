@@ -52,7 +52,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { save, outputs, mut choice }: Arguments) -> Result<()> {
     choice.backend.get_or_insert(Backend::Software);
-    let files = [("day.csv", events()), ("limits.csv", LIMITS.into())];
+    let files = files();
     if let Some(folder) = save {
         let filled = |(name, text): &(&str, String)| {
             let mut output = Output::create(&folder.join(name))?;
@@ -68,6 +68,11 @@ pub fn run(Arguments { save, outputs, mut choice }: Arguments) -> Result<()> {
     reader.read(thresholds?)?;
     merge.add(day?, &hints)?;
     replay(merge, rulebook.clone(), reader.book, &choice, &outputs, || {})
+}
+
+/// The day's inputs, by name.
+pub fn files() -> [(&'static str, String); 2] {
+    [("day.csv", events()), ("limits.csv", LIMITS.into())]
 }
 
 fn events() -> String {

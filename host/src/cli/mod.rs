@@ -10,7 +10,7 @@ mod rules;
 mod serve;
 
 #[cfg(any(fuzzing, test))]
-pub use replay::drain;
+pub use {demo::files as demo_files, replay::drain};
 
 use crate::error::{Error, Result};
 use crate::output::text::{print, tell};

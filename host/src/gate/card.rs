@@ -143,7 +143,7 @@ pub(super) fn quote_record(slot: Slot, side: Side, price: Option<Price>) -> reco
     event_record(kind::QUOTE, slot, side == Side::Sell, price)
 }
 
-pub(super) fn order_record(order: Order) -> record::Event {
+pub fn order_record(order: Order) -> record::Event {
     let (kind, price) = match order.class {
         Class::Buy | Class::Sell => (kind::ORDER, Some(order.price)),
         Class::Market => (kind::ORDER, None),

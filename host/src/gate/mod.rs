@@ -15,6 +15,8 @@ mod tests;
 mod verdict;
 
 pub use card::CardGate;
+#[cfg(all(test, feature = "sim"))]
+pub use card::order_record;
 pub use entry::{Entry, Limits, Lock, Quote, Role, State};
 pub use order::{Order, Side, Slot};
 pub use row::Row;

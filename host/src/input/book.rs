@@ -36,7 +36,7 @@ impl Book {
     pub fn cancel(&mut self, id: u64, size: u32) {
         match self.orders.remove(&id) {
             Some((price, left, side)) if (1..left).contains(&size) => {
-                drop(self.orders.insert(id, (price, left - size, side)))
+                self.orders.insert(id, (price, left - size, side));
             }
             Some((price, _, side)) => self.leave(side, price),
             None => {}

@@ -6,6 +6,9 @@ use crate::price::Price;
 use crate::symbol::decode;
 use limitgate_abi::ilink::*;
 
+/// The hardware needs four beats to know a frame, and no message is shorter.
+const SHORTEST: usize = 25;
+
 /// The little-endian bytes at an offset; those past the end read as zero.
 pub fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     bytes.get(at..).and_then(<[u8]>::first_chunk).copied().unwrap_or([0; N])
@@ -36,7 +39,10 @@ pub struct Message {
 pub fn decode_frame(frame: &[u8]) -> Option<Message> {
     let refused = |verdict| Some(Message { kind: Kind::Refused(verdict), security: None, id: Id::None });
     let block = short(frame, 4);
-    if frame_length(frame) != Some(frame.len()) || frame.len() > LONGEST || frame.len() < HEADER + block {
+    if frame_length(frame) != Some(frame.len())
+        || !(SHORTEST..=LONGEST).contains(&frame.len())
+        || frame.len() < HEADER + block
+    {
         return refused(Verdict::Malformed);
     }
     let known =

@@ -8,6 +8,8 @@ use limitgate_abi::mdp::*;
 use limitgate_abi::record::Notice;
 
 const LONGEST_PACKET: usize = 16 << 10;
+/// Every field that is read lies in the first so many bytes of an entry or a status.
+const USED: usize = 28;
 
 /// What a message is about.
 #[derive(Debug, PartialEq)]
@@ -60,7 +62,7 @@ fn messages(packet: &[u8], out: &mut impl FnMut(Subject, Kind)) -> Option<()> {
         let body = &message[MESSAGE_HEADER..];
         match (short(message, 6), short(message, 4)) {
             (SCHEMA, RESET) => return None,
-            (SCHEMA, STATUS) => status(body.get(..block).filter(|_| block >= STATUS_BLOCK)?, out),
+            (SCHEMA, STATUS) => status(body.get(..USED).filter(|_| block >= STATUS_BLOCK)?, out),
             (SCHEMA, BOOK) => entries(body, block)?.try_for_each(|entry| book(entry, out))?,
             (SCHEMA, LIMITS) => entries(body, block)?.for_each(|entry| limits(entry, out)),
             // The card has no use for trades, so a fault in one is none of the feed's.
@@ -80,7 +82,7 @@ fn entries(body: &[u8], block: usize) -> Option<impl Iterator<Item = &[u8]>> {
         body.get(block..).filter(|_| block >= ROOT_BLOCK)?.split_first_chunk()?;
     let (stride, count) = (usize::from(u16::from_le_bytes([*low, *high])), usize::from(*count));
     (count == 0 || (ENTRY_BLOCK..=LONGEST).contains(&stride)).then_some(())?;
-    Some(rest.get(..stride * count)?.chunks(stride.max(1)))
+    Some(rest.get(..(stride * count + USED).saturating_sub(stride.max(USED)))?.chunks(stride.max(1)))
 }
 
 fn price(entry: &[u8], at: usize) -> Option<Price> {

@@ -22,8 +22,6 @@ pub mod stream;
 pub mod table;
 pub mod tcp;
 mod wall;
-#[cfg(all(test, feature = "sim"))]
-mod wire_tests;
 mod xlsx;
 
 pub use filter::Filter;

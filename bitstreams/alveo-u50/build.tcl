@@ -1,0 +1,42 @@
+# usage: vivado -mode batch -source build.tcl -tclargs CORE_VERILOG OUTPUT_FOLDER
+# This script has not been run; README.md says what has been checked.
+lassign $argv core out
+set here [file dirname [file normalize [info script]]]
+create_project -force limitgate $out/project -part xcu50-fsvh2104-2-e
+add_files [list $core $here/top.v]
+add_files -fileset constrs_1 $here/pins.xdc
+set_property top top [current_fileset]
+
+# With its AXI4-Lite master on, the bridge gives that BAR 0 and its own registers the next.
+create_ip -vendor xilinx.com -library ip -name xdma -module_name xdma_0
+set_property -dict {
+    CONFIG.mode_selection Advanced
+    CONFIG.pcie_blk_locn PCIE4C_X1Y0
+    CONFIG.en_gt_selection true
+    CONFIG.select_quad GTY_Quad_227
+    CONFIG.pl_link_cap_max_link_width X4
+    CONFIG.pl_link_cap_max_link_speed 8.0_GT/s
+    CONFIG.axi_data_width 128_bit
+    CONFIG.axisten_freq 250
+    CONFIG.xdma_axi_intf_mm AXI_Stream
+    CONFIG.axilite_master_en true
+    CONFIG.axilite_master_size 4
+    CONFIG.axilite_master_scale Kilobytes
+    CONFIG.axil_master_prefetchable false
+    CONFIG.pf0_device_id 9034
+    CONFIG.cfg_mgmt_if false
+} [get_ips xdma_0]
+generate_target all [get_ips xdma_0]
+
+launch_runs impl_1 -jobs 4
+wait_on_run impl_1
+if {[get_property PROGRESS [get_runs impl_1]] ne "100%"} { error "implementation failed" }
+open_run impl_1
+report_timing_summary -file $out/timing.rpt
+report_utilization -file $out/utilization.rpt
+foreach check {-setup -hold} {
+    if {[get_property SLACK [get_timing_paths $check]] < 0} { error "timing is not met; see $out/timing.rpt" }
+}
+write_bitstream -force $out/limitgate.bit
+# Below this address lies the factory image, which must stay.
+write_cfgmem -force -format mcs -size 128 -interface SPIx4 -loadbit "up 0x01002000 $out/limitgate.bit" $out/limitgate.mcs

@@ -1,0 +1,95 @@
+//! `limitgate replay` as a whole process, beside a library that only decodes the same file.
+
+mod day;
+
+use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use dbn::decode::{DecodeRecordRef, DynDecoder};
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+const EVENTS: u64 = 5_000_000;
+const HERE: &str = env!("CARGO_TARGET_TMPDIR");
+
+fn replay(words: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_limitgate"));
+    command.args("replay --backend software --limits limits.csv eve.csv".split(' ').chain(words.split(' ')));
+    command.current_dir(HERE).stdout(Stdio::null());
+    command
+}
+
+fn decode(path: &Path) -> u64 {
+    let mut count = 0;
+    if path.extension().is_some_and(|end| end == "csv") {
+        let (mut reader, mut row) = (csv::Reader::from_path(path).unwrap(), csv::ByteRecord::new());
+        while reader.read_byte_record(&mut row).unwrap() {
+            count += 1;
+        }
+    } else {
+        let mut decoder = DynDecoder::from_file(path, dbn::VersionUpgradePolicy::AsIs).unwrap();
+        while let Some(record) = decoder.decode_record_ref().unwrap() {
+            count += u64::from(std::hint::black_box(record).header().instrument_id == 7);
+        }
+    }
+    count
+}
+
+fn beside_decoding(criterion: &mut Criterion) {
+    let path = |name: &str| Path::new(HERE).join(name);
+    fs::write(path("eve.csv"), day::EVE).and(fs::write(path("limits.csv"), day::LIMITS)).unwrap();
+    day::write_dbn(EVENTS, File::create(path("day.dbn")).unwrap());
+    day::write_dbn(
+        EVENTS,
+        zstd::Encoder::new(File::create(path("day.dbn.zst")).unwrap(), 0).unwrap().auto_finish(),
+    );
+    day::write_csv(EVENTS, File::create(path("day.csv")).unwrap());
+    for (name, file) in [("dbn-zstd", "day.dbn.zst"), ("dbn", "day.dbn"), ("csv", "day.csv")] {
+        File::open(path(file)).and_then(|file| file.sync_all()).unwrap();
+        let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::Elements(EVENTS)).sample_size(10).sampling_mode(SamplingMode::Flat);
+        group.bench_function("decode", |bencher| bencher.iter(|| assert_eq!(decode(&path(file)), EVENTS)));
+        for (name, options) in [("replay", ""), ("verdicts", " --verdicts /dev/null")] {
+            group.bench_function(name, |bencher| {
+                bencher.iter(|| assert!(replay(&format!("{file}{options}")).status().unwrap().success()))
+            });
+        }
+    }
+}
+
+/// One timed run of each size, with every output on. GNU time reports the peak memory.
+fn in_proportion(_: &mut Criterion) {
+    let mut figures = serde_json::Map::new();
+    for millions in [5, 50] {
+        let file = tempfile::NamedTempFile::new_in(HERE).unwrap();
+        day::write_dbn(millions * 1_000_000, zstd::Encoder::new(file.as_file(), 1).unwrap().auto_finish());
+        file.as_file().sync_all().unwrap();
+        let inner = replay("--verdicts /dev/null --timeline timeline.csv --report day.html");
+        let start = Instant::now();
+        let run = Command::new("time")
+            .args(["-f", "%M"])
+            .arg(inner.get_program())
+            .args(inner.get_args())
+            .arg(file.path())
+            .current_dir(HERE)
+            .output()
+            .unwrap();
+        assert!(run.status.success());
+        figures.insert(
+            format!("scale/{millions}"),
+            (start.elapsed().as_secs_f64() * 1e3 / millions as f64).into(),
+        );
+        figures.insert(
+            format!("kib/{millions}"),
+            String::from_utf8_lossy(&run.stderr).trim().parse::<u64>().unwrap().into(),
+        );
+        figures.insert(
+            format!("page/{millions}"),
+            fs::metadata(Path::new(HERE).join("day.html")).unwrap().len().into(),
+        );
+    }
+    fs::write(Path::new(HERE).join("scale.json"), serde_json::to_string(&figures).unwrap()).unwrap();
+}
+
+criterion_group!(benches, beside_decoding, in_proportion);
+criterion_main!(benches);

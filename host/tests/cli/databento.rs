@@ -1,0 +1,237 @@
+//! DBN and Databento's CSV export, written by the `dbn` crate's own encoders.
+
+use crate::*;
+use dbn::encode::{CsvEncoder, DbnEncoder, EncodeRecordRef, EncodeRecordTextExt};
+use dbn::record::str_to_c_chars;
+use dbn::{
+    BidAskPair, MappingInterval, Metadata, RecordHeader, RecordRef, SType, SymbolMapping, rtype, v1, v2, v3,
+};
+
+const ONE: i64 = 1_000_000_000;
+/// 2024-05-08 00:00 UTC: Tuesday 19:00 in Chicago, on Wednesday's trade date.
+const START: u64 = 1_715_126_400;
+const DAY: u64 = 86_400;
+
+fn nanos(second: u64) -> u64 {
+    second * ONE as u64
+}
+
+/// Id 7 is ESM4 on the first day, and NQM4 on the next.
+fn file(version: u8, records: &[RecordRef]) -> Vec<u8> {
+    let mut metadata = Metadata::builder()
+        .dataset("GLBX.MDP3")
+        .schema(None)
+        .start(nanos(START))
+        .stype_in(Some(SType::RawSymbol))
+        .stype_out(SType::InstrumentId)
+        .version(version)
+        .build();
+    let date = |day: u64| dbn::record::ts_to_dt(nanos(START + day * DAY)).unwrap().date();
+    let mapping = |name: &str, day| SymbolMapping {
+        raw_symbol: name.into(),
+        intervals: vec![MappingInterval {
+            start_date: date(day),
+            end_date: date(day + 1),
+            symbol: "7".into(),
+        }],
+    };
+    metadata.mappings = vec![mapping("ESM4", 0), mapping("NQM4", 1)];
+    let mut bytes = Vec::new();
+    let mut encoder = DbnEncoder::new(&mut bytes, &metadata).unwrap();
+    records.iter().for_each(|&record| encoder.encode_record_ref(record).unwrap());
+    bytes
+}
+
+fn mbo(second: u64, action: u8, side: u8, price: i64, order_id: u64) -> v3::MboMsg {
+    let hd = RecordHeader::new::<v3::MboMsg>(rtype::MBO, 1, 7, 1);
+    v3::MboMsg {
+        hd,
+        ts_recv: nanos(START + second),
+        action: action as _,
+        side: side as _,
+        price: price * ONE,
+        size: 1,
+        order_id,
+        flags: 128.into(),
+        ..Default::default()
+    }
+}
+
+/// ESM4 from 4800 to 5500, as of the Sunday before, until an hour in.
+macro_rules! definition {
+    ($version:ident) => {
+        $version::InstrumentDefMsg {
+            hd: RecordHeader::new::<$version::InstrumentDefMsg>(
+                rtype::INSTRUMENT_DEF,
+                1,
+                7,
+                nanos(START - 3 * DAY),
+            ),
+            ts_recv: nanos(START),
+            raw_symbol: str_to_c_chars("ESM4").unwrap(),
+            instrument_class: b'F' as _,
+            low_limit_price: 4800 * ONE - 1,
+            high_limit_price: 5500 * ONE,
+            min_price_increment: ONE / 4,
+            expiration: nanos(START + 3600),
+            ..Default::default()
+        }
+    };
+}
+
+macro_rules! lower_limit {
+    ($version:ident) => {
+        $version::StatMsg {
+            hd: RecordHeader::new::<$version::StatMsg>(rtype::STATISTICS, 1, 7, 1),
+            ts_recv: nanos(START + 10),
+            stat_type: 18,
+            price: 4700 * ONE,
+            ..Default::default()
+        }
+    };
+}
+
+fn status(second: u64, action: u16) -> v3::StatusMsg {
+    v3::StatusMsg {
+        hd: RecordHeader::new::<v3::StatusMsg>(rtype::STATUS, 1, 7, 1),
+        ts_recv: nanos(START + second),
+        action,
+        ..Default::default()
+    }
+}
+
+fn orders() -> [v3::MboMsg; 10] {
+    [
+        mbo(1, b'A', b'A', 4800, 1),
+        mbo(2, b'A', b'A', 4800, 2),
+        mbo(3, b'F', b'A', 4800, 1),
+        mbo(3, b'C', b'A', 4800, 1),
+        mbo(4, b'M', b'A', 4801, 2),
+        mbo(5, b'A', b'B', 4799, 3),
+        mbo(11, b'T', b'B', 4799, 0),
+        mbo(21, b'A', b'B', 4799, 4),
+        mbo(3600, b'A', b'B', 4799, 5),
+        mbo(DAY, b'A', b'B', 4799, 6),
+    ]
+}
+
+const ANSWERS: [&str; 9] =
+    ["accept", "accept", "accept", "accept", "below_limit", "accept", "halted", "closed", "no_limits"];
+
+#[test]
+fn every_version_gives_limits_ticks_expiries_status_and_locks_from_the_rebuilt_book() {
+    let (desk, orders, halt) = (Desk::new(), orders(), status(20, 8));
+    for (version, terms) in [
+        (1, file(1, &[(&definition!(v1)).into(), (&lower_limit!(v1)).into(), (&halt).into()])),
+        (2, file(2, &[(&definition!(v2)).into(), (&lower_limit!(v2)).into(), (&halt).into()])),
+        (3, file(3, &[(&definition!(v3)).into(), (&lower_limit!(v3)).into(), (&halt).into()])),
+    ] {
+        desk.write("terms", terms).write(
+            "orders",
+            zstd::encode_all(&file(version, &orders.each_ref().map(Into::into))[..], 0).unwrap(),
+        );
+        let (verdicts, timeline) = desk.replay("terms orders --rules exchange");
+        assert_eq!(answers(&verdicts), ANSWERS);
+        assert!(
+            verdicts.contains(",3,ESM4,reject,below_limit,4800,5500\n") && verdicts.contains(",6,NQM4,"),
+            "{verdicts}"
+        );
+        assert_eq!(rows(&timeline, "lock", &["time", "lock"]), ["19:00:01 offered", "19:00:04 none"]);
+    }
+    assert_eq!(desk.run("replay terms orders --rules exchange").err.matches("is 2 days old").count(), 1);
+}
+
+#[test]
+fn the_csv_export_reads_as_the_dbn_does_whether_plain_or_pretty() {
+    let desk = Desk::new();
+    for pretty in [false, true] {
+        macro_rules! export {
+            ($name:literal, $type:ty, $records:expr) => {{
+                let mut bytes = Vec::new();
+                let mut encoder = CsvEncoder::builder(&mut bytes)
+                    .use_pretty_px(pretty)
+                    .use_pretty_ts(pretty)
+                    .with_symbol(true)
+                    .write_header(false)
+                    .build()
+                    .unwrap();
+                encoder.encode_header::<$type>(true).unwrap();
+                for record in $records {
+                    encoder
+                        .encode_record_with_sym(
+                            &record,
+                            Some(if record.ts_recv < nanos(START + DAY) { "ES.c.0" } else { "NQM4" }),
+                        )
+                        .unwrap();
+                }
+                drop(encoder);
+                desk.write($name, bytes);
+            }};
+        }
+        export!("a", v3::InstrumentDefMsg, [definition!(v3)]);
+        export!("b", v3::StatMsg, [lower_limit!(v3)]);
+        export!("c", v3::StatusMsg, [status(20, 8)]);
+        export!("d", v3::MboMsg, orders());
+        assert_eq!(answers(&desk.replay("a b c d --rules exchange").0), ANSWERS);
+    }
+}
+
+#[test]
+fn every_schema_with_a_top_of_book_gives_locks() {
+    let top = |ask: i64| BidAskPair { ask_px: ask * ONE, ..Default::default() };
+    let one = v3::Mbp1Msg {
+        hd: RecordHeader::new::<v3::Mbp1Msg>(rtype::MBP_1, 1, 7, 1),
+        ts_recv: nanos(START + 1),
+        action: b'T' as _,
+        price: 4000 * ONE,
+        levels: [top(4800)],
+        ..Default::default()
+    };
+    let ten = v3::Mbp10Msg {
+        hd: RecordHeader::new::<v3::Mbp10Msg>(rtype::MBP_10, 1, 7, 1),
+        ts_recv: nanos(START + 2),
+        levels: std::array::from_fn(|_| top(4801)),
+        ..Default::default()
+    };
+    let hd = RecordHeader::new::<v3::BboMsg>(rtype::BBO_1S, 1, 7, 1);
+    let sampled = v3::BboMsg {
+        hd,
+        ts_recv: nanos(START + 3),
+        levels: [top(4800)],
+        ..v3::BboMsg::default_for_schema(dbn::Schema::Bbo1S)
+    };
+    let desk = Desk::new();
+    desk.write("all", file(3, &[(&definition!(v3)).into(), (&one).into(), (&ten).into(), (&sampled).into()]));
+    let (verdicts, timeline) = desk.replay("all --rules exchange");
+    assert_eq!(
+        (answers(&verdicts), rows(&timeline, "lock", &["lock"])),
+        (vec!["below_limit".to_owned()], ["offered", "none", "offered"].map(String::from).to_vec())
+    );
+}
+
+#[test]
+fn a_stale_definition_is_neither_a_difference_nor_enforced() {
+    let desk = Desk::new();
+    desk.write("eve.csv", story("2024-05-07\n15:00 fixing ESM4 5000\n15:00 settle SPX 5000").0);
+    desk.write("feed", file(3, &[(&definition!(v3)).into(), (&mbo(5, b'A', b'B', 4700, 1)).into()]));
+    let (verdicts, timeline) = desk.replay("eve.csv feed");
+    assert!(
+        verdicts.ends_with("accept,,4650,5350\n") && !timeline.contains("difference"),
+        "{verdicts}{timeline}"
+    );
+}
+
+#[test]
+fn a_truncated_or_unusable_file_names_the_place_and_the_cause() {
+    let (desk, whole) = (Desk::new(), file(3, &orders().each_ref().map(Into::into)));
+    desk.write("cut", &whole[..whole.len() - 9])
+        .run("replay cut --rules exchange")
+        .refused(&["cut, record 10", "truncated"]);
+    desk.write("cut", &whole[..50]).run("replay cut").refused(&["cut, in its metadata", "truncated"]);
+    let packed = zstd::encode_all(&whole[..], 0).unwrap();
+    desk.write("cut", &packed[..packed.len() - 9]).run("replay cut").refused(&["cut", "truncated"]);
+    let bar = v3::OhlcvMsg::default_for_schema(dbn::Schema::Ohlcv1S);
+    desk.write("bars", file(3, &[(&bar).into()]))
+        .run("replay bars")
+        .refused(&["bars, record 1", "use the schemas"]);
+}
