@@ -22,6 +22,8 @@ pub struct Records {
     decoder: DbnFsm,
     /// Bytes given to the decoder that it has not yet made into records.
     owed: usize,
+    /// Where in the next read a record begins; `None` after one that is unsound.
+    next_length: Option<usize>,
     meaning: Meaning,
 }
 
@@ -69,7 +71,27 @@ impl Records {
         let decoder = builder.input_dbn_version(Some(version)).and_then(|builder| builder.build());
         let decoder = decoder.map_err(|error| fault(error.to_string()))?;
         let meaning = Meaning { version, mappings: mappings(&metadata), ..Meaning::default() };
-        Ok(Self { name: stream.name, bytes: stream.bytes, decoder, owed: 0, meaning })
+        Ok(Self { name: stream.name, bytes: stream.bytes, decoder, owed: 0, next_length: Some(0), meaning })
+    }
+
+    /// The decoder casts each record in place, so it must never get past one whose length would
+    /// put the next out of alignment. Returns whether there was more.
+    fn refill(&mut self) -> Result<bool, String> {
+        let Some(mut at) = self.next_length else {
+            return Err("the file is damaged: the record's length is impossible".into());
+        };
+        let space = self.decoder.space();
+        let length = self.bytes.read(space).map_err(|error| damaged(&error))?;
+        if length == 0 && self.owed > 0 {
+            return Err(damaged(&std::io::ErrorKind::UnexpectedEof.into()));
+        }
+        while at < length && space[at] >= 4 && space[at].is_multiple_of(2) {
+            at += 4 * usize::from(space[at]);
+        }
+        self.next_length = at.checked_sub(length);
+        self.decoder.fill(length.min(at));
+        self.owed += length.min(at);
+        Ok(length > 0)
     }
 
     fn step(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool, String> {
@@ -82,16 +104,7 @@ impl Records {
             }
             match self.decoder.process_batch() {
                 ProcessResult::Err(error) => return Err(format!("the file is damaged: {error}")),
-                ProcessResult::ReadMore(_) => {
-                    match self.bytes.read(self.decoder.space()).map_err(|error| damaged(&error))? {
-                        0 if self.owed > 0 => return Err(damaged(&std::io::ErrorKind::UnexpectedEof.into())),
-                        0 => return Ok(false),
-                        length => {
-                            self.decoder.fill(length);
-                            self.owed += length;
-                        }
-                    }
-                }
+                ProcessResult::ReadMore(_) if !self.refill()? => return Ok(false),
                 _ => {}
             }
         }
@@ -162,10 +175,6 @@ impl Meaning {
         context: &mut Context,
     ) -> Result<(), String> {
         let (id, place) = (record.header().instrument_id, Place::new(context.input, self.count + 1));
-        // The next record's alignment depends on this.
-        if !record.header().record_size().is_multiple_of(8) {
-            return Err("the file is damaged: the record's length is not a multiple of eight".into());
-        }
         // Each arm reads one type of record, and makes the place where its events go.
         macro_rules! read {
             ($type:ty) => {{

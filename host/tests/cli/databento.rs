@@ -230,6 +230,9 @@ fn a_truncated_or_unusable_file_names_the_place_and_the_cause() {
     desk.write("cut", &whole[..50]).run("replay cut").refused(&["cut, in its metadata", "truncated"]);
     let packed = zstd::encode_all(&whole[..], 0).unwrap();
     desk.write("cut", &packed[..packed.len() - 9]).run("replay cut").refused(&["cut", "truncated"]);
+    let mut askew = whole.clone();
+    askew[whole.len() - 3 * 56] += 1;
+    desk.write("askew", askew).run("replay askew").refused(&["askew, record 8", "length is impossible"]);
     let bar = v3::OhlcvMsg::default_for_schema(dbn::Schema::Ohlcv1S);
     desk.write("bars", file(3, &[(&bar).into()]))
         .run("replay bars")
