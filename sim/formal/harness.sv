@@ -1,6 +1,6 @@
 // The core with every input free, beside a specification written from its ports.
 //
-// The only assumptions: reset is high in the first clock, and the iLink sender keeps a beat
+// The only assumptions about inputs: reset is high in the first clock, and the iLink sender keeps a beat
 // steady until it is taken. An assertion named lemma_* ties the core's state to the
 // specification's, so that the others follow by induction; it is proved like the rest.
 `default_nettype none
@@ -44,6 +44,9 @@ module harness (
 `endif
 `ifdef STREAM
     `include "stream.svh"
+`endif
+`ifdef BANKS
+    `include "table.svh"
 `endif
 `ifdef VERDICTS
     `include "table.svh"

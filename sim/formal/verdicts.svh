@@ -34,7 +34,7 @@ always @(posedge clock) begin
     for (int n = 0; n < 2 * SLOTS; n++) if (key == n) begin
         if (entering.kind == REJUDGE) event1 <= {entering[127:69], quotes[66*n+64+:2], entering.kind, quotes[66*n+:64]};
         if (route[0] && entering.kind == QUOTE && entering.slot < SLOTS) quotes[66*n+:66] <= {entering.priced, entering.price};
-        entry1 <= live[160*(n/2)+:160];
+        entry1 <= live_bank ? entries[160*(n|1)+:160] : entries[160*(n&~1)+:160];
     end
     {event2, event3, event4} <= {event1, event2, event3};
     {entry2, entry3, entry4} <= {entry1, entry2, entry3};
