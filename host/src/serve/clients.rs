@@ -1,8 +1,7 @@
 //! The connections. None is ever waited for, and each gets only so many lines in its turn.
 
 use super::Live;
-use super::live::refusal;
-use super::protocol::Parser;
+use super::protocol::{Parser, refusal, withdrawn};
 use crate::error::{Error, Result};
 use crate::input::rows::LONGEST_LINE;
 use crate::output::text::json_line;
@@ -179,8 +178,7 @@ impl Clients {
         self.clients.retain_mut(|client| {
             for reply in client.held.drain(..) {
                 client.unsent.extend_from_slice(
-                    json_line(&lost.map_or(reply.clone(), |why| super::live::withdrawn(reply, why)))
-                        .as_bytes(),
+                    json_line(&lost.map_or(reply.clone(), |why| withdrawn(reply, why))).as_bytes(),
                 );
             }
             client.send()

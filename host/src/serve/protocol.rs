@@ -1,13 +1,16 @@
-//! A client's lines: JSON objects, or CSV rows after a header.
+//! A client's lines (JSON objects, or CSV rows after a header), and the replies that refuse them.
 
 use crate::error::{Error, Result};
 use crate::event::Event;
+use crate::gate::Verdict;
 use crate::input::events::Events;
 use crate::input::jsonl::Objects;
 use crate::input::rows::Row;
 use crate::input::table::{Header, Table};
 use crate::input::{Context, Hints, Mark};
+use crate::output::text::printable;
 use crate::time::Time;
+use serde_json::{Value, json};
 
 const NAME: &str = "the connection";
 
@@ -48,4 +51,19 @@ impl Parser {
             None => Err(fault("send JSON objects, or first a CSV header that names the event column")),
         }
     }
+}
+
+/// The reply to a line that could not be taken. It reads as a rejection, in case it was an order.
+pub fn refusal(cause: &str) -> Value {
+    json!({ "verdict": "reject", "reason": Verdict::Malformed, "error": printable(cause) })
+}
+
+/// The reply once the gate is closed for good: only a cancel still passes.
+pub fn withdrawn(mut reply: Value, why: &str) -> Value {
+    if reply["event"] != "cancel" {
+        reply.as_object_mut().map(|reply| reply.shift_remove("ok"));
+        (reply["verdict"], reply["reason"], reply["error"]) =
+            (json!("reject"), json!(Verdict::Closed), json!(why));
+    }
+    reply
 }

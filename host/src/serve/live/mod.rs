@@ -1,25 +1,27 @@
 //! The server's state: the engine, its journal, its card and its published table, kept in step.
 
-use super::metrics::{family, label};
-use super::protocol::Parser;
+mod card;
+mod gauges;
+mod witness;
+
+use super::protocol::{Parser, refusal, withdrawn};
 use super::recovery::recover;
 use super::{Clock, Log};
-use crate::engine::{Batch, Engine, Observer};
+use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::event::{Event, Kind};
 use crate::gate::{CardGate, Slot, Standby, Verdict};
-use crate::input::{Context, mdp};
+use crate::input::Context;
 use crate::journal::Writer;
 use crate::limits::Book;
-use crate::market::Change;
-use crate::output::rows::{Timeline, change_json, verdict_json};
-use crate::output::text::printable;
+use crate::output::rows::{Timeline, change_json};
 use crate::rulebook::{Choices, Rulebook};
 use crate::shared::Publisher;
 use crate::symbol::Symbol;
 use crate::time::Time;
 use serde_json::{Value, json};
 use std::time::{Duration, Instant};
+use witness::Witness;
 
 const HEARTBEAT: Duration = Duration::from_millis(50);
 const CARD_POLL: Duration = Duration::from_millis(1);
@@ -43,46 +45,6 @@ pub struct Parts {
     pub log: Log,
 }
 
-struct Witness {
-    log: Log,
-    timeline: Option<Timeline>,
-    /// A journal is being read back, whose changes were logged when they happened.
-    recovering: bool,
-    reply: Option<Value>,
-    verdicts: [u64; Verdict::ALL.len()],
-    changes: u64,
-}
-
-impl Observer for Witness {
-    fn judged(&mut self, batch: &Batch) -> Result<()> {
-        for row in batch.rows().filter(|_| !self.recovering) {
-            self.verdicts[row.2 as usize] += 1;
-            self.reply = Some(verdict_json(batch, row));
-        }
-        Ok(())
-    }
-
-    fn changed(&mut self, change: Change) -> Result<()> {
-        self.changes += 1;
-        if !self.recovering {
-            self.log.info("change", change_json(&change));
-        }
-        let written = self
-            .timeline
-            .as_mut()
-            .map_or(Ok(()), |timeline| timeline.write(&change).and_then(|()| timeline.output.flush()));
-        if let Err(error) = written {
-            self.log.error("timeline", &format!("{error}; it is no longer kept"));
-            self.timeline = None;
-        }
-        Ok(())
-    }
-
-    fn warned(&mut self, warning: String) {
-        self.log.warn("market", &warning);
-    }
-}
-
 pub struct Live {
     engine: Engine<Standby>,
     witness: Witness,
@@ -100,21 +62,6 @@ pub struct Live {
     reminder: Time,
     drift: i64,
     latest_timer: Duration,
-}
-
-/// The reply to a line that could not be taken. It reads as a rejection, in case it was an order.
-pub fn refusal(cause: &str) -> Value {
-    json!({ "verdict": "reject", "reason": Verdict::Malformed, "error": printable(cause) })
-}
-
-/// The reply once the gate is closed for good: only a cancel still passes.
-pub fn withdrawn(mut reply: Value, why: &str) -> Value {
-    if reply["event"] != "cancel" {
-        reply.as_object_mut().map(|reply| reply.shift_remove("ok"));
-        (reply["verdict"], reply["reason"], reply["error"]) =
-            (json!("reject"), json!(Verdict::Closed), json!(why));
-    }
-    reply
 }
 
 impl Live {
@@ -324,49 +271,6 @@ impl Live {
         Ok(())
     }
 
-    fn tend_card(&mut self) -> Result<()> {
-        let news = self.engine.gate.tend();
-        self.engine.poll(&mut self.witness)?;
-        if news.lost {
-            self.take("", Kind::Gap)?;
-        }
-        for (subject, kind) in news.notices.into_iter().filter_map(mdp::notice) {
-            let name = match subject {
-                mdp::Subject::Security(id) => self.engine.market.security(id).map(str::to_owned),
-                mdp::Subject::Group(code) => Some(code),
-                mdp::Subject::Feed => None,
-            };
-            name.map_or(Ok(()), |name| self.take(&name, kind))?;
-        }
-        Ok(())
-    }
-
-    /// Journals the locks that the card has found by itself, and acts on its failure.
-    fn check_card(&mut self) -> Result<()> {
-        for (slot, quote) in std::mem::take(&mut self.engine.gate.adopted) {
-            *self.engine.market.standing(slot) = quote;
-            let name = self
-                .engine
-                .market
-                .table()
-                .find_map(|(at, name, _)| name.filter(|_| at == slot))
-                .unwrap_or_default();
-            let symbol = self.context.symbols.intern(name.as_bytes()).map_err(Error::Input)?;
-            self.record(&Event::new(self.engine.market.now(), symbol, Kind::Quote(quote)));
-        }
-        let Some(failure) = self.engine.gate.failure.take() else { return Ok(()) };
-        if self.card_only {
-            self.sync();
-            return Err(Error::failure("the card has failed, and --backend allows no other", failure));
-        }
-        self.witness.log.error(
-            "card",
-            &format!("THE CARD HAS FAILED; software now answers, with the locks intact: {failure}"),
-        );
-        // Its feed has gone with it.
-        if self.engine.gate.has_securities() { self.take("", Kind::Gap) } else { Ok(()) }
-    }
-
     fn publish(&mut self) {
         let (revision, good_for) = (
             Some((self.engine.gate.revision(), self.engine.market.seatings())),
@@ -400,48 +304,5 @@ impl Live {
         self.sync();
         self.witness.log.info("stopped", json!({}));
         self.closed.map_or(Ok(()), |why| Err(Error::Failure(why)))
-    }
-
-    pub fn metrics(&self, clients: usize) -> String {
-        let one = |name, help, value: i128| family(name, help, [(String::new(), value)]);
-        let products = self.engine.market.conditions();
-        let each = |name, help, value: fn(&Change) -> u8| {
-            family(name, help, products.iter().map(|now| (label("product", &now.product), value(now).into())))
-        };
-        let verdicts = Verdict::ALL.map(|verdict| {
-            (label("verdict", verdict.name()), self.witness.verdicts[verdict as usize].into())
-        });
-        [
-            family("verdicts_total", "Orders, cancels and trades answered on the socket.", verdicts),
-            each("state", "0 closed, 1 halted, 2 pre-open, 3 open.", |now| now.condition.state as u8),
-            each("level", "The level in force; 0 under a band.", |now| {
-                now.condition.level.map_or(0, |level| level.number())
-            }),
-            each("locked", "The primary contract is at a limit.", |now| now.condition.lock.any().into()),
-            one("card_up", "A card is answering.", self.engine.gate.has_card().into()),
-            one(
-                "gate_shut",
-                "The kill switch or a journal failure has closed the gate.",
-                self.engine.gate.refusal().is_some().into(),
-            ),
-            one(
-                "lacking",
-                "References and thresholds missing for the coming trade date.",
-                self.engine.market.lacking().len() as i128,
-            ),
-            one("clients", "Connections.", clients as i128),
-            one(
-                "timer_late_nanoseconds",
-                "How late the last timer fired.",
-                self.latest_timer.as_nanos() as i128,
-            ),
-            one("clock_drift_seconds", "The system clock's lead over the market's.", self.drift.into()),
-            one(
-                "log_lines_dropped_total",
-                "Lines lost to a slow reader of the log.",
-                self.witness.log.dropped().into(),
-            ),
-        ]
-        .concat()
     }
 }
