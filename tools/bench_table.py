@@ -49,9 +49,8 @@ def main() -> None:
         if ours in found:
             share = found[ours] / found[theirs]
             target = f"{ratio(most)}: {'met' if share <= most else '**missed**'}" if most else ""
-            print(
-                f"| {work} | {found[ours]:,.2f} | {other} | {found[theirs]:,.2f} | {ratio(share)} | {target} |"
-            )
+            cells = [work, f"{found[ours]:,.2f}", other, f"{found[theirs]:,.2f}", ratio(share), target]
+            print(f"| {' | '.join(cells)} |")
     memory = " and ".join(f"{found[f'kib/{size}'] / 1024:.0f} MiB" for size in (5, 50))
     print(f"\n- Peak memory for 5 and 50 million events: {memory} (target: flat, under 64 MiB).")
     print(f"- The report page for 50 million events: {found['page/50'] / 1024:.0f} KiB.")

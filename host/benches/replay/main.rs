@@ -3,8 +3,9 @@
 mod day;
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use dbn::decode::{DecodeRecordRef, DynDecoder};
+use dbn::decode::{DbnDecoder, DecodeRecordRef};
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -27,7 +28,11 @@ fn decode(path: &Path) -> u64 {
             count += 1;
         }
     } else {
-        let mut decoder = DynDecoder::from_file(path, dbn::VersionUpgradePolicy::AsIs).unwrap();
+        let mut source: Box<dyn Read> = Box::new(File::open(path).unwrap());
+        if path.extension().is_some_and(|end| end == "zst") {
+            source = Box::new(zstd::Decoder::new(source).unwrap());
+        }
+        let mut decoder = DbnDecoder::with_upgrade_policy(source, dbn::VersionUpgradePolicy::AsIs).unwrap();
         while let Some(record) = decoder.decode_record_ref().unwrap() {
             count += u64::from(std::hint::black_box(record).header().instrument_id == 7);
         }

@@ -118,12 +118,14 @@ pub struct Choice {
     search: Search,
 }
 
+type Named<T> = (T, String);
+
 impl Choice {
     /// The hardware gate and its name, or `None` for software.
     pub fn hardware(
         &self,
-        take: fn((AnyCard, String)) -> Result<(CardGate, String)>,
-    ) -> Result<Option<(CardGate, String)>> {
+        take: fn(Named<AnyCard>) -> Result<Named<CardGate>>,
+    ) -> Result<Option<Named<CardGate>>> {
         match self.backend.unwrap_or(Backend::Auto) {
             Backend::Sim => Ok(Some((CardGate::new(Card::open(self.simulator()?)?)?, "sim".into()))),
             _ if self.waveform.is_some() => Err(Error::input("--waveform needs --backend sim")),

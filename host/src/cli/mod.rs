@@ -9,8 +9,10 @@ mod replay;
 mod rules;
 mod serve;
 
+#[cfg(all(test, feature = "sim"))]
+pub use demo::files as demo_files;
 #[cfg(any(fuzzing, test))]
-pub use {demo::files as demo_files, replay::drain};
+pub use replay::drain;
 
 use crate::error::{Error, Result};
 use crate::output::text::{print, tell};

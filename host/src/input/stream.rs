@@ -124,7 +124,13 @@ fn text(head: &[u8], mut bytes: Bytes) -> io::Result<(Format, Bytes)> {
         bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(bytes));
     }
     let (head, bytes) = peek(bytes)?;
-    Ok((if head.trim_ascii_start().starts_with(b"{") { Format::JsonLines } else { Format::Text }, bytes))
+    match head.trim_ascii_start() {
+        [b'{', ..] => Ok((Format::JsonLines, bytes)),
+        [b'[', rest @ ..] if rest.trim_ascii_start().starts_with(b"{") => {
+            Err(io::Error::other("this is a JSON array; write one object per line, as `jq -c '.[]'` does"))
+        }
+        _ => Ok((Format::Text, bytes)),
+    }
 }
 
 /// Unpacks on a thread of its own, a few chunks ahead of the reader.

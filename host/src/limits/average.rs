@@ -82,13 +82,15 @@ pub fn average(
     Ok(Average { value, days, gaps, of })
 }
 
+type Filter<'a> = Box<dyn Fn(&Close) -> bool + 'a>;
+
 /// Which rows count, and what they are closes of.
 fn choose<'a>(
     edition: &'a Edition,
     calendar: &'a Calendar,
     product: ProductId,
     closes: &[&Close],
-) -> (Box<dyn Fn(&Close) -> bool + 'a>, String) {
+) -> (Filter<'a>, String) {
     let leader = edition.leader(product);
     let has = |code: &str| {
         closes.iter().any(|close| Outright::parse(&close.contract).is_some_and(|name| name.product == code))

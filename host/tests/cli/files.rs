@@ -190,6 +190,9 @@ fn a_bad_row_names_the_file_the_line_and_the_cause_and_outputs_stay_as_they_were
     }
     assert_eq!((desk.read("v.csv"), fs::read_dir(desk.path("")).unwrap().count()), ("old".into(), 3));
     desk.write("day", "").run(REPLAY).refused(&["empty"]);
+    desk.write("day", "[\n  {\"event\": \"clock\"}]")
+        .run(REPLAY)
+        .refused(&["JSON array", "one object per line"]);
     desk.write("day", "time,event,price,Price\n").run(REPLAY).refused(&["two columns"]);
     desk.write("day", &zstd::encode_all(DAY.as_bytes(), 0).unwrap()[..60])
         .run(REPLAY)

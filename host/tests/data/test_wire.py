@@ -144,7 +144,7 @@ def test_every_number_in_the_abi_is_the_schemas(schemas):
     assert all(ilink.messages[int(template)].blockLength == int(block) for template, block in templates)
     assert (int(ilink.id), int(mdp.id)) == (orders["SCHEMA"], quotes["SCHEMA"])
     assert all(
-        b"marked" == encode(ilink, one, ClOrdID="marked")[8 + orders["ORDER_ID"] :][:6]
+        encode(ilink, one, ClOrdID="marked")[8 + orders["ORDER_ID"] :][:6] == b"marked"
         for one in (514, 515, 516)
     )
 
