@@ -65,27 +65,29 @@ impl Books {
 }
 
 impl Record<'_> {
-    #[inline]
-    fn push(&mut self, id: Id, kind: Kind) {
-        self.into.push(Event { time: self.time, symbol: self.symbol, id, kind, place: self.place });
+    /// The event is built where it will stay: copying one that was just written stalls the processor.
+    #[inline(always)]
+    fn push(&mut self, id: Option<u64>, kind: impl FnOnce() -> Kind) {
+        let (time, symbol, place) = (self.time, self.symbol, self.place);
+        let event = || Event { time, symbol, id: id.map_or(Id::None, Id::Number), kind: kind(), place };
+        self.into.extend(std::iter::once_with(event));
     }
 
     /// Adds and modifies are orders. A fill is followed by the cancel or modify that it causes.
-    #[inline]
+    #[inline(always)]
     pub fn order(&mut self, books: &mut Books, step: Step) -> Result<(), &'static str> {
-        let (instrument, id, price) =
-            (books.of(self.symbol), Id::Number(step.order), Price::from_wire(step.price));
+        let (instrument, id, price) = (books.of(self.symbol), Some(step.order), Price::from_wire(step.price));
         match (step.action, step.side) {
             (b'A' | b'M', side @ (b'B' | b'A')) => {
                 let side = if side == b'B' { Side::Buy } else { Side::Sell };
-                self.push(id, Kind::Order { side, price, qty: step.size });
+                self.push(id, || Kind::Order { side, price, qty: step.size });
                 if let Some(price) = price {
                     instrument.book.put(step.order, side, price, step.size);
                 }
             }
             (b'A' | b'M', _) => return Err("an order has no side"),
             (b'C', _) => {
-                self.push(id, Kind::Cancel);
+                self.push(id, || Kind::Cancel);
                 instrument.book.cancel(step.order, step.size);
             }
             (b'T', _) => self.trade(step.price, step.size, step.order)?,
@@ -99,23 +101,21 @@ impl Record<'_> {
             && (best != instrument.shown || self.time.0 - instrument.shown_at.0 >= SECOND)
         {
             (instrument.shown, instrument.shown_at) = (best, self.time);
-            self.push(Id::None, Kind::Quote(best));
+            self.push(None, || Kind::Quote(best));
         }
         Ok(())
     }
 
     #[inline]
     pub fn trade(&mut self, price: i64, qty: u32, id: u64) -> Result<(), &'static str> {
-        self.push(
-            Id::Number(id),
-            Kind::Trade { price: Price::from_wire(price).ok_or("a trade has no price")?, qty },
-        );
+        let price = Price::from_wire(price).ok_or("a trade has no price")?;
+        self.push(Some(id), || Kind::Trade { price, qty });
         Ok(())
     }
 
     #[inline]
     pub fn quote(&mut self, bid: i64, ask: i64) {
-        self.push(Id::None, Kind::Quote(Quote { bid: Price::from_wire(bid), ask: Price::from_wire(ask) }));
+        self.push(None, || Kind::Quote(Quote { bid: Price::from_wire(bid), ask: Price::from_wire(ask) }));
     }
 
     /// Only the limits count.
@@ -123,8 +123,8 @@ impl Record<'_> {
         let price = Price::from_wire(price);
         match kind {
             _ if update == DELETE => {}
-            UPPER_LIMIT => self.push(Id::None, Kind::Band { low: None, high: price.or(Some(Price::MAX)) }),
-            LOWER_LIMIT => self.push(Id::None, Kind::Band { low: price.or(Some(Price::MIN)), high: None }),
+            UPPER_LIMIT => self.push(None, || Kind::Band { low: None, high: price.or(Some(Price::MAX)) }),
+            LOWER_LIMIT => self.push(None, || Kind::Band { low: price.or(Some(Price::MIN)), high: None }),
             _ => {}
         }
     }
@@ -139,7 +139,7 @@ impl Record<'_> {
             (_, b'N') => State::Halted,
             _ => return,
         };
-        self.push(Id::None, Kind::Status(state));
+        self.push(None, || Kind::Status(state));
     }
 
     pub fn definition(&mut self, defined: Defined) {
@@ -154,6 +154,6 @@ impl Record<'_> {
             underlying: matches!(defined.class, b'C' | b'P' | b'T' | b'M')
                 .then(|| defined.underlying.to_owned()),
         };
-        self.push(Id::Number(defined.id.into()), Kind::Define(Box::new(definition)));
+        self.push(Some(defined.id.into()), || Kind::Define(Box::new(definition)));
     }
 }

@@ -86,7 +86,11 @@ impl Records {
             return Err(damaged(&std::io::ErrorKind::UnexpectedEof.into()));
         }
         while at < length && space[at] >= 4 && space[at].is_multiple_of(2) {
-            at += 4 * usize::from(space[at]);
+            // Most records are as long as the last, and guessing so spares a wait for each load.
+            let words = space[at];
+            while space[..length].get(at) == Some(&words) {
+                at += 4 * usize::from(words);
+            }
         }
         self.next_length = at.checked_sub(length);
         self.decoder.fill(length.min(at));
@@ -167,7 +171,7 @@ impl Meaning {
         Ok(symbol)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(
         &mut self,
         record: RecordRef,

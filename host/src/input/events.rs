@@ -81,8 +81,28 @@ pub fn whole_number(text: &[u8]) -> Option<u64> {
     if !matches!(text, [b'1'..=b'9', ..]) || text.len() > 19 {
         return None;
     }
-    text.iter()
-        .try_fold(0, |number, byte| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0')))
+    let (eights, rest) = text.as_chunks::<8>();
+    let start =
+        eights.iter().try_fold(0, |number, eight| Some(number * 100_000_000 + eight_digits(eight)?))?;
+    rest.iter()
+        .try_fold(start, |number, byte| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0')))
+}
+
+/// Joins neighbouring digits, then pairs, then fours, all within one word.
+#[inline]
+fn eight_digits(text: &[u8; 8]) -> Option<u64> {
+    let each = |byte| u64::from_ne_bytes([byte; 8]);
+    let digits = u64::from_le_bytes(*text) ^ each(b'0');
+    ((digits | digits.wrapping_add(each(0x76))) & each(0x80) == 0).then(|| {
+        let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        (fours.wrapping_mul(10_000) + (fours >> 32)) & 0xffff_ffff
+    })
+}
+
+#[inline]
+fn blank() -> Event {
+    Event::new(Time::default(), Symbol::NONE, Kind::Clock)
 }
 
 /// Turns a table's rows into events.
@@ -141,7 +161,8 @@ impl Events {
     /// The event in the table's present row, stamped `now` if that is given.
     pub fn parse(&mut self, now: Option<Time>, context: &mut Context) -> Result<Event> {
         let word = self.word().ok_or_else(|| self.no_event())?;
-        self.parse_as(word, now, context)
+        let mut event = blank();
+        self.fill(&mut event, word, now, context).map(|()| event)
     }
 
     #[inline]
@@ -154,38 +175,45 @@ impl Events {
         self.table.cell_fault(self.event, format!("is none of {EVENTS}"))
     }
 
+    /// The event is built where it will stay: copying one that was just written stalls the processor.
     #[inline]
-    fn parse_as(&mut self, word: Word, now: Option<Time>, context: &mut Context) -> Result<Event> {
+    fn fill(
+        &mut self,
+        event: &mut Event,
+        word: Word,
+        now: Option<Time>,
+        context: &mut Context,
+    ) -> Result<()> {
         self.table.confirm()?;
-        let time = match now {
+        event.time = match now {
             Some(now) => now,
             None => self.times.read(&mut self.table, self.time)?,
         };
-        let kind = self.kind(word, context)?;
+        self.fill_kind(&mut event.kind, word, context)?;
         let row = &self.table.row;
-        let symbol =
+        event.symbol =
             context.symbols.intern(row.cell(self.symbol)).map_err(|cause| self.table.fault(cause))?;
-        if symbol == Symbol::NONE
+        if event.symbol == Symbol::NONE
             && !matches!(word, Word::Cancel | Word::NyseHalt | Word::NyseResume | Word::Restore | Word::Clock)
         {
             return Err(self.missing("symbol"));
         }
-        let id = match (row.cell(self.id), whole_number(row.cell(self.id))) {
-            (_, Some(number)) => Id::Number(number),
-            ([], _) => Id::None,
-            (text, _) => Id::Text(decode(text).into()),
-        };
-        let event = Event { time, symbol, id, kind, place: Place::new(context.input, self.table.line) };
+        match (row.cell(self.id), whole_number(row.cell(self.id))) {
+            (_, Some(number)) => event.id = Id::Number(number),
+            ([], _) => {}
+            (text, _) => event.id = Id::Text(decode(text).into()),
+        }
+        event.place = Place::new(context.input, self.table.line);
         if matches!(word, Word::Watch | Word::Restore) && event.id != Id::None && event.id.number().is_none()
         {
             return Err(self.table.cell_fault(self.id, "is not a whole number of 32 bits"));
         }
-        Ok(event)
+        Ok(())
     }
 
     #[inline]
-    fn kind(&mut self, word: Word, context: &mut Context) -> Result<Kind> {
-        Ok(match word {
+    fn fill_kind(&mut self, kind: &mut Kind, word: Word, context: &mut Context) -> Result<()> {
+        match word {
             Word::Order => {
                 if self.price == ABSENT && !std::mem::replace(&mut self.warned_of_no_price, true) {
                     context.warnings.push(format!(
@@ -193,21 +221,23 @@ impl Events {
                         self.table.name
                     ));
                 }
-                Kind::Order { side: self.side()?, price: self.optional(self.price)?, qty: self.qty()? }
+                *kind =
+                    Kind::Order { side: self.side()?, price: self.optional(self.price)?, qty: self.qty()? }
             }
-            Word::Cancel => Kind::Cancel,
-            Word::Trade => Kind::Trade {
-                price: self.table.price(self.price)?.ok_or_else(|| self.missing("price"))?,
-                qty: self.qty()?,
-            },
+            Word::Cancel => *kind = Kind::Cancel,
+            Word::Trade => {
+                let price = self.table.price(self.price)?.ok_or_else(|| self.missing("price"))?;
+                *kind = Kind::Trade { price, qty: self.qty()? }
+            }
             Word::Quote if self.bid == ABSENT && self.ask == ABSENT => {
                 return Err(self.missing("bid or ask column"));
             }
             Word::Quote => {
-                Kind::Quote(Quote { bid: self.optional(self.bid)?, ask: self.optional(self.ask)? })
+                *kind = Kind::Quote(Quote { bid: self.optional(self.bid)?, ask: self.optional(self.ask)? })
             }
-            _ => self.rarer_kind(word)?,
-        })
+            _ => *kind = self.rarer_kind(word)?,
+        }
+        Ok(())
     }
 
     fn rarer_kind(&mut self, word: Word) -> Result<Kind> {
@@ -309,7 +339,11 @@ impl Source for Events {
             }
             let row = &self.table.row;
             match self.word().filter(|_| !row.cell(0).starts_with(b"#")) {
-                Some(word) => into.push(self.parse_as(word, None, context)?),
+                Some(word) => {
+                    let at = into.len();
+                    into.resize_with(at + 1, blank);
+                    self.fill(&mut into[at], word, None, context)?;
+                }
                 // A row with a time is no footer, whatever else is wrong with it.
                 None if [self.time, 0]
                     .iter()
@@ -323,5 +357,21 @@ impl Source for Events {
             }
         }
         Ok(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_whole_number_is_one_that_prints_back_as_its_text() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..50_000 {
+            let byte = |_| if rng.u8(..20) == 0 { rng.u8(..) } else { rng.u8(b'0'..=b'9') };
+            let text: Vec<_> = (0..19).map(byte).collect();
+            let text = &text[..rng.usize(..=19)];
+            let number = String::from_utf8_lossy(text).parse::<u64>().ok();
+            let expected = number.filter(|&number| number > 0 && number.to_string().as_bytes() == text);
+            assert_eq!(super::whole_number(text), expected, "{text:?}");
+        }
     }
 }

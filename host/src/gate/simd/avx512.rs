@@ -1,12 +1,15 @@
-//! AVX-512. A table of up to 16 contracts is held in registers; a larger one is gathered.
+//! AVX-512, for a table that fits in registers. Gathering a larger one is slower than AVX2's loads.
 
-use super::{Order, Rows, Verdict, prefetch};
+use super::{Order, Rows, Verdict, avx2, prefetch};
 use std::arch::x86_64::*;
 
 const IN_REGISTERS: usize = 16;
 
 #[target_feature(enable = "avx512f")]
 pub fn check(rows: &Rows, loaded: usize, orders: &[Order], verdicts: &mut [Verdict]) -> usize {
+    if loaded > IN_REGISTERS {
+        return avx2::check(rows, orders, verdicts);
+    }
     let (orders, verdicts) = (orders.as_chunks::<8>().0, verdicts.as_chunks_mut::<8>().0);
     if orders.is_empty() {
         return 0;
@@ -26,8 +29,7 @@ pub fn check(rows: &Rows, loaded: usize, orders: &[Order], verdicts: &mut [Verdi
         let prices = _mm512_permutex2var_epi64(front, _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14), back);
         let rest = _mm512_permutex2var_epi64(front, _mm512_setr_epi64(1, 3, 5, 7, 9, 11, 13, 15), back);
         let slots = _mm512_srli_epi64::<32>(rest);
-        let near = loaded <= IN_REGISTERS
-            && _mm512_cmpge_epu64_mask(slots, _mm512_set1_epi64(IN_REGISTERS as i64)) == 0;
+        let near = _mm512_cmpge_epu64_mask(slots, _mm512_set1_epi64(IN_REGISTERS as i64)) == 0;
         let fetch = |word: usize| match near {
             true => _mm512_permutex2var_epi64(held[word][0], slots, held[word][1]),
             false => gather(word, slots),

@@ -15,7 +15,7 @@ pub(super) type Rows = [Row; Slot::COUNT + 1];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BatchPath {
-    /// Eight orders to a vector.
+    /// Eight orders to a vector, with up to 16 contracts; with more, as `Avx2`.
     Avx512,
     /// Four orders to a vector.
     Avx2,
