@@ -43,6 +43,8 @@ verilog: verilator
 lint: verilog $(TOOLS)
 	cargo fmt --all --check
 	cargo clippy $(EVERYTHING) --all-targets -- -D warnings
+	cd peers && cargo fmt --check && cargo clippy --locked --all-targets -- -D warnings
+	cd fuzz && cargo fmt --check && RUSTFLAGS='--cfg fuzzing' cargo clippy --locked -- -D warnings
 	verilator --lint-only -Wall $(V)/limitgate_core.v
 	verilator --lint-only -Wall $(V)/bare.v
 	verilator --lint-only -Wall --top-module top bitstreams/ecp5-versa/top.v sim/cpp/pll.v $(V)/limitgate_serial.v
