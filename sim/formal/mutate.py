@@ -32,7 +32,7 @@ FAULTS = [
     Fault("events read the wrong bank", "cocotb", "limits", "live_q ^ peek", "~live_q ^ peek"),
     Fault("the host writes the live bank", "banks", "limits", "= ~live_q", "= live_q"),
     Fault("a store past the table wraps", "banks", "limits", "(KEY_BITS - 'h1)", "KEY_BITS"),
-    Fault("a reset leaves the table", "cocotb", "limits", "value_d = 160'h0;", ""),
+    Fault("a reset leaves the table", "cocotb", "limits", "value_d = 'h0;", ""),
     Fault("a far slot wraps", "verdicts", "judge", "known = (address >> KEY_BITS) == 'h0", "known = 1"),
     Fault("a rejudge reads a stale quote", "verdicts", "judge", "rejudge1_q && collided1_q", "0"),
     Fault("options ignore a limit bid", "verdicts", "judge", "(offered_q | bid_q)", "offered_q"),
@@ -82,8 +82,11 @@ def main(small: Path, full: Path, work: Path) -> int:
     def source(check: str) -> str:
         return (full if check == "cocotb" else small).read_text()
 
+    # All at once, so that a fault that no longer fits the Verilog shows before any tool runs.
+    mutants = [planted(source(fault.check), fault) for fault in FAULTS]
+
     def attempt(number: int, fault: Fault) -> str | None:
-        return objection(fault.check, planted(source(fault.check), fault), work / str(number))
+        return objection(fault.check, mutants[number], work / str(number))
 
     checks, missed = sorted({fault.check for fault in FAULTS}), 0
     with ThreadPoolExecutor(os.cpu_count()) as pool:
