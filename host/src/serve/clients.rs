@@ -177,9 +177,11 @@ impl Clients {
         let lost = live.closed().filter(|_| was_open);
         self.clients.retain_mut(|client| {
             for reply in client.held.drain(..) {
-                client.unsent.extend_from_slice(
-                    json_line(&lost.map_or(reply.clone(), |why| withdrawn(reply, why))).as_bytes(),
-                );
+                let reply = match lost {
+                    Some(why) => withdrawn(reply, why),
+                    None => reply,
+                };
+                client.unsent.extend_from_slice(json_line(&reply).as_bytes());
             }
             client.send()
         });

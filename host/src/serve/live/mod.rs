@@ -162,7 +162,10 @@ impl Live {
         };
         self.check_card()?;
         self.publish();
-        Ok(self.closed().map_or(reply.clone(), |why| withdrawn(reply, why)))
+        Ok(match self.closed() {
+            Some(why) => withdrawn(reply, why),
+            None => reply,
+        })
     }
 
     fn answer(&mut self, event: &Event) -> Result<Value> {
