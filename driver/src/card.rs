@@ -5,16 +5,22 @@
 
 use crate::ids::Ids;
 use crate::{Bus, Error, Result};
-use limitgate_abi::record::{Answer, Entry, Event, Notice, Report, Status};
-use limitgate_abi::{IDENTITY, LEASE_CLOCKS, VERSION, control, kind, reg};
-use std::collections::BTreeSet;
+use limitgate_abi::record::{Answer, Binding, Entry, Event, Notice, Report, Status, WireLimits};
+use limitgate_abi::{IDENTITY, LEASE_CLOCKS, VERSION, control, feature, kind, reg};
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-const PATIENCE: Duration = Duration::from_millis(500);
-/// The most that one poll counts against `PATIENCE`: a host that was paused is no dead card.
+const TIMEOUT: Duration = Duration::from_millis(500);
+/// The most that one poll counts against `TIMEOUT`: a host that was paused is no dead card.
 const LONGEST_POLL: Duration = Duration::from_millis(20);
 /// The most reports or notices taken in one call, so that a busy card cannot hold the host.
 const DRAIN: usize = 4096;
+
+/// The first version of the image that has `STORE_WIRE`, `GAP_WAIT` and `SILENCE`.
+const WIRE_UNITS_SINCE: u32 = 0x0001_0001;
+
+/// What a slot holds. With no limits of its own, the wire is judged by the entry's.
+type Contents = (Entry, Option<WireLimits>);
 
 /// What a card says of itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +40,13 @@ pub struct Identity {
     pub clock_khz: u32,
 }
 
+impl Identity {
+    /// Whether the image keeps limits in the wire's units, and times its feed.
+    pub fn has_wire_limits(&self) -> bool {
+        self.version >= WIRE_UNITS_SINCE
+    }
+}
+
 /// The card's counters, each named as its register is.
 pub type Counters = Vec<(&'static str, u32)>;
 
@@ -43,7 +56,10 @@ pub struct Card<B> {
     identity: Identity,
     generation: u16,
     sent: u8,
-    loaded: BTreeSet<u16>,
+    /// What has been put in force.
+    loaded: BTreeMap<u16, Contents>,
+    /// Slots in which the spare bank may differ from `loaded`, after a load that failed.
+    unfinished: BTreeSet<u16>,
     ids: Ids,
 }
 
@@ -67,14 +83,21 @@ impl<B: Bus> Card<B> {
         let identity = Identity {
             version,
             capacity,
-            ilink: features & 1 != 0,
-            mdp: features & 2 != 0,
+            ilink: features as usize & feature::ILINK != 0,
+            mdp: features as usize & feature::MDP != 0,
             source_hash: u64::from(bus.read(reg::HASH_HIGH)?) << 32 | u64::from(bus.read(reg::HASH_LOW)?),
             clock_khz: bus.read(reg::CLOCK_KHZ)?,
         };
-        let mut card =
-            Self { bus, identity, generation: 0, sent: 0, loaded: BTreeSet::new(), ids: Ids::new(capacity) };
-        card.catch_up()?;
+        let mut card = Self {
+            bus,
+            identity,
+            generation: 0,
+            sent: 0,
+            loaded: BTreeMap::new(),
+            unfinished: BTreeSet::new(),
+            ids: Ids::new(capacity),
+        };
+        card.read_counts()?;
         Ok(card)
     }
 
@@ -107,30 +130,59 @@ impl<B: Bus> Card<B> {
         self.control(control::CLEAR)?;
         self.wait("wiping its table", |card| Ok(card.status()?.ready.then_some(())))?;
         self.loaded.clear();
+        self.unfinished.clear();
         self.ids = Ids::new(self.identity.capacity);
-        self.catch_up()
+        self.read_counts()
     }
 
     /// Puts these entries in force at one instant, once they have read back as written, and
     /// judges their standing quotes again. A slot may appear only once.
+    ///
+    /// The front ends' prices are compared with the same limits, which is right only for a display
+    /// factor of 1. If the load fails before its commit, none of it ever takes effect.
     pub fn load(&mut self, entries: &[(u16, Entry)]) -> Result<()> {
-        self.stage(entries)?;
-        let hold = entries
-            .iter()
-            .filter(|(_, entry)| entry.leads)
-            .fold(0, |hold, (_, entry)| hold | 1 << entry.group);
-        self.bus.write(reg::COMMIT, hold)?;
+        self.load_contents(entries.iter().map(|&(slot, entry)| (slot, (entry, None))).collect())
+    }
+
+    /// As [`load`](Self::load), with each entry's limits in the wire's units too.
+    pub fn load_with_wire_limits(&mut self, entries: &[(u16, Entry, WireLimits)]) -> Result<()> {
+        if !self.identity.has_wire_limits() {
+            return Err(Error::NoWireLimits);
+        }
+        let contents = |&(slot, entry, wire): &(u16, Entry, WireLimits)| {
+            (slot, (entry, Some(wire).filter(|wire| (wire.low, wire.high) != (entry.low, entry.high))))
+        };
+        self.load_contents(entries.iter().map(contents).collect())
+    }
+
+    fn load_contents(&mut self, updates: Vec<(u16, Contents)>) -> Result<()> {
+        let capacity = self.identity.capacity;
+        if let Some(&(slot, _)) = updates.iter().find(|(slot, _)| usize::from(*slot) >= capacity) {
+            return Err(Error::Slot { slot, capacity });
+        }
+        self.restore_spare_bank()?;
+        self.unfinished.extend(updates.iter().map(|&(slot, _)| slot));
+        updates.iter().try_for_each(|&(slot, contents)| self.stage(slot, contents))?;
+        let leaders = updates.iter().map(|(_, (entry, _))| entry).filter(|entry| entry.leads);
+        self.bus.write(reg::COMMIT, leaders.fold(0, |hold, entry| hold | 1 << entry.group))?;
+        self.loaded.extend(updates.iter().copied());
         self.generation = self.generation.wrapping_add(1);
         self.wait(
             "a commit",
             |card| Ok((card.status()?.generation as u16 == card.generation).then_some(())),
         )?;
-        for &(slot, _) in entries {
-            self.loaded.insert(slot);
-            self.rejudge(slot)?;
-        }
+        updates.iter().try_for_each(|&(slot, _)| self.rejudge(slot).map(drop))?;
         // The old bank is now the spare, and must be ready for the next commit.
-        self.stage(entries)
+        self.restore_spare_bank()
+    }
+
+    /// Makes the spare bank the same as the live one.
+    fn restore_spare_bank(&mut self) -> Result<()> {
+        while let Some(&slot) = self.unfinished.first() {
+            self.stage(slot, self.loaded.get(&slot).copied().unwrap_or_default())?;
+            self.unfinished.remove(&slot);
+        }
+        Ok(())
     }
 
     /// Sends one event through the host's port, and waits for its answer.
@@ -154,7 +206,7 @@ impl<B: Bus> Card<B> {
             let status = self.own_status()?;
             if status.reports_lost {
                 self.control(control::RESET_REPORTS)?;
-                for slot in self.loaded.clone() {
+                for slot in self.loaded.keys().copied().collect::<Vec<_>>() {
                     into.extend(self.rejudge(slot)?);
                 }
             } else if status.report {
@@ -186,9 +238,24 @@ impl<B: Bus> Card<B> {
 
     /// Lets the gate stay open for this long, up to 2^42 clocks, unless it is renewed.
     pub fn lease(&mut self, time: Duration) -> Result<()> {
-        let units = time.as_micros() * u128::from(self.identity.clock_khz) / 1000 / u128::from(LEASE_CLOCKS);
-        self.bus.write(reg::LEASE, u32::try_from(units).unwrap_or(u32::MAX))?;
+        self.bus.write(reg::LEASE, self.time_units(time))?;
         self.own_status().map(drop)
+    }
+
+    /// Sets how long the MDP front end waits for the other feed to supply a missing packet, and how
+    /// long both feeds may be silent before that is a gap. Zero turns either off.
+    pub fn time_feed(&mut self, gap_wait: Duration, silence: Duration) -> Result<()> {
+        if !self.identity.has_wire_limits() {
+            return Err(Error::NoWireLimits);
+        }
+        self.bus.write(reg::GAP_WAIT, self.time_units(gap_wait))?;
+        self.bus.write(reg::SILENCE, self.time_units(silence))?;
+        self.own_status().map(drop)
+    }
+
+    fn time_units(&self, time: Duration) -> u32 {
+        let units = time.as_micros() * u128::from(self.identity.clock_khz) / 1000 / u128::from(LEASE_CLOCKS);
+        u32::try_from(units).unwrap_or(u32::MAX)
     }
 
     /// Throws the kill switch.
@@ -204,7 +271,18 @@ impl<B: Bus> Card<B> {
 
     /// Sends the front ends' messages for CME's `security` id to `slot`.
     pub fn bind(&mut self, security: u32, slot: u16) -> Result<()> {
-        for (place, binding) in self.ids.bind(security, slot)? {
+        let writes = self.ids.bind(security, slot)?;
+        self.write_bindings(writes)
+    }
+
+    /// Forgets a security id, and frees its place.
+    pub fn unbind(&mut self, security: u32) -> Result<()> {
+        let write = self.ids.unbind(security);
+        self.write_bindings(write)
+    }
+
+    fn write_bindings(&mut self, writes: impl IntoIterator<Item = (usize, Binding)>) -> Result<()> {
+        for (place, binding) in writes {
             self.write_data(&binding.words())?;
             self.bus.write(reg::BIND, place as u32)?;
         }
@@ -217,19 +295,19 @@ impl<B: Bus> Card<B> {
         self.own_status().map(drop)
     }
 
-    fn stage(&mut self, entries: &[(u16, Entry)]) -> Result<()> {
-        for &(slot, entry) in entries {
-            if usize::from(slot) >= self.identity.capacity {
-                return Err(Error::Slot { slot, capacity: self.identity.capacity });
-            }
-            self.write_data(&entry.words())?;
-            self.bus.write(reg::STORE, slot.into())?;
-            self.send(Event { kind: kind::PEEK as u64, slot: slot.into(), ..Event::default() })?;
-            if self.read_words(reg::READBACK0)? != entry.words() {
-                return self.status().and(Err(Error::Readback(slot)));
-            }
+    /// Writes a slot of the spare bank, and reads it back.
+    fn stage(&mut self, slot: u16, (entry, wire): Contents) -> Result<()> {
+        self.write_data(&entry.words())?;
+        self.bus.write(reg::STORE, slot.into())?;
+        if let Some(wire) = wire {
+            self.write_data(&wire.words())?;
+            self.bus.write(reg::STORE_WIRE, slot.into())?;
         }
-        Ok(())
+        self.send(Event { kind: kind::PEEK as u64, slot: slot.into(), ..Event::default() })?;
+        let wire = wire.unwrap_or(WireLimits { low: entry.low, high: entry.high });
+        let is_sound = self.read_words(reg::READBACK0)? == entry.words()
+            && (!self.identity.has_wire_limits() || self.read_words(reg::WIRE_READBACK0)? == wire.words());
+        if is_sound { Ok(()) } else { self.status().and(Err(Error::Readback(slot))) }
     }
 
     fn rejudge(&mut self, slot: u16) -> Result<[Report; 2]> {
@@ -241,7 +319,7 @@ impl<B: Bus> Card<B> {
         Ok([side(false)?, side(true)?])
     }
 
-    fn catch_up(&mut self) -> Result<()> {
+    fn read_counts(&mut self) -> Result<()> {
         self.generation = self.status()?.generation as u16;
         self.sent = self.answer()?.count as u8;
         Ok(())
@@ -295,7 +373,7 @@ impl<B: Bus> Card<B> {
         mut poll: impl FnMut(&mut Self) -> Result<Option<T>>,
     ) -> Result<T> {
         let mut waited = Duration::ZERO;
-        while waited < PATIENCE {
+        while waited < TIMEOUT {
             let start = Instant::now();
             if let Some(found) = poll(self)? {
                 return Ok(found);

@@ -35,6 +35,10 @@ pub enum Error {
         "the card's table is at generation {found}, not {expected}: it was reset, or something else writes to it. Load it again"
     )]
     Generation { expected: u16, found: u16 },
+    #[error(
+        "the card's image is version 1.0, which cannot apply a display factor to the wire's prices. Flash the image of this release"
+    )]
+    NoWireLimits,
     #[error("slot {slot} is past the card's {capacity} slots")]
     Slot { slot: u16, capacity: usize },
     #[error(

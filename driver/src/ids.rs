@@ -1,6 +1,7 @@
 //! Places security ids in the card's cuckoo table.
 
 use crate::{Error, Result};
+use limitgate_abi::NO_SLOT;
 use limitgate_abi::lookup::place;
 use limitgate_abi::record::Binding;
 use std::collections::HashMap;
@@ -20,10 +21,8 @@ impl Ids {
     pub fn bind(&mut self, security: u32, slot: u16) -> Result<Vec<(usize, Binding)>> {
         let binding = Binding { security: security.into(), slot: slot.into() };
         let homes = [0, 1].map(|way| place(security, way, self.capacity));
-        let held = homes
-            .into_iter()
-            .find(|home| self.places.get(home).is_some_and(|b| b.security == binding.security));
-        let path = held
+        let path = self
+            .place_of(security)
             .map(|home| vec![home])
             .or_else(|| homes.into_iter().filter_map(|home| self.path_to_a_gap(home)).min_by_key(Vec::len))
             .ok_or(Error::LookupFull { id: security, loaded: self.places.len() })?;
@@ -33,11 +32,23 @@ impl Ids {
         Ok(writes)
     }
 
+    /// The write that empties the place of `security`, if it has one.
+    pub fn unbind(&mut self, security: u32) -> Option<(usize, Binding)> {
+        let place = self.place_of(security)?;
+        self.places.remove(&place);
+        Some((place, Binding { security: 0, slot: NO_SLOT.into() }))
+    }
+
+    fn place_of(&self, security: u32) -> Option<usize> {
+        let mut homes = (0..2).map(|way| place(security, way, self.capacity));
+        homes.find(|home| self.places.get(home).is_some_and(|held| held.security == u64::from(security)))
+    }
+
     /// Places from `home` to an empty one, each the other home of the id in the place before.
     fn path_to_a_gap(&self, home: usize) -> Option<Vec<usize>> {
         let (mut path, mut at) = (vec![home], home);
-        while let Some(tenant) = self.places.get(&at) {
-            at = place(tenant.security as u32, 1 - at % 2, self.capacity);
+        while let Some(held) = self.places.get(&at) {
+            at = place(held.security as u32, 1 - at % 2, self.capacity);
             if path.contains(&at) {
                 return None;
             }

@@ -1,31 +1,17 @@
 //! The limitgate card's protocol, over any [`Bus`]: PCIe, a UART or a simulator.
 
+mod bus;
 mod card;
 mod error;
 mod ids;
+mod kill_record;
 mod mmio;
 pub mod pci;
 mod serial;
 
+pub use bus::Bus;
 pub use card::{Card, Counters, Identity};
 pub use error::{Error, Result};
+pub use kill_record::KillRecord;
 pub use mmio::Mmio;
 pub use serial::Serial;
-
-/// A way to reach the core's 32-bit registers. Accesses take effect in the order they are made.
-pub trait Bus {
-    /// Reads the register at a byte offset.
-    fn read(&mut self, offset: usize) -> Result<u32>;
-    /// Writes the register at a byte offset. It may still be on its way until the next read.
-    fn write(&mut self, offset: usize, value: u32) -> Result<()>;
-}
-
-impl<B: Bus + ?Sized> Bus for Box<B> {
-    fn read(&mut self, offset: usize) -> Result<u32> {
-        (**self).read(offset)
-    }
-
-    fn write(&mut self, offset: usize, value: u32) -> Result<()> {
-        (**self).write(offset, value)
-    }
-}

@@ -29,16 +29,20 @@ pub struct Arbiter {
     pub room: Signal<In, bool>,
     pub job: Signal<Out, Event>,
     pub route: Signal<Out, Route>,
+    /// The job reads the spare bank.
     pub peek: Signal<Out, bool>,
+    /// The job comes from a front end, so its price is in the wire's units.
+    pub wire_units: Signal<Out, bool>,
     chosen: DFF<Event>,
     chosen_route: DFF<Route>,
     chosen_peek: DFF<bool>,
+    chosen_wire_units: DFF<bool>,
 }
 
 impl Logic for Arbiter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, chosen, chosen_route, chosen_peek);
+        dff_setup!(self, clock, chosen, chosen_route, chosen_peek, chosen_wire_units);
         self.quote_granted.next = !self.order_asks.val();
         self.wipe_granted.next = self.quote_granted.val() && !self.quote_asks.val();
         self.host_granted.next = self.wipe_granted.val() && !self.wipe_asks.val();
@@ -58,13 +62,16 @@ impl Logic for Arbiter {
         self.chosen_route.d.next.host = self.host_granted.val() && self.host_asks.val();
         self.chosen_peek.d.next =
             self.host_granted.val() && self.host_asks.val() && (self.host.val().kind.index() == kind::PEEK);
+        self.chosen_wire_units.d.next = self.order_asks.val() || self.quote_asks.val();
         if self.reset.val() {
             self.chosen_route.d.next = bits::<4>(0).into();
             self.chosen_peek.d.next = false;
+            self.chosen_wire_units.d.next = false;
         }
 
         self.tready.next = self.room.val() && !self.chosen_route.q.val().valid;
         self.peek.next = self.chosen_peek.q.val();
+        self.wire_units.next = self.chosen_wire_units.q.val();
         self.job.next = self.chosen.q.val();
         self.route.next = self.chosen_route.q.val();
         if !self.chosen_route.q.val().valid {

@@ -5,6 +5,16 @@
 
 use rust_hdl::prelude::*;
 
+/// The bits of an address that choose a 32-bit word.
+const WORD_ADDRESS: usize = 0xffc;
+/// Clocks from a write's address and data to its response.
+const WRITE_STEPS: usize = 5;
+/// Clocks from a read's address to its data.
+const READ_STEPS: usize = 4;
+// AXI's response codes.
+const OKAY: usize = 0;
+const SLVERR: usize = 2;
+
 #[derive(LogicInterface, Default)]
 pub struct AxiLite {
     pub awaddr: Signal<In, Bits<12>>,
@@ -46,11 +56,11 @@ pub struct AxiLitePort {
     w: DFF<Bits<32>>,
     w_whole: DFF<bool>,
     /// Fills with ones, a bit per clock; the top one is the response's valid.
-    w_step: DFF<Bits<5>>,
+    w_step: DFF<Bits<WRITE_STEPS>>,
     w_fire: DFF<bool>,
     w_refused: DFF<bool>,
     ar: DFF<Bits<12>>,
-    r_step: DFF<Bits<4>>,
+    r_step: DFF<Bits<READ_STEPS>>,
     r: DFF<Bits<32>>,
 }
 
@@ -62,7 +72,7 @@ impl Logic for AxiLitePort {
         self.bus.awready.next = !self.aw_full.q.val();
         if !self.aw_full.q.val() {
             self.aw_full.d.next = self.bus.awvalid.val();
-            self.aw.d.next = self.bus.awaddr.val() & 0xffc;
+            self.aw.d.next = self.bus.awaddr.val() & WORD_ADDRESS.to_bits::<12>();
         }
         self.bus.wready.next = !self.w_full.q.val();
         if !self.w_full.q.val() {
@@ -80,12 +90,12 @@ impl Logic for AxiLitePort {
         self.whole.next = self.w_whole.q.val();
         self.write_address.next = self.aw.q.val();
         self.write_data.next = self.w.q.val();
-        self.bus.bvalid.next = self.w_step.q.val().get_bit(4);
-        self.bus.bresp.next = 0.into();
+        self.bus.bvalid.next = self.w_step.q.val().get_bit(WRITE_STEPS - 1);
+        self.bus.bresp.next = OKAY.to_bits();
         if self.w_refused.q.val() {
-            self.bus.bresp.next = 2.into();
+            self.bus.bresp.next = SLVERR.to_bits();
         }
-        if self.reset.val() || (self.w_step.q.val().get_bit(4) && self.bus.bready.val()) {
+        if self.reset.val() || (self.w_step.q.val().get_bit(WRITE_STEPS - 1) && self.bus.bready.val()) {
             self.aw_full.d.next = false;
             self.w_full.d.next = false;
             self.w_step.d.next = 0.into();
@@ -94,19 +104,19 @@ impl Logic for AxiLitePort {
 
         self.bus.arready.next = !self.r_step.q.val().get_bit(0);
         if !self.r_step.q.val().get_bit(0) {
-            self.ar.d.next = self.bus.araddr.val() & 0xffc;
+            self.ar.d.next = self.bus.araddr.val() & WORD_ADDRESS.to_bits::<12>();
         }
         if self.r_step.q.val().get_bit(0) || self.bus.arvalid.val() {
             self.r_step.d.next = (self.r_step.q.val() << 1) | 1;
         }
-        if !self.r_step.q.val().get_bit(3) {
+        if !self.r_step.q.val().get_bit(READ_STEPS - 1) {
             self.r.d.next = self.read_data.val();
         }
         self.read_address.next = self.ar.q.val();
-        self.bus.rvalid.next = self.r_step.q.val().get_bit(3);
+        self.bus.rvalid.next = self.r_step.q.val().get_bit(READ_STEPS - 1);
         self.bus.rdata.next = self.r.q.val();
-        self.bus.rresp.next = 0.into();
-        if self.reset.val() || (self.r_step.q.val().get_bit(3) && self.bus.rready.val()) {
+        self.bus.rresp.next = OKAY.to_bits();
+        if self.reset.val() || (self.r_step.q.val().get_bit(READ_STEPS - 1) && self.bus.rready.val()) {
             self.r_step.d.next = 0.into();
         }
     }

@@ -7,6 +7,9 @@ use crate::records::records;
 use limitgate_abi::{control, reg};
 use rust_hdl::prelude::*;
 
+/// Bits in a control code.
+const CODE_BITS: usize = 3;
+
 records! {
     /// At most one is high.
     Pulses {
@@ -14,6 +17,9 @@ records! {
         lease: 1,
         commit: 1,
         store: 1,
+        store_wire: 1,
+        gap_wait: 1,
+        silence: 1,
         send: 1,
         bind_id: 1,
         restore: 1,
@@ -52,7 +58,7 @@ pub struct Commands {
     pulse: DFF<Pulses>,
     staged: DFF<Staged>,
     /// The write's word, if it is small enough to be a control code; else zero.
-    code: DFF<Bits<3>>,
+    code: DFF<Bits<CODE_BITS>>,
 }
 
 impl Logic for Commands {
@@ -63,17 +69,20 @@ impl Logic for Commands {
         self.data.next = self.staged.q.val().into();
         self.refused.next = !self.whole.val() && (self.address.val().index() != reg::KILL);
 
-        self.code.d.next = self.word.val().get_bits::<3>(0);
-        if self.word.val().get_bits::<29>(3).any() {
+        self.code.d.next = self.word.val().get_bits::<CODE_BITS>(0);
+        if self.word.val().get_bits::<29>(CODE_BITS).any() {
             self.code.d.next = 0.into();
         }
 
-        self.pulse.d.next = bits::<18>(0).into();
+        self.pulse.d.next = bits::<21>(0).into();
         if self.write.val() && self.whole.val() && !self.reset.val() {
             match self.address.val().index() {
                 reg::LEASE => self.pulse.d.next.lease = true,
                 reg::COMMIT => self.pulse.d.next.commit = true,
                 reg::STORE => self.pulse.d.next.store = true,
+                reg::STORE_WIRE => self.pulse.d.next.store_wire = true,
+                reg::GAP_WAIT => self.pulse.d.next.gap_wait = true,
+                reg::SILENCE => self.pulse.d.next.silence = true,
                 reg::SEND => self.pulse.d.next.send = true,
                 reg::BIND => self.pulse.d.next.bind_id = true,
                 reg::RESTORE => self.pulse.d.next.restore = true,

@@ -6,6 +6,9 @@
 use crate::records::records;
 use rust_hdl::prelude::*;
 
+/// Bits in half a price.
+const HALF: usize = 32;
+
 records! {
     Halves {
         high_less: 1,
@@ -18,6 +21,8 @@ records! {
 #[derive(LogicBlock, Default)]
 pub struct Compare {
     pub clock: Signal<In, Clock>,
+    /// While this is low, both outputs are low in the next clock.
+    pub enabled: Signal<In, bool>,
     pub left: Signal<In, Bits<64>>,
     pub right: Signal<In, Bits<64>>,
     pub less: Signal<Out, bool>,
@@ -29,12 +34,18 @@ impl Logic for Compare {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, halves);
-        self.halves.d.next.high_less = signed_cast(self.left.val().get_bits::<32>(32))
-            < signed_cast(self.right.val().get_bits::<32>(32));
+        self.halves.d.next.high_less = signed_cast(self.left.val().get_bits::<HALF>(HALF))
+            < signed_cast(self.right.val().get_bits::<HALF>(HALF));
         self.halves.d.next.high_same =
-            self.left.val().get_bits::<32>(32) == self.right.val().get_bits::<32>(32);
-        self.halves.d.next.low_less = self.left.val().get_bits::<32>(0) < self.right.val().get_bits::<32>(0);
-        self.halves.d.next.low_same = self.left.val().get_bits::<32>(0) == self.right.val().get_bits::<32>(0);
+            self.left.val().get_bits::<HALF>(HALF) == self.right.val().get_bits::<HALF>(HALF);
+        self.halves.d.next.low_less =
+            self.left.val().get_bits::<HALF>(0) < self.right.val().get_bits::<HALF>(0);
+        self.halves.d.next.low_same =
+            self.left.val().get_bits::<HALF>(0) == self.right.val().get_bits::<HALF>(0);
+        if !self.enabled.val() {
+            self.halves.d.next = bits::<4>(0).into();
+        }
+
         self.less.next =
             self.halves.q.val().high_less || (self.halves.q.val().high_same && self.halves.q.val().low_less);
         self.same.next = self.halves.q.val().high_same && self.halves.q.val().low_same;

@@ -1,26 +1,36 @@
-//! The whole core: wires the blocks together, and holds no logic of its own.
+//! The limitgate core: a table of price limits, a verdict for each order, and a report when a
+//! lock begins or ends. This block wires the others together. docs/hardware.md describes its ports.
 
 use crate::arbiter::Arbiter;
 use crate::axi_lite::{AxiLite, AxiLitePort};
+use crate::byte_stream::{BytesIn, BytesOut};
 use crate::commands::Commands;
 use crate::counter::Counter;
 use crate::guard::Guard;
 use crate::host_port::HostPort;
-use crate::ilink::{BytesIn, BytesOut, Ilink};
+use crate::ilink::Ilink;
 use crate::judge::Judge;
 use crate::locks::Locks;
 use crate::mdp::Mdp;
 use crate::outlet::Outlet;
 use crate::queue::Queue;
-use crate::readout::Readout;
+use crate::readout::{COUNTERS, Readout};
 use crate::records::{Notice, Report};
+use crate::settings;
 use crate::table::Table;
-use crate::verilog::build;
 use crate::wipe::Wipe;
-use limitgate_abi::verdict;
+use limitgate_abi::{feature, verdict};
 use rust_hdl::prelude::*;
 
-/// A core with `2^(KEY_BITS - 1)` slots, and queues of `2^DEPTH_BITS - 1` places.
+// The place of each counter in `counters`.
+const PASSED: usize = 0;
+const REJECTED: usize = 1;
+const LOCK_CHANGES: usize = 2;
+const FRAMES_REFUSED: usize = 3;
+const DUPLICATES: usize = 4;
+const FEED_FAULTS: usize = 5;
+
+// It has `2^(KEY_BITS - 1)` slots, and queues of `2^DEPTH_BITS - 1` places.
 #[derive(LogicBlock, Default)]
 pub struct Core<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     pub clock: Signal<In, Clock>,
@@ -50,7 +60,8 @@ pub struct Core<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     notices: Queue<Notice, DEPTH_BITS>,
     orders: Ilink<KEY_BITS>,
     feed: Mdp<KEY_BITS>,
-    counters: [Counter; 6],
+    /// In the order of their registers.
+    counters: [Counter; COUNTERS],
     passed: Signal<Local, bool>,
 }
 
@@ -85,13 +96,14 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
         self.host.granted.next = self.arbiter.host_granted.val();
         self.host.met.next = self.judge.entry_is_hosts.val();
         self.host.entry.next = self.limits.entry.val();
+        self.host.wire_limits.next = self.limits.wire_limits.val();
         self.host.answered.next = self.judge.answer_route.val().host;
         self.host.answer.next = self.judge.answer.val();
 
         BytesIn::link(&mut self.s_axis_ilink, &mut self.orders.from);
         BytesOut::link(&mut self.m_axis_ilink, &mut self.orders.to);
         self.orders.reset.next = self.reset.val();
-        self.orders.built.next = (build::FEATURES & 1) != 0;
+        self.orders.built.next = (settings::FEATURES & feature::ILINK) != 0;
         self.orders.binder.write.next = self.commands.pulses.val().bind_id;
         self.orders.binder.place.next = self.port.write_data.val();
         self.orders.binder.data.next = self.commands.data.val();
@@ -102,14 +114,16 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
 
         BytesIn::link(&mut self.s_axis_mdp, &mut self.feed.from);
         self.feed.reset.next = self.reset.val();
-        self.feed.built.next = (build::FEATURES & 2) != 0;
+        self.feed.built.next = (settings::FEATURES & feature::MDP) != 0;
         self.feed.binder.write.next = self.commands.pulses.val().bind_id;
         self.feed.binder.place.next = self.port.write_data.val();
         self.feed.binder.data.next = self.commands.data.val();
         self.feed.binder.wiping.next = self.wipe.wiping.val();
         self.feed.binder.wipe_key.next = self.wipe.key.val();
         self.feed.restore.next = self.commands.pulses.val().restore;
-        self.feed.next_sequence.next = self.port.write_data.val();
+        self.feed.set_gap_wait.next = self.commands.pulses.val().gap_wait;
+        self.feed.set_silence.next = self.commands.pulses.val().silence;
+        self.feed.word.next = self.port.write_data.val();
         self.feed.granted.next = self.arbiter.quote_granted.val();
 
         self.arbiter.reset.next = self.reset.val();
@@ -131,6 +145,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
         self.limits.peek.next = self.arbiter.peek.val();
         self.limits.swap.next = self.commands.pulses.val().commit;
         self.limits.store.next = self.commands.pulses.val().store && self.wipe.ready.val();
+        self.limits.store_wire.next = self.commands.pulses.val().store_wire && self.wipe.ready.val();
         self.limits.store_slot.next = self.port.write_data.val();
         self.limits.store_entry.next = self.commands.data.val();
         self.limits.wiping.next = self.wipe.wiping.val();
@@ -139,6 +154,8 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
         self.judge.reset.next = self.reset.val();
         self.judge.job.next = self.arbiter.job.val();
         self.judge.route.next = self.arbiter.route.val();
+        self.judge.wire_units.next = self.arbiter.wire_units.val();
+        self.judge.wire_limits.next = self.limits.wire_limits.val();
         self.judge.entry.next = self.limits.entry.val();
         self.judge.commit.next = bits::<17>(0).into();
         if self.commands.pulses.val().commit {
@@ -148,7 +165,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
         self.judge.ready.next = self.wipe.ready.val();
         self.judge.killed.next = self.guard.killed.val();
         self.judge.stale.next = self.guard.stale.val();
-        self.judge.locks_unknown.next = self.feed.locks_unknown.val();
+        self.judge.locks_unknown.next = self.feed.halts_options.val();
 
         self.outlet.reset.next = self.reset.val();
         self.outlet.admitted.next = self.arbiter.route.val().stream;
@@ -171,15 +188,15 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
 
         self.passed.next = (self.judge.answer.val().verdict.index() == verdict::ACCEPT)
             || (self.judge.answer.val().verdict.index() == verdict::QUEUE);
-        self.counters[0].pulse.next = self.judge.answer_route.val().valid && self.passed.val();
-        self.counters[1].pulse.next = self.judge.answer_route.val().valid
+        self.counters[PASSED].pulse.next = self.judge.answer_route.val().valid && self.passed.val();
+        self.counters[REJECTED].pulse.next = self.judge.answer_route.val().valid
             && !self.passed.val()
             && (self.judge.answer.val().verdict.index() != verdict::NOTED);
-        self.counters[2].pulse.next = self.locks.changed.val() && self.wipe.ready.val();
-        self.counters[3].pulse.next = self.orders.refused.val();
-        self.counters[4].pulse.next = self.feed.duplicate.val();
-        self.counters[5].pulse.next = self.feed.fault.val();
-        for which in 0..6 {
+        self.counters[LOCK_CHANGES].pulse.next = self.locks.changed.val() && self.wipe.ready.val();
+        self.counters[FRAMES_REFUSED].pulse.next = self.orders.refused.val();
+        self.counters[DUPLICATES].pulse.next = self.feed.duplicate.val();
+        self.counters[FEED_FAULTS].pulse.next = self.feed.fault.val();
+        for which in 0..COUNTERS {
             self.counters[which].clock.next = self.clock.val();
             self.counters[which].reset.next = self.reset.val();
             self.readout.counters[which].next = self.counters[which].total.val();
@@ -199,6 +216,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
         self.readout.answer.next = self.host.last_answer.val();
         self.readout.report.next = self.reports.head.val();
         self.readout.readback.next = self.host.readback.val();
+        self.readout.wire_readback.next = self.host.wire_readback.val();
         self.readout.notice.next = self.notices.head.val().into();
     }
 }

@@ -5,6 +5,9 @@
 
 use rust_hdl::prelude::*;
 
+/// Of the 1,024 clocks in a unit of the lease, the one before the last: `due` follows a clock later.
+const LAST_CLOCK_BUT_ONE: usize = 1022;
+
 #[derive(LogicBlock, Default)]
 pub struct Guard {
     pub clock: Signal<In, Clock>,
@@ -33,7 +36,7 @@ impl Logic for Guard {
 
         self.live.d.next = self.left.q.val().any();
         self.clocks.d.next = self.clocks.q.val() + 1;
-        self.due.d.next = (self.clocks.q.val() == 1022) && self.live.q.val();
+        self.due.d.next = (self.clocks.q.val().index() == LAST_CLOCK_BUT_ONE) && self.live.q.val();
         if self.due.q.val() {
             self.left.d.next = self.left.q.val() - 1;
         }

@@ -2,8 +2,11 @@
 //!
 //! The answer's `count` steps only once any lock report that the event caused can be read.
 
-use crate::records::{Answer, Entry, Event, records};
+use crate::records::{Answer, Entry, Event, WireLimits, records};
 use rust_hdl::prelude::*;
+
+/// Clocks from an answer until a lock report that it caused can be read.
+const REPORT_CLOCKS: usize = 8;
 
 records! {
     Sent {
@@ -23,29 +26,36 @@ pub struct HostPort {
     pub asks: Signal<Out, bool>,
     pub job: Signal<Out, Event>,
     pub granted: Signal<In, bool>,
+    /// `entry` and `wire_limits` are what the event has met.
     pub met: Signal<In, bool>,
     pub entry: Signal<In, Entry>,
+    pub wire_limits: Signal<In, WireLimits>,
     pub answered: Signal<In, bool>,
     pub answer: Signal<In, Answer>,
     pub last_answer: Signal<Out, Bits<64>>,
     pub readback: Signal<Out, Bits<160>>,
+    pub wire_readback: Signal<Out, Bits<128>>,
     sent: DFF<Sent>,
     packed_job: Signal<Local, Bits<128>>,
     pending: DFF<bool>,
     last: DFF<Answer>,
     seen: DFF<Entry>,
-    delay: DFF<Bits<8>>,
+    seen_wire: DFF<WireLimits>,
+    /// Follows an answer for as long as its lock report takes to become readable.
+    delay: DFF<Bits<REPORT_CLOCKS>>,
 }
 
 impl Logic for HostPort {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, sent, pending, last, seen, delay);
+        dff_setup!(self, clock, sent, pending, last, seen, seen_wire, delay);
         self.packed_job.next = self.sent.q.val().into();
         self.job.next = self.packed_job.val().into();
         self.asks.next = self.pending.q.val();
         self.last_answer.next = self.last.q.val().into();
         self.readback.next = self.seen.q.val().into();
+
+        self.wire_readback.next = self.seen_wire.q.val().into();
 
         self.pending.d.next = self.send.val() || (self.pending.q.val() && !self.granted.val());
         self.sent.d.next.tag = 0.into();
@@ -55,6 +65,7 @@ impl Logic for HostPort {
         }
         if self.met.val() {
             self.seen.d.next = self.entry.val();
+            self.seen_wire.d.next = self.wire_limits.val();
         }
         self.delay.d.next = self.delay.q.val() << 1;
         if self.answered.val() {
@@ -62,7 +73,7 @@ impl Logic for HostPort {
             self.delay.d.next = (self.delay.q.val() << 1) | 1;
         }
         self.last.d.next.count = self.last.q.val().count;
-        if self.delay.q.val().get_bit(7) {
+        if self.delay.q.val().get_bit(REPORT_CLOCKS - 1) {
             self.last.d.next.count = self.last.q.val().count + 1;
         }
         if self.reset.val() {

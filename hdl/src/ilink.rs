@@ -2,42 +2,37 @@
 //!
 //! No latency. A frame is one message from byte 0 of its first beat. An order's verdict is back
 //! 11 clocks after its fourth beat, and its last beat is at least the sixteenth; only a frame
-//! that is cut short has to wait. While a sender dawdles, the order is judged again every eight
+//! that is cut short has to wait. While a sender is slow, the order is judged again every eight
 //! clocks, so that the verdict is fresh when the last beat comes.
 
+use crate::byte_stream::{BytesIn, BytesOut};
 use crate::ilink_header::{First, IlinkHeader};
 use crate::lookup::{Binder, Lookup};
 use crate::records::{Answer, Event, records};
 use limitgate_abi::{ilink, kind, priced, verdict};
 use rust_hdl::prelude::*;
 
-/// A stream of bytes in frames, eight to a beat.
-#[derive(LogicInterface, Default)]
-pub struct BytesIn {
-    pub tdata: Signal<In, Bits<64>>,
-    pub tkeep: Signal<In, Bits<8>>,
-    pub tlast: Signal<In, bool>,
-    pub tvalid: Signal<In, bool>,
-    pub tready: Signal<Out, bool>,
-}
-
-#[derive(LogicInterface, Default)]
-pub struct BytesOut {
-    pub tdata: Signal<Out, Bits<64>>,
-    pub tkeep: Signal<Out, Bits<8>>,
-    pub tlast: Signal<Out, bool>,
-    /// On the last beat: bit 0 says to drop the frame, and the rest is the verdict.
-    pub tuser: Signal<Out, Bits<5>>,
-    pub tvalid: Signal<Out, bool>,
-    pub tready: Signal<In, bool>,
-}
+/// The beat that holds the frame's length and template.
+const HEADER_BEAT: usize = 0;
+/// The beat that holds the schema and the low half of the price.
+const SCHEMA_BEAT: usize = 1;
+/// The beat that holds the high half of the price.
+const PRICE_BEAT: usize = 2;
+/// The beat that holds the security id and the side.
+const SECURITY_BEAT: usize = 3;
+/// The value of `opening` while the security id's beat is next.
+const THREE_BEATS_TAKEN: usize = 0b0111;
+/// The bit of `beat` that is set once a frame is past the longest.
+const LONGEST_BEAT_BIT: usize = 9;
+/// The high half of the greatest price, which stands for none.
+const NULL_PRICE_HIGH: usize = 0x7fff_ffff;
 
 records! {
     Mark {
         drop: 1,
         code: 4,
     }
-    Halves {
+    PriceHalves {
         low: 32,
         high: 32,
     }
@@ -76,7 +71,7 @@ pub struct Ilink<const KEY_BITS: usize> {
     ragged: DFF<bool>,
     first: DFF<First>,
     schema: DFF<Bits<16>>,
-    price: DFF<Halves>,
+    price: DFF<PriceHalves>,
     no_price: DFF<bool>,
     security: DFF<Bits<32>>,
     side: DFF<Bits<8>>,
@@ -107,21 +102,22 @@ impl<const KEY_BITS: usize> Logic for Ilink<KEY_BITS> {
         self.taken.next = self.from.tvalid.val() && self.to.tready.val() && self.flowing.val();
 
         // Each field loads for as long as its beat is next, so the handshake drives few flops.
-        if !self.opening.q.val().get_bit(0) {
+        if !self.opening.q.val().get_bit(HEADER_BEAT) {
             self.first.d.next = self.from.tdata.val().into();
         }
-        if !self.opening.q.val().get_bit(1) {
+        if !self.opening.q.val().get_bit(SCHEMA_BEAT) {
             self.schema.d.next = self.from.tdata.val().get_bits::<16>(0);
             self.price.d.next.low = self.from.tdata.val().get_bits::<32>(32);
         }
-        if !self.opening.q.val().get_bit(2) {
+        if !self.opening.q.val().get_bit(PRICE_BEAT) {
             self.price.d.next.high = self.from.tdata.val().get_bits::<32>(0);
         }
-        if !self.opening.q.val().get_bit(3) {
+        if !self.opening.q.val().get_bit(SECURITY_BEAT) {
             self.security.d.next = self.from.tdata.val().get_bits::<32>(0);
             self.side.d.next = self.from.tdata.val().get_bits::<8>(32);
         }
-        self.no_price.d.next = self.price.q.val().low.all() && (self.price.q.val().high == 0x7fff_ffff);
+        self.no_price.d.next =
+            self.price.q.val().low.all() && (self.price.q.val().high.index() == NULL_PRICE_HIGH);
         self.sided.d.next =
             (self.side.q.val().index() == ilink::BUY) || (self.side.q.val().index() == ilink::SELL);
         self.header.first.next = self.first.q.val();
@@ -161,7 +157,7 @@ impl<const KEY_BITS: usize> Logic for Ilink<KEY_BITS> {
         if self.header.judged.val() {
             self.mark.next.code = self.judgement.q.val();
         }
-        if !self.opening.q.val().get_bit(2)
+        if !self.opening.q.val().get_bit(PRICE_BEAT)
             || self.ragged.q.val()
             || (self.beat.q.val() != self.header.last_beat.val())
             || (self.from.tkeep.val() != self.header.last_keep.val())
@@ -181,11 +177,11 @@ impl<const KEY_BITS: usize> Logic for Ilink<KEY_BITS> {
         self.launch.d.next = false;
         if self.taken.val() && !self.from.tlast.val() {
             self.opening.d.next = (self.opening.q.val() << 1) | 1;
-            if !self.beat.q.val().get_bit(9) {
+            if !self.beat.q.val().get_bit(LONGEST_BEAT_BIT) {
                 self.beat.d.next = self.beat.q.val() + 1;
             }
             self.ragged.d.next = self.ragged.q.val() || !self.from.tkeep.val().all();
-            if (self.opening.q.val() == 7) && self.header.judged.val() {
+            if (self.opening.q.val().index() == THREE_BEATS_TAKEN) && self.header.judged.val() {
                 self.launch.d.next = true;
                 self.waiting.d.next = true;
             }

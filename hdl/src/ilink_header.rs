@@ -8,6 +8,11 @@ use limitgate_abi::ilink::{self, TEMPLATES};
 use limitgate_abi::verdict;
 use rust_hdl::prelude::*;
 
+/// The low bits of a byte offset, which give its lane within a beat.
+const LANE_BITS: usize = 3;
+/// The bit of `rest` that is set if the root block is longer than the frame.
+const SIGN_BIT: usize = 15;
+
 records! {
     /// A frame's first beat.
     First {
@@ -35,6 +40,7 @@ pub struct IlinkHeader {
     /// The index of the frame's last beat, and that beat's keep.
     pub last_beat: Signal<Out, Bits<13>>,
     pub last_keep: Signal<Out, Bits<8>>,
+    /// The messages that a firm may send, each as a `Known`.
     templates: [Constant<Bits<34>>; TEMPLATES.len()],
     candidate: Signal<Local, Bits<34>>,
     matched: Signal<Local, Bits<34>>,
@@ -101,15 +107,15 @@ impl Logic for IlinkHeader {
         self.rest.d.next = self.first.val().length - self.first.val().block;
         self.last_byte.d.next = self.first.val().length - 1;
 
-        self.keep.d.next = !(bits::<8>(0xfe) << self.last_byte.q.val().get_bits::<3>(0));
+        self.keep.d.next = !(!bits::<8>(1) << self.last_byte.q.val().get_bits::<LANE_BITS>(0));
         self.short.d.next = self.first.val().block < self.known.q.val().block;
         self.sound.d.next = self.framed.q.val()
-            && !self.rest.q.val().get_bit(15)
+            && !self.rest.q.val().get_bit(SIGN_BIT)
             && (self.rest.q.val().index() >= ilink::HEADER);
         self.exact.d.next = self.rest.q.val().index() == ilink::HEADER;
         self.ours.d.next = self.known.q.val().listed && (self.schema.val().index() == ilink::SCHEMA);
 
-        self.last_beat.next = self.last_byte.q.val().get_bits::<13>(3);
+        self.last_beat.next = self.last_byte.q.val().get_bits::<13>(LANE_BITS);
         self.last_keep.next = self.keep.q.val();
         self.judged.next = false;
         self.outcome.next = verdict::MALFORMED.to_bits();

@@ -4,16 +4,22 @@
 //! the comparisons, stage 4 the answer. A group's lock is set and tested in the same stage, so
 //! an option order right behind a locking quote is already halted.
 
-use crate::compare::Compare;
+use crate::bounds::Bounds;
 use crate::plan::{Plan, Planner};
-use crate::records::{Answer, Commit, Entry, Event, Key, Report, Route, records};
+use crate::records::{Answer, Commit, Entry, Event, Key, Report, Route, WireLimits, records};
 use limitgate_abi::{kind, verdict};
 use rust_hdl::prelude::*;
 
+/// The slot that a security id is bound to when its display factor is not known.
+const NO_UNITS_SLOT: usize = 0xfffe;
+const _: () = assert!(NO_UNITS_SLOT == limitgate_abi::NO_UNITS_SLOT as usize);
+
 records! {
+    /// The last quote on one side of a contract.
     Standing {
         price: 64,
         priced: 2,
+        wire_units: 1,
     }
 }
 
@@ -23,8 +29,11 @@ pub struct Judge<const KEY_BITS: usize> {
     pub reset: Signal<In, bool>,
     pub job: Signal<In, Event>,
     pub route: Signal<In, Route>,
+    /// The job's price is in the wire's units.
+    pub wire_units: Signal<In, bool>,
     /// The table's entry for the job of two clocks ago.
     pub entry: Signal<In, Entry>,
+    pub wire_limits: Signal<In, WireLimits>,
     /// That job is the host's.
     pub entry_is_hosts: Signal<Out, bool>,
     pub commit: Signal<In, Commit>,
@@ -48,6 +57,7 @@ pub struct Judge<const KEY_BITS: usize> {
     planner: Planner,
     job1: DFF<Event>,
     route1: DFF<Route>,
+    wire_units1: DFF<bool>,
     known1: DFF<bool>,
     rejudge1: DFF<bool>,
     quote1: DFF<bool>,
@@ -57,14 +67,15 @@ pub struct Judge<const KEY_BITS: usize> {
     commit1: DFF<Commit>,
     job2: DFF<Event>,
     route2: DFF<Route>,
+    wire_units2: DFF<bool>,
+    no_units2: DFF<bool>,
     known2: DFF<bool>,
     commit2: DFF<Commit>,
     job3: DFF<Event>,
     route3: DFF<Route>,
     plan3: DFF<Plan>,
-    under3: Compare,
-    over3: Compare,
-    blind3: DFF<bool>,
+    bounds3: Bounds,
+    locks_unknown3: DFF<bool>,
     commit3: DFF<Commit>,
     answer4: DFF<Answer>,
     route4: DFF<Route>,
@@ -79,8 +90,9 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, job1, route1, known1, rejudge1, commit1, job2, route2, known2, commit2);
-        dff_setup!(self, clock, quote1, address1, collided1, job3, route3, plan3, blind3, commit3);
-        clock!(self, clock, under3, over3);
+        dff_setup!(self, clock, quote1, address1, collided1, job3, route3, plan3, locks_unknown3, commit3);
+        dff_setup!(self, clock, wire_units1, wire_units2, no_units2);
+        clock!(self, clock, bounds3);
         dff_setup!(self, clock, answer4, route4, lock4, sets_lock4, commits, offered, bid);
         self.quotes.read_clock.next = self.clock.val();
         self.quotes.write_clock.next = self.clock.val();
@@ -94,6 +106,7 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
         self.quotes.write_address.next = self.address1.q.val();
         self.quotes.write_data.next.price = self.job1.q.val().price;
         self.quotes.write_data.next.priced = self.job1.q.val().priced;
+        self.quotes.write_data.next.wire_units = self.wire_units1.q.val();
         self.quotes.write_enable.next = self.quote1.q.val();
         self.address1.d.next = self.address.val().get_bits::<KEY_BITS>(0);
         self.collided1.d.next =
@@ -102,18 +115,23 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
             self.route.val().valid && self.known.val() && (self.job.val().kind.index() == kind::QUOTE);
         self.job1.d.next = self.job.val();
         self.route1.d.next = self.route.val();
+        self.wire_units1.d.next = self.wire_units.val();
         self.known1.d.next = self.known.val();
         self.rejudge1.d.next = self.job.val().kind.index() == kind::REJUDGE;
         self.commit1.d.next = self.commit.val();
 
         // Stage 2.
         self.job2.d.next = self.job1.q.val();
+        self.wire_units2.d.next = self.wire_units1.q.val();
+        self.no_units2.d.next = self.wire_units1.q.val() && (self.job1.q.val().slot.index() == NO_UNITS_SLOT);
         if self.rejudge1.q.val() && self.collided1.q.val() {
             self.job2.d.next.price = self.job2.q.val().price;
             self.job2.d.next.priced = self.job2.q.val().priced;
+            self.wire_units2.d.next = self.wire_units2.q.val();
         } else if self.rejudge1.q.val() {
             self.job2.d.next.price = self.quotes.read_data.val().price;
             self.job2.d.next.priced = self.quotes.read_data.val().priced;
+            self.wire_units2.d.next = self.quotes.read_data.val().wire_units;
         }
         self.route2.d.next = self.route1.q.val();
         self.known2.d.next = self.known1.q.val() && self.route1.q.val().valid;
@@ -124,36 +142,37 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
         self.planner.job.next = self.job2.q.val();
         self.planner.entry.next = self.entry.val();
         self.planner.known.next = self.known2.q.val();
+        self.planner.no_units.next = self.no_units2.q.val();
         self.planner.ready.next = self.ready.val();
         self.planner.killed.next = self.killed.val();
         self.planner.stale.next = self.stale.val();
         self.plan3.d.next = self.planner.plan.val();
-        self.under3.left.next = self.job2.q.val().price;
-        self.under3.right.next = self.entry.val().low;
-        self.over3.left.next = self.entry.val().high;
-        self.over3.right.next = self.job2.q.val().price;
-        self.blind3.d.next = self.locks_unknown.val();
+        self.bounds3.price.next = self.job2.q.val().price;
+        self.bounds3.wire_units.next = self.wire_units2.q.val();
+        self.bounds3.entry.next = self.entry.val();
+        self.bounds3.wire_limits.next = self.wire_limits.val();
+        self.locks_unknown3.d.next = self.locks_unknown.val();
         self.job3.d.next = self.job2.q.val();
         self.route3.d.next = self.route2.q.val();
         self.commit3.d.next = self.commit2.q.val();
 
         // Stage 4.
         self.locked.next = self.plan3.q.val().lock_declared
-            || (self.plan3.q.val().lock_below && self.under3.less.val())
-            || (self.plan3.q.val().lock_at_low && self.under3.same.val())
-            || (self.plan3.q.val().lock_above && self.over3.less.val())
-            || (self.plan3.q.val().lock_at_high && self.over3.same.val());
+            || (self.plan3.q.val().lock_below && self.bounds3.below.val())
+            || (self.plan3.q.val().lock_at_low && self.bounds3.at_low.val())
+            || (self.plan3.q.val().lock_above && self.bounds3.above.val())
+            || (self.plan3.q.val().lock_at_high && self.bounds3.at_high.val());
         self.answer4.d.next = bits::<64>(0).into();
         self.answer4.d.next.locked = self.locked.val();
         self.answer4.d.next.generation = self.commits.q.val();
         self.answer4.d.next.tag = self.job3.q.val().tag;
         if (self.plan3.q.val().watch & (self.offered.q.val() | self.bid.q.val())).any()
-            || (self.blind3.q.val() && self.plan3.q.val().watch.any())
+            || (self.locks_unknown3.q.val() && self.plan3.q.val().watch.any())
         {
             self.answer4.d.next.verdict = verdict::HALTED.to_bits();
-        } else if self.plan3.q.val().check_low && self.under3.less.val() {
+        } else if self.plan3.q.val().check_low && self.bounds3.below.val() {
             self.answer4.d.next.verdict = verdict::BELOW_LIMIT.to_bits();
-        } else if self.plan3.q.val().check_high && self.over3.less.val() {
+        } else if self.plan3.q.val().check_high && self.bounds3.above.val() {
             self.answer4.d.next.verdict = verdict::ABOVE_LIMIT.to_bits();
         } else {
             self.answer4.d.next.verdict = self.plan3.q.val().otherwise;

@@ -9,6 +9,8 @@
 
 mod arbiter;
 mod axi_lite;
+mod bounds;
+mod byte_stream;
 mod commands;
 mod compare;
 mod core;
@@ -28,7 +30,9 @@ mod queue;
 mod readout;
 mod records;
 mod serial;
+mod settings;
 mod table;
+mod timer;
 mod verilog;
 mod wipe;
 

@@ -7,6 +7,17 @@ use crate::records::{Binding, Event, Key};
 use limitgate_abi::lookup::MASKS;
 use rust_hdl::prelude::*;
 
+/// Clocks from `start` to `done`.
+const LATENCY: usize = 5;
+const LAST_STAGE: usize = LATENCY - 1;
+/// Clocks from a security id to the contents of its bucket.
+const READ_CLOCKS: usize = 3;
+const WAYS: usize = 2;
+const HASH_BITS: usize = 16;
+/// The slot of an id that is not in the table.
+const NO_SLOT: usize = 0xffff;
+
+/// One way of the cuckoo table: hashes a security id, and reads the bucket that may hold it.
 #[derive(LogicBlock)]
 struct Way<const KEY_BITS: usize> {
     pub clock: Signal<In, Clock>,
@@ -18,7 +29,8 @@ struct Way<const KEY_BITS: usize> {
     pub write: Signal<In, bool>,
     pub write_bucket: Signal<In, Bits<KEY_BITS>>,
     pub binding: Signal<In, Binding>,
-    masks: [Constant<Bits<32>>; 16],
+    /// Each bit of the hash is the parity of the id under one mask.
+    masks: [Constant<Bits<32>>; HASH_BITS],
     hash: Signal<Local, Bits<16>>,
     bucket: DFF<Bits<KEY_BITS>>,
     memory: RAM<Binding, KEY_BITS>,
@@ -28,7 +40,7 @@ struct Way<const KEY_BITS: usize> {
 }
 
 impl<const KEY_BITS: usize> Way<KEY_BITS> {
-    fn new(masks: [u32; 16]) -> Self {
+    fn new(masks: [u32; HASH_BITS]) -> Self {
         Self {
             clock: Default::default(),
             security: Default::default(),
@@ -59,7 +71,7 @@ impl<const KEY_BITS: usize> Logic for Way<KEY_BITS> {
         self.memory.write_enable.next = self.write.val();
 
         self.hash.next = 0.into();
-        for bit in 0..16_usize {
+        for bit in 0..HASH_BITS {
             if (self.security.val() & self.masks[bit].val()).xor() {
                 self.hash.next = self.hash.val() | (bits::<16>(1) << bit.to_bits::<4>());
             }
@@ -69,7 +81,7 @@ impl<const KEY_BITS: usize> Logic for Way<KEY_BITS> {
         self.fetched.d.next = self.memory.read_data.val();
         self.same.d.next = self.fetched.q.val().security == self.wanted.val();
         self.candidate.d.next = self.fetched.q.val().slot;
-        self.slot.next = 0xffff.into();
+        self.slot.next = NO_SLOT.to_bits();
         if self.same.q.val() {
             self.slot.next = self.candidate.q.val();
         }
@@ -98,10 +110,11 @@ pub struct Lookup<const KEY_BITS: usize> {
     pub done: Signal<Out, bool>,
     /// Holds until the next `done`.
     pub found: Signal<Out, Event>,
-    ways: [Way<KEY_BITS>; 2],
-    flight: DFF<Bits<5>>,
-    securities: [DFF<Bits<32>>; 3],
-    jobs: [DFF<Event>; 5],
+    ways: [Way<KEY_BITS>; WAYS],
+    /// A bit for each stage that holds a job.
+    flight: DFF<Bits<LATENCY>>,
+    securities: [DFF<Bits<32>>; READ_CLOCKS],
+    jobs: [DFF<Event>; LATENCY],
     wipe_bucket: Signal<Local, Bits<17>>,
     bucket: DFF<Bits<KEY_BITS>>,
     binding: DFF<Binding>,
@@ -144,32 +157,32 @@ impl<const KEY_BITS: usize> Logic for Lookup<KEY_BITS> {
         if self.reset.val() {
             self.flight.d.next = 0.into();
         }
-        for stage in 0..3 {
+        for stage in 0..READ_CLOCKS {
             self.securities[stage].clock.next = self.clock.val();
         }
-        for stage in 0..5 {
+        for stage in 0..LATENCY {
             self.jobs[stage].clock.next = self.clock.val();
         }
         self.securities[0].d.next = self.security.val();
         self.jobs[0].d.next = self.job.val();
-        for stage in 1..3 {
+        for stage in 1..READ_CLOCKS {
             self.securities[stage].d.next = self.securities[stage - 1].q.val();
         }
-        for stage in 1..4 {
+        for stage in 1..LAST_STAGE {
             self.jobs[stage].d.next = self.jobs[stage - 1].q.val();
         }
-        self.jobs[4].d.next = self.jobs[4].q.val();
-        if self.flight.q.val().get_bit(3) {
-            self.jobs[4].d.next = self.jobs[3].q.val();
-            self.jobs[4].d.next.slot = self.ways[0].slot.val() & self.ways[1].slot.val();
+        self.jobs[LAST_STAGE].d.next = self.jobs[LAST_STAGE].q.val();
+        if self.flight.q.val().get_bit(LAST_STAGE - 1) {
+            self.jobs[LAST_STAGE].d.next = self.jobs[LAST_STAGE - 1].q.val();
+            self.jobs[LAST_STAGE].d.next.slot = self.ways[0].slot.val() & self.ways[1].slot.val();
         }
-        self.done.next = self.flight.q.val().get_bit(4);
-        self.found.next = self.jobs[4].q.val();
+        self.done.next = self.flight.q.val().get_bit(LAST_STAGE);
+        self.found.next = self.jobs[LAST_STAGE].q.val();
 
-        for way in 0..2 {
+        for way in 0..WAYS {
             self.ways[way].clock.next = self.clock.val();
             self.ways[way].security.next = self.security.val();
-            self.ways[way].wanted.next = self.securities[2].q.val();
+            self.ways[way].wanted.next = self.securities[READ_CLOCKS - 1].q.val();
             self.ways[way].write_bucket.next = self.bucket.q.val();
             self.ways[way].binding.next = self.binding.q.val();
             self.ways[way].write.next =
@@ -183,7 +196,7 @@ impl<const KEY_BITS: usize> Logic for Lookup<KEY_BITS> {
         if self.binder.wiping.val() {
             self.bucket.d.next = self.wipe_bucket.val().get_bits::<KEY_BITS>(0);
             self.binding.d.next.security = 0.into();
-            self.binding.d.next.slot = 0xffff.into();
+            self.binding.d.next.slot = NO_SLOT.to_bits();
         } else if self.binder.write.val() {
             self.bucket.d.next = self.binder.place.val().get_bits::<KEY_BITS>(1);
             self.binding.d.next = self.binder.data.val().get_bits::<48>(0).into();

@@ -4,6 +4,10 @@
 
 use rust_hdl::prelude::*;
 
+/// Answers that can wait.
+const PLACES: usize = 8;
+const LAST_PLACE: usize = PLACES - 1;
+
 #[derive(LogicBlock, Default)]
 pub struct Outlet {
     pub clock: Signal<In, Clock>,
@@ -15,7 +19,7 @@ pub struct Outlet {
     pub tdata: Signal<Out, Bits<64>>,
     pub tvalid: Signal<Out, bool>,
     pub tready: Signal<In, bool>,
-    places: [DFF<Bits<64>>; 8],
+    places: [DFF<Bits<64>>; PLACES],
     admit_at: DFF<Bits<4>>,
     write_at: DFF<Bits<4>>,
     read_at: DFF<Bits<4>>,
@@ -25,8 +29,8 @@ pub struct Outlet {
     backlog: DFF<bool>,
     next_read: Signal<Local, Bits<4>>,
     /// `read_at` and `write_at` again with a bit for each place, which keeps the choices shallow.
-    reading: DFF<Bits<8>>,
-    writing: DFF<Bits<8>>,
+    reading: DFF<Bits<PLACES>>,
+    writing: DFF<Bits<PLACES>>,
     candidate: Signal<Local, Bits<64>>,
     oldest: Signal<Local, Bits<64>>,
 }
@@ -38,7 +42,7 @@ impl Logic for Outlet {
         self.room.next = self.free.q.val();
         self.tvalid.next = self.answered.val() || self.backlog.q.val();
         self.oldest.next = 0.into();
-        for place in 0..8 {
+        for place in 0..PLACES {
             self.places[place].clock.next = self.clock.val();
             self.places[place].d.next = self.places[place].q.val();
             if self.answered.val() && self.writing.q.val().get_bit(place) {
@@ -57,19 +61,21 @@ impl Logic for Outlet {
 
         // One more may be admitted in this clock, and one in the next.
         self.owed.next = self.admit_at.q.val() - self.read_at.q.val();
-        self.free.d.next = self.owed.val() < 7;
+        self.free.d.next = self.owed.val().index() < LAST_PLACE;
         if self.admitted.val() {
             self.admit_at.d.next = self.admit_at.q.val() + 1;
         }
         if self.answered.val() {
             self.write_at.d.next = self.write_at.q.val() + 1;
-            self.writing.d.next = (self.writing.q.val() << 1) | (self.writing.q.val() >> 7);
+            self.writing.d.next =
+                (self.writing.q.val() << 1) | (self.writing.q.val() >> LAST_PLACE.to_bits::<3>());
         }
         self.next_read.next = self.read_at.q.val() + 1;
         self.backlog.d.next = self.tvalid.val();
         if self.tvalid.val() && self.tready.val() {
             self.read_at.d.next = self.next_read.val();
-            self.reading.d.next = (self.reading.q.val() << 1) | (self.reading.q.val() >> 7);
+            self.reading.d.next =
+                (self.reading.q.val() << 1) | (self.reading.q.val() >> LAST_PLACE.to_bits::<3>());
             self.backlog.d.next = self.backlog.q.val()
                 && (self.answered.val() || (self.next_read.val() != self.write_at.q.val()));
         }

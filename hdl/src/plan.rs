@@ -32,6 +32,8 @@ pub struct Planner {
     pub entry: Signal<In, Entry>,
     /// The slot is within the table.
     pub known: Signal<In, bool>,
+    /// The job comes from the wire, and its instrument's display factor is not known.
+    pub no_units: Signal<In, bool>,
     pub ready: Signal<In, bool>,
     pub killed: Signal<In, bool>,
     pub stale: Signal<In, bool>,
@@ -59,6 +61,8 @@ impl Logic for Planner {
             self.plan.next.otherwise = verdict::MALFORMED.to_bits();
         } else if self.job.val().kind.index() > kind::CANCEL {
             self.plan.next.otherwise = verdict::NOTED.to_bits();
+        } else if self.no_units.val() {
+            self.plan.next.otherwise = verdict::UNKNOWN_UNITS.to_bits();
         } else if !self.known.val() {
             self.plan.next.otherwise = verdict::UNKNOWN_SYMBOL.to_bits();
         } else if self.killed.val() {

@@ -5,6 +5,9 @@
 
 use rust_hdl::prelude::*;
 
+/// Clocks that an item takes to come out of the memory.
+const FETCH_CLOCKS: usize = 3;
+
 #[derive(LogicBlock, Default)]
 pub struct Queue<T: Synth, const DEPTH_BITS: usize> {
     pub clock: Signal<In, Clock>,
@@ -25,7 +28,7 @@ pub struct Queue<T: Synth, const DEPTH_BITS: usize> {
     full: DFF<bool>,
     dropped: DFF<bool>,
     /// Fills with ones while the head makes its way out of the memory.
-    fetch: DFF<Bits<3>>,
+    fetch: DFF<Bits<FETCH_CLOCKS>>,
     first: DFF<T>,
 }
 
@@ -35,7 +38,7 @@ impl<T: Synth, const DEPTH_BITS: usize> Logic for Queue<T, DEPTH_BITS> {
         dff_setup!(self, clock, offered, incoming, write_at, read_at, full, dropped, fetch, first);
         self.memory.read_clock.next = self.clock.val();
         self.memory.write_clock.next = self.clock.val();
-        self.waiting.next = self.fetch.q.val().get_bit(2);
+        self.waiting.next = self.fetch.q.val().get_bit(FETCH_CLOCKS - 1);
         self.head.next = self.first.q.val();
         self.lost.next = self.dropped.q.val();
 

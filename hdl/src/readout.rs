@@ -1,9 +1,18 @@
 //! The registers' read side. Latency 2. A read changes nothing; an unused address reads zero.
 
 use crate::records::{Report, Status};
-use crate::verilog::build;
+use crate::settings;
 use limitgate_abi::reg;
 use rust_hdl::prelude::*;
+
+/// How many counters the core has.
+pub const COUNTERS: usize = 6;
+/// How many shares the choice of register is split into.
+const PARTS: usize = 5;
+/// Every register lies within this many bits of address.
+const OFFSET_BITS: usize = 8;
+/// An offset at which there is no register.
+const UNUSED_OFFSET: usize = 0xfc;
 
 #[derive(LogicBlock, Default)]
 pub struct Readout {
@@ -14,36 +23,40 @@ pub struct Readout {
     pub answer: Signal<In, Bits<64>>,
     pub report: Signal<In, Report>,
     pub readback: Signal<In, Bits<160>>,
+    pub wire_readback: Signal<In, Bits<128>>,
     pub notice: Signal<In, Bits<192>>,
-    pub counters: [Signal<In, Bits<32>>; 6],
+    pub counters: [Signal<In, Bits<32>>; COUNTERS],
     /// The address within the block of registers; unused if it lies outside.
-    offset: DFF<Bits<8>>,
-    /// A quarter of the registers each, to keep the choice shallow; all but one are zero.
-    parts: [DFF<Bits<32>>; 4],
+    offset: DFF<Bits<OFFSET_BITS>>,
+    /// A share of the registers each, to keep the choice shallow; all but one are zero.
+    parts: [DFF<Bits<32>>; PARTS],
 }
 
 impl Logic for Readout {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, offset);
-        self.word.next =
-            self.parts[0].q.val() | self.parts[1].q.val() | self.parts[2].q.val() | self.parts[3].q.val();
-        for part in 0..4 {
+        self.word.next = self.parts[0].q.val()
+            | self.parts[1].q.val()
+            | self.parts[2].q.val()
+            | self.parts[3].q.val()
+            | self.parts[4].q.val();
+        for part in 0..PARTS {
             self.parts[part].clock.next = self.clock.val();
             self.parts[part].d.next = 0.into();
         }
-        self.offset.d.next = self.address.val().get_bits::<8>(0);
-        if self.address.val().get_bits::<4>(8).any() {
-            self.offset.d.next = 0xfc.into();
+        self.offset.d.next = self.address.val().get_bits::<OFFSET_BITS>(0);
+        if self.address.val().get_bits::<4>(OFFSET_BITS).any() {
+            self.offset.d.next = UNUSED_OFFSET.to_bits();
         }
         match self.offset.q.val().index() {
-            reg::ID => self.parts[0].d.next = build::IDENTITY.to_bits(),
-            reg::VERSION => self.parts[0].d.next = build::VERSION.to_bits(),
-            reg::CAPACITY => self.parts[0].d.next = build::CAPACITY.to_bits(),
-            reg::FEATURES => self.parts[0].d.next = build::FEATURES.to_bits(),
-            reg::HASH_HIGH => self.parts[0].d.next = build::HASH_HIGH.to_bits(),
-            reg::HASH_LOW => self.parts[0].d.next = build::HASH_LOW.to_bits(),
-            reg::CLOCK_KHZ => self.parts[0].d.next = build::CLOCK_KHZ.to_bits(),
+            reg::ID => self.parts[0].d.next = settings::IDENTITY.to_bits(),
+            reg::VERSION => self.parts[0].d.next = settings::VERSION.to_bits(),
+            reg::CAPACITY => self.parts[0].d.next = settings::CAPACITY.to_bits(),
+            reg::FEATURES => self.parts[0].d.next = settings::FEATURES.to_bits(),
+            reg::HASH_HIGH => self.parts[0].d.next = settings::HASH_HIGH.to_bits(),
+            reg::HASH_LOW => self.parts[0].d.next = settings::HASH_LOW.to_bits(),
+            reg::CLOCK_KHZ => self.parts[0].d.next = settings::CLOCK_KHZ.to_bits(),
             reg::STATUS => self.parts[0].d.next = self.status.val().into(),
             reg::ANSWER => self.parts[1].d.next = self.answer.val().get_bits::<32>(0),
             reg::REPORT => self.parts[1].d.next = self.report.val().into(),
@@ -64,6 +77,10 @@ impl Logic for Readout {
             reg::FRAMES_REFUSED => self.parts[3].d.next = self.counters[3].val(),
             reg::DUPLICATES => self.parts[3].d.next = self.counters[4].val(),
             reg::FEED_FAULTS => self.parts[3].d.next = self.counters[5].val(),
+            reg::WIRE_READBACK0 => self.parts[4].d.next = self.wire_readback.val().get_bits::<32>(0),
+            reg::WIRE_READBACK1 => self.parts[4].d.next = self.wire_readback.val().get_bits::<32>(32),
+            reg::WIRE_READBACK2 => self.parts[4].d.next = self.wire_readback.val().get_bits::<32>(64),
+            reg::WIRE_READBACK3 => self.parts[4].d.next = self.wire_readback.val().get_bits::<32>(96),
             _ => {}
         }
     }

@@ -7,6 +7,9 @@ use crate::records::{Event, Key};
 use limitgate_abi::{kind, priced};
 use rust_hdl::prelude::*;
 
+/// Clocks that the last empty quote takes to leave the pipeline and the lock memory.
+const DRAIN_CLOCKS: usize = 10;
+
 #[derive(LogicBlock, Default)]
 pub struct Wipe<const KEY_BITS: usize> {
     pub clock: Signal<In, Clock>,
@@ -18,7 +21,7 @@ pub struct Wipe<const KEY_BITS: usize> {
     pub ready: Signal<Out, bool>,
     count: DFF<Bits<17>>,
     /// Fills with ones, a bit per clock, after the walk.
-    settled: DFF<Bits<10>>,
+    settled: DFF<Bits<DRAIN_CLOCKS>>,
 }
 
 impl<const KEY_BITS: usize> Logic for Wipe<KEY_BITS> {
@@ -27,7 +30,7 @@ impl<const KEY_BITS: usize> Logic for Wipe<KEY_BITS> {
         dff_setup!(self, clock, count, settled);
         self.wiping.next = !self.count.q.val().get_bit(KEY_BITS);
         self.key.next = self.count.q.val().into();
-        self.ready.next = self.settled.q.val().get_bit(9);
+        self.ready.next = self.settled.q.val().get_bit(DRAIN_CLOCKS - 1);
         self.quote.next = bits::<128>(0).into();
         self.quote.next.kind = kind::QUOTE.to_bits();
         self.quote.next.priced = priced::NONE.to_bits();

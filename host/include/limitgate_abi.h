@@ -3,7 +3,7 @@
 #define LIMITGATE_ABI_H
 
 #define LIMITGATE_IDENTITY 0x4c474154u
-#define LIMITGATE_VERSION 0x10000u
+#define LIMITGATE_VERSION 0x10001u
 
 #define LIMITGATE_REG_ID 0x00 /* Read. `0x4c474154`, "LGAT". */
 #define LIMITGATE_REG_VERSION 0x04 /* Read. Major version in the high half, minor in the low. */
@@ -45,6 +45,13 @@
 #define LIMITGATE_REG_FRAMES_REFUSED 0xac /* Read. iLink frames marked to be dropped. */
 #define LIMITGATE_REG_DUPLICATES 0xb0 /* Read. MDP packets dropped as already seen. */
 #define LIMITGATE_REG_FEED_FAULTS 0xb4 /* Read. MDP gaps, resets and malformed packets. */
+#define LIMITGATE_REG_STORE_WIRE 0xc0 /* Write, since 1.1. Copies the `WireLimits` in `DATA0` to `DATA3` to this slot of the spare bank. It must follow the slot's `STORE`, which sets them to the entry's own limits. */
+#define LIMITGATE_REG_GAP_WAIT 0xc4 /* Write, since 1.1. How long to wait for the other feed to supply a missing MDP packet, in units of 1,024 clocks. Zero, as after reset, makes it a gap at once. */
+#define LIMITGATE_REG_SILENCE 0xc8 /* Write, since 1.1. How long the MDP feed may be silent before `locks_unknown` rises, in units of 1,024 clocks. Zero, as after reset, is for ever. */
+#define LIMITGATE_REG_WIRE_READBACK0 0xd0 /* Read, since 1.1. Word 0 of the `WireLimits` that the last event sent has met. */
+#define LIMITGATE_REG_WIRE_READBACK1 0xd4 /* Read, since 1.1. Word 1 of the `WireLimits` that the last event sent has met. */
+#define LIMITGATE_REG_WIRE_READBACK2 0xd8 /* Read, since 1.1. Word 2 of the `WireLimits` that the last event sent has met. */
+#define LIMITGATE_REG_WIRE_READBACK3 0xdc /* Read, since 1.1. Word 3 of the `WireLimits` that the last event sent has met. */
 
 #define LIMITGATE_VERDICT_CLOSED 0x00 /* Reject: outside the contract's hours, expired, or never loaded. */
 #define LIMITGATE_VERDICT_HALTED 0x01 /* Reject: in a halt; a trade or market order in pre-open. */
@@ -59,6 +66,7 @@
 #define LIMITGATE_VERDICT_MALFORMED 0x0a /* Reject: the event or frame is not well formed. */
 #define LIMITGATE_VERDICT_UNSUPPORTED 0x0b /* Reject: a message that the gate cannot judge. */
 #define LIMITGATE_VERDICT_NOTED 0x0c /* The event was not an order, trade or cancel. */
+#define LIMITGATE_VERDICT_UNKNOWN_UNITS 0x0d /* Reject: an order from the wire whose instrument has no known display factor. */
 
 #define LIMITGATE_KIND_ORDER 0x00 /* An order to judge. */
 #define LIMITGATE_KIND_TRADE 0x01 /* A trade to audit. */
@@ -171,5 +179,10 @@
 #define LIMITGATE_NOTICE_STATUS_BITS 8
 #define LIMITGATE_NOTICE_IS_STATUS_SHIFT 168
 #define LIMITGATE_NOTICE_IS_STATUS_BITS 1
+
+#define LIMITGATE_WIRELIMITS_LOW_SHIFT 0
+#define LIMITGATE_WIRELIMITS_LOW_BITS 64
+#define LIMITGATE_WIRELIMITS_HIGH_SHIFT 64
+#define LIMITGATE_WIRELIMITS_HIGH_BITS 64
 
 #endif

@@ -48,6 +48,9 @@ module harness (
 `ifdef BANKS
     `include "table.svh"
 `endif
+`ifdef WIRE_BANKS
+    `include "table.svh"
+`endif
 `ifdef VERDICTS
     `include "table.svh"
     `include "verdicts.svh"

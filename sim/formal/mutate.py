@@ -24,42 +24,43 @@ class Fault(NamedTuple):
 
 # fmt: off
 FAULTS = [
-    Fault("<= for < at the lower limit", "cocotb", "judge_under3", " < right", " <= right"),
-    Fault("<= for < at the upper limit", "verdicts", "judge_over3", " < right", " <= right"),
-    Fault("an unsigned compare", "cocotb", "judge_under3", "$signed(left", "$unsigned(left"),
-    Fault("the low half decides alone", "cocotb", "judge_over3", "(halves_q[('h1)+:(1)] && ", "("),
-    Fault("a lock needs only half a price", "verdicts", "judge_under3", " && halves_q[('h3)+:(1)]", ""),
-    Fault("events read the wrong bank", "cocotb", "limits", "live_q ^ peek", "~live_q ^ peek"),
-    Fault("the host writes the live bank", "banks", "limits", "= ~live_q", "= live_q"),
-    Fault("a store past the table wraps", "banks", "limits", "(KEY_BITS - 'h1)", "KEY_BITS"),
-    Fault("a reset leaves the table", "cocotb", "limits", "value_d = 'h0;", ""),
-    Fault("a far slot wraps", "verdicts", "judge", "known = (address >> KEY_BITS) == 'h0", "known = 1"),
+    Fault("<= for < in a compare", "cocotb", "compare", "left[31:0] < right", "left[31:0] <= right"),
+    Fault("an unsigned compare", "cocotb", "compare", "$signed(left", "$unsigned(left"),
+    Fault("the low half decides alone", "cocotb", "compare", "(halves_q[HALVES_HIGH_SAME_LSB] && ", "("),
+    Fault("a lock needs only half a price", "verdicts", "compare", " && halves_q[HALVES_LOW_SAME_LSB]", ""),
+    Fault("events read the wrong bank", "cocotb", "table", "live_q ^ peek", "~live_q ^ peek"),
+    Fault("the host writes the live bank", "banks", "table", "= ~live_q", "= live_q"),
+    Fault("a store past the table wraps", "banks", "table", "(KEY_BITS - 1)", "KEY_BITS"),
+    Fault("a store keeps old wire limits", "wire_banks", "table", "(store || store_wire)", "store_wire"),
+    Fault("a reset leaves the table", "cocotb", "table", "value_d = 0;", ""),
+    Fault("a far slot wraps", "verdicts", "judge", "known = (address >> KEY_BITS) == 0", "known = 1"),
+    Fault("an order with no units is judged", "verdicts", "judge", "no_units = no_units2_q", "no_units = 0"),
     Fault("a rejudge reads a stale quote", "verdicts", "judge", "rejudge1_q && collided1_q", "0"),
     Fault("options ignore a limit bid", "verdicts", "judge", "(offered_q | bid_q)", "offered_q"),
-    Fault("the kill switch is ignored", "verdicts", "judge_planner", "if (killed)", "if (0)"),
-    Fault("the watchdog is ignored", "cocotb", "judge_planner", "if (stale)", "if (0)"),
-    Fault("a trade may be passive", "verdicts", "judge_planner", " && is_order;", ";"),
+    Fault("the kill switch is ignored", "verdicts", "planner", "if (killed)", "if (0)"),
+    Fault("the watchdog is ignored", "cocotb", "planner", "if (stale)", "if (0)"),
+    Fault("a trade may be passive", "verdicts", "planner", " && is_order;", ";"),
     Fault("the kill switch springs back", "stream", "guard", "(thrown_q && ~release_kill)", "0"),
-    Fault("the watchdog never runs down", "stream", "guard", "'h3fe) && live_q", "'h3fe) && ~live_q"),
+    Fault("the watchdog never runs down", "stream", "guard", "BUT_ONE) && live_q", "BUT_ONE) && ~live_q"),
     Fault("a dropped valid", "stream", "outlet", "answered || backlog_q", "answered"),
-    Fault("one event too many is admitted", "stream", "outlet", "owed < 'h7", "owed < 'h8"),
+    Fault("one event too many is admitted", "stream", "outlet", "owed < LAST_PLACE", "owed <= LAST_PLACE"),
     Fault("back-pressure is ignored", "cocotb", "outlet", "tvalid && tready", "tvalid"),
     Fault("a lock's end is not reported", "reports", "locks", "was2_q != lock2_q", "was2_q < lock2_q"),
     Fault("two quotes in a row confuse the locks", "reports", "locks", "if (collided1_q)", "if (0)"),
-    Fault("the queue is never full", "reports", "reports", "~|((~held) >> 'h1)", "0"),
-    Fault("overflow is not flagged", "reports", "reports", "dropped_d = 1'b1", "dropped_d = 1'b0"),
-    Fault("a partial write acts", "cocotb", "port", "&bus_wstrb", "|bus_wstrb"),
-    Fault("a write's response does not wait", "stream", "port", " && bus_bready", ""),
-    Fault("read data changes while it waits", "stream", "port", "if (~r_step_q['h3])", "if (1)"),
-    Fault("a beat is taken but not given", "order_path", "orders", "= to_tready && flowing", "= to_tready"),
-    Fault("a byte is altered", "order_path", "orders", "to_tdata = from_tdata", "to_tdata = from_tdata | 1"),
-    Fault("a short frame passes", "order_path", "orders", "|| (from_tkeep != header_last_keep)", ""),
+    Fault("the queue is never full", "reports", "queue_reports", "~|((~held) >> 1)", "0"),
+    Fault("overflow is not flagged", "reports", "queue_reports", "dropped_d = 1'b1", "dropped_d = 1'b0"),
+    Fault("a partial write acts", "cocotb", "axi_lite_port", "&bus_wstrb", "|bus_wstrb"),
+    Fault("a write's response does not wait", "stream", "axi_lite_port", " && bus_bready", ""),
+    Fault("read data changes while it waits", "stream", "axi_lite_port", "if (~r_step_q[READ_STEPS - 1])", "if (1)"),
+    Fault("a beat is taken but not given", "order_path", "ilink", "= to_tready && flowing", "= to_tready"),
+    Fault("a byte is altered", "order_path", "ilink", "to_tdata = from_tdata", "to_tdata = from_tdata | 1"),
+    Fault("a short frame passes", "order_path", "ilink", "|| (from_tkeep != header_last_keep)", ""),
 ]
 # fmt: on
 
 
 def planted(verilog: str, fault: Fault) -> str:
-    start = verilog.index(f"module limitgate_core_{fault.module}(")
+    start = verilog.index(f"module limitgate_core_{fault.module} (")
     at = verilog.index(fault.old, start, verilog.index("endmodule", start))
     return verilog[:at] + fault.new + verilog[at + len(fault.old) :]
 

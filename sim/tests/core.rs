@@ -129,3 +129,31 @@ fn a_waveform_names_the_ports() {
     let wave = std::fs::read_to_string(file.path()).unwrap();
     assert!(wave.contains("m_axis_answer_tdata") && wave.contains("#6400"));
 }
+
+#[test]
+fn a_load_that_is_refused_part_way_never_takes_effect() {
+    /// Fails the store to slot 2, once.
+    struct FailsOnce(Simulator, bool);
+    impl Bus for FailsOnce {
+        fn read(&mut self, offset: usize) -> Result<u32> {
+            self.0.read(offset)
+        }
+        fn write(&mut self, offset: usize, value: u32) -> Result<()> {
+            match (offset, value) == (reg::STORE, 2) && !std::mem::replace(&mut self.1, true) {
+                true => Err(Error::Timeout("a write")),
+                false => self.0.write(offset, value),
+            }
+        }
+    }
+    for refused_slot in [2, 5000] {
+        let mut card = loaded(FailsOnce(Simulator::default(), false), &[(1, band(100, 200))]);
+        assert!(card.load(&[(0, band(0, 999)), (1, band(0, 999)), (refused_slot, band(0, 999))]).is_err());
+        for _ in 0..2 {
+            card.load(&[(3, band(100, 200))]).unwrap();
+            assert_eq!(
+                [0, 1, 3].map(|slot| verdict(&mut card, order(slot, 50))),
+                [CLOSED, BELOW_LIMIT, BELOW_LIMIT]
+            );
+        }
+    }
+}

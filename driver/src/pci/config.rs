@@ -42,7 +42,7 @@ struct Copy {
     words: [u32; 64],
     window: u64,
     /// Reads left, so that a capability list which loops still ends.
-    patience: u32,
+    reads_left: u32,
 }
 
 impl rdif_pcie::DriverGeneric for Copy {
@@ -56,8 +56,8 @@ impl Controller for Copy {
         if address != PciAddress::new(0, 0, 0, 0) {
             return u32::MAX;
         }
-        self.patience = self.patience.saturating_sub(1);
-        self.words.get(usize::from(offset / 4)).filter(|_| self.patience > 0).copied().unwrap_or(0)
+        self.reads_left = self.reads_left.saturating_sub(1);
+        self.words.get(usize::from(offset / 4)).filter(|_| self.reads_left > 0).copied().unwrap_or(0)
     }
 
     /// Only BAR 0 takes writes, and only in its address bits, which is how its size is found.
@@ -90,7 +90,7 @@ impl Config {
         words[BAR0 + kept..=BAR5].fill(0);
 
         let mut bus =
-            PcieController::new(Copy { words, window: if usable { window } else { 0 }, patience: 1000 });
+            PcieController::new(Copy { words, window: if usable { window } else { 0 }, reads_left: 1000 });
         let endpoint = pcie::enumerate_by_controller(&mut bus, Some(0..1)).next()?;
         let window = match usable.then(|| endpoint.bar(0)).flatten() {
             Some(Bar::Memory32 { size, .. }) => size.into(),

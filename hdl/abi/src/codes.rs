@@ -31,6 +31,8 @@ pub mod verdict {
         UNSUPPORTED = 11;
         /// The event was not an order, trade or cancel.
         NOTED = 12;
+        /// Reject: an order from the wire whose instrument has no known display factor.
+        UNKNOWN_UNITS = 13;
     }
 }
 
@@ -93,6 +95,16 @@ pub mod control {
         RESET_REPORTS = 5;
         /// Empties the notices, and lowers `notices_lost`.
         RESET_NOTICES = 6;
+    }
+}
+
+/// The bits of `FEATURES`.
+pub mod feature {
+    crate::named! {
+        /// The iLink front end is built.
+        ILINK = 1;
+        /// The MDP front end is built.
+        MDP = 2;
     }
 }
 

@@ -29,15 +29,15 @@ crate::named! {
     SELL = 2;
 }
 
-/// Quote Cancel and Order Mass Action Request.
-pub const MASS_CANCELS: [u16; 2] = [528, 529];
+/// Quote Cancel, Order Mass Action Request, and the quote cancels by set, group and instrument.
+pub const MASS_CANCELS: [u16; 5] = [528, 529, 568, 569, 570];
 
 /// A message that a firm may send.
 #[derive(Clone, Copy, Debug)]
 pub struct Template {
     /// The template id.
     pub id: u16,
-    /// Its root block in schema version 5; later versions only add.
+    /// Its root block in schema version 5, or in 9 if it is newer than 5; later versions only add.
     pub block: u16,
     /// It carries a price to judge. Otherwise it cannot trade, and always passes.
     pub judged: bool,
@@ -47,8 +47,8 @@ const fn passes(id: u16, block: u16) -> Template {
     Template { id, block, judged: false }
 }
 
-/// Every other template is refused: mass quotes (517), crosses (544) and execution acks (539) too.
-pub const TEMPLATES: [Template; 16] = [
+/// Every other template is refused: mass quotes (517, 567), crosses (544, 566) and execution acks (539) too.
+pub const TEMPLATES: [Template; 19] = [
     Template { id: 514, block: 116, judged: true }, // NewOrderSingle
     Template { id: 515, block: 125, judged: true }, // OrderCancelReplaceRequest
     passes(500, 76),                                // Negotiate
@@ -65,4 +65,7 @@ pub const TEMPLATES: [Template; 16] = [
     passes(537, 20),                                // PartyDetailsListRequest
     passes(543, 55),                                // RequestForQuote
     passes(560, 71),                                // SecurityDefinitionRequest
+    passes(568, 52),                                // QuoteCancelBySet
+    passes(569, 52),                                // QuoteCancelByGroup
+    passes(570, 51),                                // QuoteCancelByInstrument
 ];

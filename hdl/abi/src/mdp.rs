@@ -19,6 +19,14 @@ crate::named! {
     LIMITS = 50;
     /// Template: trade summary, which only the host reads.
     TRADES = 48;
+    /// Template: book update with seven decimal places, which only the host reads.
+    OLD_BOOK = 32;
+    /// Template: limits with seven decimal places, which only the host reads.
+    OLD_LIMITS = 34;
+    /// The number of a week's first packet.
+    FIRST_PACKET = 1;
+    /// The other feed's copy of a packet is taken to lag by fewer packets than this.
+    LONGEST_LAG = 256;
     /// Offset of `SecurityID` in a book entry or a trade's.
     BOOK_SECURITY = 12;
     /// Offset of `MDPriceLevel` in a book entry.
@@ -31,6 +39,8 @@ crate::named! {
     LIMITS_SECURITY = 24;
     /// Offset of `SecurityGroup` in a status.
     STATUS_GROUP = 8;
+    /// Offset of `Asset` in a status.
+    STATUS_ASSET = 14;
     /// Offset of `SecurityID` in a status.
     STATUS_SECURITY = 20;
     /// Offset of `SecurityTradingStatus` in a status.

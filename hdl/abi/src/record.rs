@@ -9,7 +9,7 @@ macro_rules! layouts {
         $declare! {
             /// One thing for the gate to judge or note.
             Event {
-                /// Signed, in units of 1e-9.
+                /// Signed, in units of 1e-9 points.
                 price: 64,
                 /// A `kind` code.
                 kind: 3,
@@ -104,12 +104,12 @@ macro_rules! layouts {
             Binding {
                 /// CME's security id.
                 security: 32,
-                /// Its slot; all ones in an empty place.
+                /// Its slot; all ones in an empty place, and `0xfffe` if its display factor is not known.
                 slot: 16,
             }
-            /// The exchange's own limits or status, from the MDP feed.
+            /// The exchange's own limits or status, from the MDP feed. Prices are as the exchange sent them, with no display factor applied.
             Notice {
-                /// The upper limit; the greatest price for none.
+                /// The upper limit; the greatest price for none. In a status, since 1.1, the low six bytes name the asset.
                 high: 64,
                 /// The lower limit; the greatest price for none. In a status, the low six bytes name the security group.
                 low: 64,
@@ -121,6 +121,13 @@ macro_rules! layouts {
                 is_status: 1,
                 /// Zero.
                 spare: 23,
+            }
+            /// A contract's limits divided by its display factor. Prices from the two front ends are compared with these.
+            WireLimits {
+                /// The lower limit; the least price for none.
+                low: 64,
+                /// The upper limit; the greatest price for none.
+                high: 64,
             }
         }
     };

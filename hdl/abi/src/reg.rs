@@ -81,4 +81,18 @@ crate::named! {
     DUPLICATES = 0xb0;
     /// Read. MDP gaps, resets and malformed packets.
     FEED_FAULTS = 0xb4;
+    /// Write, since 1.1. Copies the `WireLimits` in `DATA0` to `DATA3` to this slot of the spare bank. It must follow the slot's `STORE`, which sets them to the entry's own limits.
+    STORE_WIRE = 0xc0;
+    /// Write, since 1.1. How long to wait for the other feed to supply a missing MDP packet, in units of 1,024 clocks. Zero, as after reset, makes it a gap at once.
+    GAP_WAIT = 0xc4;
+    /// Write, since 1.1. How long the MDP feed may be silent before `locks_unknown` rises, in units of 1,024 clocks. Zero, as after reset, is for ever.
+    SILENCE = 0xc8;
+    /// Read, since 1.1. Word 0 of the `WireLimits` that the last event sent has met.
+    WIRE_READBACK0 = 0xd0;
+    /// Read, since 1.1. Word 1 of the `WireLimits` that the last event sent has met.
+    WIRE_READBACK1 = 0xd4;
+    /// Read, since 1.1. Word 2 of the `WireLimits` that the last event sent has met.
+    WIRE_READBACK2 = 0xd8;
+    /// Read, since 1.1. Word 3 of the `WireLimits` that the last event sent has met.
+    WIRE_READBACK3 = 0xdc;
 }

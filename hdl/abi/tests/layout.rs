@@ -17,7 +17,12 @@ fn offsets_fields_and_codes_stay_where_they_are() {
     for (name, codes) in CODES {
         now.push(format!("{name}: {}", listed(codes.iter().map(|c| (c.name, c.value)))));
     }
-    assert_eq!(now, include_str!("v1.txt").lines().collect::<Vec<_>>());
+    // A later version may add lines, and codes at the end of a line.
+    for pinned in include_str!("v1.txt").lines().chain(include_str!("v1.1.txt").lines()) {
+        assert!(now.iter().any(|line| format!("{line} ").starts_with(&format!("{pinned} "))), "{pinned}");
+    }
+    let latest: Vec<_> = include_str!("v1.txt").lines().chain(include_str!("v1.1.txt").lines()).collect();
+    assert_eq!(now.iter().find(|line| !latest.contains(&line.as_str())), None, "pin what is new");
 }
 
 #[test]

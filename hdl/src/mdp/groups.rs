@@ -2,19 +2,27 @@
 //!
 //! A status has no group: its root block is handed on as a run of one entry.
 
+use super::beat::{Beat, Sort};
 use super::messages::Message;
 use super::tap::Tap;
-use super::{Beat, Sort};
 use crate::records::records;
 use limitgate_abi::mdp;
 use rust_hdl::prelude::*;
+
+/// Bytes in one part of an entry.
+const PART_BYTES: usize = 8;
+/// The group's header is the last three of the eight bytes tapped: the stride, then the count.
+const STRIDE_BIT: usize = 40;
+const COUNT_BIT: usize = 56;
+/// From the eighth byte of a status message's header to byte 11 of its root block.
+const HEADER_TO_STATUS: usize = 14;
 
 records! {
     /// Marks the beat after which a run of entries begins.
     Run {
         /// A `Sort`; zero in every other beat.
         sort: 3,
-        /// The offset of the first entry's eighth byte.
+        /// The offset of the last byte of the first entry's first part.
         first_at: 16,
         stride: 16,
         count: 8,
@@ -56,9 +64,9 @@ impl Logic for Groups {
             self.armed.q.val() && (self.wanted.q.val().group_at > self.wanted.q.val().end_at);
         self.beat1.d.next = self.from.val();
         self.run1.d.next.sort = 0.into();
-        self.run1.d.next.first_at = self.wanted.q.val().group_at + 8;
-        self.run1.d.next.stride = self.tap.bytes.val().get_bits::<16>(40);
-        self.run1.d.next.count = self.tap.bytes.val().get_bits::<8>(56);
+        self.run1.d.next.first_at = self.wanted.q.val().group_at + PART_BYTES.to_bits::<16>();
+        self.run1.d.next.stride = self.tap.bytes.val().get_bits::<16>(STRIDE_BIT);
+        self.run1.d.next.count = self.tap.bytes.val().get_bits::<8>(COUNT_BIT);
         self.run1.d.next.end_at = self.wanted.q.val().end_at;
         if self.armed.q.val() && self.tap.hit.val() && self.tap.whole.val() && !self.overrun.q.val() {
             self.run1.d.next.sort = self.wanted.q.val().sort;
@@ -72,7 +80,7 @@ impl Logic for Groups {
         }
         if self.sort.val().status {
             self.run1.d.next.sort = self.message.val().sort;
-            self.run1.d.next.first_at = self.message.val().header_at + 10;
+            self.run1.d.next.first_at = self.message.val().header_at + HEADER_TO_STATUS.to_bits::<16>();
             self.run1.d.next.stride = mdp::ENTRY_BLOCK.to_bits();
             self.run1.d.next.count = 1.into();
             self.run1.d.next.end_at = self.message.val().end_at;

@@ -1,12 +1,22 @@
 //! Walks a packet's messages by their sizes, and reads each header. Latency 2.
 //!
 //! The sizes must add up to the packet's length. After a bad one, the rest is skipped.
+//! A reset is a fault. So are the book updates and limits of schemas before 9, which are not read.
 
+use super::beat::{Beat, Sort};
 use super::tap::Tap;
-use super::{Beat, Sort};
 use crate::records::records;
 use limitgate_abi::mdp;
 use rust_hdl::prelude::*;
+
+/// Bytes that are tapped at a time.
+const TAPPED_BYTES: usize = 8;
+/// The offset of the eighth byte of a packet's first message.
+const FIRST_HEADER_AT: usize = mdp::PACKET_HEADER + TAPPED_BYTES - 1;
+/// From a message's eighth byte to the last of its group's header, not counting the root block.
+const HEADER_TO_GROUP: usize = 5;
+/// The low bits of a byte offset, which give its lane within a beat.
+const LANE_BITS: usize = 3;
 
 records! {
     Header {
@@ -61,7 +71,7 @@ impl Logic for Messages {
         self.tap.beat.next = self.from.val();
         self.tap.cursor.next = self.cursor.q.val();
         if self.from.val().valid && self.from.val().first {
-            self.cursor.d.next = (mdp::PACKET_HEADER + 7).to_bits();
+            self.cursor.d.next = FIRST_HEADER_AT.to_bits();
         } else if self.tap.hit.val() {
             self.cursor.d.next = self.cursor.q.val() + self.tap.bytes.val().get_bits::<16>(0);
         }
@@ -80,8 +90,9 @@ impl Logic for Messages {
         self.beat2.d.next = self.beat1.q.val();
         self.message2.d.next.sort = 0.into();
         self.message2.d.next.header_at = self.cursor1.q.val();
-        self.message2.d.next.group_at = self.cursor1.q.val() + self.header1.q.val().block + 5;
-        self.message2.d.next.end_at = self.cursor.q.val() - 8;
+        self.message2.d.next.group_at =
+            self.cursor1.q.val() + self.header1.q.val().block + HEADER_TO_GROUP.to_bits::<16>();
+        self.message2.d.next.end_at = self.cursor.q.val() - TAPPED_BYTES.to_bits::<16>();
         if self.found1.q.val() && self.ours.val() {
             self.message2.d.next.sort = self.sort.val().into();
         }
@@ -89,6 +100,8 @@ impl Logic for Messages {
             && (!self.sized.val()
                 || (self.ours.val()
                     && ((self.header1.q.val().template.index() == mdp::RESET)
+                        || (self.header1.q.val().template.index() == mdp::OLD_BOOK)
+                        || (self.header1.q.val().template.index() == mdp::OLD_LIMITS)
                         || (self.sort.val().status
                             && (self.header1.q.val().block.index() < mdp::STATUS_BLOCK))
                         || ((self.sort.val().book || self.sort.val().limits)
@@ -96,8 +109,9 @@ impl Logic for Messages {
         // After the last message the cursor stands eight bytes past the packet's last byte.
         self.bad_end2.d.next = self.beat1.q.val().valid
             && self.beat1.q.val().last
-            && ((self.cursor.q.val().get_bits::<13>(3) != self.next_beat1.q.val())
-                || (self.beat1.q.val().keep != !(bits::<8>(0xfe) << self.cursor.q.val().get_bits::<3>(0))));
+            && ((self.cursor.q.val().get_bits::<13>(LANE_BITS) != self.next_beat1.q.val())
+                || (self.beat1.q.val().keep
+                    != !(!bits::<8>(1) << self.cursor.q.val().get_bits::<LANE_BITS>(0))));
 
         self.skipping.d.next = self.bad_header2.q.val()
             || (self.skipping.q.val() && !(self.beat2.q.val().valid && self.beat2.q.val().first));

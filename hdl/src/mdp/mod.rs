@@ -6,37 +6,22 @@
 //! no stage finds two things in a beat, and none waits for a beat that may never come.
 //!
 //! Whatever cannot be trusted (a gap, a reset, a length that does not add up) raises
-//! `locks_unknown` until the host restores the feed.
+//! `locks_unknown` until the host restores the feed, or until a new week begins at packet 1.
+//! Silence raises it too, for as long as it lasts.
 
+mod beat;
 mod entries;
 mod groups;
 mod messages;
+mod numbering;
+mod packets;
 mod quotes;
-mod sequence;
 mod tap;
 
-use crate::ilink::BytesIn;
+use crate::byte_stream::BytesIn;
 use crate::lookup::{Binder, Lookup};
-use crate::records::{Event, Notice, records};
+use crate::records::{Event, Notice};
 use rust_hdl::prelude::*;
-
-records! {
-    Beat {
-        data: 64,
-        keep: 8,
-        /// Its place in the packet.
-        at: 13,
-        first: 1,
-        last: 1,
-        valid: 1,
-    }
-    /// Which of the three known templates a message has, if any.
-    Sort {
-        book: 1,
-        limits: 1,
-        status: 1,
-    }
-}
 
 #[derive(LogicBlock, Default)]
 pub struct Mdp<const KEY_BITS: usize> {
@@ -46,8 +31,11 @@ pub struct Mdp<const KEY_BITS: usize> {
     pub built: Signal<In, bool>,
     pub from: BytesIn,
     pub binder: Binder,
+    /// Each of these three takes `word`.
     pub restore: Signal<In, bool>,
-    pub next_sequence: Signal<In, Bits<32>>,
+    pub set_gap_wait: Signal<In, bool>,
+    pub set_silence: Signal<In, bool>,
+    pub word: Signal<In, Bits<32>>,
     pub asks: Signal<Out, bool>,
     pub job: Signal<Out, Event>,
     pub granted: Signal<In, bool>,
@@ -56,7 +44,10 @@ pub struct Mdp<const KEY_BITS: usize> {
     pub duplicate: Signal<Out, bool>,
     pub fault: Signal<Out, bool>,
     pub locks_unknown: Signal<Out, bool>,
-    packets: sequence::Sequence,
+    /// As `locks_unknown`, and also during the wait for a missing packet.
+    pub halts_options: Signal<Out, bool>,
+    packets: packets::Packets,
+    numbering: numbering::Numbering,
     messages: messages::Messages,
     groups: groups::Groups,
     entries: entries::Entries,
@@ -65,13 +56,15 @@ pub struct Mdp<const KEY_BITS: usize> {
     deferred: DFF<bool>,
     faulted: DFF<bool>,
     unknown: DFF<bool>,
+    /// A clock behind the wait, so that it lasts until a gap has raised `unknown`.
+    waited: DFF<bool>,
 }
 
 impl<const KEY_BITS: usize> Logic for Mdp<KEY_BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, deferred, faulted, unknown);
-        clock!(self, clock, packets, messages, groups, entries, quotes, lookup);
+        dff_setup!(self, clock, deferred, faulted, unknown, waited);
+        clock!(self, clock, packets, numbering, messages, groups, entries, quotes, lookup);
         Binder::link(&mut self.binder, &mut self.lookup.binder);
 
         self.from.tready.next = self.built.val();
@@ -80,8 +73,15 @@ impl<const KEY_BITS: usize> Logic for Mdp<KEY_BITS> {
         self.packets.tkeep.next = self.from.tkeep.val();
         self.packets.tlast.next = self.from.tlast.val();
         self.packets.tvalid.next = self.from.tvalid.val();
-        self.packets.restore.next = self.restore.val();
-        self.packets.next_sequence.next = self.next_sequence.val();
+        self.packets.accept.next = self.numbering.accept.val();
+        self.numbering.reset.next = self.reset.val();
+        self.numbering.opening.next = self.packets.opening.val();
+        self.numbering.header.next = self.packets.header.val();
+        self.numbering.data.next = self.packets.data.val();
+        self.numbering.restore.next = self.restore.val();
+        self.numbering.set_gap_wait.next = self.set_gap_wait.val();
+        self.numbering.set_silence.next = self.set_silence.val();
+        self.numbering.word.next = self.word.val();
         self.messages.from.next = self.packets.to.val();
         self.groups.from.next = self.messages.to.val();
         self.groups.message.next = self.messages.message.val();
@@ -100,17 +100,21 @@ impl<const KEY_BITS: usize> Logic for Mdp<KEY_BITS> {
         self.job.next = self.lookup.found.val();
         self.noticed.next = self.built.val() && self.quotes.noticed.val();
         self.notice.next = self.quotes.notice.val();
-        self.duplicate.next = self.built.val() && self.packets.duplicate.val();
+        self.duplicate.next = self.built.val() && self.numbering.duplicate.val();
 
         self.faulted.d.next = self.built.val()
             && (self.packets.fault.val()
+                || self.numbering.gap.val()
                 || self.messages.fault.val()
                 || self.groups.fault.val()
                 || self.entries.fault.val()
                 || self.quotes.fault.val());
         self.fault.next = self.faulted.q.val();
-        self.unknown.d.next =
-            !self.reset.val() && (self.faulted.q.val() || (self.unknown.q.val() && !self.restore.val()));
-        self.locks_unknown.next = self.unknown.q.val();
+        self.unknown.d.next = !self.reset.val()
+            && (self.faulted.q.val()
+                || (self.unknown.q.val() && !self.restore.val() && !self.numbering.new_week.val()));
+        self.waited.d.next = self.numbering.waiting.val();
+        self.locks_unknown.next = self.unknown.q.val() || (self.built.val() && self.numbering.silent.val());
+        self.halts_options.next = self.locks_unknown.val() || (self.built.val() && self.waited.q.val());
     }
 }

@@ -1,8 +1,11 @@
 //! Picks out the eight bytes that end at a packet offset, as their beat goes by. No latency.
 
-use super::Beat;
+use super::beat::Beat;
 use crate::records::records;
 use rust_hdl::prelude::*;
+
+/// The low bits of a byte offset, which give its lane within a beat.
+const LANE_BITS: usize = 3;
 
 records! {
     Window {
@@ -45,11 +48,12 @@ impl Logic for Tap {
         self.window.next.now = self.beat.val().data;
         self.window_bits.next = self.window.val().into();
         self.shift.next = bits::<7>(0).into();
-        self.shift.next.lane = self.cursor.val().get_bits::<3>(0);
+        self.shift.next.lane = self.cursor.val().get_bits::<LANE_BITS>(0);
         self.shift_bits.next = self.shift.val().into();
         self.bytes.next = self.window_bits.val().get_bits::<64>(self.shift_bits.val().index());
         self.keep.next = self.beat.val().keep;
         self.whole.next = self.keep.val().get_bit(self.shift.val().lane.index());
-        self.hit.next = self.beat.val().valid && (self.beat.val().at == self.cursor.val().get_bits::<13>(3));
+        self.hit.next =
+            self.beat.val().valid && (self.beat.val().at == self.cursor.val().get_bits::<13>(LANE_BITS));
     }
 }

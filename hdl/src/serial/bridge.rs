@@ -4,6 +4,13 @@ use crate::records::records;
 use limitgate_abi::serial;
 use rust_hdl::prelude::*;
 
+/// The bit of `count` that is set once all eight bytes of a request have come.
+const WHOLE_REQUEST_BIT: usize = 3;
+/// The bit of `quiet` that is set once a partial request is to be dropped.
+const TIMEOUT_BIT: usize = 20;
+/// Four bytes of data, and a check byte.
+const REPLY_BYTES: usize = 5;
+
 records! {
     Request {
         operation: 8,
@@ -48,7 +55,7 @@ pub struct Bridge {
     reply: DFF<Bits<32>>,
     reply_sum: DFF<Bits<8>>,
     /// A one for each byte still to send.
-    reply_left: DFF<Bits<5>>,
+    reply_left: DFF<Bits<REPLY_BYTES>>,
 }
 
 impl Logic for Bridge {
@@ -77,7 +84,10 @@ impl Logic for Bridge {
         self.word.next = self.request.val().word;
 
         self.quiet.d.next = self.quiet.q.val() + 1;
-        if self.reset.val() || self.count.q.val().get_bit(3) || self.quiet.q.val().get_bit(20) {
+        if self.reset.val()
+            || self.count.q.val().get_bit(WHOLE_REQUEST_BIT)
+            || self.quiet.q.val().get_bit(TIMEOUT_BIT)
+        {
             self.count.d.next = 0.into();
             self.sum.d.next = 0.into();
         }
@@ -92,7 +102,7 @@ impl Logic for Bridge {
         self.is_write.d.next = self.request.val().operation.index() == serial::WRITE;
         self.reading.d.next = false;
         self.writing.d.next = false;
-        if self.count.q.val().get_bit(3) && (self.sum.q.val().index() == serial::CHECK) {
+        if self.count.q.val().get_bit(WHOLE_REQUEST_BIT) && (self.sum.q.val().index() == serial::CHECK) {
             self.reading.d.next = self.request.val().operation.index() == serial::READ;
             self.writing.d.next = self.request.val().operation.index() == serial::WRITE;
         }
@@ -115,7 +125,7 @@ impl Logic for Bridge {
         if self.finished.q.val() {
             self.reply.d.next = self.fetched.q.val();
             self.reply_sum.d.next = serial::CHECK.to_bits();
-            self.reply_left.d.next = 0x1f.into();
+            self.reply_left.d.next = !bits::<REPLY_BYTES>(0);
         }
     }
 }

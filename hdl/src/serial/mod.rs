@@ -7,6 +7,9 @@ mod uart;
 use crate::core::Core;
 use rust_hdl::prelude::*;
 
+/// The address bit that chooses the probe and not the core.
+const PROBE_BIT: usize = 12;
+
 #[derive(LogicBlock, Default)]
 pub struct SerialCore<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     pub clock: Signal<In, Clock>,
@@ -35,13 +38,16 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for SerialCore<KEY_BI
 
         // The bridge makes one access at a time, so the core takes each in the clock it is offered.
         self.gate.reset.next = self.reset.val();
-        self.gate.s_axil.awaddr.next = self.bridge.address.val().get_bits::<12>(0);
-        self.gate.s_axil.araddr.next = self.bridge.address.val().get_bits::<12>(0);
+        self.gate.s_axil.awaddr.next = self.bridge.address.val().get_bits::<PROBE_BIT>(0);
+        self.gate.s_axil.araddr.next = self.bridge.address.val().get_bits::<PROBE_BIT>(0);
         self.gate.s_axil.wdata.next = self.bridge.word.val();
-        self.gate.s_axil.wstrb.next = 0xf.into();
-        self.gate.s_axil.awvalid.next = self.bridge.write.val() && !self.bridge.address.val().get_bit(12);
-        self.gate.s_axil.wvalid.next = self.bridge.write.val() && !self.bridge.address.val().get_bit(12);
-        self.gate.s_axil.arvalid.next = self.bridge.read.val() && !self.bridge.address.val().get_bit(12);
+        self.gate.s_axil.wstrb.next = !bits::<4>(0);
+        self.gate.s_axil.awvalid.next =
+            self.bridge.write.val() && !self.bridge.address.val().get_bit(PROBE_BIT);
+        self.gate.s_axil.wvalid.next =
+            self.bridge.write.val() && !self.bridge.address.val().get_bit(PROBE_BIT);
+        self.gate.s_axil.arvalid.next =
+            self.bridge.read.val() && !self.bridge.address.val().get_bit(PROBE_BIT);
         self.gate.s_axil.bready.next = true;
         self.gate.s_axil.rready.next = true;
         self.probe.reset.next = self.reset.val();
@@ -52,7 +58,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for SerialCore<KEY_BI
         self.bridge.done.next =
             self.gate.s_axil.bvalid.val() || self.gate.s_axil.rvalid.val() || self.probe.done.val();
         self.bridge.result.next = self.gate.s_axil.rdata.val();
-        if self.bridge.address.val().get_bit(12) {
+        if self.bridge.address.val().get_bit(PROBE_BIT) {
             self.bridge.result.next = self.probe.result.val();
         }
 

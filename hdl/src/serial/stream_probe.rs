@@ -7,6 +7,13 @@ use crate::records::records;
 use limitgate_abi::serial;
 use rust_hdl::prelude::*;
 
+/// The address bit that chooses the probe and not the core.
+const PROBE_BIT: usize = 12;
+/// The address bit that tells `ORDER_OUT` from `ANSWER_OUT`.
+const ORDER_OUT_BIT: usize = 5;
+/// The lowest address bit that chooses a word.
+const WORD_BIT: usize = 2;
+
 records! {
     Offers {
         job: 1,
@@ -95,7 +102,7 @@ impl Logic for StreamProbe {
         self.quote.next = self.quote_bits.val().into();
         self.done.next = self.finished.q.val();
         self.result.next = self.chosen.q.val();
-        self.finished.d.next = (self.read.val() || self.write.val()) && self.address.val().get_bit(12);
+        self.finished.d.next = (self.read.val() || self.write.val()) && self.address.val().get_bit(PROBE_BIT);
 
         self.target.d.next.job = self.write.val() && (self.address.val().index() == serial::EVENT_WORD);
         self.target.d.next.order = self.write.val() && (self.address.val().index() == serial::ORDER_WORD);
@@ -129,15 +136,14 @@ impl Logic for StreamProbe {
         if self.passed.val() {
             self.last_order.d.next = self.order_out.val().into();
         }
-        // Bit 5 of the address tells `ORDER_OUT` from `ANSWER_OUT`.
         self.chosen.d.next = self.last_answer.q.val().get_bits::<32>(0);
-        if self.address.val().get_bit(5) {
-            match self.address.val().get_bits::<2>(2).index() {
+        if self.address.val().get_bit(ORDER_OUT_BIT) {
+            match self.address.val().get_bits::<2>(WORD_BIT).index() {
                 0 => self.chosen.d.next = self.last_order.q.val().get_bits::<32>(0),
                 1 => self.chosen.d.next = self.last_order.q.val().get_bits::<32>(32),
                 _ => self.chosen.d.next = self.last_order.q.val().get_bits::<32>(64),
             }
-        } else if self.address.val().get_bit(2) {
+        } else if self.address.val().get_bit(WORD_BIT) {
             self.chosen.d.next = self.last_answer.q.val().get_bits::<32>(32);
         }
     }

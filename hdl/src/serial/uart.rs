@@ -1,8 +1,11 @@
 //! A UART, 8N1, at the ABI's rate.
 
 use crate::records::records;
-use crate::verilog::build;
+use crate::settings;
 use rust_hdl::prelude::*;
+
+/// A start bit, eight bits of data and a stop bit.
+const FRAME_BITS: usize = 10;
 
 records! {
     Shifted {
@@ -43,12 +46,12 @@ impl Logic for Receiver {
         self.done.d.next = false;
         self.timer.d.next = self.timer.q.val() - 1;
         if !self.bits_left.q.val().any() {
-            self.timer.d.next = (build::BIT_CLOCKS >> 1).to_bits();
+            self.timer.d.next = (settings::BIT_CLOCKS >> 1).to_bits();
             if self.low.q.val() {
-                self.bits_left.d.next = 10.into();
+                self.bits_left.d.next = FRAME_BITS.to_bits();
             }
         } else if self.timer.q.val() == 1 {
-            self.timer.d.next = build::BIT_CLOCKS.to_bits();
+            self.timer.d.next = settings::BIT_CLOCKS.to_bits();
             self.bits_left.d.next = self.bits_left.q.val() - 1;
             if self.bits_left.q.val() == 1 {
                 self.done.d.next = !self.low.q.val();
@@ -71,7 +74,7 @@ pub struct Sender {
     frame: Signal<Local, Frame>,
     timer: DFF<Bits<8>>,
     /// A one for each bit still to send.
-    bits_left: DFF<Bits<10>>,
+    bits_left: DFF<Bits<FRAME_BITS>>,
     lows: DFF<Bits<9>>,
 }
 
@@ -85,13 +88,13 @@ impl Logic for Sender {
         self.frame.next.data = !self.octet.val();
         self.timer.d.next = self.timer.q.val() - 1;
         if !self.bits_left.q.val().get_bit(0) {
-            self.timer.d.next = build::BIT_CLOCKS.to_bits();
+            self.timer.d.next = settings::BIT_CLOCKS.to_bits();
             if self.send.val() {
-                self.bits_left.d.next = 0x3ff.into();
+                self.bits_left.d.next = !bits::<FRAME_BITS>(0);
                 self.lows.d.next = self.frame.val().into();
             }
         } else if self.timer.q.val() == 1 {
-            self.timer.d.next = build::BIT_CLOCKS.to_bits();
+            self.timer.d.next = settings::BIT_CLOCKS.to_bits();
             self.bits_left.d.next = self.bits_left.q.val() >> 1;
             self.lows.d.next = self.lows.q.val() >> 1;
         }

@@ -1,0 +1,13 @@
+//! Numbers that depend on the options of a build.
+//!
+//! rust-hdl prints a constant by name, and the printer gives each of these names its value. The
+//! values here are what the blocks see if they are run as Rust.
+
+pub const IDENTITY: usize = limitgate_abi::IDENTITY as usize;
+pub const VERSION: usize = limitgate_abi::VERSION as usize;
+pub const CAPACITY: usize = 1024;
+pub const FEATURES: usize = limitgate_abi::feature::ILINK | limitgate_abi::feature::MDP;
+pub const HASH_HIGH: usize = 0;
+pub const HASH_LOW: usize = 0;
+pub const CLOCK_KHZ: usize = 156_250;
+pub const BIT_CLOCKS: usize = 52;
