@@ -1,0 +1,34 @@
+//! Little-endian fields at fixed offsets. Bytes past the end of a message read as zero.
+
+use compact_str::CompactString;
+
+#[inline]
+pub fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    bytes.get(at..).and_then(<[u8]>::first_chunk).copied().unwrap_or([0; N])
+}
+
+#[inline]
+pub fn u8_at(bytes: &[u8], at: usize) -> u8 {
+    bytes.get(at).copied().unwrap_or(0)
+}
+
+#[inline]
+pub fn u16_at(bytes: &[u8], at: usize) -> usize {
+    u16::from_le_bytes(field(bytes, at)).into()
+}
+
+#[inline]
+pub fn u32_at(bytes: &[u8], at: usize) -> u32 {
+    u32::from_le_bytes(field(bytes, at))
+}
+
+#[inline]
+pub fn i64_at(bytes: &[u8], at: usize) -> i64 {
+    i64::from_le_bytes(field(bytes, at))
+}
+
+/// Text that is padded with zeros. Each byte is one character.
+pub fn text(padded: &[u8]) -> CompactString {
+    let length = padded.iter().position(|&byte| byte == 0).unwrap_or(padded.len());
+    padded[..length].trim_ascii().iter().map(|&byte| char::from(byte)).collect()
+}

@@ -1,0 +1,81 @@
+//! Every instrument that a definition has named, by id and by symbol.
+
+use crate::instrument::{Class, Instrument, SecurityId};
+use compact_str::CompactString;
+use foldhash::HashMap;
+use limitgate_gate::symbol::Shape;
+
+#[derive(Debug, thiserror::Error)]
+#[error("there are over {} instruments; keep only the products that you trade", Directory::CAPACITY)]
+pub struct DirectoryFull;
+
+#[derive(Default)]
+pub struct Directory {
+    instruments: Vec<Instrument>,
+    by_id: HashMap<SecurityId, u32>,
+    by_symbol: HashMap<CompactString, u32>,
+}
+
+impl Directory {
+    /// The most instruments that it holds. All of CME's are about 700,000.
+    pub const CAPACITY: usize = 2_000_000;
+
+    /// Adds an instrument, in place of any with its id. Returns whether that changed anything.
+    pub fn insert(&mut self, instrument: Instrument) -> Result<bool, DirectoryFull> {
+        let symbol = instrument.symbol.clone();
+        let position = match self.by_id.get(&instrument.id) {
+            Some(&position) if self.instruments[position as usize] == instrument => return Ok(false),
+            Some(&position) => {
+                let old = std::mem::replace(&mut self.instruments[position as usize], instrument);
+                if self.by_symbol.get(&old.symbol) == Some(&position) {
+                    self.by_symbol.remove(&old.symbol);
+                }
+                position
+            }
+            None if self.instruments.len() == Self::CAPACITY => return Err(DirectoryFull),
+            None => {
+                let position = self.instruments.len() as u32;
+                self.by_id.insert(instrument.id, position);
+                self.instruments.push(instrument);
+                position
+            }
+        };
+        self.by_symbol.insert(symbol, position);
+        Ok(true)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.instruments.is_empty()
+    }
+
+    pub fn instruments(&self) -> &[Instrument] {
+        &self.instruments
+    }
+
+    pub fn by_id(&self, id: SecurityId) -> Option<&Instrument> {
+        Some(&self.instruments[*self.by_id.get(&id)? as usize])
+    }
+
+    /// The year may be spelt with more digits than CME gives it.
+    pub fn by_symbol(&self, symbol: &str) -> Option<&Instrument> {
+        let respelt = || self.by_symbol.get(Shape::parse(symbol)?.exchange_name().as_str());
+        Some(&self.instruments[*self.by_symbol.get(symbol).or_else(respelt)? as usize])
+    }
+
+    /// The symbol of the future that an option is on. A spread with options among its legs is on
+    /// the future of the first of them.
+    pub fn future_of<'a>(&'a self, instrument: &'a Instrument) -> Option<&'a str> {
+        let of_option = |option: &'a Instrument| match &option.class {
+            Class::Option { future, .. } if !future.is_empty() => Some(future.as_str()),
+            Class::Option { future_id, .. } => Some(self.by_id((*future_id)?)?.symbol.as_str()),
+            _ => None,
+        };
+        of_option(instrument).or_else(|| self.legs(instrument)?.into_iter().find_map(of_option))
+    }
+
+    /// The legs of a spread, if all of them are known.
+    pub fn legs(&self, spread: &Instrument) -> Option<Vec<&Instrument>> {
+        let Class::Spread(legs) = &spread.class else { return None };
+        legs.iter().map(|&leg| self.by_id(leg)).collect()
+    }
+}

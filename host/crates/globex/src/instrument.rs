@@ -1,0 +1,70 @@
+//! What a definition says of an instrument, whichever format it came in.
+
+use crate::bytes::text;
+use crate::units::{DisplayFactor, WirePrice};
+use compact_str::CompactString;
+use limitgate_gate::{Limits, Price};
+
+/// Tag 48. CME uses an id again once its instrument has expired.
+pub type SecurityId = u32;
+
+/// The code of a security group or of an asset: up to six characters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Code(pub(crate) [u8; 6]);
+
+impl Code {
+    /// `None` if the text is too long to be a code.
+    pub fn new(code: &[u8]) -> Option<Self> {
+        let mut padded = [0; 6];
+        padded.get_mut(..code.len())?.copy_from_slice(code);
+        Some(Self(padded))
+    }
+
+    /// `None` for a field that is empty.
+    pub fn text(self) -> Option<CompactString> {
+        Some(text(&self.0)).filter(|text| !text.is_empty())
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Class {
+    #[default]
+    Future,
+    /// An option, or a spread of options. Its definition names its future by symbol, by id or by both.
+    Option { future: CompactString, future_id: Option<SecurityId> },
+    /// Its legs, if the definition lists them.
+    Spread(Box<[SecurityId]>),
+}
+
+/// Prices are in points, and times in nanoseconds since 1970.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Instrument {
+    pub id: SecurityId,
+    pub symbol: CompactString,
+    pub class: Class,
+    pub group: Code,
+    pub asset: Code,
+    pub factor: Option<DisplayFactor>,
+    pub tick: Option<Price>,
+    /// `None` if they are not known.
+    pub limits: Option<Limits>,
+    pub expiry: Option<i64>,
+    /// When the definition, and so its limits, last changed.
+    pub updated: i64,
+}
+
+impl Instrument {
+    /// Takes the tick and the limits as the wire has them. With no factor they stay unknown.
+    pub(crate) fn set_wire_prices(
+        &mut self,
+        tick: Option<WirePrice>,
+        low: Option<WirePrice>,
+        high: Option<WirePrice>,
+    ) {
+        let Some(factor) = self.factor else { return };
+        self.tick = tick.map(|tick| factor.to_points(tick));
+        // A spread may have no limits. An outright with none is one whose limits are not known.
+        let known = low.or(high).is_some() || matches!(self.class, Class::Spread(_));
+        self.limits = known.then(|| factor.limits(low, high));
+    }
+}

@@ -1,0 +1,14 @@
+//! MDP 3.0, CME's market data protocol, in schemas 5 to 13.
+
+mod decode;
+mod definition;
+mod feeds;
+mod framing;
+mod sequencer;
+mod update;
+
+pub use decode::{decode, notice};
+pub use feeds::{ChannelId, Feeds, Route};
+pub use framing::{Header, is_packet};
+pub use sequencer::{GAP_WAIT, SILENCE, Sequenced, Sequencer};
+pub use update::{Phase, Reference, Scope, Snapshot, Sort, Top, Update, sort};

@@ -1,0 +1,203 @@
+//! Makes one sequence of a channel's A and B feeds, and finds what both have lost.
+//!
+//! The rules are those of `hdl/src/mdp/numbering.rs`. The hardware drops a packet that comes early,
+//! and relies on the other feed's copy; here it is kept until its turn.
+
+use super::framing::Header;
+use limitgate_abi::mdp::{FIRST_PACKET, LONGEST_LAG};
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+/// How long a packet that one feed has lost may take to come on the other.
+pub const GAP_WAIT: Duration = Duration::from_millis(10);
+/// An idle feed sends a heartbeat every 30 seconds. It is silent once it has missed two.
+pub const SILENCE: Duration = Duration::from_secs(65);
+/// The most packets that wait behind a missing one.
+const MOST_HELD: usize = 16_384;
+
+#[derive(Debug, PartialEq)]
+pub enum Sequenced<'a> {
+    /// The next packet to read.
+    Packet { number: u32, bytes: &'a [u8] },
+    /// Packets before the one with this number are lost, or were numbered wrongly.
+    Gap { resumes_at: u32 },
+    /// The numbers have begun again at 1, so nothing of the week has been missed.
+    NewWeek,
+}
+
+/// Times are nanoseconds on any one clock.
+#[derive(Default)]
+pub struct Sequencer {
+    /// `None` before the first packet, which may have any number.
+    expected: Option<u32>,
+    /// The sending time of the last packet that was read.
+    last_sent: u64,
+    /// When the last packet was read; `None` before the first.
+    last_read: Option<i64>,
+    /// Packets that came early, each with the time that it came.
+    held: BTreeMap<u32, (i64, Box<[u8]>)>,
+    is_silent: bool,
+    /// `expected` was given by a user, and no packet has borne it out yet.
+    is_unconfirmed: bool,
+}
+
+fn after(time: i64, wait: Duration) -> i64 {
+    time.saturating_add(wait.as_nanos() as i64)
+}
+
+impl Sequencer {
+    /// A packet is missing, and may yet come.
+    pub fn is_waiting(&self) -> bool {
+        !self.held.is_empty()
+    }
+
+    /// Nothing has been read for [`SILENCE`]. It ends with the next packet that is read.
+    pub fn is_silent(&self) -> bool {
+        self.is_silent
+    }
+
+    /// When [`expire`](Self::expire) next has something to do.
+    pub fn deadline(&self) -> Option<i64> {
+        match self.held.first_key_value() {
+            Some((_, &(arrived, _))) => Some(after(arrived, GAP_WAIT)),
+            None => self.last_read.filter(|_| !self.is_silent).map(|time| after(time, SILENCE)),
+        }
+    }
+
+    /// Gives up a missing packet whose time is over, or finds that the feed is silent.
+    pub fn expire(&mut self, now: i64, out: &mut impl FnMut(Sequenced)) {
+        while self.deadline().is_some_and(|deadline| deadline <= now) {
+            if self.is_waiting() { self.skip_gap(now, out) } else { self.is_silent = true }
+        }
+    }
+
+    /// Gives up every missing packet, as when a capture ends.
+    pub fn flush(&mut self, now: i64, out: &mut impl FnMut(Sequenced)) {
+        while self.is_waiting() {
+            self.skip_gap(now, out);
+        }
+    }
+
+    /// Takes a user's word that all is well, and perhaps for the number of the next packet.
+    pub fn restore(&mut self, now: i64, next: Option<u32>) {
+        (self.is_silent, self.last_read) = (false, self.last_read.map(|_| now));
+        if next.is_some() {
+            (self.expected, self.is_unconfirmed) = (next, true);
+            self.held.clear();
+        }
+    }
+
+    pub fn push(&mut self, now: i64, header: Header, bytes: &[u8], out: &mut impl FnMut(Sequenced)) {
+        let expected = self.expected.unwrap_or(header.number);
+        if header.number > expected {
+            self.held.entry(header.number).or_insert_with(|| (now, bytes.into()));
+            if self.held.len() > MOST_HELD {
+                self.skip_gap(now, out);
+            }
+            return;
+        }
+        if header.number < expected {
+            if !self.is_renumbered(header, expected) {
+                return;
+            }
+            self.held.clear();
+            let is_first = header.number as usize == FIRST_PACKET;
+            out(if is_first { Sequenced::NewWeek } else { Sequenced::Gap { resumes_at: header.number } });
+        }
+        self.read(now, header, bytes, out);
+        self.read_held(now, out);
+    }
+
+    /// Whether a packet with an old number is new all the same, and not the other feed's copy.
+    fn is_renumbered(&self, header: Header, expected: u32) -> bool {
+        let is_far_back = header.number.wrapping_add(LONGEST_LAG as u32) < expected;
+        // A packet far back with the same time counts as later, for a relay that blanks the times.
+        let is_later = header.sent > self.last_sent || (header.sent == self.last_sent && is_far_back);
+        self.is_silent
+            || (is_later && (is_far_back || self.is_unconfirmed || header.number as usize == FIRST_PACKET))
+    }
+
+    fn read(&mut self, now: i64, header: Header, bytes: &[u8], out: &mut impl FnMut(Sequenced)) {
+        (self.expected, self.last_sent, self.last_read) =
+            (Some(header.number.wrapping_add(1)), header.sent, Some(now));
+        (self.is_silent, self.is_unconfirmed) = (false, false);
+        out(Sequenced::Packet { number: header.number, bytes });
+    }
+
+    fn read_held(&mut self, now: i64, out: &mut impl FnMut(Sequenced)) {
+        while let Some(next) = self.held.first_entry().filter(|next| Some(*next.key()) == self.expected) {
+            let (_, bytes) = next.remove();
+            Header::of(&bytes).into_iter().for_each(|header| self.read(now, header, &bytes, out));
+        }
+    }
+
+    fn skip_gap(&mut self, now: i64, out: &mut impl FnMut(Sequenced)) {
+        if let Some((&resumes_at, _)) = self.held.first_key_value() {
+            out(Sequenced::Gap { resumes_at });
+            self.expected = Some(resumes_at);
+            self.read_held(now, out);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::mdp::packet;
+
+    const MILLISECOND: i64 = 1_000_000;
+
+    /// Each arrival is a time in milliseconds, a number and a sending time.
+    fn run(sequencer: &mut Sequencer, arrivals: &[(i64, u32, u64)]) -> String {
+        let mut seen = Vec::new();
+        let out = &mut |step: Sequenced| {
+            seen.push(match step {
+                Sequenced::Packet { number, .. } => number.to_string(),
+                Sequenced::Gap { .. } => "gap".into(),
+                Sequenced::NewWeek => "week".into(),
+            })
+        };
+        for &(time, number, sent) in arrivals {
+            sequencer.expire(time * MILLISECOND, out);
+            sequencer.push(time * MILLISECOND, Header { number, sent }, &packet(number, sent, &[]), out);
+        }
+        seen.join(" ")
+    }
+
+    #[test]
+    fn a_packet_that_is_late_on_the_other_feed_is_no_gap_until_the_wait_is_over() {
+        assert_eq!(run(&mut Sequencer::default(), &[(0, 7, 1), (1, 9, 3), (10, 8, 2), (10, 9, 3)]), "7 8 9");
+        assert_eq!(
+            run(&mut Sequencer::default(), &[(0, 7, 1), (1, 9, 3), (11, 8, 2), (11, 10, 4)]),
+            "7 gap 9 10"
+        );
+    }
+
+    #[test]
+    fn packet_1_begins_a_week_only_if_it_is_newer() {
+        assert_eq!(
+            run(&mut Sequencer::default(), &[(0, 40, 1), (1, 1, 2), (1, 2, 3), (1, 1, 2), (1, 3, 4)]),
+            "40 week 1 2 3"
+        );
+        assert_eq!(run(&mut Sequencer::default(), &[(0, 9000, 1), (1, 2, 3), (1, 3, 4)]), "9000 gap 2 3");
+    }
+
+    #[test]
+    fn a_restore_with_too_high_a_number_is_a_gap_and_silences_nothing() {
+        let mut sequencer = Sequencer::default();
+        run(&mut sequencer, &[(0, 7, 1)]);
+        sequencer.restore(0, Some(20));
+        assert_eq!(run(&mut sequencer, &[(1, 7, 1), (1, 8, 2), (1, 9, 3)]), "gap 8 9");
+    }
+
+    #[test]
+    fn silence_lasts_from_the_second_missed_heartbeat_to_the_next_packet() {
+        let mut sequencer = Sequencer::default();
+        run(&mut sequencer, &[(0, 7, 1)]);
+        for (time, is_silent) in [(64_999, false), (65_000, true)] {
+            sequencer.expire(time * MILLISECOND, &mut |step| panic!("{step:?}"));
+            assert_eq!(sequencer.is_silent(), is_silent);
+        }
+        assert_eq!((run(&mut sequencer, &[(90_000, 8, 2)]), sequencer.is_silent()), ("8".into(), false));
+    }
+}
