@@ -1,0 +1,269 @@
+//! What the exchange's own feed says of each instrument: its definition, limits and status.
+//!
+//! Every name here has its years in full. Journals store all this: fields may be added, never changed.
+
+use crate::limits::Rounder;
+use crate::news::{Definition, GroupStatus};
+use crate::points::Points;
+use crate::time::Time;
+use limitgate_gate::symbol::Shape;
+use limitgate_gate::{Limits, Price, State};
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Of one instrument, or of a product's code.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Terms {
+    /// `None` until the feed has spoken of that side.
+    low: Option<Price>,
+    high: Option<Price>,
+    as_of: Time,
+    /// The limits are a definition's, which is not kept up through the day.
+    defined: bool,
+    #[serde(flatten)]
+    status: Status,
+    tick: Option<Points>,
+    #[serde(flatten)]
+    pub profile: Profile,
+}
+
+/// What a definition says besides prices. All the strikes of a series have the same.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Profile {
+    pub expiry: Option<Time>,
+    pub underlying: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub legs: Vec<String>,
+    pub group: Option<String>,
+    pub asset: Option<String>,
+    pub display_factor: Option<Points>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Status {
+    pub state: Option<State>,
+    /// It is in pre-open only until its first trade.
+    pub opening: bool,
+    /// Counts the statuses received. Of all that reach an instrument, the latest holds.
+    sequence: u64,
+}
+
+/// As much of an instrument's terms as is in force.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct FeedState {
+    pub state: Option<State>,
+    pub low: Option<Price>,
+    pub high: Option<Price>,
+}
+
+/// The names under which a status reaches an instrument, besides its own.
+#[derive(Clone, Copy, Default)]
+pub struct Scope<'a> {
+    pub product: Option<&'a str>,
+    pub group: Option<&'a str>,
+    pub asset: Option<&'a str>,
+}
+
+/// From when on limits count. A definition's may count from later than others.
+#[derive(Clone, Copy)]
+pub struct CountsFrom {
+    pub band: Time,
+    pub definition: Time,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Feed {
+    #[serde(rename = "feed")]
+    terms: BTreeMap<String, Terms>,
+    /// By group, and then by asset. The whole group's is under the empty asset.
+    groups: BTreeMap<String, BTreeMap<String, Status>>,
+    statuses: u64,
+    /// By the name of the series. This and the next are derived from `terms`.
+    #[serde(skip)]
+    series: BTreeMap<String, Profile>,
+    /// For each series, the options that have a status, limits or an expiry of their own.
+    #[serde(skip)]
+    set_apart: BTreeMap<String, BTreeSet<String>>,
+}
+
+impl Terms {
+    /// When the limits were set, unless there are none.
+    pub fn limited_since(&self) -> Option<Time> {
+        let limits = self.low.zip(self.high).map(|(low, high)| Limits::new(low, high));
+        (Limits::sides(limits) != [None; 2]).then_some(self.as_of)
+    }
+
+    fn limits_count(&self, from: CountsFrom) -> bool {
+        self.as_of >= if self.defined { from.definition } else { from.band }
+    }
+}
+
+impl Feed {
+    pub fn is_empty(&self) -> bool {
+        self.terms.is_empty() && self.groups.is_empty()
+    }
+
+    pub fn terms(&self, name: &str) -> Option<&Terms> {
+        self.terms.get(name)
+    }
+
+    /// The profile of an instrument, or of a series by the name that its strikes share.
+    pub fn profile(&self, name: &str) -> Option<&Profile> {
+        self.series.get(name).or_else(|| Some(&self.terms.get(name)?.profile))
+    }
+
+    /// The name that an option shares with the others of its series. `None` if it is no option.
+    pub fn series_of(&self, name: &str) -> Option<String> {
+        if let Some(option @ Shape::Option(..)) = Shape::parse(name) {
+            return Some(option.table_name(0));
+        }
+        let profile = &self.terms.get(name)?.profile;
+        Some(format!(
+            "options on {} in {}",
+            profile.underlying.as_ref()?,
+            profile.group.as_deref().unwrap_or("any group")
+        ))
+    }
+
+    /// Whether this is the name of an option, or of a series.
+    pub fn is_option(&self, name: &str) -> bool {
+        self.series.contains_key(name) || self.series_of(name).is_some()
+    }
+
+    /// The options of a series that may stand otherwise than the rest of it.
+    pub fn set_apart(&self, series: &str) -> impl Iterator<Item = &str> {
+        self.set_apart.get(series).into_iter().flatten().map(String::as_str)
+    }
+
+    pub fn expiries(&self) -> impl Iterator<Item = Time> {
+        self.terms.values().filter_map(|terms| terms.profile.expiry)
+    }
+
+    /// A side that is `None` stays as it was, if it still counts: a definition's other side may be
+    /// days old, and must not pass for today's.
+    pub fn set_band(
+        &mut self,
+        name: &str,
+        low: Option<Price>,
+        high: Option<Price>,
+        now: Time,
+        from: CountsFrom,
+    ) {
+        let terms = self.terms.entry(name.into()).or_default();
+        let kept = |side: Option<Price>| side.filter(|_| terms.limits_count(from));
+        (terms.low, terms.high) = (low.or(kept(terms.low)), high.or(kept(terms.high)));
+        (terms.as_of, terms.defined) = (now, false);
+        self.index(name);
+    }
+
+    /// No state stands for the opening.
+    pub fn set_status(&mut self, name: &str, state: Option<State>) {
+        self.terms.entry(name.into()).or_default().status = self.next_status(state);
+        self.index(name);
+    }
+
+    pub fn set_group_status(&mut self, news: &GroupStatus) {
+        let status = self.next_status(news.state);
+        self.groups
+            .entry(news.group.clone())
+            .or_default()
+            .insert(news.asset.clone().unwrap_or_default(), status);
+    }
+
+    fn next_status(&mut self, state: Option<State>) -> Status {
+        self.statuses += 1;
+        Status { state: state.or(Some(State::PreOpen)), opening: state.is_none(), sequence: self.statuses }
+    }
+
+    /// `full_name` spells out the years of the symbols that the definition names.
+    pub fn define(&mut self, name: &str, definition: &Definition, full_name: impl Fn(&str) -> String) {
+        let terms = self.terms.entry(name.into()).or_default();
+        terms.tick = definition.tick;
+        terms.profile = Profile {
+            expiry: definition.expiry,
+            underlying: definition.underlying.as_deref().map(&full_name),
+            legs: definition.legs.iter().map(|leg| full_name(leg)).collect(),
+            group: definition.group.clone(),
+            asset: definition.asset.clone(),
+            display_factor: definition.display_factor,
+        };
+        if let Some(limits) = definition.limits.filter(|_| definition.as_of >= terms.as_of) {
+            (terms.low, terms.high) = (Some(limits.low), Some(limits.high));
+            (terms.as_of, terms.defined) = (definition.as_of, true);
+        }
+        self.index(name);
+    }
+
+    /// Brings what is derived from an option's terms up to date.
+    fn index(&mut self, name: &str) {
+        let (Some(series), Some(terms)) = (self.series_of(name), self.terms.get(name)) else { return };
+        let own = &terms.profile;
+        let expiry = own.expiry.filter(|_| Shape::parse(name).is_some());
+        if *own != Profile::default() {
+            // One strike may be withdrawn early, and that is no reason to close the rest.
+            let latest = self.series.get(&series).and_then(|shared| shared.expiry).max(expiry);
+            let earlier = self.series.insert(series.clone(), Profile { expiry: latest, ..own.clone() });
+            if earlier.is_some_and(|earlier| earlier.expiry != latest) {
+                let strikes =
+                    self.terms.range(series.trim_end_matches("C1").to_owned()..).map(|(name, _)| name);
+                let strikes = strikes.take_while(|name| name.starts_with(series.trim_end_matches("C1")));
+                self.set_apart.entry(series.clone()).or_default().extend(strikes.cloned());
+            }
+        }
+        let expires_apart =
+            own.expiry.is_some() && own.expiry != self.series.get(&series).and_then(|shared| shared.expiry);
+        if terms.status.state.is_some() || terms.low.or(terms.high).is_some() || expires_apart {
+            self.set_apart.entry(series).or_default().insert(name.into());
+        }
+    }
+
+    /// Keeps the instruments that have not expired by `time`, under the names that `rename` gives.
+    /// Earlier releases stored an option as it was spelt.
+    pub fn rebuild(&mut self, time: Time, rename: impl Fn(&str) -> String) {
+        let kept = std::mem::take(&mut self.terms)
+            .into_iter()
+            .filter(|(_, terms)| terms.profile.expiry.is_none_or(|expiry| expiry > time));
+        (self.series, self.set_apart) = Default::default();
+        for (name, mut terms) in kept {
+            let name = rename(&name);
+            terms.profile.underlying = terms.profile.underlying.as_deref().map(&rename);
+            self.terms.insert(name.clone(), terms);
+            self.index(&name);
+        }
+    }
+
+    /// The latest status that reaches an instrument. With no name, it is that of a whole series.
+    pub fn status(&self, name: Option<&str>, scope: Scope) -> Status {
+        let of_terms = |name: Option<&str>| Some(self.terms.get(name?)?.status);
+        let of_group = |asset: Option<&str>| self.groups.get(scope.group?)?.get(asset?).copied();
+        let reaching = [of_group(Some("")), of_group(scope.asset), of_terms(scope.product), of_terms(name)];
+        reaching
+            .into_iter()
+            .flatten()
+            .filter(|status| status.state.is_some())
+            .max_by_key(|status| status.sequence)
+            .unwrap_or_default()
+    }
+
+    pub fn state(&self, name: Option<&str>, scope: Scope, now: Time, from: CountsFrom) -> FeedState {
+        let state = self.status(name, scope).state;
+        let Some(terms) = name.and_then(|name| self.terms.get(name)) else {
+            return FeedState { state, ..FeedState::default() };
+        };
+        let state = if terms.profile.expiry.is_some_and(|expiry| expiry <= now) {
+            Some(State::Closed)
+        } else {
+            state
+        };
+        if !terms.limits_count(from) {
+            return FeedState { state, ..FeedState::default() };
+        }
+        let limits = Limits::new(terms.low.unwrap_or(Price::MIN), terms.high.unwrap_or(Price::MAX));
+        let limits = terms.tick.map_or(limits, |tick| Rounder { tick }.inward(limits));
+        FeedState { state, low: terms.low.and(Some(limits.low)), high: terms.high.and(Some(limits.high)) }
+    }
+}

@@ -1,0 +1,82 @@
+//! Thresholds from an average, a settlement or an index's close.
+
+use super::prices::daily_step;
+use super::thresholds::Thresholds;
+use crate::points::Points;
+use crate::rulebook::{Edition, Formula, ProductId};
+use rust_decimal::Decimal;
+
+/// Thresholds, and a line of working for each: the band, then the levels.
+pub struct Working {
+    pub thresholds: Thresholds,
+    pub steps: Vec<String>,
+}
+
+/// A threshold, with the arithmetic that gave it.
+type Step = (Decimal, String);
+
+fn shown(value: Decimal) -> Decimal {
+    value.round_dp(4).normalize()
+}
+
+fn down(step: Points, what: String, exact: Decimal) -> Step {
+    (step.floor(exact), format!("{what} = {}, down to a multiple of {step}", shown(exact)))
+}
+
+fn working(band: Step, levels: [Step; 3]) -> Result<Working, String> {
+    let points = |(value, how): &Step| match value.is_zero() {
+        true => Err(format!(
+            "a threshold comes to zero ({how}); set a smaller step for the product in a --rules file"
+        )),
+        false => Points::new(*value),
+    };
+    let three = [points(&levels[0])?, points(&levels[1])?, points(&levels[2])?];
+    let thresholds = Thresholds::new(points(&band)?, Some(three))?;
+    Ok(Working { thresholds, steps: [band].into_iter().chain(levels).map(|(_, how)| how).collect() })
+}
+
+/// From P, the average close over the month before the quarter.
+pub fn quarterly(edition: &Edition, product: ProductId, average: Decimal) -> Result<Working, String> {
+    let own_step = edition.leader(product).step;
+    let (levels, band_step) = match edition.rule(product).formula {
+        Formula::Multiples { percent, step, band_step } => {
+            let first = down(own_step.unwrap_or(step), format!("{percent} of P"), percent.of(average));
+            let times = |count: u8| (first.0 * Decimal::from(count), format!("{count} times level 1"));
+            ([first.clone(), times(2), times(3)], band_step)
+        }
+        Formula::Percents { levels, step, band_step } => {
+            let step = own_step.unwrap_or(step);
+            let level = |exact, percent| {
+                (step.nearest(exact), format!("{percent} of P = {}, to the nearest {step}", shown(exact)))
+            };
+            (levels.map(|percent| level(percent.of(average), percent)), band_step)
+        }
+        _ => return Err("the product has no quarterly formula".into()),
+    };
+    working(down(band_step, "half of level 1".into(), levels[0].0 / Decimal::TWO), levels)
+}
+
+/// From the lead month's settlement. One on a boundary takes the lower tier.
+pub fn monthly(edition: &Edition, product: ProductId, settlement: Points) -> Result<Working, String> {
+    let Formula::Tiers(tiers) = &edition.rule(product).formula else {
+        return Err("the product has no tiers".into());
+    };
+    let tier =
+        tiers.iter().find(|tier| tier.up_to.is_none_or(|top| settlement <= top)).ok_or("no tier fits")?;
+    let name = tier.up_to.map_or("the top tier".into(), |top| format!("the tier up to {top}"));
+    Ok(Working {
+        thresholds: Thresholds::new(tier.band, None)?,
+        steps: vec![format!("{settlement} is in {name}")],
+    })
+}
+
+/// From the cash index's close.
+pub fn daily(edition: &Edition, product: ProductId, close: Points) -> Result<Working, String> {
+    let Formula::Daily { band, levels, .. } = edition.rule(product).formula else {
+        return Err("the product has no daily formula".into());
+    };
+    let offset = |percent: crate::rulebook::Percent| {
+        down(daily_step(edition, product), format!("{percent} of {close}"), percent.of(close.decimal()))
+    };
+    working(offset(band), levels.map(offset))
+}

@@ -1,0 +1,49 @@
+//! Sets the exchange's own limits and status beside the computed ones.
+
+use crate::feed::FeedState;
+use crate::time::{SECOND, Time};
+use limitgate_gate::{Entry, Limits, Price, State};
+
+/// The feed and the clock never change in the same nanosecond, so a difference must last this long.
+const GRACE: i64 = SECOND;
+
+pub struct Difference {
+    pub text: String,
+    /// When it will be reported; `None` once it has been.
+    pub due: Option<Time>,
+}
+
+impl Difference {
+    /// Replaces `known` with the present difference, unless that is the same one.
+    pub fn update(known: &mut Option<Self>, computed: Entry, feed: FeedState, now: Time) {
+        let text = describe(computed, feed);
+        if text.as_ref() != known.as_ref().map(|difference| &difference.text) {
+            *known = text.map(|text| Self { text, due: Some(Time(now.0 + GRACE)) });
+        }
+    }
+}
+
+fn describe(computed: Entry, feed: FeedState) -> Option<String> {
+    let state = feed.state.filter(|&state| state != computed.state);
+    let state = state
+        .map(|state| format!("the exchange is {} and the rules say {}", state.name(), computed.state.name()));
+    let limits = computed.shown().and_then(|ours| {
+        let theirs = Limits::new(feed.low.unwrap_or(ours.low), feed.high.unwrap_or(ours.high));
+        (theirs != ours).then(|| format!("the exchange allows {theirs} and the rules {ours}"))
+    });
+    state.into_iter().chain(limits).reduce(|state, limits| format!("{state}; {limits}"))
+}
+
+/// The tighter of the two. The feed never stands in for limits that could not be computed.
+pub fn tighter(computed: Entry, feed: FeedState) -> Entry {
+    let limits = Limits::new(feed.low.unwrap_or(Price::MIN), feed.high.unwrap_or(Price::MAX));
+    computed.stricter(Entry::new(feed.state.unwrap_or(State::Open), Some(limits)))
+}
+
+/// Where the feed decides, a contract has no limits until both sides are known.
+pub fn feed_alone(feed: FeedState) -> Entry {
+    Entry::new(
+        feed.state.unwrap_or(State::Open),
+        feed.low.zip(feed.high).map(|(low, high)| Limits::new(low, high)),
+    )
+}
