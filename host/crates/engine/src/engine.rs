@@ -1,0 +1,339 @@
+//! Runs events through the market and a gate.
+//!
+//! Each event has two steps. The first, in `plan`, may refuse it and changes nothing. The second
+//! cannot fail, unless a card does.
+//!
+//! Orders, cancels and trades gather into a batch, which is judged before anything changes the
+//! table. So the vector paths are used, and every event still meets the table of its own moment.
+
+use crate::backend::Gate;
+use crate::error::{Error, GateError, Result};
+use crate::event::{Event, Kind, Place};
+use crate::observer::{Batch, Observer};
+use crate::plan::{self, Placement, Plan};
+use crate::state::State;
+use crate::symbols::Symbols;
+use crate::table::Claim;
+use limitgate_gate::{Order, Price, Quote, Report, Row, Slot, Verdict, reference};
+use limitgate_market::{Market, News, Time};
+
+pub struct Engine<G> {
+    pub gate: G,
+    /// Whether an event that names a symbol which the rules lack is refused, or only warned of.
+    pub refuses_unknown_symbols: bool,
+    state: State,
+    positions: Vec<u32>,
+    orders: Vec<Order>,
+    verdicts: Vec<Verdict>,
+    reports: Vec<Report>,
+}
+
+/// One call's arguments.
+struct Run<'a, O> {
+    events: &'a [Event],
+    symbols: &'a Symbols,
+    out: &'a mut O,
+}
+
+impl<G: Gate> Engine<G> {
+    pub fn new(market: Market, gate: G) -> Self {
+        let (positions, orders, verdicts, reports) = Default::default();
+        Self {
+            gate,
+            refuses_unknown_symbols: false,
+            state: State::new(market),
+            positions,
+            orders,
+            verdicts,
+            reports,
+        }
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub fn market(&self) -> &Market {
+        self.state.market()
+    }
+
+    /// Takes events in time order, up to the first that is refused. An error comes with its place.
+    pub fn run(
+        &mut self,
+        events: &[Event],
+        symbols: &Symbols,
+        out: &mut impl Observer,
+    ) -> Result<(), (Place, Error)> {
+        let mut run = Run { events, symbols, out };
+        for (event, position) in events.iter().zip(0..) {
+            self.take(event, position, &mut run).map_err(|error| (event.place, error))?;
+        }
+        let last_place = || events.last().map(|last| last.place).unwrap_or_default();
+        self.judge(&mut run).map(drop).map_err(|error| (last_place(), error.into()))
+    }
+
+    /// Does all that is due up to `time`.
+    pub fn advance(&mut self, time: Time, out: &mut impl Observer) -> Result<()> {
+        if time < self.market().now() {
+            return Err(Error::Backwards { from: self.market().now(), to: time });
+        }
+        self.market().check_time(time)?;
+        while self.market().due() <= time {
+            self.state.step()?;
+            self.synchronise(out)?;
+        }
+        self.state.market.pass(time);
+        Ok(())
+    }
+
+    /// Takes the locks that the gate has found since it was last asked.
+    #[inline]
+    pub fn poll(&mut self, out: &mut impl Observer) -> Result<(), GateError> {
+        self.gate.take_reports(&mut self.reports)?;
+        if self.reports.is_empty() { Ok(()) } else { self.synchronise(out) }
+    }
+
+    /// The input has ended.
+    pub fn finish(&mut self, out: &mut impl Observer) -> Result<(), GateError> {
+        self.state.market.report_differences(true);
+        self.synchronise(out)
+    }
+
+    /// Tells the observer of every standing quote that it has not been told had mattered.
+    pub fn report_quotes(&mut self, out: &mut impl Observer) {
+        self.state.table.slots().for_each(|slot| self.report_quote(slot, out));
+    }
+
+    /// Answers `closed` from now on, to all but cancels.
+    pub fn shut(&mut self) {
+        self.state.shut();
+    }
+
+    /// Must be called before events come with a new table of symbols.
+    pub fn forget_symbols(&mut self) {
+        self.state.table.forget_symbols();
+    }
+
+    #[inline]
+    fn take(&mut self, event: &Event, position: u32, run: &mut Run<impl Observer>) -> Result<()> {
+        if event.time >= self.market().due() || event.time < self.market().now() {
+            self.judge(run)?;
+            self.advance(event.time, run.out)?;
+        }
+        self.state.market.pass(event.time);
+        let (order, is_wanted) = match (&event.kind, self.state.table.cached(event.symbol)) {
+            (&Kind::Order { side, price, .. }, Some(slot)) => {
+                (Order::priced(slot, side, price), self.market().wants_orders())
+            }
+            (Kind::Cancel, Some(slot)) => (Order::cancel(slot), self.market().wants_orders()),
+            (&Kind::Trade { price, .. }, Some(slot))
+                if !self.market().is_opening(run.symbols.name(event.symbol)) =>
+            {
+                (Order::trade(slot, price), self.market().wants_trades())
+            }
+            (&Kind::Quote(quote), Some(slot)) => {
+                return Ok(self.quote(slot, run, |standing| *standing = quote)?);
+            }
+            (&Kind::Best { side, price }, Some(slot)) => {
+                return Ok(self.quote(slot, run, |standing| *standing.side(side) = price)?);
+            }
+            _ => return self.take_rarer(event, position, run),
+        };
+        self.positions.push(position);
+        self.orders.push(order);
+        if is_wanted { Ok(self.count(event, order, run)?) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn take_rarer(&mut self, event: &Event, position: u32, run: &mut Run<impl Observer>) -> Result<()> {
+        self.judge(run)?;
+        let (name, nowhere) = (run.symbols.name(event.symbol), Slot::UNKNOWN);
+        let order = match event.kind {
+            Kind::Clock | Kind::Wire(_) => return Ok(()),
+            Kind::Refused(verdict) => {
+                self.answer(position, Order::market(nowhere), verdict, run);
+                return Ok(());
+            }
+            Kind::RefusedTrade(verdict) => {
+                self.answer(position, Order::trade(nowhere, Price::MIN), verdict, run);
+                return Ok(());
+            }
+            Kind::Order { side, price, .. } => Order::priced(nowhere, side, price),
+            Kind::Trade { price, .. } => Order::trade(nowhere, price),
+            Kind::Cancel | Kind::Quote(_) | Kind::Best { .. } => Order::cancel(nowhere),
+            _ => {
+                let plan = plan::plan(&self.state, event, name, self.refuses_unknown_symbols)?;
+                self.reserve_id(event, &plan)?;
+                self.apply(event, name, plan);
+                return Ok(self.synchronise(run.out)?);
+            }
+        };
+        if matches!(event.kind, Kind::Trade { .. }) && self.market().is_opening(name) {
+            self.state.tell(&News::Status(limitgate_gate::State::Open), name);
+            self.synchronise(run.out)?;
+        }
+        let slot = match plan::placement(&self.state, &event.kind, name)? {
+            Placement::Unknown => Slot::UNKNOWN,
+            Placement::Fits(key) => self.state.place(key, Claim::Used).unwrap_or(Slot::UNKNOWN),
+            Placement::Nowhere(entry) => {
+                let verdict = reference::verdict(Some(&entry), false, order);
+                self.answer(position, order, verdict, run);
+                return Ok(());
+            }
+        };
+        if self.state.has_work() {
+            self.synchronise(run.out)?;
+        }
+        self.state.table.remember(event.symbol, slot);
+        self.take(event, position, run)
+    }
+
+    /// The last thing that can refuse a watch. Until it is bound, a reserved id is an unknown one.
+    fn reserve_id(&mut self, event: &Event, plan: &Plan) -> Result<()> {
+        match event.security().filter(|&id| {
+            event.kind == Kind::Watch && plan.contract.is_some() && self.state.security(id).is_none()
+        }) {
+            Some(id) if !self.gate.reserve(id)? => Err(Error::NoPlaceForId(id)),
+            _ => Ok(()),
+        }
+    }
+
+    fn apply(&mut self, event: &Event, name: &str, Plan { contract, warning }: Plan) {
+        warning.into_iter().for_each(|warning| self.state.market.warn(name, warning));
+        match (&event.kind, contract.and_then(|key| self.state.place(key, Claim::Used))) {
+            (Kind::News(news), _) => self.state.tell(news, name),
+            (Kind::Watch, Some(slot)) => self.state.watch(name, slot, event.security()),
+            (Kind::Unwatch, _) => self.state.unwatch(name),
+            (Kind::Kill(is_killed), _) => self.state.set_killed(*is_killed),
+            (Kind::Recall(memory), _) => self.state.recall(memory),
+            _ => {}
+        }
+    }
+
+    /// Tells the market of an order in a pre-open, or of a trade that counts for a fixing or a breaker.
+    fn count(&mut self, event: &Event, order: Order, run: &mut Run<impl Observer>) -> Result<(), GateError> {
+        let (Some(answered), Some(_)) = (self.judge(run)?, self.state.table.get(order.slot())) else {
+            return Ok(());
+        };
+        // The kill switch stops this gate, and not the exchange.
+        let verdict = if answered == Verdict::Killed {
+            reference::verdict(self.state.entry(order.slot()), false, order)
+        } else {
+            answered
+        };
+        let (occupant, market) = (&mut self.state.table[order.slot()], &mut self.state.market);
+        let has_effect = match event.kind {
+            Kind::Order { side, price: Some(price), qty } if verdict == Verdict::Queue => {
+                market.queue(occupant.contract, event.id.text(), Some((side, price, qty)))
+            }
+            Kind::Cancel => market.queue(occupant.contract, event.id.text(), None),
+            Kind::Trade { price, qty } if verdict.passes() || verdict == Verdict::NoLimits => {
+                occupant.has_history = true;
+                market.trade(occupant.contract, price, qty)
+            }
+            _ => return Ok(()),
+        };
+        self.state.mark_changed();
+        if has_effect { self.synchronise(run.out) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn quote(
+        &mut self,
+        slot: Slot,
+        run: &mut Run<impl Observer>,
+        change: impl Fn(&mut Quote),
+    ) -> Result<(), GateError> {
+        if slot == Slot::UNKNOWN {
+            return Ok(());
+        }
+        let occupant = &mut self.state.table[slot];
+        let before = occupant.quote;
+        change(&mut occupant.quote);
+        let quote = occupant.quote;
+        if !std::mem::replace(&mut occupant.has_history, true) {
+            self.state.mark_changed();
+        }
+        run.out.quoted(&self.state, slot, quote);
+        if quote != before {
+            self.judge(run)?;
+            self.gate.set_quote(slot, quote)?;
+            self.poll(run.out)?;
+        }
+        Ok(())
+    }
+
+    /// Gives a verdict that needs no gate.
+    fn answer(&self, position: u32, order: Order, verdict: Verdict, run: &mut Run<impl Observer>) {
+        let verdict = self.state.refusal().map_or(verdict, |refusal| Row::refusing(refusal).check(order));
+        let (positions, orders, verdicts) = (&[position], &[order], &[verdict]);
+        run.out.judged(&Batch {
+            events: run.events,
+            positions,
+            orders,
+            verdicts,
+            state: &self.state,
+            symbols: run.symbols,
+        });
+    }
+
+    /// Judges the batch, and returns its last verdict.
+    fn judge(&mut self, run: &mut Run<impl Observer>) -> Result<Option<Verdict>, GateError> {
+        if self.orders.is_empty() {
+            return Ok(None);
+        }
+        self.verdicts.resize(self.orders.len(), Verdict::Closed);
+        let judged = self.gate.judge(&self.orders, &mut self.verdicts);
+        if let Some(row) = self.state.refusal().map(Row::refusing) {
+            self.verdicts
+                .iter_mut()
+                .zip(&self.orders)
+                .for_each(|(verdict, &order)| *verdict = row.check(order));
+        }
+        if judged.is_ok() {
+            let Self { positions, orders, verdicts, state, .. } = &*self;
+            run.out.judged(&Batch {
+                events: run.events,
+                positions,
+                orders,
+                verdicts,
+                state,
+                symbols: run.symbols,
+            });
+        }
+        self.positions.clear();
+        self.orders.clear();
+        judged.map(|()| self.verdicts.last().copied())
+    }
+
+    fn report_quote(&mut self, slot: Slot, out: &mut impl Observer) {
+        self.state.take_quote(slot).into_iter().for_each(|(name, quote)| out.quote_mattered(name, quote));
+    }
+
+    /// Brings the gate up to date with the market, and the market with the locks that follow.
+    fn synchronise(&mut self, out: &mut impl Observer) -> Result<(), GateError> {
+        loop {
+            let work = self.state.take_work();
+            work.emptied.iter().try_for_each(|&slot| self.gate.set_quote(slot, Quote::default()))?;
+            if !work.loads.is_empty() {
+                self.gate.commit(&work.loads)?;
+            }
+            work.bindings.iter().try_for_each(|&(security, binding)| self.gate.bind(security, binding))?;
+            self.gate.take_reports(&mut self.reports)?;
+            for (slot, quote) in self.gate.take_quotes() {
+                self.state.table[slot].quote = quote;
+            }
+            work.loads.iter().for_each(|load| self.report_quote(load.slot, out));
+            for report in std::mem::take(&mut self.reports) {
+                self.state.report(report);
+                self.report_quote(report.slot, out);
+            }
+            if !self.state.market.react() {
+                break;
+            }
+        }
+        self.state.market.take_warnings().into_iter().for_each(|warning| out.warned(warning));
+        self.state.market.take_changes().into_iter().for_each(|change| out.changed(change));
+        Ok(())
+    }
+}

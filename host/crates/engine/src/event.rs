@@ -1,0 +1,152 @@
+//! What every input is turned into.
+
+use crate::memory::Memory;
+use crate::symbols::Symbol;
+use compact_str::{CompactString, ToCompactString};
+use limitgate_gate::{Price, Quote, Side, Verdict};
+use limitgate_globex::ilink::Piece;
+use limitgate_market::{News, Time};
+use serde::{Deserialize, Serialize};
+use std::net::SocketAddr;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    pub time: Time,
+    pub symbol: Symbol,
+    pub origin: Origin,
+    pub id: Id,
+    pub kind: Kind,
+    /// Where it came from, for an error's message.
+    pub place: Place,
+}
+
+impl Event {
+    /// A trusted event, with no id and no place.
+    pub fn new(time: Time, symbol: Symbol, kind: Kind) -> Self {
+        Self { time, symbol, origin: Origin::Trusted, id: Id::None, kind, place: Place::default() }
+    }
+
+    /// The security id that the event gives to its symbol, if it does.
+    pub fn security(&self) -> Option<u32> {
+        matches!(self.kind, Kind::Watch | Kind::News(News::Define(_))).then(|| self.id.number()).flatten()
+    }
+}
+
+/// An input, by its position on the command line, and a line, record or packet of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Place(u64);
+
+impl Place {
+    pub fn new(input: usize, number: u64) -> Self {
+        Self((input as u64) << 44 | number)
+    }
+
+    pub fn input(self) -> usize {
+        (self.0 >> 44) as usize
+    }
+
+    pub fn number(self) -> u64 {
+        self.0 & ((1 << 44) - 1)
+    }
+}
+
+/// The user's own name for an order or a trade.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Id {
+    #[default]
+    None,
+    Number(u64),
+    Text(CompactString),
+}
+
+impl Id {
+    /// As a security id or a sequence number.
+    pub fn number(&self) -> Option<u32> {
+        self.text().parse().ok()
+    }
+
+    pub fn text(&self) -> CompactString {
+        match self {
+            Self::None => CompactString::default(),
+            Self::Number(number) => number.to_compact_string(),
+            Self::Text(text) => text.clone(),
+        }
+    }
+}
+
+/// How far an event is checked for the slips that people make.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Origin {
+    /// A person or their script wrote it.
+    #[default]
+    Typed,
+    /// Likewise, and they have confirmed that its price is right.
+    Confirmed,
+    /// It is from the exchange, or from a journal of what was once accepted.
+    Trusted,
+}
+
+/// Journals store this as it is: names and fields may be added, never changed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Order {
+        side: Side,
+        price: Option<Price>,
+        qty: u32,
+    },
+    Cancel,
+    Trade {
+        price: Price,
+        qty: u32,
+    },
+    /// An order that is refused before it reaches the table.
+    Refused(Verdict),
+    /// A trade that cannot be judged, for this reason.
+    RefusedTrade(Verdict),
+    Quote(Quote),
+    /// One side of a quote.
+    Best {
+        side: Side,
+        price: Option<Price>,
+    },
+    /// Gives the symbol a slot, which it keeps until it expires. An id is its security id.
+    Watch,
+    Unwatch,
+    /// Throws the kill switch, or releases it.
+    Kill(bool),
+    /// What earlier trade dates left behind.
+    Recall(Box<Memory>),
+    Clock,
+    /// A [`Translator`](crate::wire::Translator) turns this into other events.
+    #[serde(skip)]
+    Wire(Box<Wire>),
+    #[serde(untagged)]
+    News(News),
+}
+
+impl Kind {
+    /// Its name in the verdicts file, if it gets a verdict.
+    pub fn judged_as(&self) -> Option<&'static str> {
+        match self {
+            Self::Order { .. } | Self::Refused(_) => Some("order"),
+            Self::Cancel => Some("cancel"),
+            Self::Trade { .. } | Self::RefusedTrade(_) => Some("trade"),
+            _ => None,
+        }
+    }
+}
+
+/// What was seen on the network.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Wire {
+    Datagram {
+        to: SocketAddr,
+        bytes: Box<[u8]>,
+    },
+    /// A datagram that was not captured whole.
+    Damaged {
+        to: SocketAddr,
+    },
+    Ilink(Piece),
+}

@@ -1,0 +1,37 @@
+//! How the engine says what has happened.
+
+use crate::event::Event;
+use crate::state::State;
+use crate::symbols::Symbols;
+use limitgate_gate::{Order, Quote, Slot, Verdict};
+use limitgate_market::Change;
+
+/// Events that have been judged together, under one table.
+pub struct Batch<'a> {
+    pub(crate) events: &'a [Event],
+    pub(crate) positions: &'a [u32],
+    pub orders: &'a [Order],
+    pub verdicts: &'a [Verdict],
+    pub state: &'a State,
+    pub symbols: &'a Symbols,
+}
+
+impl Batch<'_> {
+    pub fn rows(&self) -> impl Iterator<Item = (&Event, Slot, Verdict)> {
+        let judged = self.positions.iter().zip(self.orders).zip(self.verdicts);
+        judged.map(|((&position, order), &verdict)| (&self.events[position as usize], order.slot(), verdict))
+    }
+}
+
+/// An observer cannot fail, so that it never leaves an event half applied. One that writes to a
+/// file keeps its error until its owner asks.
+pub trait Observer {
+    fn judged(&mut self, batch: &Batch);
+    fn changed(&mut self, change: Change);
+    fn warned(&mut self, warning: String);
+    /// Called for every quote.
+    fn quoted(&mut self, _state: &State, _slot: Slot, _quote: Quote) {}
+    /// Called for a standing quote that has begun to matter: it made or ended a lock, or its limits
+    /// have changed. These quotes alone, each put before the event that was running, rebuild every lock.
+    fn quote_mattered(&mut self, _name: &str, _quote: Quote) {}
+}

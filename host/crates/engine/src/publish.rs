@@ -1,0 +1,46 @@
+//! The table as other processes are to see it in shared memory.
+
+use crate::state::State;
+use limitgate_gate::shared::{Key, Table};
+use limitgate_gate::symbol::Shape;
+use limitgate_gate::{Row, Slot, SoftwareGate, Verdict};
+
+impl State {
+    /// Changes whenever [`shared_table`](Self::shared_table) may have.
+    pub fn shared_revision(&self, gate: &SoftwareGate) -> ([u64; 3], Option<Verdict>) {
+        ([gate.revision(), self.table().revision(), self.market().key_revision()], self.refusal())
+    }
+
+    /// A series whose strikes do not all stand alike shows the strictest of them in its own place,
+    /// which is all that a reader from the first release looks at. Later readers find the exact rows
+    /// among the exceptions, if those fit.
+    pub fn shared_table(&self, gate: &SoftwareGate) -> Table {
+        let market = self.market();
+        let (mut slots, mut exceptions) = (Vec::new(), Vec::new());
+        let in_use = self.table().slots().count();
+        for ((slot, contract), &row) in self.contracts().zip(gate.rows()) {
+            let key = match Shape::parse(&contract.name) {
+                _ if !contract.is_named() => Key::NONE,
+                Some(Shape::Option(..)) if market.feed_decides() => Key::strike(&contract.name),
+                _ => Key::contract(&contract.name),
+            };
+            let apart = market.options_set_apart(contract);
+            let Some(&shared) = self.entry(slot).filter(|_| !apart.is_empty()) else {
+                slots.push((key, row));
+                continue;
+            };
+            slots.push((
+                key,
+                gate.row_of(&apart.iter().fold(shared, |strictest, &(_, entry)| strictest.stricter(entry))),
+            ));
+            if in_use + exceptions.len() + apart.len() < Slot::COUNT {
+                exceptions.extend(apart.iter().map(|(name, entry)| (Key::strike(name), gate.row_of(entry))));
+                exceptions.push((key.other_strikes(), row));
+            }
+        }
+        if let Some(refusal) = self.refusal() {
+            slots.iter_mut().chain(&mut exceptions).for_each(|(_, row)| *row = Row::refusing(refusal));
+        }
+        Table { slots, exceptions, year: market.trade_date().year() }
+    }
+}

@@ -1,0 +1,169 @@
+//! Names security ids, and finds their display factors.
+//!
+//! A directory may hold all of CME's instruments. The market is given the definition of one only
+//! when an event first names it.
+
+use super::output::Output;
+use crate::error::Result;
+use compact_str::{CompactString, ToCompactString};
+use foldhash::{HashMap, HashSet};
+use limitgate_gate::symbol::{Shape, tidy};
+use limitgate_globex::channels::Channels;
+use limitgate_globex::{Class, Directory, DisplayFactor, Instrument, SecurityId};
+use limitgate_market::rulebook::Rulebook;
+use limitgate_market::{Definition, News, Points, Time};
+
+/// What the wire's messages need to know of an id.
+#[derive(Clone)]
+pub struct Named {
+    pub name: CompactString,
+    pub factor: Option<DisplayFactor>,
+    pub is_option: bool,
+}
+
+pub struct Instruments {
+    pub directory: Directory,
+    rulebook: Rulebook,
+    /// The ids that have been met.
+    named: HashMap<SecurityId, Named>,
+    /// The ids in the directory whose definitions the market has.
+    sent: HashSet<SecurityId>,
+    /// By the exchange's spelling: the factors that came in definitions among the events.
+    defined: HashMap<String, Option<DisplayFactor>>,
+}
+
+fn exchange_name(name: &str) -> String {
+    Shape::parse(name).map_or_else(|| name.to_owned(), Shape::exchange_name)
+}
+
+impl Instruments {
+    pub fn new(directory: Directory, rulebook: Rulebook) -> Self {
+        Self {
+            directory,
+            rulebook,
+            named: HashMap::default(),
+            sent: HashSet::default(),
+            defined: HashMap::default(),
+        }
+    }
+
+    /// Whether the exchange's own limits are the only ones.
+    pub fn feed_decides(&self) -> bool {
+        self.rulebook.editions().iter().all(|edition| edition.feed_decides())
+    }
+
+    /// Whether the name is that of a product's future, whose locks halt options.
+    pub fn is_listed_future(&self, name: &str) -> bool {
+        matches!(Shape::parse(name), Some(Shape::Future(future)) if self.rulebook.editions().iter().any(|edition| edition.product(future.product).is_some()))
+    }
+
+    /// Takes a definition that the market is about to be given, from a file of events.
+    pub fn note_definition(&mut self, name: &str, definition: &Definition) {
+        let factor = definition.display_factor.and_then(|factor| DisplayFactor::new(factor.price()));
+        self.defined.insert(exchange_name(name), factor);
+    }
+
+    /// Gives an id its name, as a watch or a definition does.
+    pub fn name(&mut self, id: SecurityId, name: &str) {
+        let instrument = self.directory.by_symbol(name);
+        let defined =
+            self.defined.get(&exchange_name(name)).copied().flatten().or_else(|| instrument?.factor);
+        let of_edition = || {
+            self.rulebook
+                .editions()
+                .iter()
+                .rev()
+                .find_map(|edition| DisplayFactor::new(edition.display_factor(name)?.price()))
+        };
+        let is_option = matches!(Shape::parse(name), Some(Shape::Option(..)))
+            || instrument.is_some_and(|found| self.directory.future_of(found).is_some());
+        self.named.insert(id, Named { name: name.into(), factor: defined.or_else(of_edition), is_option });
+    }
+
+    /// Replaces all that is known of an id with a name and a factor, or with what the directory says.
+    pub fn rename(&mut self, id: SecurityId, known: Option<(&str, Option<Points>)>) {
+        self.named.remove(&id);
+        if let Some((name, factor)) = known {
+            self.defined
+                .insert(exchange_name(name), factor.and_then(|factor| DisplayFactor::new(factor.price())));
+            self.name(id, name);
+        } else if let Some(instrument) = self.directory.by_id(id).filter(|_| self.sent.contains(&id)) {
+            self.name(id, &tidy(&instrument.symbol));
+        }
+    }
+
+    /// What an id is, with its definition sent first if the directory has one.
+    pub fn find(&mut self, id: SecurityId, out: &mut Output) -> Result<Option<Named>> {
+        if !self.named.contains_key(&id) {
+            self.send(id, out)?;
+        }
+        Ok(self.named.get(&id).cloned())
+    }
+
+    /// Sends the symbol's definition if the directory has one, and returns its id.
+    pub fn introduce(&mut self, name: &str, out: &mut Output) -> Result<Option<SecurityId>> {
+        let id = self.directory.by_symbol(name).map(|instrument| instrument.id);
+        id.map_or(Ok(()), |id| self.send(id, out)).map(|()| id)
+    }
+
+    /// With no definition of a watched symbol, `config.xml` may still give its security group.
+    pub fn introduce_group(&self, name: &str, channels: &Channels, out: &mut Output) -> Result<()> {
+        let Some(shape) = Shape::parse(name).filter(|_| !self.defined.contains_key(&exchange_name(name)))
+        else {
+            return Ok(());
+        };
+        let Some(group) = channels.group_of(shape.product(), matches!(shape, Shape::Option(..))) else {
+            return Ok(());
+        };
+        let definition = Definition {
+            group: Some(group.into()),
+            asset: Some(shape.product().into()),
+            ..Definition::default()
+        };
+        out.news(name, News::Define(Box::new(definition)))
+    }
+
+    /// Takes a definition from the feed. Returns whether the market has been given it.
+    pub fn define(&mut self, instrument: Instrument, is_wanted: bool, out: &mut Output) -> Result<bool> {
+        let (id, is_future) = (instrument.id, instrument.class == Class::Future);
+        let is_wanted = is_wanted || is_future || self.named.contains_key(&id) || self.sent.contains(&id);
+        if self.directory.insert(instrument)? {
+            self.sent.remove(&id);
+        }
+        if is_wanted { self.send(id, out).map(|()| true) } else { Ok(false) }
+    }
+
+    /// An option's future and a spread's legs go first.
+    fn send(&mut self, id: SecurityId, out: &mut Output) -> Result<()> {
+        let Some(instrument) = self.directory.by_id(id).filter(|_| self.sent.insert(id)) else {
+            return Ok(());
+        };
+        let (name, definition) =
+            (tidy(&instrument.symbol).to_compact_string(), self.definition(instrument, out.time));
+        // Only futures are followed, so a chain of spreads cannot run deep.
+        for other in definition.underlying.iter().chain(&definition.legs) {
+            if self.directory.by_symbol(other).is_some_and(|other| other.class == Class::Future) {
+                self.introduce(other, out)?;
+            }
+        }
+        self.name(id, &name);
+        out.news(&name, News::Define(Box::new(definition)))
+    }
+
+    fn definition(&self, instrument: &Instrument, now: Time) -> Definition {
+        let underlying = self.directory.future_of(instrument).map(str::to_owned);
+        let legs = self.directory.legs(instrument).filter(|_| underlying.is_none()).unwrap_or_default();
+        Definition {
+            // The rules give an option no limits, and the exchange's only keep its premium above zero.
+            limits: instrument.limits.filter(|_| underlying.is_none() || self.feed_decides()),
+            as_of: Time(instrument.updated).min(now),
+            tick: instrument.tick.and_then(|tick| Points::try_from(tick).ok()),
+            expiry: instrument.expiry.and_then(|expiry| Time::new(expiry).ok()),
+            underlying,
+            legs: legs.iter().map(|leg| leg.symbol.to_string()).collect(),
+            group: instrument.group.text().map(String::from),
+            asset: instrument.asset.text().map(String::from),
+            display_factor: instrument.factor.and_then(|factor| Points::try_from(factor.value()).ok()),
+        }
+    }
+}

@@ -1,0 +1,355 @@
+//! Stands between the inputs and the engine. It follows each channel's sequence, and tells the market
+//! when the feed is in doubt.
+
+use super::channel::{Freshness, Part};
+use super::instruments::Instruments;
+use super::output::Output;
+use super::updates::Updates;
+use crate::error::{Error, Result};
+use crate::event::{Event, Id, Kind, Place, Wire};
+use crate::state::State;
+use crate::symbols::{Symbol, Symbols};
+use limitgate_abi::record::Notice;
+use limitgate_gate::Side;
+use limitgate_globex::channels::Channels;
+use limitgate_globex::mdp::{
+    self, ChannelId, Feeds, Header, Route, Scope, Sequenced, Sequencer, Snapshot, Update,
+};
+use limitgate_globex::{Directory, SecurityId};
+use limitgate_market::rulebook::Rulebook;
+use limitgate_market::{News, Time};
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+
+#[derive(Default)]
+struct Channel {
+    sequencer: Sequencer,
+    freshness: Freshness,
+    last_packet: u32,
+}
+
+/// A step in a channel's sequence, with its packet decoded.
+enum Step {
+    Packet(u32, Vec<Update>),
+    Gap { resumes_at: u32 },
+    NewWeek,
+}
+
+fn step(sequenced: Sequenced) -> Step {
+    match sequenced {
+        Sequenced::Packet { number, bytes } => Step::Packet(number, decoded(bytes)),
+        Sequenced::Gap { resumes_at } => Step::Gap { resumes_at },
+        Sequenced::NewWeek => Step::NewWeek,
+    }
+}
+
+fn decoded(packet: &[u8]) -> Vec<Update> {
+    let mut updates = Vec::new();
+    mdp::decode(packet, &mut |update| updates.push(update));
+    updates
+}
+
+pub struct Translator {
+    feeds: Feeds,
+    channels: BTreeMap<ChannelId, Channel>,
+    updates: Updates,
+    /// What the market was last told.
+    has_gap: bool,
+    is_waiting: bool,
+    /// The earliest of the channels' deadlines.
+    deadline: Time,
+    /// By symbol: whether the directory has been searched for it.
+    introduced: Vec<bool>,
+    last: (Time, Place),
+}
+
+impl Translator {
+    pub fn new(directory: Directory, channels: Channels, rulebook: Rulebook) -> Self {
+        let (feeds, updates) = (Feeds::new(channels), Updates::new(Instruments::new(directory, rulebook)));
+        let (channels, has_gap, is_waiting, introduced, last) = Default::default();
+        Self { feeds, channels, updates, has_gap, is_waiting, deadline: Time::NEVER, introduced, last }
+    }
+
+    /// How many messages were not read, by what they were.
+    pub fn unread(&self) -> &BTreeMap<String, u64> {
+        &self.updates.unread
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.updates.warnings)
+    }
+
+    /// Must be called before events come with a new table of symbols.
+    pub fn forget_symbols(&mut self) {
+        self.introduced.clear();
+    }
+
+    /// The symbol's security id, if the directory has it.
+    pub fn id_of(&self, name: &str) -> Option<SecurityId> {
+        self.updates.instruments.directory.by_symbol(name).map(|instrument| instrument.id)
+    }
+
+    /// Replaces `events` with what they mean. An error comes with the place of the event that met it.
+    pub fn translate(
+        &mut self,
+        events: &mut Vec<Event>,
+        symbols: &mut Symbols,
+    ) -> Result<(), (Place, Error)> {
+        let is_idle = self.channels.is_empty()
+            && self.updates.instruments.directory.is_empty()
+            && symbols.stand_ins().is_empty();
+        let concerns_the_wire =
+            |event: &Event| matches!(event.kind, Kind::Wire(_) | Kind::Watch | Kind::News(News::Define(_)));
+        if is_idle && !events.iter().any(concerns_the_wire) {
+            return Ok(());
+        }
+        for event in std::mem::replace(events, Vec::with_capacity(events.len())) {
+            let (time, place) = (event.time, event.place);
+            self.last = (time, place);
+            self.take(event, &mut Output { events, symbols, time, place }).map_err(|error| (place, error))?;
+        }
+        Ok(())
+    }
+
+    /// The input has ended, so a packet that is missing will not come. Appends what waited behind it.
+    pub fn finish(&mut self, events: &mut Vec<Event>, symbols: &mut Symbols) -> Result<(), (Place, Error)> {
+        let (time, place) = self.last;
+        let out = &mut Output { events, symbols, time, place };
+        self.on_every_channel(out, |sequencer, steps| {
+            sequencer.flush(time.0, &mut |next| steps.push(step(next)))
+        })
+        .map_err(|error| (place, error))
+    }
+
+    /// Appends what a card's notice means. The engine's own watches name its security id.
+    pub fn notice(
+        &mut self,
+        notice: Notice,
+        state: &State,
+        events: &mut Vec<Event>,
+        symbols: &mut Symbols,
+    ) -> Result<()> {
+        let (id, market) = (notice.security as SecurityId, state.market());
+        self.updates
+            .instruments
+            .rename(id, state.security(id).map(|name| (name, market.display_factor(name))));
+        let out = &mut Output { events, symbols, time: market.now(), place: Place::default() };
+        mdp::notice(notice).map_or(Ok(()), |update| self.updates.mdp(update, out))
+    }
+
+    #[inline]
+    fn take(&mut self, mut event: Event, out: &mut Output) -> Result<()> {
+        while self.deadline <= event.time {
+            let due = self.deadline;
+            out.time = due;
+            self.on_every_channel(out, |sequencer, steps| {
+                sequencer.expire(due.0, &mut |next| steps.push(step(next)))
+            })?;
+            out.time = event.time;
+        }
+        match event.kind {
+            Kind::Wire(wire) => return self.wire(*wire, out),
+            Kind::Watch | Kind::News(News::Define(_)) => return self.name(event, out),
+            Kind::News(News::Restore) => self.restore(event.id.number(), out.time),
+            _ => event.symbol = self.introduce(event.symbol, out)?,
+        }
+        out.events.push(event);
+        Ok(())
+    }
+
+    /// Sends a symbol's definition the first time that it is met. Returns the symbol, or the name of the
+    /// id that it stands in for.
+    #[inline]
+    fn introduce(&mut self, symbol: Symbol, out: &mut Output) -> Result<Symbol> {
+        if self.introduced.get(symbol.index()) == Some(&true) {
+            return Ok(symbol);
+        }
+        if let Some(&id) = out.symbols.stand_ins().get(&symbol) {
+            let Some(named) = self.updates.instruments.find(id, out)? else {
+                self.updates.warn_of_no_name(id);
+                return Ok(symbol);
+            };
+            return out.symbols.intern(named.name.as_bytes());
+        }
+        self.introduced.resize(self.introduced.len().max(symbol.index() + 1), false);
+        self.introduced[symbol.index()] = true;
+        let name = out.symbols.name(symbol).to_owned();
+        self.updates.instruments.introduce(&name, out).map(|_| symbol)
+    }
+
+    /// A watch with no id takes the directory's. A watch whose id is another instrument's there is refused.
+    fn name(&mut self, mut event: Event, out: &mut Output) -> Result<()> {
+        let (name, instruments) = (out.symbols.name(event.symbol).to_owned(), &mut self.updates.instruments);
+        if let Kind::News(News::Define(definition)) = &event.kind {
+            instruments.note_definition(&name, definition);
+        } else {
+            let listed = instruments.directory.by_symbol(&name).map(|instrument| instrument.id);
+            if let Some(holder) = event
+                .security()
+                .filter(|&id| Some(id) != listed)
+                .and_then(|id| instruments.directory.by_id(id))
+            {
+                return Err(Error::IdTaken { id: holder.id, holder: holder.symbol.to_string() });
+            }
+            match instruments.introduce(&name, out)? {
+                Some(id) if event.id == Id::None => event.id = Id::Number(id.into()),
+                Some(_) => {}
+                None => instruments.introduce_group(&name, self.feeds.channels(), out)?,
+            }
+        }
+        let security = event.security();
+        out.events.push(event);
+        let Some(id) = security else { return Ok(()) };
+        self.updates.instruments.name(id, &name);
+        self.updates.release(id, out)?;
+        self.tell_doubts(out)
+    }
+
+    fn restore(&mut self, next_packet: Option<u32>, now: Time) {
+        // A number can be meant for only one channel.
+        let next_packet = next_packet.filter(|_| self.channels.len() == 1);
+        for channel in self.channels.values_mut() {
+            channel.sequencer.restore(now.0, next_packet);
+            channel.freshness.restore();
+        }
+        (self.has_gap, self.updates.unread_future) = (false, None);
+    }
+
+    fn wire(&mut self, wire: Wire, out: &mut Output) -> Result<()> {
+        match wire {
+            Wire::Ilink(piece) => return self.updates.ilink(piece, out),
+            Wire::Datagram { to, bytes } => self.datagram(to, &bytes, out)?,
+            // The next packet would show the gap, but there may be none before the next order.
+            Wire::Damaged { to } => {
+                if let Some(channel) = self.feeds.incremental(to).and_then(|id| self.channels.get_mut(&id)) {
+                    channel.freshness.lose(channel.last_packet.saturating_add(1));
+                }
+            }
+        }
+        self.tell_doubts(out)
+    }
+
+    fn datagram(&mut self, to: SocketAddr, bytes: &[u8], out: &mut Output) -> Result<()> {
+        match (self.feeds.route(to, bytes), Header::of(bytes)) {
+            (Route::Idle, _) => {}
+            (Route::Sequence { channel: id, starts_afresh }, Some(header)) => {
+                let (channel, mut steps) = (self.channels.entry(id).or_default(), Vec::new());
+                if starts_afresh {
+                    *channel = Channel::default();
+                }
+                channel.sequencer.push(out.time.0, header, bytes, &mut |next| steps.push(step(next)));
+                steps.into_iter().try_for_each(|step| self.follow(id, step, out))?;
+            }
+            (Route::Loop { channel }, _) => {
+                for update in decoded(bytes) {
+                    match update {
+                        Update::Snapshot(snapshot) => self.snapshot(channel, &snapshot, out)?,
+                        Update::Fault => {
+                            self.updates.count_unread("unsound packets of snapshots or definitions".into())
+                        }
+                        update => self.updates.mdp(update, out)?,
+                    }
+                }
+            }
+            _ => self.updates.count_unread("UDP datagrams that are not MDP".into()),
+        }
+        Ok(())
+    }
+
+    fn on_every_channel(
+        &mut self,
+        out: &mut Output,
+        act: impl Fn(&mut Sequencer, &mut Vec<Step>),
+    ) -> Result<()> {
+        for id in self.channels.keys().copied().collect::<Vec<_>>() {
+            let mut steps = Vec::new();
+            act(&mut self.channels.entry(id).or_default().sequencer, &mut steps);
+            steps.into_iter().try_for_each(|step| self.follow(id, step, out))?;
+        }
+        self.tell_doubts(out)
+    }
+
+    fn follow(&mut self, id: ChannelId, step: Step, out: &mut Output) -> Result<()> {
+        let channel = self.channels.entry(id).or_default();
+        let (number, updates) = match step {
+            Step::Packet(number, updates) => (number, updates),
+            Step::Gap { resumes_at } => {
+                channel.freshness.lose(resumes_at.saturating_sub(1));
+                return self.tell_gap(out);
+            }
+            Step::NewWeek => {
+                channel.freshness = Freshness::default();
+                return Ok(());
+            }
+        };
+        channel.last_packet = number;
+        for update in updates {
+            let freshness = &mut self.channels.entry(id).or_default().freshness;
+            match update {
+                Update::Top { security, side, .. } => freshness.note_change(security, part_of(side), number),
+                Update::Limits { security, .. } => freshness.note_change(security, Part::Limits, number),
+                Update::Status { scope: Scope::Security(security), .. } => {
+                    freshness.note_change(security, Part::Status, number)
+                }
+                Update::Status { .. } => freshness.note_group_status(number),
+                Update::Fault => freshness.lose(number),
+                _ => {}
+            }
+            self.updates.mdp(update, out)?;
+        }
+        Ok(())
+    }
+
+    fn snapshot(&mut self, id: ChannelId, snapshot: &Snapshot, out: &mut Output) -> Result<()> {
+        let (freshness, security) = (&mut self.channels.entry(id).or_default().freshness, snapshot.security);
+        let tops = [(Side::Buy, snapshot.bid), (Side::Sell, snapshot.offer)]
+            .map(|(side, top)| (part_of(side), Some(Update::Top { security, side, top })));
+        let limits = snapshot.low.or(snapshot.high).map(|_| Update::Limits {
+            security,
+            low: snapshot.low,
+            high: snapshot.high,
+        });
+        let status = snapshot.phase.map(|phase| Update::Status { scope: Scope::Security(security), phase });
+        let parts = [(Part::Limits, limits), (Part::Status, status)].into_iter().chain(tops);
+        let current: Vec<_> = parts
+            .filter(|&(part, _)| freshness.is_current(snapshot, part))
+            .filter_map(|(_, update)| update)
+            .collect();
+        freshness.note_snapshot(snapshot);
+        let references =
+            snapshot.references.iter().map(|&reference| Update::Reference { security, reference });
+        references.chain(current).try_for_each(|update| self.updates.mdp(update, out))
+    }
+
+    fn tell_gap(&mut self, out: &mut Output) -> Result<()> {
+        if std::mem::replace(&mut self.has_gap, true) { Ok(()) } else { out.news("", News::Gap) }
+    }
+
+    /// Tells the market of any change in how far the feed can be trusted.
+    fn tell_doubts(&mut self, out: &mut Output) -> Result<()> {
+        let any = |test: fn(&Channel) -> bool| self.channels.values().any(test);
+        let has_gap = any(|channel| channel.freshness.has_loss() || channel.sequencer.is_silent())
+            || self.updates.unread_future.is_some();
+        let is_waiting = any(|channel| channel.sequencer.is_waiting());
+        self.deadline = self
+            .channels
+            .values()
+            .filter_map(|channel| channel.sequencer.deadline())
+            .min()
+            .map_or(Time::NEVER, Time);
+        if has_gap {
+            self.tell_gap(out)?;
+        } else if std::mem::take(&mut self.has_gap) {
+            out.news("", News::Restore)?;
+        }
+        if std::mem::replace(&mut self.is_waiting, is_waiting) == is_waiting {
+            Ok(())
+        } else {
+            out.news("", News::Waiting(is_waiting))
+        }
+    }
+}
+
+fn part_of(side: Side) -> Part {
+    if side == Side::Buy { Part::Bid } else { Part::Offer }
+}
