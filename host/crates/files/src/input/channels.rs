@@ -1,0 +1,11 @@
+//! CME's `config.xml`.
+
+use super::stream::Stream;
+use crate::error::{Error, Result};
+use limitgate_engine::decode;
+use limitgate_globex::channels::Channels;
+
+pub fn read(stream: Stream) -> Result<Channels> {
+    let name = stream.name.clone();
+    Channels::parse(&decode(&stream.whole()?)).map_err(|error| Error::at_line(&name, error.line, error.cause))
+}

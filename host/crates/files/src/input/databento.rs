@@ -1,0 +1,222 @@
+//! What Databento's records mean, whether they come as DBN or as its CSV export.
+
+use super::order_book::OrderBook;
+use limitgate_engine::Origin;
+use limitgate_engine::Symbol;
+use limitgate_engine::{Event, Id, Kind, Place};
+use limitgate_gate::Price;
+use limitgate_gate::{Limits, Quote, Side, State};
+use limitgate_globex::DisplayFactor;
+use limitgate_market::Definition;
+use limitgate_market::Points;
+use limitgate_market::Time;
+use limitgate_market::time::SECOND;
+use limitgate_market::{DatedReference, News};
+
+/// In `flags`: the book is whole again after this record.
+pub const LAST: u8 = 128;
+const SETTLEMENT: u16 = 3;
+const FIXING: u16 = 10;
+const UPPER_LIMIT: u16 = 17;
+const LOWER_LIMIT: u16 = 18;
+/// The types of statistic that are read.
+pub const STATISTICS: [u16; 4] = [SETTLEMENT, FIXING, UPPER_LIMIT, LOWER_LIMIT];
+const DELETE: u8 = 2;
+/// In a settlement's flags: it is a price during the day, and not the day's own.
+const INTRADAY: u8 = 8;
+
+/// The fields of a `statistics` record.
+pub struct Statistic {
+    pub kind: u16,
+    pub price: i64,
+    /// Midnight UTC of the trade date that it is of.
+    pub date: u64,
+    pub update: u8,
+    pub flags: u8,
+}
+
+/// The fields of an `mbo` record.
+pub struct Step {
+    pub action: u8,
+    pub side: u8,
+    pub price: i64,
+    pub size: u32,
+    pub order: u64,
+    pub flags: u8,
+}
+
+/// The fields of a definition.
+pub struct Defined<'a> {
+    pub id: u32,
+    pub class: u8,
+    pub low: i64,
+    pub high: i64,
+    pub tick: i64,
+    pub as_of: u64,
+    pub expiry: u64,
+    pub underlying: &'a str,
+    pub group: &'a str,
+    pub asset: &'a str,
+    pub display_factor: i64,
+    /// A spread has a record for each of its legs: this one's position, and its symbol.
+    pub leg: Option<(u16, &'a str)>,
+}
+
+/// Where one record's events go.
+pub struct Record<'a> {
+    pub time: Time,
+    pub symbol: Symbol,
+    pub place: Place,
+    pub into: &'a mut Vec<Event>,
+}
+
+#[derive(Default)]
+struct Instrument {
+    book: OrderBook,
+    shown: Quote,
+    shown_at: Time,
+}
+
+/// What earlier records have left behind.
+#[derive(Default)]
+pub struct Books {
+    by_symbol: Vec<Option<Box<Instrument>>>,
+    /// The legs so far of the spread being defined.
+    legs: Vec<String>,
+}
+
+impl Books {
+    #[inline]
+    fn of(&mut self, symbol: Symbol) -> &mut Instrument {
+        if symbol.index() >= self.by_symbol.len() {
+            self.by_symbol.resize_with(symbol.index() + 1, || None);
+        }
+        self.by_symbol[symbol.index()].get_or_insert_default()
+    }
+}
+
+impl Record<'_> {
+    /// The event is built where it will stay: copying one that was just written stalls the processor.
+    #[inline(always)]
+    fn push(&mut self, id: Option<u64>, kind: impl FnOnce() -> Kind) {
+        let (time, symbol, place) = (self.time, self.symbol, self.place);
+        let event = || Event {
+            time,
+            symbol,
+            origin: Origin::Trusted,
+            id: id.map_or(Id::None, Id::Number),
+            kind: kind(),
+            place,
+        };
+        self.into.extend(std::iter::once_with(event));
+    }
+
+    /// Adds and modifies are orders. A fill is followed by the cancel or modify that it causes.
+    #[inline(always)]
+    pub fn order(&mut self, books: &mut Books, step: Step) -> Result<(), &'static str> {
+        let (instrument, id, price) = (books.of(self.symbol), Some(step.order), Price::nullable(step.price));
+        match (step.action, step.side) {
+            (b'A' | b'M', side @ (b'B' | b'A')) => {
+                let side = if side == b'B' { Side::Buy } else { Side::Sell };
+                self.push(id, || Kind::Order { side, price, qty: step.size });
+                if let Some(price) = price {
+                    instrument.book.put(step.order, side, price, step.size);
+                }
+            }
+            (b'A' | b'M', _) => return Err("an order has no side"),
+            (b'C', _) => {
+                self.push(id, || Kind::Cancel);
+                instrument.book.cancel(step.order, step.size);
+            }
+            (b'T', _) => self.trade(step.price, step.size, step.order)?,
+            (b'R', _) => instrument.book = OrderBook::default(),
+            (b'F' | b'N', _) => {}
+            _ => return Err("the action is none that Databento defines"),
+        }
+        let best = instrument.book.best();
+        // An unchanged quote is repeated now and then, since the close clears the gate's.
+        if step.flags & LAST != 0
+            && (best != instrument.shown || self.time.0 - instrument.shown_at.0 >= SECOND)
+        {
+            (instrument.shown, instrument.shown_at) = (best, self.time);
+            self.push(None, || Kind::Quote(best));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn trade(&mut self, price: i64, qty: u32, id: u64) -> Result<(), &'static str> {
+        let price = Price::nullable(price).ok_or("a trade has no price")?;
+        self.push(Some(id), || Kind::Trade { price, qty });
+        Ok(())
+    }
+
+    #[inline]
+    pub fn quote(&mut self, bid: i64, ask: i64) {
+        self.push(None, || Kind::Quote(Quote { bid: Price::nullable(bid), ask: Price::nullable(ask) }));
+    }
+
+    pub fn statistic(&mut self, Statistic { kind, price, date, update, flags }: Statistic) {
+        let price = Price::nullable(price);
+        match kind {
+            _ if update == DELETE => {}
+            SETTLEMENT if flags & INTRADAY != 0 => {}
+            SETTLEMENT | FIXING => {
+                let date = Time::new(date)
+                    .ok()
+                    .and_then(|date| jiff::Timestamp::from_nanosecond(date.0.into()).ok());
+                if let (Some(Ok(price)), Some(date)) = (price.map(Points::try_from), date) {
+                    let reference = DatedReference {
+                        is_fixing: kind == FIXING,
+                        price,
+                        date: jiff::tz::Offset::UTC.to_datetime(date).date(),
+                    };
+                    self.push(None, || Kind::News(News::Dated(reference)));
+                }
+            }
+            UPPER_LIMIT => {
+                self.push(None, || Kind::News(News::Band { low: None, high: price.or(Some(Price::MAX)) }))
+            }
+            LOWER_LIMIT => {
+                self.push(None, || Kind::News(News::Band { low: price.or(Some(Price::MIN)), high: None }))
+            }
+            _ => {}
+        }
+    }
+
+    /// The actions are those of `dbn::StatusAction`.
+    pub fn status(&mut self, action: u16, is_trading: u8) {
+        let state = match (action, is_trading) {
+            (8..=10, _) => State::Halted,
+            (12 | 13 | 15, _) => State::Closed,
+            (7, _) | (_, b'Y') => State::Open,
+            (1..=6 | 11, _) => State::PreOpen,
+            (_, b'N') => State::Halted,
+            _ => return,
+        };
+        self.push(None, || Kind::News(News::Status(state)));
+    }
+
+    pub fn definition(&mut self, books: &mut Books, defined: Defined) {
+        books.legs.truncate(defined.leg.map_or(0, |(position, _)| position.into()));
+        books.legs.extend(defined.leg.map(|(_, symbol)| symbol.to_owned()));
+        let code = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
+        let (low, high) = (Price::nullable(defined.low), Price::nullable(defined.high));
+        // A spread has no limits. An outright with none is one whose limits are not known.
+        let known = low.or(high).is_some() || matches!(defined.class, b'S' | b'T' | b'M');
+        let definition = Definition {
+            limits: known.then(|| Limits::new(low.unwrap_or(Price::MIN), high.unwrap_or(Price::MAX))),
+            as_of: Time::new(defined.as_of).unwrap_or(self.time).min(self.time),
+            tick: Points::try_from(Price::from_nanos(defined.tick)).ok(),
+            expiry: Time::new(defined.expiry).ok(),
+            underlying: matches!(defined.class, b'C' | b'P' | b'T' | b'M')
+                .then(|| defined.underlying.to_owned()),
+            legs: if defined.class == b'S' { books.legs.clone() } else { Vec::new() },
+            group: code(defined.group),
+            asset: code(defined.asset),
+            display_factor: DisplayFactor::new(Price::from_nanos(defined.display_factor))
+                .and_then(|factor| factor.value().try_into().ok()),
+        };
+        self.push(Some(defined.id.into()), || Kind::News(News::Define(Box::new(definition))));
+    }
+}

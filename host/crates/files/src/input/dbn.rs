@@ -1,0 +1,309 @@
+//! Databento's binary encoding, versions 1 to 3.
+
+use super::databento::{Books, Defined, Record, Statistic, Step};
+use super::stream::{Bytes, Stream, damaged};
+use super::{Context, Source};
+use crate::error::{Error, Result};
+use dbn::decode::dbn::fsm::{DbnFsm, ProcessResult};
+use dbn::{HasRType, Metadata, RecordHeader, RecordRef, SType, VersionUpgradePolicy, rtype, v1, v2, v3};
+use foldhash::HashMap;
+use limitgate_engine::{Event, Place};
+use limitgate_engine::{Symbol, Symbols};
+use limitgate_market::Time;
+use limitgate_market::time::SECOND;
+use std::io::Read;
+use std::ops::Range;
+
+const LARGEST_METADATA: u32 = 256 << 20;
+const DAY: i64 = 86_400 * SECOND;
+
+pub struct Records {
+    name: String,
+    bytes: Bytes,
+    decoder: DbnFsm,
+    /// Bytes given to the decoder that it has not yet made into records.
+    owed: usize,
+    /// Where in the next read a record begins; `None` after one that is unsound.
+    next_length: Option<usize>,
+    meaning: Meaning,
+}
+
+#[derive(Default)]
+struct Meaning {
+    version: u8,
+    count: u64,
+    books: Books,
+    /// Each instrument id's names, and when each holds: ids are used again on other days.
+    mappings: HashMap<u32, Vec<(Range<i64>, String)>>,
+    known: HashMap<u32, (Range<i64>, Symbol)>,
+}
+
+impl Records {
+    pub fn new(mut stream: Stream) -> Result<Self> {
+        let fault = |cause: String| Error::input(cause).at(format!("{}, in its metadata", stream.name));
+        let mut prelude = [0; 8];
+        stream.bytes.read_exact(&mut prelude).map_err(|error| fault(damaged(&error)))?;
+        let [_, _, _, version, length @ ..] = prelude;
+        if !(1..=3).contains(&version) {
+            return Err(fault(format!("this release reads DBN versions 1 to 3, not {version}")));
+        }
+        let length = u32::from_le_bytes(length);
+        if length > LARGEST_METADATA {
+            return Err(fault(format!("it is over {} MiB; the file is damaged", LARGEST_METADATA >> 20)));
+        }
+        let mut head = prelude.to_vec();
+        stream
+            .bytes
+            .by_ref()
+            .take(length.into())
+            .read_to_end(&mut head)
+            .map_err(|error| fault(damaged(&error)))?;
+        if head.len() < 8 + length as usize {
+            return Err(fault(damaged(&std::io::ErrorKind::UnexpectedEof.into())));
+        }
+        let as_is = VersionUpgradePolicy::AsIs;
+        let metadata = super::panics::contained(|| {
+            dbn::decode::dbn::MetadataDecoder::with_upgrade_policy(&head[..], as_is).decode()
+        });
+        let metadata = metadata
+            .ok_or_else(|| fault("it is damaged".into()))?
+            .map_err(|error| fault(error.to_string()))?;
+        let builder = DbnFsm::builder()
+            .upgrade_policy(as_is)
+            .skip_metadata(true)
+            .buffer_size(stream.buffer.min(64 << 10))
+            .ts_out(metadata.ts_out);
+        let decoder = builder.input_dbn_version(Some(version)).and_then(|builder| builder.build());
+        let decoder = decoder.map_err(|error| fault(error.to_string()))?;
+        let meaning = Meaning { version, mappings: mappings(&metadata), ..Meaning::default() };
+        Ok(Self { name: stream.name, bytes: stream.bytes, decoder, owed: 0, next_length: Some(0), meaning })
+    }
+
+    /// The decoder casts each record in place, so it must never get past one whose length would
+    /// put the next out of alignment. Returns whether there was more.
+    fn refill(&mut self) -> Result<bool, String> {
+        let Some(mut at) = self.next_length else {
+            return Err("the file is damaged: the record's length is impossible".into());
+        };
+        let space = self.decoder.space();
+        let length = self.bytes.read(space).map_err(|error| damaged(&error))?;
+        if length == 0 && self.owed > 0 {
+            return Err(damaged(&std::io::ErrorKind::UnexpectedEof.into()));
+        }
+        while at < length && space[at] >= 4 && space[at].is_multiple_of(2) {
+            // Most records are as long as the last, and guessing so spares a wait for each load.
+            let words = space[at];
+            while space[..length].get(at) == Some(&words) {
+                at += 4 * usize::from(words);
+            }
+        }
+        self.next_length = at.checked_sub(length);
+        self.decoder.fill(length.min(at));
+        self.owed += length.min(at);
+        Ok(length > 0)
+    }
+
+    fn step(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool, String> {
+        while into.len() < context.chunk {
+            if let Some(record) = self.decoder.next_buffered_record() {
+                self.owed -= record.header().record_size();
+                self.meaning.take(record, into, context)?;
+                self.meaning.count += 1;
+                continue;
+            }
+            match self.decoder.process_batch() {
+                ProcessResult::Err(error) => return Err(format!("the file is damaged: {error}")),
+                ProcessResult::ReadMore(_) if !self.refill()? => return Ok(false),
+                _ => {}
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Source for Records {
+    fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
+        self.step(into, context).map_err(|cause| {
+            Error::input(cause).at(format!("{}, record {}", self.name, self.meaning.count + 1))
+        })
+    }
+}
+
+/// A continuous symbol such as `ES.c.0` names no contract, so only a definition can name its id.
+fn mappings(metadata: &Metadata) -> HashMap<u32, Vec<(Range<i64>, String)>> {
+    let mut by_id = HashMap::<_, Vec<_>>::default();
+    for mapping in metadata.mappings.iter().filter(|_| metadata.stype_in != Some(SType::Continuous)) {
+        for interval in &mapping.intervals {
+            let nanos = |julian_day: i32| i64::from(julian_day - 2_440_588).saturating_mul(DAY);
+            let span = nanos(interval.start_date.to_julian_day())..nanos(interval.end_date.to_julian_day());
+            let (id, name) = match metadata.stype_out {
+                SType::InstrumentId => (&interval.symbol, &mapping.raw_symbol),
+                _ => (&mapping.raw_symbol, &interval.symbol),
+            };
+            if let (Ok(id), Err(_)) = (id.parse(), name.parse::<u32>()) {
+                by_id.entry(id).or_default().push((span, name.clone()));
+            }
+        }
+    }
+    by_id
+}
+
+#[inline]
+fn get<'a, T: HasRType<Header = RecordHeader>>(record: RecordRef<'a>) -> Result<&'a T, &'static str> {
+    let sound = record.header().record_size() >= size_of::<T>();
+    sound.then(|| record.get()).flatten().ok_or("the file is damaged: the record is too short for its type")
+}
+
+impl Meaning {
+    #[inline]
+    fn symbol(&mut self, id: u32, time: Time, symbols: &mut Symbols) -> Result<Symbol, String> {
+        match self.known.get(&id) {
+            Some((span, symbol)) if span.contains(&time.0) => Ok(*symbol),
+            _ => self.look_up(id, time, symbols),
+        }
+    }
+
+    #[cold]
+    fn look_up(&mut self, id: u32, time: Time, symbols: &mut Symbols) -> Result<Symbol, String> {
+        let mapped =
+            self.mappings.get(&id).and_then(|names| names.iter().rfind(|(span, _)| span.contains(&time.0)));
+        let symbol = match mapped {
+            Some((_, name)) => symbols.intern(name.as_bytes()).map_err(|error| error.to_string())?,
+            None => symbols.stand_in(id).map_err(|error| error.to_string())?,
+        };
+        let today = time.0 / DAY * DAY;
+        self.known.insert(id, (today..today + DAY, symbol));
+        Ok(symbol)
+    }
+
+    #[inline(always)]
+    fn take(
+        &mut self,
+        record: RecordRef,
+        into: &mut Vec<Event>,
+        context: &mut Context,
+    ) -> Result<(), String> {
+        let (id, place) = (record.header().instrument_id, Place::new(context.input, self.count + 1));
+        // Each arm reads one type of record, and makes the place where its events go.
+        macro_rules! read {
+            ($type:ty) => {{
+                let message = get::<$type>(record)?;
+                let time = Time::new(message.ts_recv)?;
+                (message, Record { time, symbol: self.symbol(id, time, &mut context.symbols)?, place, into })
+            }};
+        }
+        macro_rules! top_of_book {
+            ($type:ty) => {{
+                let (message, mut out) = read!($type);
+                if message.action as u8 == b'T' {
+                    out.trade(message.price, message.size, message.sequence.into())?;
+                }
+                out.quote(message.levels[0].bid_px, message.levels[0].ask_px);
+            }};
+        }
+        macro_rules! statistic {
+            ($type:ty) => {{
+                let (message, mut out) = read!($type);
+                out.statistic(Statistic {
+                    kind: message.stat_type,
+                    price: message.price,
+                    date: message.ts_ref,
+                    update: message.update_action,
+                    flags: message.stat_flags,
+                });
+            }};
+        }
+        macro_rules! definition {
+            ($type:ty, $leg:expr) => {{
+                let (message, mut out) = read!($type);
+                out.symbol = context
+                    .symbols
+                    .intern(text(&message.raw_symbol).as_bytes())
+                    .map_err(|error| error.to_string())?;
+                let leg: Option<(u16, String)> = $leg(message);
+                out.definition(
+                    &mut self.books,
+                    Defined {
+                        id,
+                        class: message.instrument_class as u8,
+                        low: message.low_limit_price,
+                        high: message.high_limit_price,
+                        tick: message.min_price_increment,
+                        as_of: message.hd.ts_event,
+                        expiry: message.expiration,
+                        underlying: &text(&message.underlying),
+                        group: &text(&message.group),
+                        asset: &text(&message.asset),
+                        display_factor: message.display_factor,
+                        leg: leg.as_ref().map(|(position, symbol)| (*position, symbol.as_str())),
+                    },
+                );
+            }};
+        }
+        match (record.header().rtype, self.version) {
+            (rtype::MBO, _) => {
+                let (message, mut out) = read!(v3::MboMsg);
+                let (action, side, flags) = (message.action as u8, message.side as u8, message.flags.raw());
+                out.order(
+                    &mut self.books,
+                    Step {
+                        action,
+                        side,
+                        price: message.price,
+                        size: message.size,
+                        order: message.order_id,
+                        flags,
+                    },
+                )?;
+            }
+            (rtype::MBP_0, _) => {
+                let (message, mut out) = read!(v3::TradeMsg);
+                out.trade(message.price, message.size, message.sequence.into())?;
+            }
+            (rtype::MBP_1, _) => top_of_book!(v3::Mbp1Msg),
+            (rtype::MBP_10, _) => top_of_book!(v3::Mbp10Msg),
+            (rtype::BBO_1S | rtype::BBO_1M, _) => {
+                let (message, mut out) = read!(v3::BboMsg);
+                out.quote(message.levels[0].bid_px, message.levels[0].ask_px);
+            }
+            (rtype::STATUS, _) => {
+                let (message, mut out) = read!(v3::StatusMsg);
+                out.status(message.action, message.is_trading as u8);
+            }
+            (rtype::STATISTICS, 3) => statistic!(v3::StatMsg),
+            (rtype::STATISTICS, _) => statistic!(v1::StatMsg),
+            (rtype::INSTRUMENT_DEF, 1) => definition!(v1::InstrumentDefMsg, |_| None),
+            (rtype::INSTRUMENT_DEF, 2) => definition!(v2::InstrumentDefMsg, |_| None),
+            (rtype::INSTRUMENT_DEF, _) => definition!(v3::InstrumentDefMsg, leg_of),
+            (rtype::SYMBOL_MAPPING, 1) => {
+                self.remap(id, text(&get::<v1::SymbolMappingMsg>(record)?.stype_out_symbol))
+            }
+            (rtype::SYMBOL_MAPPING, _) => {
+                self.remap(id, text(&get::<v3::SymbolMappingMsg>(record)?.stype_out_symbol))
+            }
+            (rtype::SYSTEM | rtype::ERROR, _) => {}
+            (other, _) => return Err(unusable(other)),
+        }
+        Ok(())
+    }
+
+    /// A live session's mapping holds until the next.
+    fn remap(&mut self, id: u32, name: String) {
+        self.known.remove(&id);
+        self.mappings.insert(id, vec![(0..i64::MAX, name)]);
+    }
+}
+
+fn leg_of(message: &v3::InstrumentDefMsg) -> Option<(u16, String)> {
+    (message.leg_count > 0).then(|| (message.leg_index, text(&message.leg_raw_symbol)))
+}
+
+pub fn unusable(rtype: u8) -> String {
+    format!(
+        "records of type {rtype} are not read; use the schemas mbo, mbp-1, mbp-10, tbbo, bbo, trades, definition, statistics or status"
+    )
+}
+
+fn text(chars: &[std::ffi::c_char]) -> String {
+    chars.iter().map(|&letter| char::from(letter as u8)).take_while(|&letter| letter != '\0').collect()
+}

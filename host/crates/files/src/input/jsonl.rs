@@ -1,0 +1,129 @@
+//! Events as JSON Lines: one object per line, whose keys are the event file's columns.
+
+use super::columns::{COLUMNS, resembled};
+use super::events::{Events, Lookalike};
+use super::rows::{Lines, MOST_CELLS, Row};
+use super::stream::Stream;
+use super::table::{Header, Table, simplified};
+use super::{Context, Hints, Source};
+use crate::error::{Error, Result};
+use limitgate_engine::Event;
+use limitgate_engine::decode;
+use limitgate_market::Time;
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+/// An object's pairs, repeats included. Values stay text, so that no price passes through a float.
+struct Pairs<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'de> Visitor<'de> for Pairs<'de> {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(pair) = map.next_entry()? {
+            self.0.push(pair);
+        }
+        Ok(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Pairs<'de> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_map(Self(Vec::new()))
+    }
+}
+
+/// Parses objects, one at a time.
+pub struct Objects(Events);
+
+impl Objects {
+    pub fn new(name: &str, hints: &Hints) -> Result<Self> {
+        let mut names = Row::default();
+        COLUMNS.iter().for_each(|column| names.push(column[0].as_bytes()));
+        // One more cell, which is never empty, stands for the value of any misspelt key.
+        names.push(b"other");
+        Events::new(Table::unread(name, Header::of(&names), hints)).map(Self)
+    }
+
+    pub fn parse(
+        &mut self,
+        line: &[u8],
+        number: u64,
+        now: Option<Time>,
+        context: &mut Context,
+    ) -> Result<Event> {
+        let (table, lookalikes, text) = (&mut self.0.table, &mut self.0.lookalikes, decode(line));
+        lookalikes.clear();
+        table.line = number;
+        let Pairs(pairs) = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
+            let cause = error.to_string().replace("line 1 ", "");
+            table.fault(format!("each line must be one JSON object: {cause}"))
+        })?;
+        if pairs.len() > MOST_CELLS {
+            return Err(table.fault(format!("an object has at most {MOST_CELLS} keys")));
+        }
+        let mut cells = [const { None::<String> }; COLUMNS.len()];
+        for (key, value) in pairs {
+            let key = simplified(key.as_bytes());
+            let Some(column) = COLUMNS.iter().position(|names| names.contains(&key.as_str())) else {
+                let resembles = resembled(&key).filter(|_| value.get() != "null");
+                lookalikes.extend(resembles.map(|resembles| Lookalike {
+                    name: key,
+                    resembles,
+                    column: COLUMNS.len(),
+                }));
+                continue;
+            };
+            let cell = match value.get() {
+                "null" => String::new(),
+                raw => serde_json::from_str(raw).unwrap_or_else(|_| raw.to_owned()),
+            };
+            if cells[column].replace(cell.clone()).is_some_and(|earlier| earlier != cell) {
+                return Err(table.fault(format!("{} is given twice; keep one", COLUMNS[column][0])));
+            }
+        }
+        table.row.clear();
+        cells.iter().for_each(|cell| table.row.push(cell.as_deref().unwrap_or_default().as_bytes()));
+        table.row.push(b"?");
+        self.0.parse(now, context)
+    }
+}
+
+pub struct JsonLines {
+    lines: Lines,
+    objects: Objects,
+}
+
+impl JsonLines {
+    pub fn new(stream: Stream, hints: &Hints) -> Result<Self> {
+        Ok(Self {
+            objects: Objects::new(&stream.name, hints)?,
+            lines: Lines::new(stream.bytes, stream.buffer),
+        })
+    }
+}
+
+impl Source for JsonLines {
+    fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
+        while into.len() < context.chunk {
+            let number = self.lines.number + 1;
+            let line = self
+                .lines
+                .next_line()
+                .map_err(|cause| Error::at_line(&self.objects.0.table.name, number, cause))?;
+            match line.map(<[u8]>::trim_ascii) {
+                None => return Ok(false),
+                Some([]) => {}
+                Some(line) => {
+                    into.push(self.objects.parse(line, number, None, context)?);
+                    self.lines.note_data();
+                }
+            }
+        }
+        Ok(true)
+    }
+}

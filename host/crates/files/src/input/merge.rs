@@ -1,0 +1,163 @@
+//! Several inputs as one stream of events in time order. On a tie, the earlier input goes first.
+
+use super::databento_csv::Export;
+use super::events::Events;
+use super::hints::Hints;
+use super::source::{Context, Source};
+use super::stream::{Format, Stream};
+use super::table::Table;
+use super::{dbn, jsonl, pcap};
+use crate::error::{Error, Result};
+use limitgate_engine::{Event, Place};
+use limitgate_market::Time;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+/// The events that may wait in all the inputs together, and the fewest that one reads at a time.
+const MOST_WAITING: usize = 8192;
+const SMALLEST_CHUNK: usize = 8;
+
+struct Input {
+    name: String,
+    /// What its places are counted in.
+    unit: &'static str,
+    source: Option<Box<dyn Source>>,
+    waiting: VecDeque<Event>,
+    latest: Time,
+    count: usize,
+    /// Which of its kind's contents would have been events.
+    usable: &'static str,
+}
+
+#[derive(Default)]
+pub struct Merge {
+    pub context: Context,
+    inputs: Vec<Input>,
+    /// The inputs that have events waiting, by the time of the first.
+    heads: BinaryHeap<Reverse<(Time, usize)>>,
+    /// The inputs that must be read before the next event can be chosen.
+    spent: VecDeque<usize>,
+}
+
+fn table_source(stream: Stream, hints: &Hints) -> Result<Box<dyn Source>> {
+    let name = stream.name.clone();
+    let mut tables = Table::all(stream, hints, "the columns time and event", |header| {
+        Events::fits(header) || Export::fits(header)
+    })?;
+    match tables.pop().filter(|_| tables.is_empty()) {
+        Some(table) if Events::fits(&table.header) => Ok(Box::new(Events::new(table)?)),
+        Some(table) => Ok(Box::new(Export::new(table)?)),
+        None => Err(Error::input(format!("{name} has several sheets of events; save each as a file"))),
+    }
+}
+
+impl Merge {
+    /// Adds a file of any format but a journal.
+    pub fn add(&mut self, stream: Stream, hints: &Hints) -> Result<()> {
+        let name = stream.name.clone();
+        let (unit, usable, source): (_, _, Box<dyn Source>) = match stream.format {
+            Format::Dbn => {
+                let usable = "; of statistics, only settlements, fixings and price limits (types 3, 10, 17 and 18) are read";
+                ("record", usable, Box::new(dbn::Records::new(stream)?))
+            }
+            Format::Capture => (
+                "packet",
+                "; only MDP 3.0 over UDP and iLink 3 over TCP are read",
+                Box::new(pcap::Capture::new(stream)?),
+            ),
+            Format::JsonLines => ("line", "", Box::new(jsonl::JsonLines::new(stream, hints)?)),
+            Format::Secdef => {
+                return Err(Error::input(format!(
+                    "{name} holds definitions, which have no time; give it with --instruments"
+                )));
+            }
+            Format::Text | Format::Workbook | Format::Journal => ("line", "", table_source(stream, hints)?),
+        };
+        self.push(name, unit, usable, source);
+        Ok(())
+    }
+
+    /// Adds a reader from elsewhere, whose places are lines.
+    pub fn add_source(&mut self, name: String, source: Box<dyn Source>) {
+        self.push(name, "line", "", source);
+    }
+
+    fn push(&mut self, name: String, unit: &'static str, usable: &'static str, source: Box<dyn Source>) {
+        self.spent.push_back(self.inputs.len());
+        self.inputs.push(Input {
+            name,
+            unit,
+            source: Some(source),
+            waiting: VecDeque::new(),
+            latest: Time::default(),
+            count: 0,
+            usable,
+        });
+        self.context.chunk = self.context.chunk.min(MOST_WAITING / self.inputs.len()).max(SMALLEST_CHUNK);
+    }
+
+    /// Replaces `events` with the next ones. Returns whether there were any.
+    pub fn next(&mut self, events: &mut Vec<Event>) -> Result<bool> {
+        events.clear();
+        while let Some(position) = self.spent.pop_front() {
+            self.refill(position)?;
+        }
+        // Take runs from the input that is earliest, until one is spent and must be read again.
+        while let Some(Reverse((_, first))) = self.heads.pop() {
+            let rival = self.heads.peek().map_or((Time::NEVER, 0), |head| head.0);
+            let waiting = &mut self.inputs[first].waiting;
+            let run = waiting.partition_point(|event| (event.time, first) < rival);
+            if run == waiting.len() && events.is_empty() {
+                *waiting = std::mem::replace(events, std::mem::take(waiting).into()).into();
+            } else {
+                events.extend(waiting.drain(..run));
+            }
+            let Some(next) = waiting.front() else {
+                self.spent.push_back(first);
+                break;
+            };
+            self.heads.push(Reverse((next.time, first)));
+        }
+        Ok(!events.is_empty())
+    }
+
+    fn refill(&mut self, position: usize) -> Result<()> {
+        let input = &mut self.inputs[position];
+        while let Some(source) = input.source.as_mut().filter(|_| input.waiting.is_empty()) {
+            let mut events = Vec::from(std::mem::take(&mut input.waiting));
+            events.shrink_to(2 * self.context.chunk);
+            self.context.input = position;
+            if !source.read(&mut events, &mut self.context)? {
+                input.source = None;
+            }
+            input.count += events.len();
+            if input.source.is_none() && input.count == 0 {
+                self.context.warnings.push(format!("{} holds no events{}", input.name, input.usable));
+            }
+            for event in &events {
+                if event.time < input.latest {
+                    let cause = format!(
+                        "time runs backwards, from {} to {}; sort the file by time",
+                        input.latest, event.time
+                    );
+                    return Err(Error::input(cause).at(input.place(event.place)));
+                }
+                input.latest = event.time;
+            }
+            input.waiting = events.into();
+        }
+        self.heads.extend(input.waiting.front().map(|first| Reverse((first.time, position))));
+        Ok(())
+    }
+
+    /// Says where an event's error was met.
+    pub fn locate(&self, (place, error): (Place, impl Into<Error>)) -> Error {
+        error.into().at(self.inputs[place.input()].place(place))
+    }
+}
+
+impl Input {
+    fn place(&self, place: Place) -> String {
+        format!("{}, {} {}", self.name, self.unit, place.number())
+    }
+}

@@ -1,0 +1,27 @@
+//! What every reader of events has in common.
+
+use crate::error::Result;
+use limitgate_engine::{Event, Symbols};
+
+/// What the inputs share.
+pub struct Context {
+    pub symbols: Symbols,
+    pub warnings: Vec<String>,
+    /// The position of the input being read.
+    pub input: usize,
+    /// Events to read at a time: few enough to stay in the cache.
+    pub chunk: usize,
+    /// What is added to the times of captures whose clock was never set.
+    pub(super) capture_offset: Option<i128>,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self { symbols: Symbols::default(), warnings: Vec::new(), input: 0, chunk: 512, capture_offset: None }
+    }
+}
+
+pub trait Source {
+    /// Appends about [`Context::chunk`] events. Returns whether there may be more.
+    fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool>;
+}

@@ -1,0 +1,192 @@
+//! Opens a file or standard input, unpacks it, and says what it holds.
+
+use crate::error::{Error, Result};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+use std::sync::mpsc::{Receiver, sync_channel};
+
+pub type Bytes = Box<dyn Read + Send>;
+
+/// The largest file that is read whole: an edition, or a workbook as it is stored.
+pub const LARGEST_WHOLE: u64 = 32 << 20;
+
+/// The first line of a journal, before the version.
+pub const JOURNAL_MAGIC: &str = "limitgate journal ";
+/// How many bytes a reader takes at a time: alone, and as one of many that are open together.
+const LARGE_BUFFER: usize = 128 << 10;
+const SMALL_BUFFER: usize = 4 << 10;
+const FEW_FILES: usize = 16;
+/// Enough of a file's start to tell its format.
+const HEAD: u64 = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    Secdef,
+    Dbn,
+    Capture,
+    Workbook,
+    Journal,
+    JsonLines,
+    Text,
+}
+
+pub struct Stream {
+    pub name: String,
+    pub format: Format,
+    pub bytes: Bytes,
+    /// How many bytes its reader should take at a time.
+    pub buffer: usize,
+}
+
+impl Stream {
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::open_among(path, 1, |bytes| bytes)
+    }
+
+    /// Opens one of `count` files that are read together. `wrap` sees the bytes as they are stored,
+    /// as a progress bar must.
+    pub fn open_among(path: &Path, count: usize, wrap: impl FnOnce(Bytes) -> Bytes) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::new("standard input", wrap(Box::new(io::stdin())));
+        }
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| Error::input(format!("cannot open {name}: {error}")))?;
+        Self::with_buffer(
+            &name,
+            wrap(Box::new(file)),
+            if count > FEW_FILES { SMALL_BUFFER } else { LARGE_BUFFER },
+        )
+    }
+
+    pub fn new(name: &str, bytes: Bytes) -> Result<Self> {
+        Self::with_buffer(name, bytes, LARGE_BUFFER)
+    }
+
+    fn with_buffer(name: &str, bytes: Bytes, buffer: usize) -> Result<Self> {
+        let (format, bytes) = recognise(bytes, buffer).map_err(|error| Error::input(error).at(name))?;
+        Ok(Self { name: name.to_owned(), format, bytes, buffer })
+    }
+
+    pub fn whole(self) -> Result<Vec<u8>> {
+        let mut all = Vec::new();
+        self.bytes
+            .take(LARGEST_WHOLE + 1)
+            .read_to_end(&mut all)
+            .map_err(|error| Error::input(damaged(&error)).at(&self.name))?;
+        match all.len() as u64 > LARGEST_WHOLE {
+            true => Err(Error::input(format!(
+                "{} is over {} MiB, too large to be read whole",
+                self.name,
+                LARGEST_WHOLE >> 20
+            ))),
+            false => Ok(all),
+        }
+    }
+}
+
+/// A failure to read, in a user's terms.
+pub fn damaged(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => "the file is truncated; copy or download it again".into(),
+        _ => format!("cannot read on: {error}"),
+    }
+}
+
+fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
+    let mut head = Vec::new();
+    bytes.by_ref().take(HEAD).read_to_end(&mut head).map_err(|error| io::Error::other(damaged(&error)))?;
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(bytes))))
+}
+
+fn recognise(bytes: Bytes, buffer: usize) -> io::Result<(Format, Bytes)> {
+    let unpacked =
+        |bytes: Bytes| peek(if buffer == LARGE_BUFFER { Box::new(Ahead::new(bytes)) } else { bytes });
+    let (head, bytes) = match peek(bytes)? {
+        (head, bytes)
+            if matches!(head[..], [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..]) =>
+        {
+            unpacked(Box::new(zstd::Decoder::new(bytes)?))?
+        }
+        (head, bytes) if head.starts_with(&[0x1f, 0x8b]) => unpacked(Box::new(
+            flate2::bufread::MultiGzDecoder::new(io::BufReader::with_capacity(buffer, bytes)),
+        ))?,
+        plain => plain,
+    };
+    let format = match head[..] {
+        [] => return Err(io::Error::other("the file is empty; export it again")),
+        [b'D', b'B', b'N', ..=31, ..] => Format::Dbn,
+        [0xd4, 0xc3, 0xb2, 0xa1, ..]
+        | [0x4d, 0x3c, 0xb2, 0xa1, ..]
+        | [0xa1, 0xb2, ..]
+        | [0x0a, 0x0d, 0x0d, 0x0a, ..] => Format::Capture,
+        [b'P', b'K', 3, 4, ..] => Format::Workbook,
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            return Err(io::Error::other("this is an old or encrypted workbook; save it as .xlsx or CSV"));
+        }
+        _ if head.starts_with(&JOURNAL_MAGIC.as_bytes()[..16]) => Format::Journal,
+        _ => return text(&head, bytes),
+    };
+    Ok((format, bytes))
+}
+
+/// UTF-16 becomes UTF-8. Other text passes as it is, and is decoded a cell at a time.
+fn text(head: &[u8], mut bytes: Bytes) -> io::Result<(Format, Bytes)> {
+    let encoding = match (Encoding::for_bom(head), head) {
+        (Some((encoding, length)), _) => {
+            bytes.read_exact(&mut [0; 3][..length])?;
+            Some(encoding).filter(|&encoding| encoding != encoding_rs::UTF_8)
+        }
+        (None, [1..=255, 0, 1..=255, 0, ..]) => Some(UTF_16LE),
+        (None, [0, 1..=255, 0, 1..=255, ..]) => Some(UTF_16BE),
+        _ => None,
+    };
+    if encoding.is_some() {
+        bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(bytes));
+    }
+    let (head, bytes) = peek(bytes)?;
+    match head.trim_ascii_start() {
+        [b'{', ..] => Ok((Format::JsonLines, bytes)),
+        [b'[', rest @ ..] if rest.trim_ascii_start().starts_with(b"{") => {
+            Err(io::Error::other("this is a JSON array; write one object per line, as `jq -c '.[]'` does"))
+        }
+        [b'0'..=b'9', ..] if limitgate_globex::secdef::separator(&head).is_some() => {
+            Ok((Format::Secdef, bytes))
+        }
+        _ => Ok((Format::Text, bytes)),
+    }
+}
+
+/// Unpacks on a thread of its own, a few chunks ahead of the reader.
+struct Ahead {
+    chunks: Receiver<io::Result<Vec<u8>>>,
+    chunk: Cursor<Vec<u8>>,
+}
+
+impl Ahead {
+    fn new(mut source: impl Read + Send + 'static) -> Self {
+        let (sender, chunks) = sync_channel(4);
+        std::thread::spawn(move || {
+            loop {
+                let mut chunk = vec![0; 1 << 17];
+                let read = source.read(&mut chunk).map(|length| chunk.truncate(length)).map(|()| chunk);
+                let over = !read.as_ref().is_ok_and(|chunk| !chunk.is_empty());
+                if sender.send(read).is_err() || over {
+                    return;
+                }
+            }
+        });
+        Self { chunks, chunk: Cursor::default() }
+    }
+}
+
+impl Read for Ahead {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        if self.chunk.position() as usize == self.chunk.get_ref().len() {
+            self.chunk = Cursor::new(self.chunks.recv().unwrap_or(Ok(Vec::new()))?);
+        }
+        self.chunk.read(into)
+    }
+}

@@ -1,0 +1,9 @@
+//! A reader or a writer for each file format. Readers make events and tables; they apply no rule.
+//!
+//! This is a part of `limitgate`, and its interface may change in any release.
+
+mod error;
+pub mod input;
+pub mod output;
+
+pub use error::{Error, Result};

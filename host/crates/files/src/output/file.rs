@@ -1,0 +1,85 @@
+//! An output that appears whole or not at all.
+
+use crate::error::{Error, Result};
+use std::fs::{self, File, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
+
+pub struct Output {
+    name: String,
+    sink: Box<dyn Write>,
+    /// The file being written, and the one that it will replace.
+    pending: Option<(TempPath, PathBuf)>,
+    /// Text not yet written; [`spill`](Self::spill) after adding to it.
+    pub buffer: Vec<u8>,
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// The file that a path leads to, or would once it is made.
+pub fn resolved(path: &Path) -> PathBuf {
+    let in_folder =
+        || Some(fs::canonicalize(std::path::absolute(path).ok()?.parent()?).ok()?.join(path.file_name()?));
+    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.into())
+}
+
+impl Output {
+    /// `-` is standard output. A device or a pipe is written directly.
+    pub fn create(path: &Path) -> Result<Self> {
+        let name = if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+        let open = || -> io::Result<(Box<dyn Write>, _)> {
+            let old = fs::metadata(path).ok();
+            if is_standard(path) {
+                return Ok((Box::new(io::stdout()), None));
+            } else if old.as_ref().is_some_and(|old| !old.is_file()) {
+                return Ok((Box::new(File::options().write(true).open(path)?), None));
+            }
+            let target = resolved(path);
+            let folder = target.parent().unwrap_or(Path::new("."));
+            fs::metadata(folder)?;
+            let temporary = tempfile::Builder::new()
+                .prefix(".limitgate")
+                .permissions(Permissions::from_mode(0o666))
+                .tempfile_in(folder)?;
+            old.map_or(Ok(()), |old| temporary.as_file().set_permissions(old.permissions()))?;
+            let (file, temporary) = temporary.into_parts();
+            Ok((Box::new(file), Some((temporary, target))))
+        };
+        let (sink, pending) = open().map_err(|error| Error::writing(&name, error))?;
+        Ok(Self { name, sink, pending, buffer: Vec::new() })
+    }
+
+    /// A file that others may read as it grows.
+    pub fn growing(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let file = File::create(path).map_err(|error| Error::writing(&name, error))?;
+        Ok(Self { name, sink: Box::new(file), pending: None, buffer: Vec::new() })
+    }
+
+    #[inline]
+    pub fn spill(&mut self) -> Result<()> {
+        if self.buffer.len() < 1 << 16 { Ok(()) } else { self.flush() }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        let written = self.sink.write_all(&self.buffer).and_then(|()| self.sink.flush());
+        self.buffer.clear();
+        written.map_err(|error| Error::writing(&self.name, error))
+    }
+
+    /// Puts the files in their places, once every one of them has been written.
+    pub fn finish_all(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut outputs: Vec<_> = outputs.into_iter().collect();
+        outputs.iter_mut().try_for_each(Self::flush)?;
+        outputs.into_iter().try_for_each(|Self { name, pending, .. }| match pending {
+            Some((temporary, target)) => {
+                temporary.persist(target).map_err(|failed| Error::writing(name, failed.error))
+            }
+            None => Ok(()),
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! What `limitgate limits` prints.
+
+use super::text::{columns, json_document, printable};
+use limitgate_gate::Limits;
+use limitgate_market::Points;
+use limitgate_market::limits::{Average, Thresholds};
+use limitgate_market::rulebook::Term;
+use serde_json::{Value, json};
+
+const NAMES: [&str; 4] = ["band", "level 1", "level 2", "level 3"];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    /// A limits file, which --limits reads
+    Csv,
+    Json,
+}
+
+/// One product's thresholds for one term, with whatever else is known of them.
+pub struct Sheet {
+    pub term: Term,
+    pub product: String,
+    /// The product's name, to go with its working.
+    pub name: Option<String>,
+    pub thresholds: Thresholds,
+    pub average: Option<Average>,
+    /// How each threshold was worked out; empty if they were read from a table.
+    pub steps: Vec<String>,
+    pub published: Option<Thresholds>,
+    /// A reference, and the limits that each threshold then gives.
+    pub prices: Option<(Points, Vec<Limits>)>,
+}
+
+impl Sheet {
+    fn cells(&self) -> Vec<String> {
+        let mut cells = vec![self.term.to_string(), self.product.clone()];
+        cells.extend(self.thresholds.all().iter().map(Points::to_string));
+        cells.resize(2 + NAMES.len(), String::new());
+        cells
+    }
+
+    fn json(&self) -> Value {
+        let keyed = |values: Vec<Value>| {
+            NAMES.iter().map(|name| name.replace(' ', "")).zip(values).collect::<serde_json::Map<_, _>>()
+        };
+        let points =
+            |thresholds: Thresholds| keyed(thresholds.all().iter().map(|points| json!(points)).collect());
+        let mut out = json!({ "period": self.term, "product": self.product });
+        points(self.thresholds).into_iter().for_each(|(key, value)| out[key] = value);
+        out["working"] = json!(self.steps);
+        if let Some(average) = &self.average {
+            let day = |(date, contract, close): &(_, String, rust_decimal::Decimal)| json!({ "date": date, "contract": contract, "close": close.to_string() });
+            out["average"] = json!(average.value.round_dp(9).normalize().to_string());
+            (out["days"], out["gaps"]) = (average.days.iter().map(day).collect(), json!(average.gaps));
+        }
+        if let Some(published) = self.published {
+            (out["published"], out["agrees"]) =
+                (points(published).into(), json!(published == self.thresholds));
+        }
+        if let Some((reference, limits)) = &self.prices {
+            let sides = limits
+                .iter()
+                .map(|&limits| Limits::sides(Some(limits)))
+                .map(|[low, high]| json!({ "low": low, "high": high }));
+            (out["reference"], out["limits"]) = (json!(reference), keyed(sides.collect()).into());
+        }
+        out
+    }
+
+    fn working(&self) -> String {
+        let name = self.name.as_ref().map(|name| format!(" ({})", printable(name))).unwrap_or_default();
+        let mut out = format!("{}{name} {}: {}\n\n", self.product, self.term, self.thresholds);
+        if let Some(average) = &self.average {
+            let days: Vec<_> = average
+                .days
+                .iter()
+                .map(|(date, contract, close)| {
+                    vec![date.to_string(), format!("{close:.2}"), contract.clone()]
+                })
+                .collect();
+            let value = average.value.round_dp(4).normalize();
+            out += &format!(
+                "{}\nP = {value}, the average of {} closes of {}\n",
+                columns("  ", &days),
+                days.len(),
+                printable(&average.of)
+            );
+            out.extend(average.gaps.iter().map(|gap| format!("{gap} has no close, and is left out\n")));
+            out += "\n";
+        }
+        let row = |(index, points): (usize, Points)| {
+            let mut cells = vec![NAMES[index].to_owned(), points.to_string()];
+            cells.extend(self.prices.as_ref().map(|(_, limits)| format!("limit {}", limits[index])));
+            cells.extend(
+                self.published
+                    .and_then(|published| published.all().get(index).copied())
+                    .map(|published| format!("published {published}")),
+            );
+            cells.extend(self.steps.get(index).cloned());
+            cells
+        };
+        out += &columns("  ", &self.thresholds.all().into_iter().enumerate().map(row).collect::<Vec<_>>());
+        out.extend(
+            self.prices
+                .as_ref()
+                .map(|(reference, _)| format!("\nThe limits are from a reference of {reference}.\n")),
+        );
+        out.extend(self.published.map(|published| match published == self.thresholds {
+            true => "\nThe published table agrees.\n",
+            false => "\nThe published table differs; the exchange enforces what it publishes.\n",
+        }));
+        out
+    }
+}
+
+pub fn render(sheets: &[Sheet], format: Format) -> String {
+    match (format, sheets) {
+        (Format::Csv, _) => {
+            sheets.iter().fold("period,product,band,level1,level2,level3\n".into(), |out, sheet| {
+                out + &sheet.cells().join(",") + "\n"
+            })
+        }
+        (Format::Json, _) => json_document(&sheets.iter().map(Sheet::json).collect()),
+        (Format::Table, [sheet]) => sheet.working(),
+        (Format::Table, _) => {
+            let header = ["period", "product"].iter().chain(&NAMES).map(|name| name.to_string()).collect();
+            columns("", &[header].into_iter().chain(sheets.iter().map(Sheet::cells)).collect::<Vec<_>>())
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! The verdicts file and the timeline file, as CSV or JSON Lines.
+
+use super::file::Output;
+use super::text::{csv_cell, json_line};
+use crate::error::Result;
+use limitgate_engine::Batch;
+use limitgate_engine::{Event, Id};
+use limitgate_gate::{Entry, Limits, Slot, Verdict};
+use limitgate_market::Change;
+use limitgate_market::time::TimeWriter;
+use serde_json::{Value, json};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum RowFormat {
+    Csv,
+    Jsonl,
+}
+
+impl RowFormat {
+    pub fn of(path: &Path, chosen: Option<Self>) -> Self {
+        let is_json = path.extension().is_some_and(|end| {
+            ["jsonl", "ndjson", "json"].iter().any(|known| end.eq_ignore_ascii_case(known))
+        });
+        chosen.unwrap_or(if is_json { Self::Jsonl } else { Self::Csv })
+    }
+}
+
+/// The `verdict` column, and the `reason`.
+fn columns(verdict: Verdict) -> (&'static str, Option<&'static str>) {
+    if verdict.passes() { (verdict.name(), None) } else { ("reject", Some(verdict.name())) }
+}
+
+fn limits(batch: &Batch, slot: Slot) -> Option<Limits> {
+    batch.state.entry(slot).and_then(Entry::shown)
+}
+
+pub fn verdict_json(batch: &Batch, (event, slot, verdict): (&Event, Slot, Verdict)) -> Value {
+    let ((verdict, reason), [low, high]) = (columns(verdict), Limits::sides(limits(batch, slot)));
+    json!({
+        "time": event.time.to_string(), "event": event.kind.judged_as(), "id": event.id.text(),
+        "symbol": batch.symbols.name(event.symbol), "verdict": verdict, "reason": reason, "low": low, "high": high,
+    })
+}
+
+pub struct Verdicts {
+    pub output: Output,
+    format: RowFormat,
+    time_writer: TimeWriter,
+    /// The last row's limits, and its text from them on.
+    tail: (Option<Limits>, Vec<u8>),
+}
+
+impl Verdicts {
+    pub fn new(mut output: Output, format: RowFormat) -> Self {
+        if format == RowFormat::Csv {
+            output.buffer.extend_from_slice(b"time,event,id,symbol,verdict,reason,low,high\n");
+        }
+        Self { output, format, time_writer: TimeWriter::default(), tail: (None, b",,\n".into()) }
+    }
+
+    pub fn write(&mut self, batch: &Batch) -> Result<()> {
+        for row in batch.rows() {
+            match self.format {
+                RowFormat::Csv => self.write_csv(batch, row),
+                RowFormat::Jsonl => {
+                    self.output.buffer.extend_from_slice(json_line(&verdict_json(batch, row)).as_bytes())
+                }
+            }
+        }
+        self.output.spill()
+    }
+
+    fn write_csv(&mut self, batch: &Batch, (event, slot, verdict): (&Event, Slot, Verdict)) {
+        let (out, (verdict, reason), limits) =
+            (&mut self.output.buffer, columns(verdict), limits(batch, slot));
+        self.time_writer.write(event.time, out);
+        [",", event.kind.judged_as().unwrap_or_default(), ","]
+            .iter()
+            .for_each(|text| out.extend_from_slice(text.as_bytes()));
+        match &event.id {
+            Id::Number(number) => out.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes()),
+            id => csv_cell(&id.text(), out),
+        }
+        out.push(b',');
+        csv_cell(batch.symbols.name(event.symbol), out);
+        [",", verdict, ",", reason.unwrap_or_default()]
+            .iter()
+            .for_each(|text| out.extend_from_slice(text.as_bytes()));
+        if self.tail.0 != limits {
+            let [low, high] =
+                Limits::sides(limits).map(|side| side.map(|price| price.to_string()).unwrap_or_default());
+            self.tail = (limits, format!(",{low},{high}\n").into());
+        }
+        out.extend_from_slice(&self.tail.1);
+    }
+}
+
+pub fn change_json(change: &Change) -> Value {
+    let (now, [low, high]) = (change.condition, Limits::sides(change.condition.limits));
+    json!({
+        "time": change.time.to_string(), "product": change.product, "symbol": change.symbol, "change": change.what.name(),
+        "state": now.state, "level": now.level, "lock": now.lock.name(), "low": low, "high": high, "price": change.price,
+        "until": change.until.map(|until| until.to_string()), "cause": change.cause, "rule": change.rule,
+    })
+}
+
+pub struct Timeline {
+    pub output: Output,
+    format: RowFormat,
+}
+
+impl Timeline {
+    pub fn new(mut output: Output, format: RowFormat) -> Self {
+        if format == RowFormat::Csv {
+            output.buffer.extend_from_slice(
+                b"time,product,symbol,change,state,level,lock,low,high,price,until,cause,rule\n",
+            );
+        }
+        Self { output, format }
+    }
+
+    pub fn write(&mut self, change: &Change) -> Result<()> {
+        let (row, out) = (change_json(change), &mut self.output.buffer);
+        if self.format == RowFormat::Jsonl {
+            out.extend_from_slice(json_line(&row).as_bytes());
+        } else {
+            for value in row.as_object().into_iter().flat_map(|row| row.values()) {
+                match value {
+                    Value::Null => {}
+                    Value::String(text) => csv_cell(text, out),
+                    number => csv_cell(&number.to_string(), out),
+                }
+                out.push(b',');
+            }
+            out.pop();
+            out.push(b'\n');
+        }
+        self.output.spill()
+    }
+}

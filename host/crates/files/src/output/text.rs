@@ -1,0 +1,83 @@
+//! Makes a user's text safe to show: in a terminal, a spreadsheet, JSON or a page.
+
+use crate::error::{Error, Result};
+use std::borrow::Cow;
+use std::io::Write;
+
+/// It would move a terminal's cursor, or turn the text around.
+fn is_control(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Spells control characters out, as JSON does.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_control) {
+        return text.into();
+    }
+    text.chars()
+        .map(|letter| if is_control(letter) { format!("\\u{:04x}", letter as u32) } else { letter.into() })
+        .collect()
+}
+
+/// Appends one CSV cell. A quote mark goes before whatever a spreadsheet would take for a formula.
+pub fn csv_cell(text: &str, out: &mut Vec<u8>) {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return out.extend_from_slice(text.as_bytes());
+    }
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<limitgate_gate::Price>().is_err();
+    let text = format!("{}{}", if is_formula { "'" } else { "" }, printable(text));
+    // Some spreadsheets part cells at a semicolon.
+    match text.contains([',', '"', ';']) {
+        true => out.extend_from_slice(format!("\"{}\"", text.replace('"', "\"\"")).as_bytes()),
+        false => out.extend_from_slice(text.as_bytes()),
+    }
+}
+
+/// One line of JSON, with its line end.
+pub fn json_line(value: &serde_json::Value) -> String {
+    format!("{}\n", printable(&value.to_string()))
+}
+
+pub fn json_document(value: &serde_json::Value) -> String {
+    format!("{value:#}").lines().map(|line| format!("{}\n", printable(line))).collect()
+}
+
+pub fn html(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// Rows in columns, two spaces apart.
+pub fn columns(indent: &str, rows: &[Vec<String>]) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| printable(cell).chars().count()).max()
+    };
+    let widths: Vec<_> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: String =
+            row.iter().zip(&widths).map(|(cell, width)| format!("{:width$}  ", printable(cell))).collect();
+        format!("{indent}{}\n", cells.trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Such as `13,705`.
+pub fn count(number: u64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", count(number / 1000), number % 1000) }
+}
+
+pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    out.write_all(text.as_ref())
+        .and_then(|()| out.flush())
+        .map_err(|error| Error::writing("standard output", error))
+}
+
+/// A line on standard error. If that is closed there is nobody to tell.
+pub fn tell(label: &str, message: &str) {
+    writeln!(std::io::stderr(), "limitgate: {label}: {}", printable(message)).ok();
+}
+
+pub fn warn(message: &str) {
+    tell("warning", message);
+}
