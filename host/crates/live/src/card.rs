@@ -1,0 +1,128 @@
+//! Follows the card: its locks, the exchange's notices, its kill switch, and its failure.
+
+use crate::ledger::Ledger;
+use limitgate_engine::backend::CardGate;
+use limitgate_engine::wire::Translator;
+use limitgate_engine::{Event, Kind};
+use limitgate_files::{Error, Result};
+use limitgate_market::News;
+use std::time::{Duration, Instant};
+
+/// How often the card is read.
+pub const POLL: Duration = Duration::from_millis(1);
+
+/// The card that a server is to use.
+pub struct CardChoice {
+    pub gate: CardGate,
+    /// Its backend's name.
+    pub name: String,
+    /// Stop if it fails, where otherwise software would take over.
+    pub is_required: bool,
+}
+
+pub struct CardMonitor {
+    pub name: String,
+    is_required: bool,
+    polled: Instant,
+    /// As the card's switch was last seen or set.
+    is_killed: bool,
+    /// The market's doubt of the feed comes from the card's alone, and so ends with it.
+    owns_gap: bool,
+    /// The engine's revision when the primary months were last given their ids.
+    bound_at: Option<u64>,
+}
+
+impl CardMonitor {
+    /// Loads the card. The kill switch stays thrown if either the journal or the card has it so.
+    pub fn attach(
+        CardChoice { mut gate, name, is_required }: CardChoice,
+        ledger: &mut Ledger,
+        has_recovered: bool,
+    ) -> Result<Self> {
+        // What the card's own feed said while no server ran is lost.
+        if has_recovered && gate.card().identity().mdp && ledger.state().securities().next().is_some() {
+            ledger.apply_own(Kind::News(News::Gap))?;
+        }
+        let is_killed = ledger.state().is_killed() || gate.card().status()?.killed;
+        if is_killed {
+            gate.card().kill()?;
+            ledger.apply_own(Kind::Kill(true))?;
+        }
+        if ledger.closed().is_none() {
+            ledger.engine.gate.attach(gate)?;
+        }
+        Ok(Self { name, is_required, polled: Instant::now(), is_killed, owns_gap: false, bound_at: None })
+    }
+
+    /// Reads the card, if it is time to.
+    pub fn poll(&mut self, ledger: &mut Ledger, translator: &mut Translator) -> Result<()> {
+        if self.polled.elapsed() < POLL {
+            return Ok(());
+        }
+        self.polled = Instant::now();
+        let Some(reading) = ledger.engine.gate.read_card() else { return Ok(()) };
+        ledger.poll()?;
+        if std::mem::replace(&mut self.is_killed, reading.is_killed) != reading.is_killed {
+            ledger.apply_own(Kind::Kill(reading.is_killed))?;
+        }
+        let is_in_doubt = ledger.state().market().already_knows(&News::Gap);
+        self.owns_gap =
+            !reading.has_lost_notices && if is_in_doubt { self.owns_gap } else { reading.has_gap };
+        if reading.has_gap || reading.has_lost_notices {
+            ledger.apply_own(Kind::News(News::Gap))?;
+        } else if std::mem::take(&mut self.owns_gap) {
+            ledger.apply_own(Kind::News(News::Restore))?;
+        }
+        for notice in reading.notices {
+            let mut events = Vec::new();
+            translator.notice(notice, ledger.engine.state(), &mut events, &mut ledger.context.symbols)?;
+            events.iter().try_for_each(|event| ledger.apply(event))?;
+        }
+        Ok(())
+    }
+
+    /// Gives the card what an event has changed besides the table, and acts on its failure.
+    pub fn follow(&mut self, ledger: &mut Ledger, translator: &mut Translator) -> Result<()> {
+        if std::mem::replace(&mut self.is_killed, ledger.state().is_killed()) != self.is_killed {
+            ledger.engine.gate.set_killed(self.is_killed);
+        }
+        if self.bound_at != Some(ledger.state().market().key_revision() + ledger.state().revision()) {
+            watch_primaries(ledger, translator)?;
+            self.bound_at = Some(ledger.state().market().key_revision() + ledger.state().revision());
+        }
+        let Some(failure) = ledger.engine.gate.take_failure() else { return Ok(()) };
+        if self.is_required {
+            ledger.sync();
+            return Err(Error::failure("the card has failed, and --backend allows no other", failure));
+        }
+        tracing::error!(
+            event = "card",
+            "THE CARD HAS FAILED; software now answers, with the locks intact: {failure}"
+        );
+        // Its feed has gone with it.
+        if ledger.state().securities().next().is_some() {
+            ledger.apply_own(Kind::News(News::Gap))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A primary month's lock halts its options, so the card must know its id even if nobody trades it.
+fn watch_primaries(ledger: &mut Ledger, translator: &mut Translator) -> Result<()> {
+    let state = ledger.engine.state();
+    let lacks_its_id = |name: &&str| translator.id_of(name).is_some_and(|id| state.security(id).is_none());
+    let names: Vec<_> =
+        state.primaries().map(|key| key.name.as_str()).filter(lacks_its_id).map(str::to_owned).collect();
+    for name in names {
+        let mut events =
+            vec![Event::new(ledger.now(), ledger.context.symbols.intern(name.as_bytes())?, Kind::Watch)];
+        translator.translate(&mut events, &mut ledger.context.symbols).map_err(|(_, error)| error)?;
+        match events.iter().try_for_each(|event| ledger.apply(event)) {
+            // With no place for its id, the card cannot see its lock.
+            Err(Error::Refused { .. }) => ledger.apply_own(Kind::News(News::Gap))?,
+            applied => applied?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! The market's time. The system clock is read once, so a step in it cannot stretch or cut a period.
+
+use limitgate_market::Time;
+use limitgate_market::time::SECOND;
+use std::time::{Duration, Instant};
+
+pub struct Clock {
+    origin: Time,
+    started: Instant,
+    speed: u32,
+    /// It is meant to show the true time.
+    real: bool,
+}
+
+impl Clock {
+    /// With a `start`, or a `speed` other than 1, it is a rehearsal's. At speed 0 it stands still.
+    pub fn new(start: Option<Time>, speed: u32) -> Self {
+        Self {
+            origin: start.unwrap_or_else(Time::now),
+            started: Instant::now(),
+            speed,
+            real: start.is_none() && speed == 1,
+        }
+    }
+
+    pub fn now(&self) -> Time {
+        Time::new(self.origin.0 as u128 + self.started.elapsed().as_nanos() * u128::from(self.speed))
+            .unwrap_or(Time::LAST)
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.real
+    }
+
+    /// Moves forward to `time`, if it is behind.
+    pub fn catch_up(&mut self, time: Time) {
+        self.origin.0 += (time.0 - self.now().0).max(0);
+    }
+
+    /// The real time from `from` to `to`; zero if that is backwards.
+    pub fn between(&self, from: Time, to: Time) -> Duration {
+        Duration::from_nanos((to.0.saturating_sub(from.0).max(0) as u64).div_ceil(self.speed.max(1).into()))
+    }
+
+    /// Whole seconds by which the system clock is ahead of this one.
+    pub fn drift(&self) -> i64 {
+        if self.real { (Time::now().0 - self.now().0) / SECOND } else { 0 }
+    }
+}

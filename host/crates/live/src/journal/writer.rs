@@ -1,0 +1,162 @@
+//! Writes a folder of journals.
+
+use super::reader::Reader;
+use super::record::{Record, VERSION, checksum};
+use limitgate_engine::{Event, Kind, State, Symbol};
+use limitgate_files::input::stream::JOURNAL_MAGIC;
+use limitgate_files::{Error, Result};
+
+use jiff::civil::Date;
+use limitgate_market::rulebook::Choices;
+use serde::Serialize;
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+pub struct Writer {
+    folder: PathBuf,
+    /// Holds the lock, and makes a new file's name durable.
+    handle: File,
+    file: Option<(Date, File)>,
+    /// How long the file should be.
+    length: u64,
+    pending: Vec<u8>,
+    sum: u32,
+}
+
+impl Writer {
+    /// Makes the folder if need be, and takes it for this process.
+    pub fn open(folder: &Path) -> Result<Self> {
+        let name = folder.display();
+        let made = fs::DirBuilder::new().recursive(true).mode(0o700).create(folder);
+        let handle = made.and_then(|()| File::open(folder)).map_err(|error| Error::writing(&name, error))?;
+        handle
+            .try_lock()
+            .map_err(|_| Error::Failure(format!("another limitgate serve is using {name}; stop it first")))?;
+        Ok(Self { folder: folder.into(), handle, file: None, length: 0, pending: Vec::new(), sum: 0 })
+    }
+
+    pub fn path(&self, date: Date) -> PathBuf {
+        self.folder.join(format!("{date}.journal"))
+    }
+
+    /// The trade date of the newest file.
+    pub fn latest(&self) -> Result<Option<Date>> {
+        let names = fs::read_dir(&self.folder)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>());
+        let names = names.map_err(|error| Error::failure(self.folder.display(), error))?;
+        Ok(names.iter().filter_map(|name| name.to_str()?.strip_suffix(".journal")?.parse().ok()).max())
+    }
+
+    pub fn date(&self) -> Option<Date> {
+        self.file.as_ref().map(|(date, _)| *date)
+    }
+
+    /// Carries on after the last sound record of a file that `reader` has read to its end.
+    pub fn resume(&mut self, date: Date, reader: &Reader) -> Result<()> {
+        let (length, sum) = reader.sound;
+        let file = File::options()
+            .read(true)
+            .append(true)
+            .open(self.path(date))
+            .and_then(|file| file.set_len(length).map(|()| file));
+        self.file = Some((date, file.map_err(|error| self.failure(date, error))?));
+        (self.length, self.sum) = (length, sum);
+        Ok(())
+    }
+
+    /// Starts the file of the market's trade date, on which no event has come yet.
+    pub fn rotate(&mut self, state: &State, choices: &Choices) -> Result<()> {
+        self.sync()?;
+        let date = state.market().trade_date();
+        (self.pending, self.sum) = (format!("{JOURNAL_MAGIC}{VERSION}\n").into(), 0);
+        self.push(choices);
+        self.append(
+            &Event::new(state.market().day_start(), Symbol::NONE, Kind::Recall(Box::new(state.memory()))),
+            "",
+        );
+        let opening = std::mem::take(&mut self.pending);
+        self.create(date, &mut &opening[..]).map_err(|error| self.failure(date, error))
+    }
+
+    /// The file takes its name only once all of `content` is on the disk.
+    fn create(&mut self, date: Date, content: &mut impl io::Read) -> io::Result<()> {
+        let unfinished = self.folder.join("unfinished");
+        let mut file =
+            File::options().read(true).write(true).create(true).truncate(true).open(&unfinished)?;
+        self.length = io::copy(content, &mut file)?;
+        file.sync_data()?;
+        fs::rename(&unfinished, self.path(date))?;
+        self.handle.sync_all()?;
+        self.file = Some((date, file));
+        Ok(())
+    }
+
+    /// Checks that a restart would find all that has been written. A file that was removed or replaced
+    /// is still open here, and is put back; one that was cut short is an error.
+    pub fn check(&mut self) -> Result<()> {
+        let Some((date, file)) = &self.file else { return Ok(()) };
+        let (date, path) = (*date, self.path(*date));
+        let ours = file.metadata().map_err(|error| self.failure(date, error))?;
+        if ours.len() != self.length {
+            return Err(self.failure(date, io::Error::other("another program has changed its length")));
+        }
+        if fs::metadata(&path).is_ok_and(|found| is_same_file(&found, &ours)) {
+            return Ok(());
+        }
+        let mut content = file.try_clone().map_err(|error| self.failure(date, error))?;
+        let is_our_folder = fs::metadata(&self.folder)
+            .is_ok_and(|found| self.handle.metadata().is_ok_and(|held| is_same_file(&found, &held)));
+        if !is_our_folder {
+            self.handle = Self::open(&self.folder)?.handle;
+        }
+        let displaced = path.with_extension(format!("displaced-{}", jiff::Timestamp::now().as_nanosecond()));
+        let move_aside = || if path.exists() { fs::rename(&path, &displaced) } else { Ok(()) };
+        move_aside()
+            .and_then(|()| content.rewind())
+            .and_then(|()| self.create(date, &mut content))
+            .map_err(|error| self.failure(date, error))?;
+        tracing::warn!(
+            event = "journal",
+            "{} was removed or replaced, and has been written again",
+            path.display()
+        );
+        Ok(())
+    }
+
+    /// Not durable until [`sync`](Self::sync).
+    pub fn append(&mut self, event: &Event, symbol: &str) {
+        self.push(&Record {
+            time: event.time,
+            symbol: symbol.into(),
+            id: event.id.text(),
+            event: event.kind.clone(),
+        });
+    }
+
+    fn push(&mut self, record: &impl Serialize) {
+        let json = serde_json::to_string(record).expect("every map in a record has keys that are text");
+        self.sum = checksum(self.sum, json.as_bytes());
+        self.pending.extend_from_slice(format!("{:08x} {json}\n", self.sum).as_bytes());
+    }
+
+    pub fn sync(&mut self) -> Result<()> {
+        let pending = std::mem::take(&mut self.pending);
+        let Some((date, file)) = self.file.as_ref().filter(|_| !pending.is_empty()) else { return Ok(()) };
+        (&*file)
+            .write_all(&pending)
+            .and_then(|()| file.sync_data())
+            .map_err(|error| self.failure(*date, error))?;
+        self.length += pending.len() as u64;
+        self.check()
+    }
+
+    fn failure(&self, date: Date, error: io::Error) -> Error {
+        Error::writing(self.path(date).display(), error)
+    }
+}
+
+fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}

@@ -1,0 +1,55 @@
+//! What the server keeps of the engine's verdicts and changes.
+
+use limitgate_engine::{Batch, Observer};
+use limitgate_files::output::rows::{Timeline, change_json, verdict_json};
+use limitgate_gate::{Quote, Verdict};
+use limitgate_market::Change;
+use serde_json::Value;
+use tracing::{error, info, warn};
+
+#[derive(Default)]
+pub struct Recorder {
+    pub timeline: Option<Timeline>,
+    /// A journal is being read back, whose changes were logged when they happened.
+    pub is_recovering: bool,
+    /// The answer to the last order, cancel or trade.
+    pub reply: Option<Value>,
+    /// The quotes that the journal needs, each with its contract's name.
+    pub quotes: Vec<(String, Quote)>,
+    pub verdicts: [u64; Verdict::CODES],
+    pub changes: u64,
+}
+
+impl Observer for Recorder {
+    fn judged(&mut self, batch: &Batch) {
+        for row @ (.., verdict) in batch.rows().filter(|_| !self.is_recovering) {
+            self.verdicts[verdict as usize] += 1;
+            self.reply = Some(verdict_json(batch, row));
+        }
+    }
+
+    fn changed(&mut self, change: Change) {
+        self.changes += 1;
+        if !self.is_recovering {
+            info!(event = "change", row = %change_json(&change));
+        }
+        if let Some(Err(cause)) = self
+            .timeline
+            .as_mut()
+            .map(|timeline| timeline.write(&change).and_then(|()| timeline.output.flush()))
+        {
+            error!(event = "timeline", "{cause}; it is no longer kept");
+            self.timeline = None;
+        }
+    }
+
+    fn warned(&mut self, warning: String) {
+        warn!(event = "market", "{warning}");
+    }
+
+    fn quote_mattered(&mut self, name: &str, quote: Quote) {
+        if !self.is_recovering {
+            self.quotes.push((name.into(), quote));
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! Answers lines, and keeps the ledger, the card and the shared table in step with the clock.
+
+use crate::card::{self, CardChoice, CardMonitor};
+use crate::clock::Clock;
+use crate::journal::Writer;
+use crate::ledger::Ledger;
+use crate::protocol::{Parser, refusal, withdrawn};
+use crate::recorder::Recorder;
+use crate::recovery::recover;
+use crate::reminders::Reminders;
+use crate::shared::SharedTable;
+use limitgate_engine::wire::Translator;
+use limitgate_engine::{Event, Kind, State};
+use limitgate_files::input::Context;
+use limitgate_files::output::rows::{Timeline, change_json};
+use limitgate_files::{Error, Result};
+use limitgate_gate::shared::Publisher;
+use limitgate_gate::{Slot, Verdict};
+use limitgate_market::News;
+use limitgate_market::limits::ThresholdTable;
+use limitgate_market::rulebook::Rulebook;
+use serde_json::{Value, json};
+use std::time::{Duration, Instant};
+use tracing::{info, warn};
+
+/// How often the shared table's lease is renewed, and the server's files are looked at.
+const HEARTBEAT: Duration = Duration::from_millis(50);
+/// How late a change that was due may be before readers of the table call it stale.
+const LATENESS: Duration = Duration::from_millis(20);
+
+/// What a server is made from.
+pub struct Parts {
+    pub rulebook: Rulebook,
+    pub thresholds: Option<ThresholdTable>,
+    pub translator: Translator,
+    pub clock: Clock,
+    pub journal: Option<Writer>,
+    pub publisher: Option<Publisher>,
+    pub timeline: Option<Timeline>,
+    pub card: Option<CardChoice>,
+}
+
+pub struct Server {
+    ledger: Ledger,
+    translator: Translator,
+    clock: Clock,
+    shared: Option<SharedTable>,
+    card: Option<CardMonitor>,
+    reminders: Reminders,
+    files_checked: Instant,
+    timer_lateness: Duration,
+}
+
+impl Server {
+    pub fn start(
+        Parts { rulebook, thresholds, translator, mut clock, mut journal, publisher, timeline, card }: Parts,
+    ) -> Result<Self> {
+        let (mut recorder, mut context) =
+            (Recorder { timeline, is_recovering: true, ..Recorder::default() }, Context::default());
+        let (mut engine, has_recovered) =
+            recover(&rulebook, journal.as_mut(), &mut clock, &mut context, &mut recorder)?;
+        engine.report_quotes(&mut recorder);
+        recorder.is_recovering = false;
+        let mut ledger = Ledger::new(engine, recorder, context, journal, rulebook.choices);
+        ledger.advance(clock.now())?;
+        let (reminders, files_checked, timer_lateness) =
+            (Reminders::default(), Instant::now(), Duration::ZERO);
+        let mut server = Self {
+            ledger,
+            translator,
+            clock,
+            shared: None,
+            card: None,
+            reminders,
+            files_checked,
+            timer_lateness,
+        };
+        thresholds.map_or(Ok(()), |thresholds| server.load(thresholds))?;
+        server.card =
+            card.map(|card| CardMonitor::attach(card, &mut server.ledger, has_recovered)).transpose()?;
+        server.shared = publisher.map(SharedTable::new);
+        server
+            .state()
+            .market()
+            .conditions()
+            .iter()
+            .for_each(|now| info!(event = "standing", row = %change_json(now)));
+        Ok(server)
+    }
+
+    pub fn state(&self) -> &State {
+        self.ledger.state()
+    }
+
+    pub fn has_card(&self) -> bool {
+        self.ledger.engine.gate.has_card()
+    }
+
+    pub fn backend(&self) -> &str {
+        self.card.as_ref().filter(|_| self.has_card()).map_or("software", |card| &card.name)
+    }
+
+    /// Why the gate has been closed for good, if it has.
+    pub fn closed(&self) -> Option<&str> {
+        self.ledger.closed()
+    }
+
+    /// How many replies have had this verdict.
+    pub fn count_of(&self, verdict: Verdict) -> u64 {
+        self.ledger.recorder.verdicts[verdict as usize]
+    }
+
+    pub fn timer_lateness(&self) -> Duration {
+        self.timer_lateness
+    }
+
+    pub fn clock_drift(&self) -> i64 {
+        self.reminders.drift
+    }
+
+    /// For a rehearsal, which may move it forward.
+    pub fn clock(&mut self) -> &mut Clock {
+        &mut self.clock
+    }
+
+    fn until_due(&self) -> Duration {
+        if self.closed().is_some() {
+            Duration::MAX
+        } else {
+            self.clock.between(self.clock.now(), self.state().market().due())
+        }
+    }
+
+    /// How long the server may sleep before its next [`turn`](Self::turn).
+    pub fn longest_sleep(&self) -> Duration {
+        self.until_due().min(if self.has_card() { card::POLL } else { HEARTBEAT })
+    }
+
+    /// The reply to one line. It must not be sent before the next [`turn`](Self::turn).
+    pub fn answer(&mut self, parser: &mut Parser, line: &[u8]) -> Result<Value> {
+        self.run_timers()?;
+        if self.ledger.renew_symbols() {
+            self.translator.forget_symbols();
+        }
+        let parsed = parser.parse(line, self.ledger.now(), &mut self.ledger.context);
+        let reply = match parsed.and_then(|event| event.map(|event| self.apply(event)).transpose()) {
+            Ok(reply) => reply.unwrap_or(json!({ "ok": true })),
+            Err(error) if error.is_bad_input() => self.refuse(&error.to_string()),
+            Err(error) => return Err(error),
+        };
+        self.follow_card()?;
+        self.publish();
+        Ok(match self.closed() {
+            Some(why) => withdrawn(reply, why),
+            None => reply,
+        })
+    }
+
+    /// The reply to a line that cannot be taken.
+    pub fn refuse(&mut self, cause: &str) -> Value {
+        self.ledger.recorder.verdicts[Verdict::Malformed as usize] += 1;
+        refusal(cause)
+    }
+
+    fn apply(&mut self, event: Event) -> Result<Value> {
+        let (time, watched) = (event.time, (event.kind == Kind::Watch).then_some(event.symbol));
+        if let (Kind::News(News::Restore), Some(sequence)) = (&event.kind, event.id.number()) {
+            self.ledger.engine.gate.restore(sequence);
+        }
+        let mut events = vec![event];
+        self.translator
+            .translate(&mut events, &mut self.ledger.context.symbols)
+            .map_err(|(_, error)| error)?;
+        events.iter().try_for_each(|event| self.ledger.apply(event))?;
+        Ok(self.ledger.recorder.reply.take().unwrap_or_else(|| {
+            let mut reply = json!({ "ok": true, "time": time.to_string() });
+            if let Some(symbol) = watched {
+                reply["slot"] =
+                    json!(self.state().find(self.ledger.context.symbols.name(symbol)).map(Slot::index));
+            }
+            reply
+        }))
+    }
+
+    /// Puts new thresholds in force.
+    pub fn load(&mut self, thresholds: ThresholdTable) -> Result<()> {
+        self.run_timers()?;
+        self.ledger.apply_own(Kind::News(News::Thresholds(Box::new(thresholds))))?;
+        self.ledger.sync();
+        if self.closed().is_none() {
+            info!(event = "limits", "the limits files are in force");
+        }
+        Ok(())
+    }
+
+    fn run_timers(&mut self) -> Result<()> {
+        let (now, due) = (self.clock.now(), self.state().market().due());
+        if self.closed().is_none() {
+            self.ledger.advance(now)?;
+            if due <= now {
+                self.publish();
+                self.timer_lateness = self.clock.between(due, self.clock.now());
+                info!(event = "timer", due = %due, late_ns = self.timer_lateness.as_nanos() as u64);
+            }
+        }
+        Ok(())
+    }
+
+    /// Does all that does not wait for a client, and makes the journal durable.
+    pub fn turn(&mut self) -> Result<()> {
+        self.run_timers()?;
+        self.card.iter_mut().try_for_each(|card| card.poll(&mut self.ledger, &mut self.translator))?;
+        self.follow_card()?;
+        if self.files_checked.elapsed() >= HEARTBEAT {
+            self.files_checked = Instant::now();
+            self.ledger.check_journal();
+            self.shared.iter_mut().for_each(SharedTable::repair);
+        }
+        self.publish();
+        self.ledger.sync();
+        if self.closed().is_some() {
+            self.publish();
+        }
+        self.ledger
+            .context
+            .warnings
+            .drain(..)
+            .chain(self.translator.take_warnings())
+            .for_each(|warning| warn!(event = "input", "{warning}"));
+        self.reminders.give(self.ledger.state().market(), &self.clock);
+        Ok(())
+    }
+
+    fn follow_card(&mut self) -> Result<()> {
+        self.card.iter_mut().try_for_each(|card| card.follow(&mut self.ledger, &mut self.translator))
+    }
+
+    fn publish(&mut self) {
+        let good_for = self.until_due().saturating_add(LATENESS);
+        self.shared.iter_mut().for_each(|shared| shared.update(&self.ledger.engine, good_for));
+    }
+
+    pub fn stop(mut self) -> Result<()> {
+        self.ledger.save_quotes();
+        self.ledger.sync();
+        self.ledger.check_journal();
+        info!(event = "stopped");
+        self.closed().map_or(Ok(()), |why| Err(Error::Failure(why.into())))
+    }
+}
