@@ -43,12 +43,13 @@ verilog: verilator
 lint: verilog $(TOOLS)
 	cargo fmt --all --check
 	cargo clippy $(EVERYTHING) --all-targets -- -D warnings
-	cd peers && cargo fmt --check && cargo clippy --locked --all-targets -- -D warnings
-	cd fuzz && cargo fmt --check && RUSTFLAGS='--cfg fuzzing' cargo clippy --locked -- -D warnings
+	cd host/peers && cargo fmt --check && cargo clippy --locked --all-targets -- -D warnings
+	cd host/fuzz && cargo fmt --check && RUSTFLAGS='--cfg fuzzing' cargo clippy --locked -- -D warnings
 	verilator --lint-only -Wall $(V)/limitgate_core.v
 	verilator --lint-only -Wall $(V)/bare.v
 	verilator --lint-only -Wall --top-module top bitstreams/ecp5-versa/top.v sim/cpp/pll.v $(V)/limitgate_serial.v
 	verilator --lint-only -Wall --top-module top $(U50)/top.v $(U50)/vendor_ports.v $(V)/alveo.v
+	python tools/check_structure.py
 	ruff check .
 	ruff format --check .
 	mypy
@@ -56,6 +57,7 @@ lint: verilog $(TOOLS)
 generated: verilog
 	$(HDL) registers > docs/registers.md
 	$(HDL) header > host/include/limitgate_abi.h
+	WRITE_HEADER=1 cargo test $(EVERYTHING) --test header
 
 check-generated: verilog
 	$(HDL) registers | diff - docs/registers.md
@@ -113,19 +115,21 @@ test-install:
 # Needs the public data that the project does not ship: make test-data DATA=FOLDER
 test-data: all $(TOOLS)
 	for backend in software sim; do $(DATA)/scenarios/run target/release/limitgate --backend $$backend || exit; done
+	for backend in software sim; do $(DATA)/cases/run target/release/limitgate --backend $$backend $(DATA)/cases/wire || exit; done
 	LIMITGATE_DATA=$(abspath $(DATA)) pytest -q host/tests/data
 
 bench: verilator
 	@tools/install time
 	cargo bench --locked --features sim --bench gate --bench replay -- --warm-up-time 1 --measurement-time 3
 	cargo bench --locked --features sim --bench live
-	cd peers && CRITERION_HOME=$(CURDIR)/target/criterion cargo bench --locked
+	cd host/peers && CRITERION_HOME=$(CURDIR)/target/criterion cargo bench --locked
 	@python3 tools/bench_table.py
+	cargo bench --locked --features sim --bench growth
 
-# make fuzz [FUZZ_SECONDS=60]. Copy each finding from fuzz/artifacts to host/tests/findings.
+# make fuzz [FUZZ_SECONDS=60]. Copy each finding from host/fuzz/artifacts to host/tests/findings.
 FUZZ_SECONDS := 60
 fuzz:
 	@command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
-	for target in events tables mdp ilink; do mkdir -p fuzz/corpus/$$target && \
-		cargo fuzz run --sanitizer none --debug-assertions $$target fuzz/corpus/$$target host/tests/findings host/tests/samples/v1 \
+	for target in events tables instruments channels mdp ilink; do mkdir -p host/fuzz/corpus/$$target && \
+		cargo fuzz run --fuzz-dir host/fuzz --sanitizer none --debug-assertions $$target host/fuzz/corpus/$$target host/tests/findings host/tests/samples/v1 \
 		-- -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=10 -close_fd_mask=2 || exit; done

@@ -15,7 +15,7 @@ int main(int count, char **words) {
         limitgate_close(gate);
         return 2;
     }
-    int verdict = limitgate_check(gate, contract, LIMITGATE_SELL, strtoll(words[3], NULL, 10));
+    int verdict = limitgate_check_limit(gate, contract, LIMITGATE_SELL, strtoll(words[3], NULL, 10));
     printf("%s, code %d\n", limitgate_passes(verdict) ? "send" : "hold", verdict);
     limitgate_close(gate);
     return 0;

@@ -1,11 +1,17 @@
 //! One entry point per parser. Each must return on any bytes at all, with no panic.
 
-use crate::gate::SoftwareGate;
-use crate::input::stream::Stream;
-use crate::input::{self, Hints, Merge};
-use crate::limits::Book;
-use crate::rulebook::{Choices, Edition, Rulebook};
-use crate::symbol::Month;
+use crate::replay::{Inputs, Replay, Writers};
+use limitgate_engine::wire::Translator;
+use limitgate_engine::{Event, Kind, Symbol, Symbols, Wire};
+use limitgate_files::input::stream::Stream;
+use limitgate_files::input::{self, Hints};
+use limitgate_gate::SoftwareGate;
+use limitgate_gate::symbol::Month;
+use limitgate_globex::Directory;
+use limitgate_globex::ilink::Flow;
+use limitgate_market::limits::ThresholdTable;
+use limitgate_market::rulebook::{Choices, Edition, Rulebook};
+use limitgate_market::{MonthDates, Time};
 use std::sync::LazyLock;
 
 static RULES: LazyLock<[Rulebook; 2]> = LazyLock::new(|| {
@@ -21,26 +27,21 @@ fn stream(bytes: &[u8]) -> Option<Stream> {
 /// Every format of events, through the market too unless the events span weeks.
 pub fn events(bytes: &[u8]) {
     let open = || {
-        let mut merge = Merge::default();
-        merge.add(stream(bytes)?, &Hints::default()).ok().map(|()| merge)
+        let mut inputs = Inputs::default();
+        inputs.add(stream(bytes)?, &Hints::default()).ok().map(|()| inputs.merge)
     };
     let Some(mut merge) = open() else { return };
     let (mut events, mut times) = (Vec::new(), Vec::new());
     while let Ok(true) = merge.next(&mut events) {
         times.extend(events.iter().map(|event| event.time));
     }
-    if let (Some(first), Some(last), Some(mut merge)) = (times.first(), times.last(), open())
+    if let (Some(first), Some(last), Some(merge)) = (times.first(), times.last(), open())
         && first.plus_minutes(10_000) > *last
     {
         let rulebook = RULES[bytes.len() % 2].clone();
-        crate::cli::drain(
-            &mut merge,
-            rulebook,
-            Book::default(),
-            SoftwareGate::default(),
-            &mut Default::default(),
-        )
-        .ok();
+        Replay::new(merge, rulebook, ThresholdTable::default())
+            .run(SoftwareGate::default(), &mut Writers::default())
+            .ok();
     }
 }
 
@@ -53,15 +54,31 @@ pub fn tables(bytes: &[u8]) {
     Edition::parse(&String::from_utf8_lossy(bytes)).ok();
 }
 
-/// An MDP packet.
+/// `secdef.dat`, and the other formats of definitions.
+pub fn instruments(bytes: &[u8]) {
+    stream(bytes).map(|stream| input::instruments::read(stream, &mut Directory::default()));
+}
+
+/// `config.xml`.
+pub fn channels(bytes: &[u8]) {
+    stream(bytes).map(input::channels::read);
+}
+
+/// An MDP packet, whole and then in two halves, through the translator.
 pub fn mdp(bytes: &[u8]) {
-    input::mdp::Channel::default().decode(bytes, &mut |_, _| {});
+    let (first, second) = bytes.split_at(bytes.len() / 2);
+    let datagram =
+        |bytes: &[u8]| Wire::Datagram { to: ([239, 255, 0, 1], 14310).into(), bytes: bytes.into() };
+    let mut events = [bytes, first, second]
+        .map(|bytes| Event::new(Time(1 << 60), Symbol::NONE, Kind::Wire(Box::new(datagram(bytes)))))
+        .to_vec();
+    let mut translator = Translator::new(Directory::default(), Default::default(), RULES[0].clone());
+    translator.translate(&mut events, &mut Symbols::default()).ok();
 }
 
 /// TCP segments of iLink frames: each is a sequence number, a length and that many bytes.
 pub fn ilink(mut bytes: &[u8]) {
-    let (mut flow, out) =
-        (input::tcp::Flow::default(), &mut |frame: &[u8]| drop(input::ilink::decode_frame(frame)));
+    let (mut flow, out) = (Flow::default(), &mut drop);
     while let [a, b, length, rest @ ..] = bytes {
         let (payload, after) = rest.split_at(usize::from(*length).min(rest.len()));
         flow.segment((i16::from_le_bytes([*a, *b]) as i32) as u32, payload, out);
@@ -82,7 +99,9 @@ mod tests {
         assert!(!findings.is_empty());
         for finding in findings {
             let bytes = std::fs::read(finding.path()).unwrap();
-            [super::events, super::tables, super::mdp, super::ilink].iter().for_each(|target| target(&bytes));
+            [super::events, super::tables, super::instruments, super::channels, super::mdp, super::ilink]
+                .iter()
+                .for_each(|target| target(&bytes));
         }
     }
 }

@@ -1,7 +1,12 @@
-//! CME and CBOT equity-index price limits, checked in a nanosecond or two.
+//! CME and CBOT equity-index price limits: the rules as a library, and a check in a nanosecond or two.
 //!
-//! [`SoftwareGate`] is a table of limits that you fill yourself. [`SharedGate`] reads the table
-//! that `limitgate serve` keeps up to date. Both give the verdicts that the card would.
+//! - [`Rules`] computes thresholds and limit prices.
+//! - [`Engine`] runs the rules on your own events and your own clock, as a backtester needs.
+//! - [`SoftwareGate`] is a table of limits that you fill yourself.
+//! - [`SharedGate`] reads the table that `limitgate serve` keeps up to date.
+//!
+//! All give the verdicts that the card would. An order path that needs only the last two can depend
+//! on `limitgate-gate`, which builds in seconds.
 //!
 //! ```
 //! use limitgate::{Entry, Limits, Order, Side, Slot, SoftwareGate, State, Verdict};
@@ -18,27 +23,15 @@
 #![warn(missing_docs)]
 
 mod cli;
-mod engine;
-mod error;
-mod event;
-mod gate;
-mod input;
-mod journal;
-mod limits;
-mod market;
-mod output;
-mod price;
-mod rulebook;
-mod serve;
-mod shared;
-mod symbol;
-mod time;
-#[cfg(all(test, feature = "sim"))]
-mod wire_tests;
+mod ffi;
+mod library;
+mod replay;
 
-pub use gate::{BatchPath, Entry, Limits, Order, Side, Slot, SoftwareGate, State, Verdict};
-pub use price::{Price, PriceError};
-pub use shared::{Contract, SharedGate};
+pub use library::{Change, Engine, Error, Event, Rules, Standing, Thresholds, Time};
+pub use limitgate_gate::{
+    BatchPath, Contract, Entry, Limits, Order, Price, PriceError, SharedGate, Side, Slot, SoftwareGate,
+    State, Verdict,
+};
 
 /// The `limitgate` program. Not part of the library's interface.
 #[doc(hidden)]

@@ -1,10 +1,10 @@
 //! Chooses the gate: software, the simulated core, or a card.
 
-use crate::error::{Error, Result};
-use crate::gate::CardGate;
-use crate::output::text::warn;
 use limitgate_driver::pci::{self, Access, Function};
-use limitgate_driver::{Bus, Card, Serial};
+use limitgate_driver::{Bus, Card, KillRecord, Serial};
+use limitgate_engine::backend::CardGate;
+use limitgate_files::output::text::warn;
+use limitgate_files::{Error, Result};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -42,7 +42,16 @@ fn ids(text: &str) -> Result<(u16, u16), &'static str> {
 }
 
 pub fn open(function: &Function, access: Access) -> Result<AnyCard> {
-    Ok(Card::open(Box::new(function.map(access)?) as Box<dyn Bus>)?)
+    // VFIO is the only driver that a card may be bound to.
+    let folder =
+        std::env::var_os("LIMITGATE_RUN").map_or_else(|| PathBuf::from("/run/limitgate"), PathBuf::from);
+    let (bus, path) = (function.map(access)?, folder.join(format!("{}.killed", function.address)));
+    let is_kept = function.driver.is_some() || path.exists();
+    Ok(Card::open(if is_kept {
+        Box::new(KillRecord::new(bus, path)?) as Box<dyn Bus>
+    } else {
+        Box::new(bus)
+    })?)
 }
 
 impl Search {

@@ -1,11 +1,11 @@
 //! `limitgate bench`: the software gate beside a card, on this machine.
 
 use super::backend::{Choice, take_idle};
-use crate::error::{Error, Result};
-use crate::gate::Gate;
-use crate::output::Format;
-use crate::output::text::{columns, json_document, print};
-use crate::{BatchPath, Entry, Limits, Order, Price, Side, Slot, SoftwareGate, State, Verdict};
+use limitgate_engine::backend::{Gate, Load};
+use limitgate_files::output::Format;
+use limitgate_files::output::text::{columns, json_document, print};
+use limitgate_files::{Error, Result};
+use limitgate_gate::{BatchPath, Entry, Limits, Order, Price, Side, Slot, SoftwareGate, State, Verdict};
 use serde_json::json;
 use std::hint::black_box;
 use std::time::Instant;
@@ -70,7 +70,7 @@ pub fn run(Arguments { samples, format, choice }: Arguments) -> Result<()> {
         Some(_) => "The card's row is a round trip through its registers; in the stream it takes 4 clocks.",
     };
     if let Some((mut card, name)) = hardware {
-        card.commit(&table)?;
+        card.commit(&table.iter().copied().map(Load::from).collect::<Vec<_>>())?;
         rows.push(time(format!("{name}, one order at a time"), samples, 1, |turn| {
             let (at, mut verdict) = (turn % ORDERS, [Verdict::Closed]);
             card.judge(&orders[at..=at], &mut verdict)?;

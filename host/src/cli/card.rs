@@ -1,15 +1,18 @@
 //! `limitgate card`.
 
 use super::backend::{self, AnyCard, Search, take, take_idle};
-use super::replay::{self, Recorder};
+use super::globex::Globex;
+use super::replay;
 use super::rules::Setting;
-use crate::error::{Error, Result};
-use crate::gate::{Gate, Limits, Quote, SoftwareGate, selftest};
-use crate::input::events::parse_time;
-use crate::output::Format;
-use crate::output::text::{columns, json_document, print};
-use crate::time::Time;
+use crate::replay::{Inputs, Replay, Writers};
 use limitgate_driver::pci::{Access, Function};
+use limitgate_engine::backend::{Standby, selftest};
+use limitgate_files::input::events::parse_time;
+use limitgate_files::output::Format;
+use limitgate_files::output::text::{columns, json_document, print, warn};
+use limitgate_files::{Error, Result};
+use limitgate_gate::{Limits, Slot};
+use limitgate_market::{Key, Time};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -60,6 +63,8 @@ struct Load {
     hold: u64,
     #[command(flatten)]
     setting: Setting,
+    #[command(flatten)]
+    globex: Globex,
 }
 
 pub fn run(Arguments { action, format, search }: Arguments) -> Result<()> {
@@ -155,37 +160,45 @@ fn status((mut card, name): (AnyCard, String)) -> Result<Value> {
 
 /// The events run in software, so that the card never holds a table of the past.
 fn load(arguments: &Load, search: &Search) -> Result<Value> {
-    let Load { files, at, hold, setting } = arguments;
-    let (mut merge, mut recorder) =
-        (replay::open(files, &setting.hints, |bytes| bytes)?, Recorder::default());
-    let rulebook = setting.rulebook(merge.choices.take().unwrap_or_default())?;
-    let book = setting.thresholds(&rulebook)?;
-    let engine = replay::drain(&mut merge, rulebook, book, SoftwareGate::default(), &mut recorder)?;
+    let Load { files, at, hold, setting, globex } = arguments;
+    let (Inputs { merge, choices }, mut writers) =
+        (replay::open(files, &setting.hints, |bytes| bytes)?, Writers::default());
+    let rulebook = setting.rulebook(choices.unwrap_or_default())?;
+    let (thresholds, translator) = (setting.thresholds(&rulebook)?, globex.translator(&rulebook)?);
+    let engine = Replay { translator, ..Replay::new(merge, rulebook, thresholds) }
+        .run(Standby::default(), &mut writers)?;
     let (mut engine, at) =
         (engine.ok_or_else(|| Error::input("the input has no events"))?, at.unwrap_or_else(Time::now));
-    if at < engine.market.now() {
+    if at < engine.market().now() {
         return Err(Error::input(format!(
             "the events run on to {}, past {at}; pass a later --at",
-            engine.market.now()
+            engine.market().now()
         )));
     }
-    engine.advance(at, &mut recorder)?;
+    engine.advance(at, &mut writers)?;
 
     let (mut gate, name) = take(search.card(Access::Owner)?)?;
-    let held: Vec<_> = engine.gate.contracts().collect();
-    held.iter()
-        .filter(|held| held.2 != Quote::default())
-        .try_for_each(|&(slot, _, quote)| gate.quote(slot, quote))?;
-    engine.market.bindings().try_for_each(|(security, slot)| gate.bind(security, slot))?;
-    gate.commit(&held.iter().map(|&(slot, entry, _)| (slot, entry)).collect::<Vec<_>>())?;
+    if search
+        .functions()?
+        .iter()
+        .any(|function| function.driver.is_some() && name.ends_with(&function.address))
+    {
+        warn("VFIO resets the card as this command ends, which closes the gate again; use `limitgate serve`");
+    }
+    if engine.state().is_killed() {
+        gate.card().kill()?;
+    }
+    engine.gate.copy_to(&mut gate)?;
     let good_for =
-        Duration::from_nanos((engine.market.due().0 - at.0) as u64).min(Duration::from_secs(*hold));
+        Duration::from_nanos((engine.market().due().0 - at.0) as u64).min(Duration::from_secs(*hold));
     gate.keep_for(good_for)?;
-    let row = |(slot, name, entry): (crate::Slot, Option<&str>, crate::Entry)| {
+    let row = |(slot, key): (Slot, &Key)| {
+        let (name, entry) =
+            (key.is_named().then_some(&key.name), engine.state().entry(slot).copied().unwrap_or_default());
         let [low, high] = Limits::sides(entry.shown());
         json!({ "slot": slot.index(), "contract": name, "state": entry.state, "limited": entry.limits.is_some(), "low": low, "high": high })
     };
     Ok(
-        json!({ "backend": name, "time": at.to_string(), "good_for_seconds": good_for.as_secs(), "table": engine.market.table().map(row).collect::<Vec<_>>() }),
+        json!({ "backend": name, "time": at.to_string(), "good_for_seconds": good_for.as_secs(), "table": engine.state().contracts().map(row).collect::<Vec<_>>() }),
     )
 }

@@ -1,47 +1,23 @@
-//! `limitgate demo`: a made-up day on which the E-mini S&P 500 goes limit down.
+//! `limitgate demo`.
 
 use super::backend::{Backend, Choice};
-use super::replay::{Outputs, replay};
-use crate::error::Result;
-use crate::input::stream::Stream;
-use crate::input::{Hints, Merge, limits};
-use crate::output::file::Output;
-use crate::rulebook::{Choices, Rulebook};
-use jiff::civil::date;
+use super::demo_day;
+use super::replay::{Outputs, write};
+use crate::replay::Replay;
+use limitgate_files::Result;
+use limitgate_files::input::stream::Stream;
+use limitgate_files::input::{Hints, Merge, limits};
+use limitgate_files::output::file::Output;
+use limitgate_market::rulebook::{Choices, Rulebook};
 use std::io::Cursor;
-use std::path::PathBuf;
-
-const LIMITS: &str = "period,product,band,level1,level2,level3\n2009Q1,ES,40,80,160,240\n";
-/// The day's course: minutes from Monday's midnight, the best offer, and the lower limit from then on.
-const COURSE: [(i64, i64, i64); 18] = [
-    (1020, 898, 860),
-    (1260, 891, 860),
-    (1500, 893, 860),
-    (1680, 877, 860),
-    (1860, 860, 860),
-    (1945, 860, 820),
-    (1950, 848, 820),
-    (1985, 853, 820),
-    (2045, 820, 820),
-    (2057, 820, 740),
-    (2075, 788, 740),
-    (2120, 797, 740),
-    (2195, 740, 740),
-    (2199, 740, 740),
-    (2205, 747, 660),
-    (2240, 722, 660),
-    (2300, 769, 660),
-    (2355, 761, 660),
-];
-/// Minutes in which nothing trades: the pre-open and the halt.
-const QUIET: [std::ops::Range<i64>; 2] = [1945..1950, 2055..2057];
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  limitgate demo --report day.html\n  limitgate demo --backend sim --save ."
 )]
 pub struct Arguments {
-    /// Also write the day's inputs, day.csv and limits.csv, to this folder
+    /// Also write the day's inputs to this folder: day.csv and limits.csv, and the same day as day.pcap and secdef.dat
     #[arg(long, value_name = "FOLDER")]
     save: Option<PathBuf>,
     #[command(flatten)]
@@ -52,72 +28,27 @@ pub struct Arguments {
 
 pub fn run(Arguments { save, outputs, mut choice }: Arguments) -> Result<()> {
     choice.backend.get_or_insert(Backend::Software);
-    let files = files();
-    if let Some(folder) = save {
-        let filled = |(name, text): &(&str, String)| {
-            let mut output = Output::create(&folder.join(name))?;
-            output.buffer = text.clone().into();
-            Ok(output)
-        };
-        Output::finish_all(files.iter().map(filled).collect::<Result<Vec<_>>>()?)?;
-    }
-    let [day, thresholds] = files.map(|(name, text)| Stream::new(name, Box::new(Cursor::new(text))));
+    save.as_deref().map_or(Ok(()), save_in)?;
+    let stream = |name: &str, text: String| Stream::new(name, Box::new(Cursor::new(text)));
     let (rulebook, hints, mut merge) =
         (Rulebook::new(Choices::default())?, Hints::default(), Merge::default());
     let mut reader = limits::Reader::new(&rulebook, &hints);
-    reader.read(thresholds?)?;
-    merge.add(day?, &hints)?;
-    replay(merge, rulebook.clone(), reader.book, &choice, &outputs, || {})
+    reader.read(stream("limits.csv", demo_day::LIMITS.into())?)?;
+    merge.add(stream("day.csv", demo_day::events())?, &hints)?;
+    write(Replay::new(merge, rulebook.clone(), reader.thresholds), &choice, &outputs, || {})
 }
 
-/// The day's inputs, by name.
-pub fn files() -> [(&'static str, String); 2] {
-    [("day.csv", events()), ("limits.csv", LIMITS.into())]
-}
-
-fn events() -> String {
-    let mut out = String::from(
-        "time,event,symbol,side,price,qty,bid,ask,id\n2009-01-12 15:15:00,settle,ESH9,,900,,,,\n",
-    );
-    let (mut rng, mut wander) = (fastrand::Rng::with_seed(2009), 0);
-    let price = |ticks: i64| crate::Price::from_nanos(ticks * 250_000_000).to_string();
-    let stamp = |minute: i64| {
-        (date(2009, 1, 12).at(0, 0, 0, 0) + jiff::Span::new().minutes(minute)).strftime("%F %T").to_string()
+fn save_in(folder: &Path) -> Result<()> {
+    let files: [(&str, Vec<u8>); 4] = [
+        ("day.csv", demo_day::events().into()),
+        ("limits.csv", demo_day::LIMITS.into()),
+        ("day.pcap", demo_day::capture()?),
+        ("secdef.dat", demo_day::secdef().into()),
+    ];
+    let filled = |(name, bytes): (&str, Vec<u8>)| {
+        let mut output = Output::create(&folder.join(name))?;
+        output.buffer = bytes;
+        Ok(output)
     };
-    for pair in COURSE.windows(2) {
-        let [(from, start, limit), (to, end, _)] = [pair[0], pair[1]];
-        for minute in from..to {
-            wander = (wander + rng.i64(-4..=4)).clamp(-14, 14);
-            let along = 4 * start + 4 * (end - start) * (minute - from) / (to - from);
-            let locked = start == limit && end == limit;
-            let ask = if locked { 4 * limit } else { (along + wander).max(4 * limit + 2) };
-            let bid = if locked { String::new() } else { price(ask - 1) };
-            let (time, quiet) = (stamp(minute), QUIET.iter().find(|quiet| quiet.contains(&minute)));
-            let (side, at) = match quiet {
-                Some(quiet) if minute % 2 == quiet.start % 2 => ("sell", 4 * end - 8),
-                Some(_) => ("buy", 4 * end + 4),
-                None => (["buy", "sell"][rng.usize(..2)], ask + rng.i64(-6..=6)),
-            };
-            if quiet.is_none() {
-                out += &format!(
-                    "{time},quote,ESH9,,,,{bid},{},\n{time},trade,ESH9,,{},{},,,t{minute}\n",
-                    price(ask),
-                    price(ask),
-                    rng.u8(1..20)
-                );
-            }
-            out += &format!("{time},order,ESH9,{side},{},{},,,o{minute}\n", price(at), rng.u8(1..20));
-            match minute {
-                2056 => out += &format!("{time},trade,ESH9,,818,2,,,late\n"),
-                _ if minute % 10 == 0 => {
-                    out += &format!(
-                        "{time},cancel,ESH9,,,,,,o{}\n{time},order,ESH9 P800,buy,25,1,,,p{minute}\n",
-                        minute - 1
-                    )
-                }
-                _ => {}
-            }
-        }
-    }
-    out + "2009-01-13 15:15:00,settle,ESH9,,761,,,,\n"
+    Output::finish_all(files.into_iter().map(filled).collect::<Result<Vec<_>>>()?)
 }

@@ -1,14 +1,16 @@
 //! `limitgate limits`.
 
 use super::rules::Rules;
-use crate::error::{Error, Result};
-use crate::input::stream::Stream;
-use crate::input::{self, Hints};
-use crate::limits::{self, Average, Rounder, Term, Thresholds, Working, daily_step};
-use crate::output::limits::{Format, Sheet, render};
-use crate::output::text::{print, warn};
-use crate::price::Points;
-use crate::rulebook::{Choices, Edition, ProductId, Rulebook};
+use limitgate_files::input::stream::Stream;
+use limitgate_files::input::{self, Hints};
+use limitgate_files::output::limits::{Format, Sheet, render};
+use limitgate_files::output::text::{print, warn};
+use limitgate_files::{Error, Result};
+use limitgate_gate::symbol::Month;
+use limitgate_market::MonthDates;
+use limitgate_market::Points;
+use limitgate_market::limits::{self, Average, Rounder, Thresholds, Working, round_fixing};
+use limitgate_market::rulebook::{Choices, Edition, ProductId, Rulebook, Term};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -85,7 +87,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
                 .period
                 .or(only)
                 .ok_or_else(|| Error::input("the table has several periods; choose one with --period"))?;
-            vec![one_product(&arguments, &rulebook, &code.to_ascii_uppercase(), term, &table.book)?]
+            vec![one_product(&arguments, &rulebook, &code.to_ascii_uppercase(), term, &table.thresholds)?]
         }
     };
     print(render(&sheets, arguments.format))
@@ -96,10 +98,11 @@ fn one_product(
     rulebook: &Rulebook,
     code: &str,
     term: Term,
-    table: &limits::Book,
+    table: &limits::ThresholdTable,
 ) -> Result<Sheet> {
-    let (edition, product) =
-        rulebook.nearest_with(code, term).ok_or_else(|| Error::Input(rulebook.no_such(code, term)))?;
+    let (edition, product) = rulebook
+        .nearest_with(code, term)
+        .ok_or_else(|| Error::Input(rulebook.why_no_thresholds(code, term)))?;
     if rulebook.choices.edition.is_none()
         && !edition.covers(term.first_day())
         && !edition.covers(term.last_day())
@@ -161,19 +164,11 @@ fn one_product(
     sheet.name = Some(edition[product].name.clone());
     let fixing = arguments
         .fixing
-        .map(|fixing| Points::new(daily_step(edition, product).floor(fixing.decimal())))
+        .map(|fixing| round_fixing(edition, product, fixing))
         .transpose()
         .map_err(Error::Input)?;
     sheet.prices = fixing.or(arguments.settlement).map(|reference| {
-        let (rounder, Thresholds { band, levels }) =
-            (Rounder { tick: edition[product].tick }, sheet.thresholds);
-        (
-            reference,
-            [rounder.around(reference, band)]
-                .into_iter()
-                .chain(levels.iter().flatten().map(|&level| rounder.under(reference, level)))
-                .collect(),
-        )
+        (reference, Rounder { tick: edition[product].tick }.all(reference, sheet.thresholds))
     });
     Ok(sheet)
 }
@@ -187,7 +182,7 @@ fn quarterly(
 ) -> Result<Option<(Working, Option<Average>)>> {
     let Some(path) = &arguments.closes else { return Ok(None) };
     let (month, stream, mut warnings) =
-        (crate::symbol::Month::of(term.first_day()).plus(-1), Stream::open(path)?, Vec::new());
+        (Month::of(term.first_day()).plus(-1), Stream::open(path)?, Vec::new());
     rulebook.calendar.require(month.first_day())?;
     let name = stream.name.clone();
     let closes = input::closes::read(stream, &arguments.hints, month, &mut warnings)?;

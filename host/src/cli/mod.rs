@@ -4,19 +4,16 @@ mod backend;
 mod bench;
 mod card;
 mod demo;
+mod demo_day;
+mod globex;
 mod limits;
 mod replay;
 mod rules;
 mod serve;
 
-#[cfg(all(test, feature = "sim"))]
-pub use demo::files as demo_files;
-#[cfg(any(fuzzing, test))]
-pub use replay::drain;
-
-use crate::error::{Error, Result};
-use crate::output::text::{print, tell};
 use clap::{CommandFactory, Parser, Subcommand};
+use limitgate_files::output::text::{print, tell};
+use limitgate_files::{Error, Result};
 use std::process::ExitCode;
 
 /// CME and CBOT equity-index price limits, enforced in an FPGA or in software
@@ -66,8 +63,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let (code, message) = match run(Program::parse().command) {
         Ok(()) | Err(Error::ClosedPipe) => return ExitCode::SUCCESS,
-        Err(Error::Input(message)) => (2, message),
-        Err(Error::Failure(message)) => (1, message),
+        Err(error) => (if error.is_bad_input() { 2 } else { 1 }, error.to_string()),
     };
     tell("error", &message);
     ExitCode::from(code)

@@ -1,12 +1,12 @@
 //! `limitgate rules`, and the options that choose the rules in every other command.
 
-use crate::error::{Error, Result};
-use crate::input::stream::Stream;
-use crate::input::{self, Hints};
-use crate::limits::Book;
-use crate::output::text::{print, warn};
-use crate::rulebook::{BUILT_IN, CALENDAR, Choices, Rulebook, built_in};
-use crate::symbol::decode;
+use limitgate_engine::decode;
+use limitgate_files::input::stream::Stream;
+use limitgate_files::input::{self, Hints};
+use limitgate_files::output::text::{print, warn};
+use limitgate_files::{Error, Result};
+use limitgate_market::limits::ThresholdTable;
+use limitgate_market::rulebook::{BUILT_IN, CALENDAR, Choices, Rulebook, built_in};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ impl Rules {
         for path in &self.calendar {
             base.calendar.extend(input::calendar::read(Stream::open(path)?, hints)?);
         }
-        let Some(name) = &self.rules else { return Rulebook::new(base) };
+        let Some(name) = &self.rules else { return Ok(Rulebook::new(base)?) };
         base.edition = Some(match built_in(name) {
             Some(_) => name.to_ascii_lowercase(),
             None if name != "-" && !Path::new(name).exists() => {
@@ -53,7 +53,7 @@ impl Rules {
                 decode(&Stream::open(Path::new(name))?.whole()?).replace("\r\n", "\n").replace('\r', "\n")
             }
         });
-        Rulebook::new(base).map_err(|error| error.at(name))
+        Rulebook::new(base).map_err(|error| Error::from(error).at(name))
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Path> {
@@ -85,10 +85,10 @@ impl Setting {
         )
     }
 
-    pub fn thresholds(&self, rulebook: &Rulebook) -> Result<Book> {
+    pub fn thresholds(&self, rulebook: &Rulebook) -> Result<ThresholdTable> {
         let mut reader = input::limits::Reader::new(rulebook, &self.hints);
         self.limits.iter().try_for_each(|path| reader.read(Stream::open(path)?))?;
         reader.warnings.iter().for_each(|warning| warn(warning));
-        Ok(reader.book)
+        Ok(reader.thresholds)
     }
 }

@@ -1,16 +1,17 @@
 //! `limitgate serve`.
 
 use super::backend::{Backend, Choice, take};
+use super::globex::Globex;
 use super::rules::Setting;
-use crate::error::{Error, Result};
-use crate::input::events::parse_time;
-use crate::journal::Writer;
-use crate::output::file::{Output, is_standard};
-use crate::output::rows::{RowFormat, Timeline};
-use crate::rulebook::Choices;
-use crate::serve::{self, Clients, Clock, Live, Log, Metrics, Parts};
-use crate::shared::Publisher;
-use crate::time::Time;
+use limitgate_files::input::events::parse_time;
+use limitgate_files::output::file::{Output, is_standard};
+use limitgate_files::output::rows::{RowFormat, Timeline};
+use limitgate_files::{Error, Result};
+use limitgate_gate::shared::Publisher;
+use limitgate_live::journal::Writer;
+use limitgate_live::{CardChoice, Clients, Clock, Log, Metrics, Parts, Server, Signals};
+use limitgate_market::Time;
+use limitgate_market::rulebook::Choices;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -47,19 +48,31 @@ pub struct Arguments {
     #[command(flatten)]
     setting: Setting,
     #[command(flatten)]
+    globex: Globex,
+    #[command(flatten)]
     choice: Choice,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { socket, journal, shared, timeline, metrics, start, speed, setting, choice } = arguments;
-    if setting.limits.iter().chain(&timeline).any(|path| is_standard(path)) {
-        return Err(Error::input("serve's --limits and --timeline must be files, not -"));
+    let Arguments { socket, journal, shared, timeline, metrics, start, speed, setting, globex, choice } =
+        arguments;
+    let signals = Signals::catch()?;
+    if setting.limits.iter().chain(&timeline).map(PathBuf::as_path).chain(globex.files()).any(is_standard) {
+        return Err(Error::input(
+            "serve's --limits, --timeline, --instruments and --channels must be files, not -",
+        ));
     }
     let rulebook = setting.rulebook(Choices::default())?;
     let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
+    let translator = globex.translator(&rulebook)?;
     // All that another server might hold is claimed before the card is wiped.
     let journal = journal.as_deref().map(Writer::open).transpose()?;
-    let publisher = shared.as_deref().map(Publisher::create).transpose()?;
+    let publisher = shared
+        .map(|path| {
+            Publisher::create(&path)
+                .map_err(|error| Error::failure(format!("cannot publish in {}", path.display()), error))
+        })
+        .transpose()?;
     let clients = socket.as_deref().map_or_else(Clients::standard, Clients::listen)?;
     let metrics = metrics.map(Metrics::listen).transpose()?;
     let timeline = timeline
@@ -67,28 +80,27 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .transpose()?;
     let log = Log::to(std::io::stderr());
     if journal.is_none() {
-        log.warn("journal", "with no --journal, a restart forgets the day");
+        tracing::warn!(event = "journal", "with no --journal, a restart forgets the day");
     }
     if let Some(metrics) = &metrics {
-        log.info("metrics", serde_json::json!({ "address": metrics.address }));
+        tracing::info!(event = "metrics", address = %metrics.address);
     }
-    let (card, card_only) =
-        (choice.hardware(take)?, matches!(choice.backend, Some(Backend::Card | Backend::Sim)));
+    let is_required = matches!(choice.backend, Some(Backend::Card | Backend::Sim));
+    let card = choice.hardware(take)?.map(|(gate, name)| CardChoice { gate, name, is_required });
     let clock = Clock::new(start, speed);
-    let live = Live::start(Parts {
+    let server = Server::start(Parts {
         rulebook: rulebook.clone(),
         thresholds,
+        translator,
         clock,
         journal,
         publisher,
         timeline,
         card,
-        card_only,
-        log,
     })?;
     let reload = move || match setting.limits.is_empty() {
         true => Err(Error::input("the server was started with no --limits")),
         false => setting.thresholds(&rulebook),
     };
-    serve::run(live, clients, metrics, Arc::new(reload))
+    limitgate_live::run(server, clients, metrics, &log, signals, Arc::new(reload))
 }

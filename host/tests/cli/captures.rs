@@ -58,6 +58,7 @@ fn pcapng(packets: &Packets) -> Vec<u8> {
 fn encoded(rows: &[Vec<&str>]) -> Packets {
     let (mut rng, mut packets, mut quotes, mut sent) =
         (fastrand::Rng::with_seed(7), Packets::new(), 500, u32::MAX - 5000);
+    let mut beat: Option<u64> = None;
     for row in rows {
         let second = row[0]
             .parse::<jiff::civil::DateTime>()
@@ -66,8 +67,13 @@ fn encoded(rows: &[Vec<&str>]) -> Packets {
             .unwrap()
             .timestamp()
             .as_second() as u64;
+        // The feed is never silent for long.
+        while let Some(last) = beat.filter(|last| last + 30 < second) {
+            (beat, quotes) = (Some(last + 30), quotes + 1);
+            packets.push((last + 30, on_the_wire(14310, None, &packet(quotes, &[message(12, 0, &[])]))));
+        }
         let security = SECURITIES.iter().position(|&name| name == row[2]).unwrap() as u32 + 70;
-        let price = |column: usize| row[column].parse().ok().map(Price::nanos);
+        let price = |column: usize| row[column].parse().ok().map(|price: Price| price.nanos() * 100);
         let frame = match row[1] {
             "order" => order(
                 514,
@@ -85,7 +91,7 @@ fn encoded(rows: &[Vec<&str>]) -> Packets {
                     [rng.usize(..8), rng.usize(..8)],
                     &[best(security, false, price(6)), best(security, true, price(7))],
                 );
-                quotes += 1;
+                (beat, quotes) = (Some(second), quotes + 1);
                 let bytes = packet(quotes, &[message(999, 3, &[1; 3]), update]);
                 packets.extend([14310, 15310].map(|port| (second, on_the_wire(port, None, &bytes))));
                 continue;
@@ -137,7 +143,7 @@ fn a_limit_down_day_as_packets_gives_the_verdicts_and_timeline_of_its_csv() {
 #[test]
 fn what_is_lost_or_unknown_is_never_accepted() {
     let (desk, at) = (desk_with_eve(), 1_231_858_800);
-    let good = |security| order(514, 116, security, false, 900_000_000_000, 1, "a");
+    let good = |security| order(514, 116, security, false, 90_000_000_000_000, 1, "a");
     let quote = |sequence| {
         on_the_wire(14310, None, &packet(sequence, &[grouped(46, [0, 0], &[best(70, true, None)])]))
     };

@@ -1,14 +1,18 @@
 //! The program as its users run it.
 
 mod captures;
+mod closed;
 mod databento;
 mod encode;
 mod faults;
 mod files;
+mod globex;
 mod hand_over;
+mod library;
 mod limits;
 mod oracle;
 mod random_days;
+mod released;
 mod report;
 mod rules;
 mod serve;
@@ -20,6 +24,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 const BACKENDS: &[&str] = if cfg!(feature = "sim") { &["software", "sim"] } else { &["software"] };
+const HOST: &str = env!("CARGO_MANIFEST_DIR");
 const HEADER: &str = "time,event,symbol,side,price,qty,id,bid,ask,level,state,low,high";
 const LIMITS: &str = "period,product,band,level1,level2,level3
 2008Q4,ES,60,120,240,360
@@ -77,6 +82,12 @@ impl Desk {
 
     fn run(&self, words: &str) -> Ran {
         Ran::of(self.command(words))
+    }
+
+    /// Builds a C program against this build's library, with the headers in `headers`.
+    fn compile(&self, source: &str, headers: &str, program: &str) {
+        let library = std::env::current_exe().unwrap().parent().unwrap().display().to_string();
+        self.shell(&format!("cc -Wall -Wextra -Werror '{HOST}/{source}' -I'{HOST}/{headers}' -L'{library}' -Wl,-rpath,'{library}' -llimitgate -o {program}")).ok();
     }
 
     fn shell(&self, script: &str) -> Ran {
@@ -145,7 +156,7 @@ fn story(text: &str) -> (String, Vec<String>) {
         };
         let columns = match *event {
             "buy" | "sell" | "trade" => "symbol price qty id",
-            "cancel" | "watch" => "symbol id",
+            "cancel" | "watch" | "restore" => "symbol id",
             "quote" => "symbol bid ask",
             "nyse_halt" => "level",
             "declare" | "status" => "symbol state",

@@ -229,12 +229,14 @@ fn under_exchange_only_the_feed_gives_limits_and_halts() {
 fn more_contracts_than_slots_is_an_error_that_names_the_filter() {
     let orders = |day: u32, from: u32| {
         format!("2024-05-0{day}\n")
-            + &(from..from + 1000).map(|n| format!("09:00 buy X{n}H5 5\n")).collect::<String>()
+            + &(from..from + 1000)
+                .map(|n| format!("09:00 band X{n}H5 1 9\n09:00 buy X{n}H5 5\n"))
+                .collect::<String>()
     };
     let desk = Desk::new();
     desk.write("one.csv", story(&(orders(6, 0) + &orders(6, 1000))).0)
         .write("two.csv", story(&(orders(6, 0) + &orders(7, 1000))).0);
-    desk.run("replay one.csv --rules exchange").refused(&["one.csv, line 1026", "--symbols"]);
+    desk.run("replay one.csv --rules exchange").refused(&["one.csv, line 2051", "--symbols"]);
     assert_eq!(
         answers(&desk.run("replay one.csv --rules exchange --symbols X7,X1999H5 --verdicts -").ok()).len(),
         2

@@ -67,14 +67,18 @@ fn other_processes_check_through_shared_memory_until_the_heartbeat_stops() {
     becomes("ESH9 C900", "5", Verdict::Halted);
     assert!(gate.contract("NQH9").is_none());
 
-    let library = std::env::current_exe().unwrap().parent().unwrap().display().to_string();
-    let source = env!("CARGO_MANIFEST_DIR");
-    desk.shell(&format!("cc -Wall -Wextra -Werror '{source}/examples/check.c' -I'{source}/include' -L'{library}' -Wl,-rpath,'{library}' -llimitgate -o check")).ok();
+    desk.compile("examples/check.c", "include", "check");
     eventually("the C example answers", || {
         (desk.shell("./check table ESH9 820000000000; ./check table ESH9 1").ok()
             == "send, code 7\nhold, code 3\n")
             .then_some(())
     });
+
+    // `strtoll` saturates, and the result must not pass for a market order.
+    assert_eq!(
+        desk.shell("./check table ESH9 99999999999999999999").ok(),
+        format!("hold, code {}\n", Verdict::Malformed as u8)
+    );
 
     server.signal(Signal::STOP);
     becomes("ESH9", "820", Verdict::Stale);

@@ -1,0 +1,14 @@
+//! The public library. Every name here is promised to later releases, so it wraps the inner crates
+//! and shows none of their types.
+
+mod engine;
+mod error;
+mod event;
+mod rules;
+mod time;
+
+pub use engine::{Change, Engine, Standing};
+pub use error::Error;
+pub use event::Event;
+pub use rules::{Rules, Thresholds};
+pub use time::Time;

@@ -1,0 +1,233 @@
+//! The live gate in front of a simulated card that fails, lies, or has a feed of its own.
+
+use crate::Wired;
+use crate::encode::*;
+use limitgate_abi::reg;
+use limitgate_driver::{Bus, Card};
+use limitgate_engine::backend::CardGate;
+use limitgate_engine::wire::Translator;
+use limitgate_files::input::events::parse_time;
+use limitgate_files::{Error, Result};
+use limitgate_globex::{Directory, DisplayFactor, Instrument};
+use limitgate_live::journal::Writer;
+use limitgate_live::{CardChoice, Clock, Parser, Parts, Server};
+use limitgate_market::rulebook::Rulebook;
+use std::cell::Cell;
+use std::path::Path;
+use std::rc::Rc;
+
+/// One point of ES, on the wire.
+const ONE: i64 = 100_000_000_000;
+
+/// After so many more accesses, every read is passed through `fault`.
+struct Failing {
+    wire: Wired,
+    left: Rc<Cell<u64>>,
+    fault: fn(usize, u32) -> u32,
+}
+
+impl Bus for Failing {
+    fn read(&mut self, offset: usize) -> limitgate_driver::Result<u32> {
+        let value = self.wire.read(offset)?;
+        Ok(if self.left.replace(self.left.get().saturating_sub(1)) == 0 {
+            (self.fault)(offset, value)
+        } else {
+            value
+        })
+    }
+
+    fn write(&mut self, offset: usize, value: u32) -> limitgate_driver::Result<()> {
+        self.wire.write(offset, value)
+    }
+}
+
+const GONE: fn(usize, u32) -> u32 = |_, _| u32::MAX;
+const ACCEPTS_ALL: fn(usize, u32) -> u32 =
+    |offset, value| if offset == reg::ANSWER && value & 15 < 6 { value | 7 } else { value };
+
+struct Bench {
+    server: Server,
+    wire: Wired,
+    left: Rc<Cell<u64>>,
+    parser: Parser,
+}
+
+impl Bench {
+    fn new(fault: Option<fn(usize, u32) -> u32>, card_only: bool, journal: Option<&Path>) -> Self {
+        let (wire, left) = (Wired::default(), Rc::new(Cell::new(u64::MAX)));
+        let card = fault.map(|fault| {
+            let bus: Box<dyn Bus> = Box::new(Failing { wire: wire.clone(), left: left.clone(), fault });
+            CardChoice {
+                gate: CardGate::new(Card::open(bus).unwrap()).unwrap(),
+                name: "card".into(),
+                is_required: card_only,
+            }
+        });
+        let (rulebook, mut directory) = (Rulebook::new(Default::default()).unwrap(), Directory::default());
+        let factor = DisplayFactor::new("0.01".parse().unwrap());
+        for (id, symbol) in [(80, "NQH9"), (81, "NQM9")] {
+            directory
+                .insert(Instrument { id, symbol: symbol.into(), factor, ..Instrument::default() })
+                .unwrap();
+        }
+        let parts = Parts {
+            translator: Translator::new(directory, Default::default(), rulebook.clone()),
+            rulebook,
+            thresholds: serde_json::from_str(r#"{"2009Q1": {"ES": {"band": 40, "levels": [80, 160, 240]}}}"#)
+                .unwrap(),
+            clock: Clock::new(parse_time("2009-01-13 09:00").ok(), 1),
+            journal: journal.map(|folder| Writer::open(folder).unwrap()),
+            publisher: None,
+            timeline: None,
+            card,
+        };
+        let mut bench = Self { server: Server::start(parts).unwrap(), wire, left, parser: Parser::default() };
+        bench.ask("event,symbol,side,price,ask,id").unwrap();
+        bench
+    }
+
+    fn ask(&mut self, line: &str) -> Result<String> {
+        let reply = self.server.answer(&mut self.parser, line.as_bytes())?;
+        self.server
+            .turn()
+            .map(|()| reply["reason"].as_str().or(reply["verdict"].as_str()).unwrap_or("ok").to_owned())
+    }
+
+    fn answers<const N: usize>(&mut self, lines: [&str; N]) -> [String; N] {
+        lines.map(|line| self.ask(line).unwrap())
+    }
+
+    /// Gives the card a packet, and the server time to poll it.
+    fn feed(&mut self, sequence: u32, message: Vec<u8>) {
+        self.wire.send(&[], &[packet(sequence, &[message])]);
+        self.poll();
+    }
+
+    fn poll(&mut self) {
+        std::thread::sleep(std::time::Duration::from_millis(2));
+        self.server.turn().unwrap();
+    }
+}
+
+/// Longer than the card waits for a missing packet.
+const GAP_WAIT_CLOCKS: u64 = 2_600_000;
+const OPTION: &str = "order,ESH9 P800,buy,5,,";
+
+#[test]
+fn wherever_the_card_fails_the_answers_are_softwares() {
+    let script = [
+        "settle,ESH9,,900,,",
+        OPTION,
+        "quote,ESH9,,,820,",
+        OPTION,
+        "order,ESH9,sell,819,,",
+        "settle,ESH9,,890,,",
+        OPTION,
+        "quote,ESH9,,,810,",
+        OPTION,
+        "order,ESH9,sell,809,,",
+    ];
+    let expected = Bench::new(None, false, None).answers(script);
+    assert_eq!(expected.join(" "), "ok accept ok halted below_limit ok accept ok halted below_limit");
+    for (fault, accesses) in (0..90).map(|accesses| (GONE, accesses)).chain([(ACCEPTS_ALL, 0)]) {
+        let mut bench = Bench::new(Some(fault), false, None);
+        bench.left.set(accesses);
+        assert_eq!(
+            (bench.answers(script), bench.server.backend()),
+            (expected.clone(), "software"),
+            "after {accesses} accesses"
+        );
+    }
+}
+
+#[test]
+fn a_server_told_to_use_the_card_stops_when_it_fails() {
+    let mut bench = Bench::new(Some(GONE), true, None);
+    bench.answers(["settle,ESH9,,900,,"]);
+    bench.left.set(0);
+    assert!(
+        matches!(bench.ask("order,ESH9,buy,900,,"), Err(Error::Failure(message)) if message.contains("the card is gone"))
+    );
+}
+
+#[test]
+fn the_kill_switch_outlives_the_card() {
+    let mut bench = Bench::new(Some(GONE), false, None);
+    bench.answers(["settle,ESH9,,900,,"]);
+    bench.wire.write(reg::KILL, 1).unwrap();
+    bench.poll();
+    bench.left.set(0);
+    assert_eq!(
+        bench.answers(["order,ESH9,buy,900,,", "order,ESH9,buy,900,,", "cancel,ESH9,,,,"]),
+        ["killed", "killed", "accept"]
+    );
+}
+
+#[test]
+fn what_the_card_learns_from_its_own_feed_reaches_the_market_and_the_journal() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut bench = Bench::new(Some(GONE), false, Some(folder.path()));
+    bench.answers(["settle,ESH9,,900,,", "watch,ESH9,,,,70", "restore,,,,,50"]);
+    bench.feed(50, grouped(50, [0, 0], &[limits_entry(70, 830 * ONE, NULL)]));
+    assert_eq!(bench.answers(["order,ESH9,sell,825,,", OPTION]), ["below_limit", "accept"]);
+    bench.feed(52, message(99, 0, &[]));
+    bench.wire.0.borrow_mut().run(GAP_WAIT_CLOCKS);
+    bench.poll();
+    assert_eq!(bench.answers([OPTION, "restore,,,,,53", OPTION]), ["halted", "ok", "accept"]);
+    bench.feed(53, grouped(46, [0, 0], &[best(70, true, Some(830 * ONE))]));
+    assert!(bench.server.state().market().conditions()[0].condition.lock.offered);
+    drop(bench);
+    assert_eq!(
+        Bench::new(None, false, Some(folder.path())).answers(["order,ESH9,sell,825,,", OPTION]),
+        ["below_limit", "halted"]
+    );
+}
+
+#[test]
+fn a_kill_on_the_card_is_journalled_and_a_restart_throws_it_on_a_card_that_was_reset() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut bench = Bench::new(Some(GONE), false, Some(folder.path()));
+    bench.answers(["settle,ESH9,,900,,", "watch,ESH9,,,,70"]);
+    bench.wire.write(reg::KILL, 1).unwrap();
+    bench.poll();
+    drop(bench);
+    let mut bench = Bench::new(Some(GONE), false, Some(folder.path()));
+    let on_the_wire = |bench: &Bench| {
+        limitgate::Verdict::from_code(
+            bench.wire.send(&[order(514, 116, 70, false, 900 * ONE, 1, "")], &[])[0].verdict as u64,
+        )
+        .name()
+    };
+    assert_eq!((on_the_wire(&bench), bench.answers(["order,ESH9,buy,900,,"])), ("killed", ["killed".into()]));
+    assert_eq!(bench.answers(["release,,,,,", "order,ESH9,buy,900,,"]), ["ok", "accept"]);
+    assert_eq!(on_the_wire(&bench), "accept");
+}
+
+#[test]
+fn a_watch_takes_its_id_from_the_directory_and_so_does_its_primary_month() {
+    let mut bench = Bench::new(Some(GONE), false, None);
+    assert_eq!(bench.answers(["watch,NQM9,,,,80", "watch,NQM9,,,,"]), ["malformed", "ok"]);
+    assert_eq!(bench.server.state().securities().collect::<Vec<_>>(), [(80, "NQH2009"), (81, "NQM2009")]);
+}
+
+#[test]
+fn a_watch_past_the_cards_last_place_for_an_id_is_refused_and_its_orders_with_it() {
+    let mut bench = Bench::new(Some(GONE), false, None);
+    bench.answers(["settle,ESH9,,900,,"]);
+    let id_of = |strike: u32| fastrand::Rng::with_seed(strike.into()).u32(100..1 << 31);
+    let refused = (1..5000)
+        .find(|&strike| bench.ask(&format!("watch,ESH9 P{strike},,,,{}", id_of(strike))).unwrap() != "ok")
+        .unwrap();
+    assert!((1800..=4097).contains(&refused), "{refused}");
+    assert!(!bench.server.state().market().is_watched(&format!("ESH9 P{refused}")));
+    let frames: Vec<_> =
+        (1..=refused).map(|strike| order(514, 116, id_of(strike), false, 5 * ONE, 1, "")).collect();
+    assert!(
+        bench
+            .wire
+            .send(&frames, &[])
+            .iter()
+            .map(|frame| frame.dropped)
+            .eq((1..=refused).map(|strike| strike == refused))
+    );
+}

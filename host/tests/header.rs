@@ -1,0 +1,21 @@
+//! `include/limitgate.h` is what cbindgen makes of `src/ffi.rs`. With `WRITE_HEADER` set, it is made so.
+
+use std::path::Path;
+
+#[test]
+fn the_c_header_is_up_to_date() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let (config, path) =
+        (cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap(), root.join("include/limitgate.h"));
+    let mut made = Vec::new();
+    cbindgen::Builder::new()
+        .with_config(config)
+        .with_src(root.join("src/ffi.rs"))
+        .generate()
+        .unwrap()
+        .write(&mut made);
+    if std::env::var_os("WRITE_HEADER").is_some() {
+        std::fs::write(&path, &made).unwrap();
+    }
+    assert!(std::fs::read(path).unwrap() == made, "run `make generated`");
+}
