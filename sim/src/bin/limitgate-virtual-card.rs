@@ -36,6 +36,7 @@ impl Device {
         config[0x0b] = 0x12; // a processing accelerator
         config[0x34] = 0x40;
         config[0x40..0x44].copy_from_slice(&[0x10, 0, 0x01, 0]); // a PCI Express endpoint
+        config[0x47] = 0x10; // it has a function-level reset, which VFIO uses
         config[0x4c] = 0x43; // capable of generation 3, four lanes
         config[0x52] = 0x43; // and trained to it
         Self { core: Simulator::default(), config }
@@ -43,6 +44,10 @@ impl Device {
 
     fn write_config(&mut self, at: usize, value: u64, length: usize) {
         for (at, byte) in (at..at + length.min(4)).zip(value.to_le_bytes()) {
+            // The top bit of Device Control starts that reset.
+            if at == 0x49 && byte & 0x80 != 0 {
+                self.core.reset();
+            }
             let writable = match at {
                 0x04 => 0x06,
                 0x11 => 0xf0,
