@@ -1,0 +1,239 @@
+//! Checks news, and applies it.
+
+use super::Market;
+use crate::cause::Cause;
+use crate::checks;
+use crate::contracts::Key;
+use crate::error::Result;
+use crate::limits::ThresholdTable;
+use crate::listing::Listing;
+use crate::memory::{DayReferences, Memory};
+use crate::news::{DatedReference, Definition, News};
+use crate::points::Points;
+use crate::rulebook::Level;
+use crate::time::Time;
+use jiff::civil::Date;
+use limitgate_gate::symbol::Shape;
+use limitgate_gate::{Lock, State};
+
+impl Market {
+    /// Whether the news names something that the rules have.
+    pub fn check_symbol(&self, news: &News, name: &str) -> Result<()> {
+        checks::symbol(&self.state, news, name)
+    }
+
+    /// Whether a reference is near the prices that it should be near.
+    pub fn check_price(&self, news: &News, name: &str) -> Result<()> {
+        checks::price(&self.state, news, name)
+    }
+
+    /// The contract to track before the news is applied, so that it shows in the timeline.
+    /// A declaration does nothing unless its contract is tracked; all other news does.
+    pub fn subject(&self, news: &News, name: &str) -> Option<Key> {
+        let edition = self.state.edition();
+        let future = || self.key(name).filter(|_| matches!(Shape::parse(name), Some(Shape::Future(_))));
+        match news {
+            News::Settle(_) | News::Fixing(_) | News::Dated(_) | News::List if !edition.feed_decides() => {
+                future()
+            }
+            News::Band { .. } | News::Status(_) | News::Opening => future(),
+            News::Declare(_) => edition
+                .product(name)
+                .map(|product| self.state.primary_key(product))
+                .or_else(|| self.key(name)),
+            _ => None,
+        }
+    }
+
+    /// Whether the news would leave the market as it is.
+    pub fn already_knows(&self, news: &News) -> bool {
+        *news == News::Gap && self.state.memory.has_gap
+    }
+
+    pub fn apply(&mut self, news: &News, name: &str) {
+        let (full_name, now) = (self.state.full_name(name), self.state.now);
+        match news {
+            News::Settle(price) => self.set_reference(full_name, false, *price, self.state.date_served()),
+            News::Fixing(price) => self.set_reference(full_name, true, *price, self.state.date_served()),
+            News::Dated(reference) => self.set_dated_reference(full_name, *reference),
+            News::List => {
+                self.references_served().listed.insert(full_name);
+                self.all_changed(Cause::Listed);
+            }
+            News::Index(value) => self.index(name, *value),
+            News::NyseHalt(level) => self.declare_stock_halt(*level),
+            News::NyseResume => {
+                let resumes_at = self.state.stock_halts.resume(now);
+                self.resume_futures(resumes_at);
+            }
+            News::Declare(lock) => self.declare(self.subject(news, name), *lock),
+            News::Band { low, high } => {
+                let from = self.state.feed_counts_from();
+                self.state.memory.feed.set_band(&full_name, *low, *high, now, from);
+                self.instrument_changed(&full_name);
+            }
+            News::Status(state) => self.set_status(&full_name, Some(*state)),
+            News::Opening => self.set_status(&full_name, None),
+            News::GroupStatus(status) => {
+                self.has_opening |= status.state.is_none();
+                self.state.memory.feed.set_group_status(status);
+                self.all_changed(Cause::Feed);
+            }
+            News::Define(definition) => self.define(&full_name, definition),
+            News::Gap => self.set_gap(true),
+            News::Restore => self.set_gap(false),
+            News::Waiting(is_waiting) => {
+                self.state.is_waiting = *is_waiting;
+                self.outdated
+                    .extend(self.state.contracts.ids().filter(|&id| self.state.contracts[id].is_option));
+            }
+            News::Thresholds(table) => {
+                self.state.memory.thresholds = ThresholdTable::clone(table);
+                self.all_changed(Cause::Thresholds);
+            }
+        }
+    }
+
+    pub(super) fn references_served(&mut self) -> &mut DayReferences {
+        self.state.memory.references.entry(self.state.date_served()).or_default()
+    }
+
+    fn set_reference(&mut self, name: String, is_fixing: bool, price: Points, serves: Date) {
+        self.state.memory.references.entry(serves).or_default().prices(is_fixing).insert(name, price);
+        self.all_changed(if is_fixing { Cause::Fixing } else { Cause::Settlement });
+    }
+
+    /// The feed sends old prices again, and prices of contracts that have no rule. Neither is kept.
+    fn set_dated_reference(
+        &mut self,
+        name: String,
+        DatedReference { is_fixing, price, date }: DatedReference,
+    ) {
+        let (today, serves) = (self.state.day.date, self.state.rulebook.calendar.after(date));
+        if date <= today && today <= serves && matches!(self.state.listing(&name), Listing::Future(_)) {
+            self.set_reference(name, is_fixing, price, serves);
+        }
+    }
+
+    fn declare_stock_halt(&mut self, level: Level) {
+        let edition = self.state.day.edition.clone();
+        if edition.feed_decides() {
+            return self.warn(
+                "nyse_halt",
+                "nyse_halt does nothing under these rules, whose halts come from status events".into(),
+            );
+        }
+        let level = self.state.stock_halts.halt(edition.nyse.as_ref(), self.state.now, level, Time::NEVER);
+        self.halt_futures(Cause::NyseDeclared(level));
+    }
+
+    fn index(&mut self, name: &str, value: Points) {
+        let (edition, now, date) = (self.state.day.edition.clone(), self.state.now, self.state.day.date);
+        let Some(rule) = edition.nyse.as_ref().filter(|rule| rule.index == name) else { return };
+        if !self.state.day.stocks_trade(now) || self.state.stock_halts.stocks_are_halted(now) {
+            return;
+        }
+        let Some(triggers) = self.state.references(date).stock_halt_triggers() else {
+            let message = format!(
+                "no halt can be derived from {name} on {date}: its last close or its thresholds are missing"
+            );
+            return self.warn(&format!("{name} {date}"), message);
+        };
+        let day = &self.state.day;
+        if let Some(level) =
+            self.state.stock_halts.index(rule, now, value.decimal(), triggers, |clock| day.afternoon(clock))
+        {
+            self.halt_futures(Cause::NyseDerived(level));
+        }
+    }
+
+    fn halt_futures(&mut self, cause: Cause) {
+        self.state.families.iter_mut().for_each(|family| family.ladder.end_period());
+        self.all_changed(cause);
+    }
+
+    pub(super) fn resume_futures(&mut self, at_level: Option<Level>) {
+        if let Some(level) = at_level {
+            self.state.families.iter_mut().for_each(|family| family.ladder.raise(level));
+            self.all_changed(Cause::NyseOver);
+        }
+    }
+
+    /// Staff overrule the quotes, until the limit moves.
+    fn declare(&mut self, key: Option<Key>, lock: Option<Lock>) {
+        if let Some(id) = key.and_then(|key| self.find(&key)) {
+            self.state.contracts[id].declared = lock;
+            self.outdated.insert(id);
+        }
+    }
+
+    /// A product's code reaches all its contracts, and a future's state binds its options and spreads.
+    fn set_status(&mut self, name: &str, state: Option<State>) {
+        self.has_opening |= state.is_none();
+        self.state.memory.feed.set_status(name, state);
+        let is_alone = self.state.memory.feed.is_option(name)
+            || (self.state.edition().feed_decides() && Shape::parse(name).is_some());
+        if is_alone { self.instrument_changed(name) } else { self.all_changed(Cause::Feed) }
+    }
+
+    fn define(&mut self, name: &str, definition: &Definition) {
+        self.expiries.extend(definition.expiry.filter(|&expiry| expiry > self.state.now));
+        let year = self.state.day.date.year();
+        let full_name =
+            |name: &str| Shape::parse(name).map_or_else(|| name.to_owned(), |shape| shape.full_name(year));
+        self.state.memory.feed.define(name, definition, full_name);
+        let shared_name = self.state.memory.feed.series_of(name).unwrap_or_else(|| name.into());
+        if let Some(id) = self.find(&Key::named(shared_name.clone())) {
+            self.state.contracts[id].listing = self.state.listing(&shared_name);
+        }
+        // Its group may be new, and with that the state of its options and spreads.
+        if matches!(self.state.listing(name), Listing::Future(_)) {
+            self.outdate_all();
+        }
+        self.key_revision += 1;
+        self.instrument_changed(name);
+    }
+
+    /// The feed has news of one instrument alone.
+    pub(super) fn instrument_changed(&mut self, name: &str) {
+        let series = self.state.memory.feed.series_of(name);
+        self.key_revision += u64::from(series.is_some());
+        self.cause = Cause::Feed;
+        for name in series.into_iter().chain([name.to_owned()]) {
+            self.outdated.extend(self.state.contracts.find(&Key::named(name)));
+        }
+    }
+
+    fn set_gap(&mut self, has_gap: bool) {
+        if std::mem::replace(&mut self.state.memory.has_gap, has_gap) != has_gap {
+            self.all_changed(Cause::Feed);
+            if has_gap {
+                let (now, what) = (
+                    self.state.now.to_string(),
+                    "the quote feed lost data or fell silent, so no lock is known",
+                );
+                self.warn(
+                    &now,
+                    format!("{now}: {what}: options are halted until it recovers, or until a restore event"),
+                );
+            }
+        }
+    }
+
+    /// With no event yet on this trade date, this is all that a restart needs.
+    pub fn memory(&self) -> &Memory {
+        &self.state.memory
+    }
+
+    /// Takes what earlier trade dates left behind, in place of what the market has.
+    pub fn recall(&mut self, mut memory: Memory) {
+        memory.feed.rebuild(Time(i64::MIN), |name| self.state.full_name(name));
+        memory.watched = memory.watched.iter().map(|name| self.state.full_name(name)).collect();
+        // Journals replayed one after another recall what the market already knows.
+        if self.state.memory != memory {
+            self.expiries = memory.feed.expiries().filter(|&expiry| expiry > self.state.now).collect();
+            self.state.memory = memory;
+            self.all_changed(Cause::Hours);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The contracts that the market tracks, and the keys that symbols share.
+
+use super::Market;
+use crate::cause::Cause;
+use crate::checks;
+use crate::contracts::{Contract, ContractId, Key};
+use crate::error::{Error, Result};
+use crate::points::Points;
+use crate::rulebook::ProductId;
+use limitgate_gate::Entry;
+
+impl Market {
+    /// What the symbol's entry is kept under just now. `None` if the edition has no such contract.
+    pub fn key(&self, name: &str) -> Option<Key> {
+        let name = self.state.full_name(name);
+        self.state.key(&name, self.state.memory.watched.contains(&name))
+    }
+
+    /// The key that the symbol has for as long as it is watched.
+    pub fn watched_key(&self, name: &str) -> Result<Key, Error> {
+        self.state
+            .key(&self.state.full_name(name), true)
+            .ok_or_else(|| checks::unknown_symbol(&self.state, "watch", name, "contract"))
+    }
+
+    /// Steps whenever [`key`](Self::key) or [`missing_primaries`](Self::missing_primaries) may change.
+    #[inline]
+    pub fn key_revision(&self) -> u64 {
+        self.key_revision
+    }
+
+    pub fn full_name(&self, name: &str) -> String {
+        self.state.full_name(name)
+    }
+
+    /// Fixes the symbol's key, until it expires.
+    pub fn watch(&mut self, name: &str) {
+        self.set_watched(name, true);
+        self.cause = Cause::Hours;
+    }
+
+    pub fn unwatch(&mut self, name: &str) {
+        self.set_watched(name, false);
+    }
+
+    fn set_watched(&mut self, name: &str, is_watched: bool) {
+        let (name, watched) = (self.state.full_name(name), &mut self.state.memory.watched);
+        let has_changed = if is_watched { watched.insert(name.clone()) } else { watched.remove(&name) };
+        if has_changed && self.state.memory.feed.is_option(&name) {
+            self.instrument_changed(&name);
+        }
+    }
+
+    pub fn is_watched(&self, name: &str) -> bool {
+        self.state.memory.watched.contains(&self.state.full_name(name))
+    }
+
+    /// With their years in full.
+    pub fn watched(&self) -> impl Iterator<Item = &str> {
+        self.state.memory.watched.iter().map(String::as_str)
+    }
+
+    /// Whether a contract or a series, by its name in full, has stopped for good.
+    pub fn has_expired(&self, name: &str) -> bool {
+        let state = &self.state;
+        let defined = state.memory.feed.profile(name).and_then(|profile| profile.expiry);
+        let listing = state.listing(&state.memory.feed.series_of(name).unwrap_or_else(|| name.into()));
+        defined
+            .into_iter()
+            .chain(listing.expiry(state.edition(), &state.rulebook.calendar))
+            .any(|expiry| expiry <= state.now)
+    }
+
+    /// The definition's, or else the edition's.
+    pub fn display_factor(&self, name: &str) -> Option<Points> {
+        let defined = self
+            .state
+            .memory
+            .feed
+            .terms(&self.state.full_name(name))
+            .and_then(|terms| terms.profile.display_factor);
+        defined.or_else(|| self.state.edition().display_factor(name))
+    }
+
+    pub fn find(&self, key: &Key) -> Option<ContractId> {
+        self.state.contracts.find(key)
+    }
+
+    pub fn key_of(&self, id: ContractId) -> &Key {
+        &self.state.contracts[id].key
+    }
+
+    /// Starts to keep an untracked contract's entry up to date, and brings its product into play.
+    pub fn track(&mut self, key: Key) -> ContractId {
+        let id = self.state.contracts.insert(self.new_contract(key));
+        self.outdated.insert(id);
+        if let Some(product) = self.state.contracts[id].listing.product() {
+            let edition = self.state.day.edition.clone();
+            self.state
+                .memory
+                .in_play
+                .extend([edition[product].code.clone(), edition.leader(product).code.clone()]);
+            self.find_primaries();
+        }
+        id
+    }
+
+    pub(super) fn new_contract(&self, key: Key) -> Contract {
+        let (listing, is_option) =
+            (self.state.listing(&key.name), !key.is_named() || self.state.memory.feed.is_option(&key.name));
+        Contract::new(key, listing, is_option)
+    }
+
+    pub fn forget(&mut self, id: ContractId) {
+        for set in [&mut self.outdated, &mut self.changed, &mut self.differing] {
+            set.remove(&id);
+        }
+        self.state.contracts.remove(id);
+        self.find_primaries();
+    }
+
+    pub fn is_primary(&self, id: ContractId) -> bool {
+        self.state.primaries.contains(&Some(id))
+    }
+
+    /// The primary months that are not tracked, of the products in play and of those that `also`
+    /// would bring into play. A primary leads its options, so it is needed even with no orders.
+    pub fn missing_primaries(&self, also: Option<&Key>) -> Vec<Key> {
+        let (state, edition) = (&self.state, self.state.edition());
+        let product = also.and_then(|key| state.listing(&key.name).product());
+        let is_wanted = |&id: &ProductId| {
+            state.memory.in_play.contains(&edition[id].code)
+                || product.is_some_and(|product| id == product || id == edition[product].leader)
+        };
+        let keys = edition
+            .ids()
+            .filter(|id| state.primaries[id.0].is_none())
+            .filter(is_wanted)
+            .map(|id| state.primary_key(id));
+        keys.filter(|key| Some(key) != also && self.find(key).is_none()).collect()
+    }
+
+    pub(super) fn find_primaries(&mut self) {
+        let (state, edition) = (&self.state, self.state.edition());
+        let primary = |id: ProductId| {
+            state
+                .memory
+                .in_play
+                .contains(&edition[id].code)
+                .then(|| self.find(&state.primary_key(id)))
+                .flatten()
+        };
+        let primaries: Vec<_> = edition.ids().map(primary).collect();
+        if primaries != state.primaries {
+            self.outdated.extend(state.contracts.ids().filter(|&id| state.contracts[id].is_option));
+            self.state.primaries = primaries;
+        }
+    }
+
+    /// The symbol's entry just now, whether or not it is tracked.
+    pub fn entry_of(&self, name: &str) -> Option<Entry> {
+        Some(self.state.entry(&self.key(name)?))
+    }
+
+    /// The options of a series that do not share its entry, each by its full name.
+    pub fn options_set_apart(&self, series: &Key) -> Vec<(&str, Entry)> {
+        let state = &self.state;
+        let apart = state
+            .memory
+            .feed
+            .set_apart(&series.name)
+            .filter(|&name| series.is_named() && !state.memory.watched.contains(name));
+        let own = |name: &str| {
+            Some(Key { name: series.name.clone(), own: Some(state.own_feed_state(name, &series.name)?) })
+        };
+        apart
+            .filter(|_| !state.edition().feed_decides())
+            .filter_map(|name| Some((name, state.entry(&own(name)?))))
+            .collect()
+    }
+}
