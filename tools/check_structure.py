@@ -25,7 +25,9 @@ def expanded(tree: str) -> Iterator[Module]:
     """Each path in the body of a `use`."""
     inner = re.search(r"([\w:]*)\{([^{}]*)\}", tree)
     if inner is None:
-        yield from (tuple(path.split(" as ")[0].strip().split("::")) for path in tree.split(",") if path.strip())
+        yield from (
+            tuple(path.split(" as ")[0].strip().split("::")) for path in tree.split(",") if path.strip()
+        )
     else:
         paths = ",".join(inner[1] + item.strip() for item in inner[2].split(",") if item.strip())
         yield from expanded(tree[: inner.start()] + paths + tree[inner.end() :])
@@ -33,9 +35,15 @@ def expanded(tree: str) -> Iterator[Module]:
 
 class Crate:
     def __init__(self, source: Path) -> None:
-        files = (file for file in source.rglob("*.rs") if not {"bin", "main.rs", "tests.rs"} & set(file.relative_to(source).parts))
+        files = (
+            file
+            for file in source.rglob("*.rs")
+            if not {"bin", "main.rs", "tests.rs"} & set(file.relative_to(source).parts)
+        )
         parts = {file: file.relative_to(source).with_suffix("").parts for file in files}
-        self.code = {tuple(p for p in path if p not in ("mod", "lib")): code_of(file) for file, path in parts.items()}
+        self.code = {
+            tuple(p for p in path if p not in ("mod", "lib")): code_of(file) for file, path in parts.items()
+        }
 
     def paths(self, module: Module) -> Iterator[Module]:
         """What the module names in this crate, each as a path from the crate's root."""
@@ -62,9 +70,13 @@ class Crate:
         for module in self.code:
             for target in map(self.owner, self.paths(module)):
                 pairs = enumerate(zip(module, target, strict=False))
-                depth = next((at + 1 for at, (ours, theirs) in pairs if ours != theirs), max(len(module), len(target)))
+                depth = next(
+                    (at + 1 for at, (ours, theirs) in pairs if ours != theirs), max(len(module), len(target))
+                )
                 if module != target:
-                    graph.setdefault("::".join(("crate", *module[:depth])), set()).add("::".join(("crate", *target[:depth])))
+                    graph.setdefault("::".join(("crate", *module[:depth])), set()).add(
+                        "::".join(("crate", *target[:depth]))
+                    )
         try:
             graphlib.TopologicalSorter(graph).prepare()
         except graphlib.CycleError as error:
@@ -73,14 +85,22 @@ class Crate:
 
 
 def main() -> int:
-    sources = [file.parent for pattern in ("*", "*/*", "host/crates/*") for file in ROOT.glob(f"{pattern}/src/lib.rs")]
+    sources = [
+        file.parent
+        for pattern in ("*", "*/*", "host/crates/*")
+        for file in ROOT.glob(f"{pattern}/src/lib.rs")
+    ]
     cycles = {source: Crate(source).cycle() for source in sources}
-    faults = [f"{source.relative_to(ROOT)}: {' uses '.join(cycle)}" for source, cycle in cycles.items() if cycle]
+    faults = [
+        f"{source.relative_to(ROOT)}: {' uses '.join(cycle)}" for source, cycle in cycles.items() if cycle
+    ]
     command = "cargo tree --locked -p limitgate-gate --edges normal,build --prefix none"
     tree = subprocess.run(command.split(), cwd=ROOT, capture_output=True, text=True, check=True).stdout
     dependencies = {line.split()[0] for line in tree.splitlines()[1:]}
     if len(dependencies) > MOST_GATE_DEPENDENCIES:
-        faults.append(f"limitgate-gate has over {MOST_GATE_DEPENDENCIES} dependencies: {sorted(dependencies)}")
+        faults.append(
+            f"limitgate-gate has over {MOST_GATE_DEPENDENCIES} dependencies: {sorted(dependencies)}"
+        )
     print(*faults, f"structure: {len(sources)} crates, {len(faults)} faults", sep="\n")
     return int(bool(faults))
 

@@ -51,7 +51,7 @@ FAULTS = [
     Fault("overflow is not flagged", "reports", "queue_reports", "dropped_d = 1'b1", "dropped_d = 1'b0"),
     Fault("a partial write acts", "cocotb", "axi_lite_port", "&bus_wstrb", "|bus_wstrb"),
     Fault("a write's response does not wait", "stream", "axi_lite_port", " && bus_bready", ""),
-    Fault("read data changes while it waits", "stream", "axi_lite_port", "if (~r_step_q[READ_STEPS - 1])", "if (1)"),
+    Fault("read data does not hold", "stream", "axi_lite_port", "if (~r_step_q[READ_STEPS - 1])", "if (1)"),
     Fault("a beat is taken but not given", "order_path", "ilink", "= to_tready && flowing", "= to_tready"),
     Fault("a byte is altered", "order_path", "ilink", "to_tdata = from_tdata", "to_tdata = from_tdata | 1"),
     Fault("a short frame passes", "order_path", "ilink", "|| (from_tkeep != header_last_keep)", ""),

@@ -1,11 +1,14 @@
 """The hardware's and the host's decoders beside the `sbe` package, which reads CME's own schemas."""
 
+import csv
 import json
 import os
 import re
 import struct
 import subprocess
+from datetime import date
 from decimal import Decimal
+from xml.etree import ElementTree
 
 import pytest
 import sbe
@@ -97,10 +100,9 @@ def frame_events(schema, frame):
 
 def test_captures_and_encoded_messages_decode_alike_in_all_three(shared, schemas, tmp_path):
     ilink, mdp = schemas
-    frames, packets = (
-        [payload(file) for file in (shared / "data/cme").glob(f"{name}*.pcap")] for name in ("ilink", "mdp")
-    )
-    assert (len(frames), len(packets)) == (2, 5)
+    frames = [payload(shared / f"data/cme/ilink3-{name}.pcap") for name in ("sequence", "quotecancel")]
+    packets = [payload(file) for file in (shared / "data/cme").glob("mdp3-v9-*.pcap")]
+    assert len(packets) == 5
     orders = [
         encode(ilink, template, Price={"mantissa": nanos}, SecurityID=42_140_878, Side=side, OrderQty=37)
         for template in (514, 515)
@@ -126,22 +128,155 @@ def test_captures_and_encoded_messages_decode_alike_in_all_three(shared, schemas
     vectors = [{"is_packet": False, "bytes": list(one), "events": frame_events(ilink, one)} for one in frames]
     vectors += [{"is_packet": True, "bytes": list(one), "events": packet_events(mdp, one)} for one in packets]
     assert sum(len(vector["events"]) for vector in vectors) > 45
-    (tmp_path / "vectors.json").write_text(json.dumps(vectors))
-    command = "cargo test --locked --workspace --all-features --lib -- --ignored the_outside_decoder_agrees"
-    env = os.environ | {"LIMITGATE_VECTORS": str(tmp_path / "vectors.json")}
+    check_in_rust("the_outside_decoder_agrees", vectors, tmp_path)
+
+
+def check_in_rust(test, vectors, folder):
+    (folder / "vectors.json").write_text(json.dumps(vectors))
+    command = f"cargo test --locked --workspace --all-features --test card -- --ignored {test}"
+    env = os.environ | {"LIMITGATE_VECTORS": str(folder / "vectors.json")}
     done = subprocess.run(command.split(), cwd=ROOT, env=env, capture_output=True, text=True, check=False)
-    assert done.returncode == 0 and "the_outside_decoder_agrees ... ok" in done.stdout, done.stdout
+    assert done.returncode == 0 and f"{test} ... ok" in done.stdout, done.stdout
 
 
-def test_every_number_in_the_abi_is_the_schemas(schemas):
+def messages_of(schema):
+    return [one for one in ElementTree.parse(schema).iter() if one.tag.endswith("}message")]
+
+
+# What each message's name says that it is. The first that matches holds.
+ILINK_SORTS = {
+    "Ack$|Response|Reject|Report|NotApplied|^Retransmission": "Response",
+    "^Sequence|^Terminate": "Session",
+    "^NewOrderSingle|^OrderCancelReplaceRequest": "Order",
+    "^OrderCancelRequest|^QuoteCancel|^OrderMassActionRequest": "Cancel",
+    "^MassQuote|Cross": "Refused",
+    "": "Harmless",
+}
+MDP_SORTS = {
+    "^AdminHeartbeat": "Heartbeat",
+    "^ChannelReset": "Reset",
+    "^SecurityStatus$": "Status",
+    "^MDIncrementalRefreshBook$": "Book({})",
+    "^MDIncrementalRefreshTradeSummary$": "Trades({})",
+    "^MDIncrementalRefreshLimitsBanding$": "Limits({})",
+    "^MDIncrementalRefreshDailyStatistics$": "DailyStatistics({})",
+    "^SnapshotFullRefresh$": "Snapshot({})",
+    "^MDInstrumentDefinitionFuture$": "Future({})",
+    "^MDInstrumentDefinitionOption$": "Option({})",
+    "^MDInstrumentDefinitionSpread$": "Spread({})",
+    "Snapshot": "OtherSnapshot",
+    "^MDIncrementalRefresh|^QuoteRequest": "OtherChange",
+    "": "Other|OtherChange",
+}
+
+
+def test_every_template_of_every_schema_is_sorted(shared, tmp_path):
+    templates = []
+    for schema in sorted((shared / "data/cme").glob("*-schema-*.xml")):
+        for message in messages_of(schema):
+            name = message.get("name").removesuffix(message.get("id"))
+            sorts = ILINK_SORTS if schema.name.startswith("ilink") else MDP_SORTS
+            sort = next(sort for pattern, sort in sorts.items() if re.search(pattern, name))
+            # A firm sends this one, to complete a last-look trade.
+            sort = "Refused" if name == "ExecutionAck" else sort
+            is_nine = any(re.fullmatch("PRICE(NULL)?9", field.get("type", "")) for field in message.iter())
+            templates.append(
+                [schema.name, int(message.get("id")), sort.format("Nine" if is_nine else "Seven")]
+            )
+    assert len({schema for schema, *_ in templates}) >= 7 and len(templates) > 200
+    check_in_rust("every_template_of_every_schema_is_sorted", templates, tmp_path)
+
+
+def capture(path, payloads):
+    """A pcap of raw IP, a packet a millisecond from 09:00 on 2025-04-07. Each is a port and its bytes."""
+    out, sent = struct.pack("<IHH4I", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 101), 0
+    for number, (port, data) in enumerate(payloads):
+        if port == 9000:
+            protocol, header = 6, struct.pack(">HHIIBBHHH", 50000, port, sent, 1, 0x50, 0x10, 999, 0, 0)
+            sent += len(data)
+        else:
+            protocol, header = 17, struct.pack(">4H", port, port, 8 + len(data), 0)
+        length = 20 + len(header) + len(data)
+        ip = struct.pack(">BBHIBBH8B", 0x45, 0, length, 0, 1, protocol, 0, 192, 0, 2, 1, 192, 0, 2, 2)
+        out += struct.pack("<4I", 1_744_034_400, 1000 * number, length, length) + ip + header + data
+    path.write_bytes(out)
+
+
+def test_definitions_fixings_and_snapshots_from_the_outside_encoder_give_the_verdicts(schemas, run, tmp_path):
+    ilink, mdp = schemas
+
+    def wire(price):
+        return {"mantissa": int(Decimal(price).scaleb(9))}
+
+    def packet(number, message, port=14310):
+        return port, struct.pack("<IQH", number, number, 2 + len(message)) + message
+
+    def sell(price):
+        message = encode(ilink, 514, Price=wire(price), SecurityID=4916, Side="Sell")
+        return 9000, struct.pack("<2H", 4 + len(message), 0xCAFE) + message
+
+    no_price = {"mantissa": NULL}
+    terms = {"MinPriceIncrement": wire("25"), "LowLimitPrice": no_price, "HighLimitPrice": no_price}
+    future = encode(
+        mdp,
+        54,
+        Symbol="ESM5",
+        SecurityID=4916,
+        DisplayFactor=wire("0.01"),
+        SecurityGroup="ES",
+        Asset="ES",
+        TotNumReports=2**32 - 1,
+        **terms,
+    )
+    friday = (date(2025, 4, 4) - date(1970, 1, 1)).days
+    fixing = {
+        "MDEntryPx": wire("511025"),
+        "SecurityID": 4916,
+        "TradingReferenceDate": friday,
+        "MDUpdateAction": "New",
+        "MDEntryType": "FixingPrice",
+    }
+    offer = {"MDEntryPx": wire("480000"), "MDPriceLevel": 1, "MDEntryType": "Offer"}
+    snapshot = encode(
+        mdp,
+        52,
+        [offer],
+        SecurityID=4916,
+        LastMsgSeqNumProcessed=2,
+        MDSecurityTradingStatus="ReadyToTrade",
+        LowLimitPrice=wire("480000"),
+        HighLimitPrice=no_price,
+    )
+    steps = [
+        packet(1, future),
+        sell("475525"),
+        packet(2, encode(mdp, 49, [fixing])),
+        sell("475525"),
+        sell("475500"),
+    ]
+    capture(tmp_path / "day.pcap", [*steps, packet(1, snapshot, port=22310), sell("479975")])
+    (tmp_path / "day.csv").write_text("time,event,symbol,price\n2025-04-07 08:59,settle,SPX,5074.08\n")
+    done = run("replay", tmp_path / "day.csv", tmp_path / "day.pcap", "--verdicts", "-")
+    found = [(row["reason"], row["low"]) for row in csv.DictReader(done.stdout.splitlines())]
+    assert found == [("no_limits", ""), ("", "4755.25"), ("below_limit", "4755.25"), ("below_limit", "4800")]
+    assert "locked" in done.stderr
+
+
+def test_every_number_in_the_abi_is_the_schemas(shared, schemas):
     ilink, mdp = schemas
     sources = [(ROOT / f"hdl/abi/src/{name}.rs").read_text() for name in ("ilink", "mdp")]
     orders, quotes = (
         {name: int(value, 0) for name, value in re.findall(r"(\w+) = (\w+);", text)} for text in sources
     )
     templates = re.findall(r"(?:passes\(|id: )(\d+), (?:block: )?(\d+)", sources[0])
-    assert len(templates) == 16
-    assert all(ilink.messages[int(template)].blockLength == int(block) for template, block in templates)
+    assert len(templates) == 19
+    # A template's block is that of the first schema to have it.
+    lengths = {
+        one.get("id"): one.get("blockLength")
+        for version in (9, 5)
+        for one in messages_of(shared / f"data/cme/ilink3-schema-v{version}.xml")
+    }
+    assert all(lengths[template] == block for template, block in templates)
     assert (int(ilink.id), int(mdp.id)) == (orders["SCHEMA"], quotes["SCHEMA"])
     assert all(
         encode(ilink, one, ClOrdID="marked")[8 + orders["ORDER_ID"] :][:6] == b"marked"
