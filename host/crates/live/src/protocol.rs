@@ -25,7 +25,7 @@ impl Parser {
     /// The event is stamped `now`, whatever time the line gives. A header is no event.
     pub fn parse(&mut self, line: &[u8], now: Time, context: &mut Context) -> Result<Option<Event>> {
         self.line += 1;
-        // One line cannot be settled from the lines after it.
+        // The lines after this one cannot be read to learn its decimal mark.
         let hints = Hints { decimal: Some(Mark::Point), ..Hints::default() };
         let fault = |cause: &str| Error::at_line(NAME, self.line, cause);
         if line.starts_with(b"{") {

@@ -37,7 +37,7 @@ fn close_column(header: &Header) -> Option<usize> {
     })
 }
 
-/// The closes of `month`. Every row's date is read, since any may settle the others' spelling.
+/// The closes of `month`. Every row's date is read, since any may show the others' spelling.
 pub fn read(stream: Stream, hints: &Hints, month: Month, warnings: &mut Vec<String>) -> Result<Vec<Close>> {
     let fits = |header: &Header| header.find(DATE).is_some() && close_column(header).is_some();
     let mut closes = Vec::new();

@@ -185,25 +185,22 @@ impl Packets {
                 .into();
             let payload = bytes.get(payload..).unwrap_or_default();
             SlicedPacket::from_ether_type(ether_type, payload)
-                .map_err(|_| Some(LaxSlicedPacket::from_ether_type(ether_type, payload)))
+                .map_err(|_| destination(&LaxSlicedPacket::from_ether_type(ether_type, payload)))
         };
         let sliced = match interface.link {
-            Linktype::ETHERNET => {
-                SlicedPacket::from_ethernet(bytes).map_err(|_| LaxSlicedPacket::from_ethernet(bytes).ok())
-            }
+            Linktype::ETHERNET => SlicedPacket::from_ethernet(bytes)
+                .map_err(|_| destination(&LaxSlicedPacket::from_ethernet(bytes).ok()?)),
             Linktype::LINUX_SLL => cooked(14, 16),
             Linktype::LINUX_SLL2 => cooked(0, 20),
             Linktype::RAW | Linktype::IPV4 | Linktype::IPV6 => {
-                SlicedPacket::from_ip(bytes).map_err(|_| LaxSlicedPacket::from_ip(bytes).ok())
+                SlicedPacket::from_ip(bytes).map_err(|_| destination(&LaxSlicedPacket::from_ip(bytes).ok()?))
             }
             other => return Err(format!("link type {other} is not read; capture Ethernet")),
         };
         match sliced {
             Ok(sliced) if !sliced.is_ip_payload_fragmented() => self.transport(&sliced)?,
             cut => {
-                self.found.extend(
-                    cut.err().flatten().as_ref().and_then(destination).map(|to| Wire::Damaged { to }),
-                );
+                self.found.extend(cut.err().flatten().map(|to| Wire::Damaged { to }));
                 self.unreadable += 1;
             }
         }
