@@ -238,3 +238,31 @@ fn a_truncated_or_unusable_file_names_the_place_and_the_cause() {
         .run("replay bars")
         .refused(&["bars, record 1", "use the schemas"]);
 }
+
+#[test]
+fn a_fixing_or_a_settlement_in_statistics_serves_the_trade_date_after_its_own() {
+    // Each is sent at the start of Wednesday's trade date, and is of this many days before Wednesday.
+    let statistic = |stat_type, days: u64, stat_flags, price: i64| v3::StatMsg {
+        hd: RecordHeader::new::<v3::StatMsg>(rtype::STATISTICS, 1, 7, 1),
+        ts_recv: nanos(START),
+        ts_ref: nanos(START - days * DAY),
+        stat_type,
+        stat_flags,
+        price: price * ONE,
+        ..Default::default()
+    };
+    let desk = Desk::new();
+    desk.write("limits.csv", "period,product,band,level1,level2,level3\n2024Q2,ES,300,600,1200,1800\n");
+    desk.write("day.csv", story("2024-05-07\n15:05 settle SPX 5000\n20:00 sell ESM4 1").0);
+    let (daily, quarterly) = ("", "--rules 2009 --limits limits.csv");
+    for (rules, record, ending) in [
+        (daily, statistic(10, 1, 0, 5200), "below_limit,4850,5550\n"),
+        (daily, statistic(10, 2, 0, 5200), "no_limits,,\n"),
+        (quarterly, statistic(3, 1, 3, 5200), "below_limit,4900,5500\n"),
+        (quarterly, statistic(3, 1, 8, 5200), "no_limits,,\n"),
+    ] {
+        desk.write("statistics.dbn", file(3, &[(&record).into()]));
+        let verdicts = desk.replay(&format!("day.csv statistics.dbn {rules}")).0;
+        assert!(verdicts.ends_with(ending), "{verdicts}");
+    }
+}

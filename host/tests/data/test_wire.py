@@ -202,64 +202,96 @@ def capture(path, payloads):
     path.write_bytes(out)
 
 
-def test_definitions_fixings_and_snapshots_from_the_outside_encoder_give_the_verdicts(schemas, run, tmp_path):
-    ilink, mdp = schemas
+@pytest.mark.parametrize(
+    ("version", "places", "templates"),
+    [(9, 9, (54, 55, 56, 49, 50, 52)), (8, 7, (27, 41, 29, 33, 34, 38))],
+)
+def test_messages_from_the_outside_encoder_give_the_verdicts(
+    shared, schemas, run, tmp_path, version, places, templates
+):
+    with (shared / f"data/cme/mdp3-schema-v{version}.xml").open() as file:
+        mdp = sbe.Schema.parse(file)
+    future, option, spread, statistics, limits, snapshot = templates
+    no_price = {"mantissa": NULL}
 
-    def wire(price):
-        return {"mantissa": int(Decimal(price).scaleb(9))}
+    def wire(price, places=places):
+        return {"mantissa": int(Decimal(price).scaleb(places))}
 
     def packet(number, message, port=14310):
         return port, struct.pack("<IQH", number, number, 2 + len(message)) + message
 
-    def sell(price):
-        message = encode(ilink, 514, Price=wire(price), SecurityID=4916, Side="Sell")
+    def sell(security, price):
+        message = encode(schemas[0], 514, Price=wire(price, 9), SecurityID=security, Side="Sell")
         return 9000, struct.pack("<2H", 4 + len(message), 0xCAFE) + message
 
-    no_price = {"mantissa": NULL}
-    terms = {"MinPriceIncrement": wire("25"), "LowLimitPrice": no_price, "HighLimitPrice": no_price}
-    future = encode(
-        mdp,
-        54,
-        Symbol="ESM5",
-        SecurityID=4916,
-        DisplayFactor=wire("0.01"),
-        SecurityGroup="ES",
-        Asset="ES",
-        TotNumReports=2**32 - 1,
-        **terms,
-    )
+    def define(template, security, symbol, group=None, entries=()):
+        fields = {field.name: field for field in mdp.messages[template].fields}
+        values = {
+            "Symbol": symbol,
+            "SecurityID": security,
+            "DisplayFactor": wire("0.01"),
+            "MinPriceIncrement": wire("25"),
+        }
+        values |= {"LowLimitPrice": no_price, "HighLimitPrice": no_price, "TotNumReports": 2**32 - 1}
+        values |= {group: [blank(fields[group].fields) | entry for entry in entries]} if group else {}
+        return encode(mdp, template, **values)
+
     friday = (date(2025, 4, 4) - date(1970, 1, 1)).days
     fixing = {
         "MDEntryPx": wire("511025"),
-        "SecurityID": 4916,
+        "SecurityID": 1,
         "TradingReferenceDate": friday,
         "MDUpdateAction": "New",
         "MDEntryType": "FixingPrice",
     }
-    offer = {"MDEntryPx": wire("480000"), "MDPriceLevel": 1, "MDEntryType": "Offer"}
-    snapshot = encode(
+    band = {"LowLimitPrice": wire("480000"), "HighLimitPrice": no_price}
+    offer = {"MDEntryPx": wire("490000"), "MDPriceLevel": 1, "MDEntryType": "Offer"}
+    locked = encode(
         mdp,
-        52,
+        snapshot,
         [offer],
-        SecurityID=4916,
-        LastMsgSeqNumProcessed=2,
+        SecurityID=1,
+        LastMsgSeqNumProcessed=7,
         MDSecurityTradingStatus="ReadyToTrade",
-        LowLimitPrice=wire("480000"),
-        HighLimitPrice=no_price,
+        **band | {"LowLimitPrice": wire("490000")},
     )
+    # The option's and the spread's symbols say nothing, so their definitions alone tie them to ESM5.
     steps = [
-        packet(1, future),
-        sell("475525"),
-        packet(2, encode(mdp, 49, [fixing])),
-        sell("475525"),
-        sell("475500"),
+        packet(1, define(future, 1, "ESM5")),
+        packet(2, define(future, 2, "ESU5")),
+        packet(
+            3,
+            define(
+                option, 3, "PUT", "NoUnderlyings", [{"UnderlyingSecurityID": 1, "UnderlyingSymbol": "ESM5"}]
+            ),
+        ),
+        packet(4, define(spread, 4, "PAIR", "NoLegs", [{"LegSecurityID": 1}, {"LegSecurityID": 2}])),
+        sell(1, "475525"),
+        packet(5, encode(mdp, statistics, [fixing, fixing | {"SecurityID": 2}])),
+        *(sell(*order) for order in ((1, "475525"), (1, "475500"), (3, "500"), (4, "-2500"))),
+        packet(6, encode(mdp, limits, [band | {"SecurityID": 1}])),
+        sell(1, "479975"),
+        packet(1, locked, port=22310),
+        sell(1, "489975"),
+        sell(3, "500"),
     ]
-    capture(tmp_path / "day.pcap", [*steps, packet(1, snapshot, port=22310), sell("479975")])
+    capture(tmp_path / "day.pcap", steps)
     (tmp_path / "day.csv").write_text("time,event,symbol,price\n2025-04-07 08:59,settle,SPX,5074.08\n")
     done = run("replay", tmp_path / "day.csv", tmp_path / "day.pcap", "--verdicts", "-")
-    found = [(row["reason"], row["low"]) for row in csv.DictReader(done.stdout.splitlines())]
-    assert found == [("no_limits", ""), ("", "4755.25"), ("below_limit", "4755.25"), ("below_limit", "4800")]
-    assert "locked" in done.stderr
+    found = [
+        f"{row['reason'] or row['verdict']} {row['low']}".strip()
+        for row in csv.DictReader(done.stdout.splitlines())
+    ]
+    assert found == [
+        "no_limits",
+        "accept 4755.25",
+        "below_limit 4755.25",
+        "accept",
+        "accept",
+        "below_limit 4800",
+        "below_limit 4900",
+        "halted",
+    ]
 
 
 def test_every_number_in_the_abi_is_the_schemas(shared, schemas):
