@@ -114,7 +114,7 @@ impl<G: Gate> Engine<G> {
         self.state.table.forget_symbols();
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, event: &Event, position: u32, run: &mut Run<impl Observer>) -> Result<()> {
         if event.time >= self.market().due() || event.time < self.market().now() {
             self.judge(run)?;
@@ -211,6 +211,7 @@ impl<G: Gate> Engine<G> {
     }
 
     /// Tells the market of an order in a pre-open, or of a trade that counts for a fixing or a breaker.
+    #[inline(never)]
     fn count(&mut self, event: &Event, order: Order, run: &mut Run<impl Observer>) -> Result<(), GateError> {
         let (Some(answered), Some(_)) = (self.judge(run)?, self.state.table.get(order.slot())) else {
             return Ok(());

@@ -33,6 +33,7 @@ pub struct State {
 
 /// What callers may read.
 impl State {
+    #[inline]
     pub fn market(&self) -> &Market {
         &self.market
     }

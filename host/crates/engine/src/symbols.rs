@@ -15,6 +15,7 @@ impl Symbol {
     /// The empty symbol, of an event that needs none.
     pub const NONE: Self = Self(0);
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -77,6 +78,7 @@ impl Symbols {
         &self.stand_ins
     }
 
+    #[inline]
     pub fn name(&self, symbol: Symbol) -> &str {
         &self.names[symbol.index()]
     }

@@ -55,6 +55,7 @@ impl Market {
         Ok(market)
     }
 
+    #[inline]
     pub fn now(&self) -> Time {
         self.state.now
     }
