@@ -46,6 +46,8 @@ pub struct Contract {
     pub is_option: bool,
     /// As it was last handed out.
     pub entry: Entry,
+    /// It has expired and been closed, so its entry will not change again.
+    pub is_over: bool,
     pub lock: Lock,
     pub declared: Option<Lock>,
     /// Its limits when its entry was last worked out on this trade date, to tell when they move.
@@ -64,6 +66,7 @@ impl Contract {
             key,
             listing,
             is_option,
+            is_over: false,
             entry,
             lock,
             declared,
@@ -107,6 +110,11 @@ impl Contracts {
 
     pub fn ids(&self) -> impl Iterator<Item = ContractId> {
         (0..).zip(&self.by_id).filter(|(_, contract)| contract.is_some()).map(|(id, _)| ContractId(id))
+    }
+
+    /// All but those that are over.
+    pub fn current_ids(&self) -> impl Iterator<Item = ContractId> {
+        self.ids().filter(|&id| !self[id].is_over)
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Contract> {

@@ -202,7 +202,7 @@ impl Market {
         self.state.families = edition.ids().map(family).collect();
         self.state.primaries = vec![None; self.state.families.len()];
         (self.state.stock_halts, self.has_opening) = Default::default();
-        for id in self.state.contracts.ids().collect::<Vec<_>>() {
+        for id in self.state.contracts.current_ids().collect::<Vec<_>>() {
             let Contract { key, entry, lock, .. } = &self.state.contracts[id];
             self.state.contracts[id] =
                 Contract { entry: *entry, lock: *lock, ..self.new_contract(key.clone()) };

@@ -9,7 +9,7 @@ use crate::rulebook::ProductId;
 use crate::rules::BeforeOpenStage;
 use crate::timeline::{self, Change, What};
 use compact_str::CompactString;
-use limitgate_gate::{Entry, Price, Side};
+use limitgate_gate::{Entry, Price, Side, State};
 
 impl Market {
     #[inline]
@@ -26,6 +26,10 @@ impl Market {
         let (state, contract) = (&self.state, &self.state.contracts[id]);
         let parts @ (computed, feed) = state.computed_and_feed(&contract.key, &contract.listing);
         let (entry, now) = (state.enforced(&contract.key, parts), state.now);
+        let expiry = || contract.listing.expiry(state.edition(), &state.rulebook.calendar);
+        let is_over = entry.state == State::Closed
+            && entry.limits.is_none()
+            && expiry().is_some_and(|expiry| expiry < state.day.start);
         if state.edition().feed_decides() {
             self.warn_of_an_old_band(id);
         }
@@ -38,6 +42,7 @@ impl Market {
             contract.declared = None;
         }
         contract.entry = Entry { declared: contract.declared, ..entry };
+        contract.is_over = is_over;
         self.changed.insert(id);
         contract.entry
     }

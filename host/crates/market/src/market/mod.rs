@@ -52,7 +52,7 @@ impl Market {
 
     /// Any entry may have changed, and any key.
     fn outdate_all(&mut self) {
-        self.outdated.extend(self.state.contracts.ids());
+        self.outdated.extend(self.state.contracts.current_ids());
         self.key_revision += 1;
         self.find_primaries();
     }
