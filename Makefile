@@ -43,6 +43,7 @@ verilog: verilator
 lint: verilog $(TOOLS)
 	cargo fmt --all --check
 	cargo clippy $(EVERYTHING) --all-targets -- -D warnings
+	cargo clippy --locked -p limitgate-gate -- -D warnings
 	cd host/peers && cargo fmt --check && cargo clippy --locked --all-targets -- -D warnings
 	cd host/fuzz && cargo fmt --check && RUSTFLAGS='--cfg fuzzing' cargo clippy --locked -- -D warnings
 	verilator --lint-only -Wall $(V)/limitgate_core.v
