@@ -27,7 +27,7 @@ fn time<T: Clone>(criterion: &mut Criterion, name: &str, orders: &[T], mut passe
 }
 
 fn limitgate(criterion: &mut Criterion) {
-    use limitgate::{Entry, Limits, Order, Side, Slot, SoftwareGate, State};
+    use limitgate_gate::{Entry, Limits, Order, Side, Slot, SoftwareGate, State};
     let slot = |contract| Slot::new(contract).unwrap();
     let entry =
         Entry::new(State::Open, Some(Limits::new(BAND[0].parse().unwrap(), BAND[1].parse().unwrap())));
