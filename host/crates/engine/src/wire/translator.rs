@@ -212,7 +212,8 @@ impl Translator {
             channel.sequencer.restore(now.0, next_packet);
             channel.freshness.restore();
         }
-        (self.has_gap, self.updates.unread_future) = (false, None);
+        self.has_gap = false;
+        self.updates.unread_futures.clear();
     }
 
     fn wire(&mut self, wire: Wire, out: &mut Output) -> Result<()> {
@@ -329,7 +330,7 @@ impl Translator {
     fn tell_doubts(&mut self, out: &mut Output) -> Result<()> {
         let any = |test: fn(&Channel) -> bool| self.channels.values().any(test);
         let has_gap = any(|channel| channel.freshness.has_loss() || channel.sequencer.is_silent())
-            || self.updates.unread_future.is_some();
+            || !self.updates.unread_futures.is_empty();
         let is_waiting = any(|channel| channel.sequencer.is_waiting());
         self.deadline = self
             .channels

@@ -5,7 +5,7 @@ use super::output::Output;
 use crate::error::Result;
 use crate::event::{Id, Kind};
 use compact_str::{CompactString, format_compact};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use limitgate_gate::{Price, Side, Verdict};
 use limitgate_globex::ilink::{Piece, Request};
 use limitgate_globex::mdp::{Phase, Reference, Scope, Top, Update};
@@ -23,8 +23,8 @@ pub struct Updates {
     pub warnings: Vec<String>,
     warned_of_a_name: bool,
     warned_of_a_factor: bool,
-    /// The quotes of a product's future could not be read, so its lock is not known.
-    pub unread_future: Option<SecurityId>,
+    /// Products' futures whose quotes could not be read, so that their locks are not known.
+    pub unread_futures: HashSet<SecurityId>,
 }
 
 /// Whether the later update leaves nothing of the earlier one.
@@ -57,9 +57,9 @@ fn status(phase: Phase) -> News {
 
 impl Updates {
     pub fn new(instruments: Instruments) -> Self {
-        let (held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_future) =
+        let (held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_futures) =
             Default::default();
-        Self { instruments, held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_future }
+        Self { instruments, held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_futures }
     }
 
     pub fn count_unread(&mut self, what: CompactString) {
@@ -156,7 +156,7 @@ impl Updates {
                 Ok((named, factor)) => self.priced(update, &named, factor, out),
                 Err((name, _)) => {
                     if matches!(update, Update::Top { .. }) && self.instruments.is_listed_future(&name) {
-                        self.unread_future = Some(security);
+                        self.unread_futures.insert(security);
                     }
                     self.hold(security, update)
                 }
@@ -211,7 +211,7 @@ impl Updates {
 
     /// Takes what was held for an id that has just been named.
     pub fn release(&mut self, id: SecurityId, out: &mut Output) -> Result<()> {
-        self.unread_future.take_if(|unread| *unread == id);
+        self.unread_futures.remove(&id);
         self.held.remove(&id).into_iter().flatten().try_for_each(|update| self.mdp(update, out))
     }
 }
