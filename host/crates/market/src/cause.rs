@@ -1,6 +1,7 @@
 //! Why something has changed, in the words of the timeline.
 
 use crate::rulebook::Level;
+use limitgate_gate::Side;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
@@ -18,8 +19,8 @@ pub enum Cause {
     Bid,
     Unlocked,
     Declared,
-    Period,
-    LockedAtPeriodEnd,
+    Period(Side),
+    LockedAtPeriodEnd(Side),
     FreeAtPeriodEnd,
     HaltOver,
     Lapse,
@@ -29,12 +30,14 @@ pub enum Cause {
     Uncrossed,
     NyseDeclared(Level),
     NyseDerived(Level),
+    NyseKnown(Level),
     NyseOver,
     Breaker,
     BreakerOver,
     Feed,
     FeedLevel,
     Difference,
+    Reached,
 }
 
 impl Cause {
@@ -60,8 +63,10 @@ impl Cause {
             Self::Bid => ("limit bid", LADDER),
             Self::Unlocked => ("off the limit", LADDER),
             Self::Declared => ("declared by exchange staff", LADDER),
-            Self::Period => ("limit offered starts a period", LADDER),
-            Self::LockedAtPeriodEnd => ("limit offered at the end of the period", LADDER),
+            Self::Period(Side::Sell) => ("limit offered starts a period", LADDER),
+            Self::Period(Side::Buy) => ("limit bid starts a period", LADDER),
+            Self::LockedAtPeriodEnd(Side::Sell) => ("limit offered at the end of the period", LADDER),
+            Self::LockedAtPeriodEnd(Side::Buy) => ("limit bid at the end of the period", LADDER),
             Self::FreeAtPeriodEnd => ("the period ended off the limit", LADDER),
             Self::HaltOver => ("the halt is over", LADDER),
             Self::Lapse => ("the level lapses for the afternoon", LADDER),
@@ -75,12 +80,16 @@ impl Cause {
             Self::NyseDerived(level) => {
                 return (format!("the index fell to NYSE level {}", level.number()), NYSE);
             }
+            Self::NyseKnown(level) => {
+                return (format!("NYSE level {} halt, from the known halts", level.number()), NYSE);
+            }
             Self::NyseOver => ("the NYSE halt is over", NYSE),
             Self::Breaker => ("dynamic circuit breaker", TODAY),
             Self::BreakerOver => ("the circuit breaker's pause is over", TODAY),
             Self::Feed => ("the exchange's feed", "The feed decides"),
             Self::FeedLevel => ("the exchange has moved to this level", "Reconciliation"),
             Self::Difference => ("difference", "Reconciliation"),
+            Self::Reached => ("reached", "Bars"),
         };
         (words.into(), rule)
     }

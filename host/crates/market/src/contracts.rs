@@ -56,6 +56,8 @@ pub struct Contract {
     pub indicative_price: Option<Price>,
     pub fixing: Fixing,
     pub difference: Option<Difference>,
+    /// The limits that its bars have reached on this trade date, each with its name.
+    pub reached: Vec<(Price, String)>,
 }
 
 impl Contract {
@@ -75,6 +77,7 @@ impl Contract {
             indicative_price,
             fixing,
             difference,
+            reached: Vec::new(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::cause::Cause;
 use crate::error::Result;
-use crate::rulebook::{BeforeOpen, DayKind, Edition, Formula, ProductId, Rulebook};
+use crate::rulebook::{BeforeOpen, DayKind, Edition, Formula, Level, ProductId, Rulebook, known_halt};
 use crate::time::{SECOND, Time};
 use jiff::civil::{Date, Time as Clock};
 use std::ops::Range;
@@ -16,6 +16,8 @@ pub struct Day {
     pub regular: Time,
     pub stock_close: Time,
     pub close: Time,
+    /// The market-wide halt that history has on this date, if it was asked for.
+    pub known_halt: Option<(Time, Level)>,
     late_open: Time,
     shift_minutes: i64,
     sessions: Vec<Range<Time>>,
@@ -68,6 +70,7 @@ impl Day {
             regular: Time::at(date, hours.regular),
             stock_close: edition.stock_close_on(calendar, date),
             close,
+            known_halt: known_halt(date).filter(|_| rulebook.choices.known_halts),
             late_open: late_open.unwrap_or_default(),
             shift_minutes: if early { hours.early.shift_minutes.into() } else { 0 },
             sessions: traded().map(session).collect(),
@@ -88,6 +91,7 @@ impl Day {
             self.sessions.iter().chain(self.stops.iter().flatten()).flat_map(|span| [span.start, span.end]),
         );
         instants.extend(self.edition.ids().filter_map(|product| self.lapse(product)));
+        instants.extend(self.known_halt.map(|(time, _)| time));
         match self.edition.before_open {
             Some(BeforeOpen::HaltFrom(from)) => instants.push(self.at(from)),
             Some(BeforeOpen::PreopenIfLockedAt(tests)) => instants.extend(tests.map(|clock| self.at(clock))),
@@ -124,13 +128,28 @@ impl Day {
         (self.first_fixing..self.stock_close).contains(&now)
     }
 
+    /// When the product's band or levels give way to other limits: as regular hours begin, at the
+    /// fixing, or at the close.
+    pub fn limits_end(&self, product: ProductId, now: Time) -> Time {
+        let formula = &self.edition.rule(product).formula;
+        match now {
+            _ if now < self.regular && !formula.is_monthly() => self.regular,
+            _ if now < self.stock_close && formula.is_daily() => self.stock_close,
+            _ => self.close,
+        }
+    }
+
     pub fn stocks_trade(&self, now: Time) -> bool {
         (self.regular..self.stock_close).contains(&now)
     }
 
     pub fn is_open(&self, product: ProductId, now: Time, late: bool) -> bool {
         let within = |spans: &[Range<Time>]| spans.iter().any(|span| span.contains(&now));
-        within(&self.sessions) && !within(&self.stops[product.0]) && !(late && now < self.late_open)
+        let is_listed = self.edition[product].listed.is_none_or(|first| first <= self.date);
+        is_listed
+            && within(&self.sessions)
+            && !within(&self.stops[product.0])
+            && !(late && now < self.late_open)
     }
 
     pub fn cause_at(&self, now: Time) -> Cause {

@@ -40,7 +40,8 @@ impl MarketState {
 
     /// The level, deeper than the one in force, whose limit is exactly `low`.
     pub fn deeper_level_at(&self, future @ (product, _): Future, low: Price) -> Option<Level> {
-        let (in_force, today) = (self.level(product)?, self.references(self.day.date));
+        let in_force = self.level(product).map(|_| self.family(product).ladder.level())?;
+        let today = self.references(self.day.date);
         let (reference, levels) = (today.price(future)?, today.thresholds(product)?.levels?);
         let rounder = Rounder { tick: self.edition()[product].tick };
         Level::ALL

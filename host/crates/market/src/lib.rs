@@ -51,7 +51,7 @@ mod timeline;
 pub use contracts::{ContractId, Key};
 pub use day::trade_date;
 pub use error::{Error, Result, quoted};
-pub use market::{Market, Outdated};
+pub use market::{Bar, Market, Outdated};
 pub use memory::Memory;
 pub use month::MonthDates;
 pub use news::{DatedReference, Definition, GroupStatus, News};

@@ -5,7 +5,7 @@ use crate::listing::Future;
 use crate::memory::Memory;
 use crate::month::MonthDates;
 use crate::points::Points;
-use crate::rulebook::{Calendar, Edition, ProductId, Term};
+use crate::rulebook::{Calendar, Edition, Formula, ProductId, Term};
 use jiff::civil::Date;
 use limitgate_gate::symbol::{Month, Shape};
 use rust_decimal::Decimal;
@@ -42,17 +42,23 @@ impl References<'_> {
     pub fn price(self, future @ (product, month): Future) -> Option<Points> {
         let (edition, known) = (self.edition, self.memory.references.get(&self.date)?);
         let name = name_of(edition, future);
-        let stated = if edition.rule(product).formula.is_daily() {
+        let fixing = || {
             let of_leader = || known.fixings.get(&name_of(edition, (edition[product].leader, month)));
-            known
-                .fixings
-                .get(&name)
-                .or_else(of_leader)
-                .and_then(|&fixing| round_fixing(edition, product, fixing).ok())
-        } else {
-            known.settlements.get(&name).copied()
+            round_fixing(edition, product, *known.fixings.get(&name).or_else(of_leader)?).ok()
+        };
+        let settlement = || known.settlements.get(&name).copied();
+        let stated = match edition.rule(product).formula {
+            Formula::Daily { .. } => fixing(),
+            Formula::Offsets { .. } => fixing().or_else(settlement),
+            _ => settlement(),
         };
         stated.or_else(|| known.listed.contains(&name).then(|| self.implied(future)).flatten())
+    }
+
+    /// The contract's previous settlement. If none was given, its reference stands in.
+    pub fn settlement(self, future: Future) -> Option<Points> {
+        let known = self.memory.references.get(&self.date)?;
+        known.settlements.get(&name_of(self.edition, future)).copied().or_else(|| self.price(future))
     }
 
     /// A new month takes its standard contract's settlement, or extends the carry between the

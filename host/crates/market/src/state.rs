@@ -11,7 +11,7 @@ use crate::listing::{Future, Listing, scope};
 use crate::memory::Memory;
 use crate::reconcile::{feed_alone, tighter};
 use crate::references::{References, name_of};
-use crate::rulebook::{Edition, Expiry, Level, ProductId, Rulebook};
+use crate::rulebook::{BreakerPause, Edition, Expiry, Level, ProductId, Rulebook};
 use crate::rules::{BeforeOpenStage, CircuitBreaker, LadderState, StockHalts};
 use crate::time::Time;
 use jiff::civil::Date;
@@ -229,15 +229,27 @@ impl MarketState {
         let (family, late) = (self.family(product), self.memory.late.contains(&self.edition()[product].code));
         if self.now >= expiry.at || !self.day.is_open(product, self.now, late) {
             State::Closed
-        } else if self.all_months_halted(product)
+        } else if self.stock_halt_until(product).is_some()
+            || family.before_open == BeforeOpenStage::Halted
             || (family.ladder.is_halted() && self.ladder_binds(future))
             || self.feed_halts_leader(future)
         {
             State::Halted
         } else if family.before_open == BeforeOpenStage::PreOpen {
-            State::PreOpen
+            self.state_by_breaker(future).min(State::PreOpen)
         } else {
-            State::Open
+            self.state_by_breaker(future)
+        }
+    }
+
+    /// A month that pauses alone is the leader's, and its followers trade on.
+    fn state_by_breaker(&self, (product, month): Future) -> State {
+        let breaker = &self.family(product).breaker;
+        let alone = breaker.alone_until(month).filter(|_| self.edition()[product].leader == product);
+        match self.edition().breaker.filter(|_| breaker.until().or(alone).is_some()) {
+            Some(rule) if rule.pause == BreakerPause::Halt => State::Halted,
+            Some(_) => State::PreOpen,
+            None => State::Open,
         }
     }
 
@@ -254,7 +266,8 @@ impl MarketState {
         self.stock_halts.until().filter(|_| !self.edition().rule(product).formula.is_monthly())
     }
 
-    pub fn all_months_halted(&self, product: ProductId) -> bool {
+    /// Whether every month is halted, or paused by the breaker.
+    pub fn all_months_stopped(&self, product: ProductId) -> bool {
         let family = self.family(product);
         self.stock_halt_until(product).is_some()
             || family.before_open == BeforeOpenStage::Halted
@@ -272,13 +285,16 @@ impl MarketState {
             .filter(|&until| until != Time::NEVER)
     }
 
-    fn ladder_binds(&self, (product, month): Future) -> bool {
+    pub fn ladder_binds(&self, (product, month): Future) -> bool {
         !self.edition().rule(product).lead_month_only || month == self.family(product).primary
     }
 
-    /// The level in force, unless a band is.
+    /// The level in force, unless a band is. Of two sides' levels, it is the further.
     pub fn level(&self, product: ProductId) -> Option<Level> {
         let (formula, family) = (&self.edition().rule(product).formula, self.family(product));
+        if formula.is_two_way() {
+            return Some(family.ladder.level().max(family.ladder.upper_level()));
+        }
         let overnight = self.now < self.day.regular && family.before_open != BeforeOpenStage::PreOpen;
         (!overnight && !formula.is_monthly() && !self.after_the_fixing(product))
             .then_some(family.ladder.level())
@@ -297,7 +313,15 @@ impl MarketState {
             (Rounder { tick: self.edition()[product].tick }, self.references(self.day.date));
         let (reference, thresholds) = (today.price(future)?, today.thresholds(product)?);
         let under = |level: Level| Some(rounder.under(reference, level.of(thresholds.levels?)));
+        let is_last_day = || self.expiry(future).day == self.day.date;
         match self.level(product) {
+            _ if self.edition().rule(product).formula.is_monthly() && is_last_day() => Some(Limits::ANY),
+            Some(_) if self.edition().rule(product).formula.is_two_way() => {
+                let ladder = &self.family(product).ladder;
+                let levels = thresholds.levels.unwrap_or([thresholds.band; 3]);
+                let at = |level: Level| rounder.around(reference, level.of(levels));
+                Some(Limits::new(at(ladder.level()).low, at(ladder.upper_level()).high))
+            }
             Some(level) if self.ladder_binds(future) => under(level),
             Some(_) => Some(Limits::ANY),
             None if self.after_the_fixing(product) => {
@@ -307,9 +331,6 @@ impl MarketState {
                         .around(next.price(future)?, next.thresholds(product)?.band)
                         .tighter(under(Level::LAST)?),
                 )
-            }
-            None if thresholds.levels.is_none() && self.expiry(future).day == self.day.date => {
-                Some(Limits::ANY)
             }
             None => Some(rounder.around(reference, thresholds.band)),
         }

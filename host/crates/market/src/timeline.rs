@@ -7,7 +7,7 @@ use crate::rulebook::Level;
 use crate::state::MarketState;
 use crate::time::Time;
 use limitgate_gate::symbol::Shape;
-use limitgate_gate::{Limits, Lock, Price, State};
+use limitgate_gate::{Limits, Lock, Price, Side, State};
 use std::collections::BTreeMap;
 
 /// How a product stands. The limits are its primary month's, and the lock is its leader's.
@@ -29,11 +29,13 @@ pub enum What {
     Period,
     Indicative,
     Difference,
+    /// A bar has reached a limit.
+    Reached,
 }
 
 impl What {
     pub fn name(self) -> &'static str {
-        ["state", "level", "limits", "lock", "period", "indicative", "difference"][self as usize]
+        ["state", "level", "limits", "lock", "period", "indicative", "difference", "reached"][self as usize]
     }
 }
 
@@ -45,7 +47,7 @@ pub struct Change {
     pub symbol: String,
     pub what: What,
     pub condition: Condition,
-    /// The indicative opening price.
+    /// The indicative opening price, or the limit that a bar has reached.
     pub price: Option<Price>,
     /// When the period or the halt under way will end, if that is known.
     pub until: Option<Time>,
@@ -88,8 +90,9 @@ impl Timeline {
         };
         let lock = (before.lock != now.lock).then_some((What::Lock, why_locked));
         // One period can end and the next begin in the same instant, a level further down.
+        let side = if now.lock.bid && !now.lock.offered { Side::Buy } else { Side::Sell };
         let period = (now.in_period && (!before.in_period || before.level != now.level))
-            .then_some((What::Period, Cause::Period));
+            .then_some((What::Period, Cause::Period(side)));
         self.rows.extend(
             [main, lock, period].into_iter().flatten().map(|(what, cause)| change(state, id, what, cause)),
         );

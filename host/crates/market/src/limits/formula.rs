@@ -10,6 +10,8 @@ use rust_decimal::Decimal;
 pub struct Working {
     pub thresholds: Thresholds,
     pub steps: Vec<String>,
+    /// Where the exchange's practice differs from its formula.
+    pub note: Option<String>,
 }
 
 /// A threshold, with the arithmetic that gave it.
@@ -32,20 +34,23 @@ fn working(band: Step, levels: [Step; 3]) -> Result<Working, String> {
     };
     let three = [points(&levels[0])?, points(&levels[1])?, points(&levels[2])?];
     let thresholds = Thresholds::new(points(&band)?, Some(three))?;
-    Ok(Working { thresholds, steps: [band].into_iter().chain(levels).map(|(_, how)| how).collect() })
+    let steps = [band].into_iter().chain(levels).map(|(_, how)| how).collect();
+    Ok(Working { thresholds, steps, note: None })
 }
 
 /// From P, the average close over the month before the quarter.
 pub fn quarterly(edition: &Edition, product: ProductId, average: Decimal) -> Result<Working, String> {
     let own_step = edition.leader(product).step;
+    let mut published = None;
     let (levels, band_step) = match edition.rule(product).formula {
         Formula::Multiples { percent, step, band_step } => {
             let first = down(own_step.unwrap_or(step), format!("{percent} of P"), percent.of(average));
             let times = |count: u8| (first.0 * Decimal::from(count), format!("{count} times level 1"));
             ([first.clone(), times(2), times(3)], band_step)
         }
-        Formula::Percents { levels, step, band_step } => {
+        Formula::Percents { levels, step, band_step, published_band } => {
             let step = own_step.unwrap_or(step);
+            published = published_band.map(|percent| (step.nearest(percent.of(average)), percent, step));
             let level = |exact, percent| {
                 (step.nearest(exact), format!("{percent} of P = {}, to the nearest {step}", shown(exact)))
             };
@@ -53,20 +58,32 @@ pub fn quarterly(edition: &Edition, product: ProductId, average: Decimal) -> Res
         }
         _ => return Err("the product has no quarterly formula".into()),
     };
-    working(down(band_step, "half of level 1".into(), levels[0].0 / Decimal::TWO), levels)
+    let band = down(band_step, "half of level 1".into(), levels[0].0 / Decimal::TWO);
+    let note = published.filter(|&(other, ..)| other != band.0).map(|(other, percent, step)| {
+        let (other, ours) = (shown(other), shown(band.0));
+        format!("CME's notices would give a band of {other}, which is {percent} of P to the nearest {step}; the filing's formula gives {ours}")
+    });
+    Ok(Working { note, ..working(band, levels)? })
 }
 
-/// From the lead month's settlement. One on a boundary takes the lower tier.
-pub fn monthly(edition: &Edition, product: ProductId, settlement: Points) -> Result<Working, String> {
-    let Formula::Tiers(tiers) = &edition.rule(product).formula else {
-        return Err("the product has no tiers".into());
+/// Tiers come from the lead month's settlement, and one on a boundary takes the lower tier.
+/// Offsets come from the index's average, and the band is level 1.
+pub fn monthly(edition: &Edition, product: ProductId, basis: Points) -> Result<Working, String> {
+    let tiers = match edition.rule(product).formula {
+        Formula::Tiers(ref tiers) => tiers,
+        Formula::Offsets { levels, step, .. } => {
+            let levels = levels
+                .map(|percent| down(step, format!("{percent} of {basis}"), percent.of(basis.decimal())));
+            return working((levels[0].0, "level 1".into()), levels);
+        }
+        _ => return Err("the product has no monthly formula".into()),
     };
-    let tier =
-        tiers.iter().find(|tier| tier.up_to.is_none_or(|top| settlement <= top)).ok_or("no tier fits")?;
+    let tier = tiers.iter().find(|tier| tier.up_to.is_none_or(|top| basis <= top)).ok_or("no tier fits")?;
     let name = tier.up_to.map_or("the top tier".into(), |top| format!("the tier up to {top}"));
     Ok(Working {
         thresholds: Thresholds::new(tier.band, None)?,
-        steps: vec![format!("{settlement} is in {name}")],
+        steps: vec![format!("{basis} is in {name}")],
+        note: None,
     })
 }
 

@@ -5,7 +5,7 @@ mod formula;
 mod prices;
 mod thresholds;
 
-pub use average::{Average, Close, average};
+pub use average::{Average, Close, Closes};
 pub use formula::{Working, daily, monthly, quarterly};
 pub use prices::{Rounder, daily_step, round_fixing};
 pub use thresholds::{ThresholdTable, Thresholds};

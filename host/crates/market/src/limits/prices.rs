@@ -2,7 +2,7 @@
 
 use super::thresholds::Thresholds;
 use crate::points::{DecimalPrice, Points};
-use crate::rulebook::{Edition, ProductId};
+use crate::rulebook::{Edition, Formula, ProductId};
 use limitgate_gate::{Limits, Price};
 use rust_decimal::Decimal;
 
@@ -37,8 +37,9 @@ impl Rounder {
     }
 
     /// The limits of the band, then those of each level.
-    pub fn all(self, reference: Points, thresholds: Thresholds) -> Vec<Limits> {
-        let levels = thresholds.levels.into_iter().flatten().map(|level| self.under(reference, level));
+    pub fn all(self, formula: &Formula, reference: Points, thresholds: Thresholds) -> Vec<Limits> {
+        let limits = if formula.is_two_way() { Self::around } else { Self::under };
+        let levels = thresholds.levels.into_iter().flatten().map(|level| limits(self, reference, level));
         [self.around(reference, thresholds.band)].into_iter().chain(levels).collect()
     }
 

@@ -7,12 +7,13 @@ use crate::day::Day;
 use crate::error::Result;
 use crate::limits::ThresholdTable;
 use crate::memory::Memory;
-use crate::rulebook::{BeforeOpen, ProductId, Rulebook};
+use crate::rulebook::{BeforeOpen, Edition, ProductId, Rulebook};
 use crate::rules::{BeforeOpenStage, BeforeOpenTimes, StockHalts};
 use crate::state::{Family, MarketState};
 use crate::time::Time;
 use crate::timeline::Timeline;
 use jiff::civil::Date;
+use limitgate_gate::Lock;
 use std::collections::BTreeSet;
 
 /// How long an expired instrument's definition is kept, so that its orders are answered `closed`.
@@ -47,6 +48,7 @@ impl Market {
             wants_trades: false,
             has_opening: false,
             editions_used: Vec::new(),
+            halts_heard: BTreeSet::new(),
             timeline: Timeline::default(),
             warned_of: BTreeSet::new(),
             warnings: Vec::new(),
@@ -79,6 +81,11 @@ impl Market {
     /// Whether limits and halts come from the exchange's feed alone.
     pub fn feed_decides(&self) -> bool {
         self.state.edition().feed_decides()
+    }
+
+    /// The edition in force, and all that there are.
+    pub fn rules(&self) -> (&Edition, &Rulebook) {
+        (self.state.edition(), &self.state.rulebook)
     }
 
     pub fn editions_used(&self) -> &[String] {
@@ -118,6 +125,9 @@ impl Market {
         self.leaders().for_each(|leader| self.step_family(leader));
         let resumes_at = self.state.stock_halts.run(now);
         self.resume_futures(resumes_at);
+        if let Some((_, level)) = self.state.day.known_halt.filter(|&(time, _)| time == now) {
+            self.begin_known_halt(level);
+        }
         self.outdate_all();
         Ok(())
     }
@@ -133,11 +143,11 @@ impl Market {
         }
         let has_lapsed = state.day.lapse(leader).is_some_and(|at| at <= now);
         // With the quote feed in doubt, the lock is taken to hold.
-        let is_limit_offered = lock.offered || state.memory.has_gap;
+        let presumed = if state.memory.has_gap { Lock { offered: true, bid: true } } else { lock };
         let causes = [
             before_open.and_then(|times| family.before_open.test(times, now, lock)),
             rule.lapse.filter(|_| has_lapsed).and_then(|lapse| family.ladder.lapse(lapse.to_level)),
-            rule.ladder.and_then(|ladder| family.ladder.run(ladder, now, is_limit_offered)),
+            rule.ladder.and_then(|ladder| family.ladder.run(ladder, now, presumed)),
             family.breaker.run(now),
         ];
         self.family_changed(leader, causes.into_iter().flatten().last());
@@ -172,7 +182,7 @@ impl Market {
         let is_stopped = |code: &String| {
             let product = edition.product(code);
             product.is_some_and(|id| {
-                state.all_months_halted(id) || state.family(id).ladder.is_halted() || state.lock(id).any()
+                state.all_months_stopped(id) || state.family(id).ladder.is_halted() || state.lock(id).any()
             })
         };
         let late = edition.ids().filter(|&id| edition[id].late_open_follows.as_ref().is_some_and(is_stopped));
@@ -213,7 +223,7 @@ impl Market {
     pub(super) fn schedule(&mut self) {
         let state = &self.state;
         let of_families =
-            state.families.iter().flat_map(|family| [family.ladder.until(), family.breaker.until()]);
+            state.families.iter().flat_map(|family| [family.ladder.until(), family.breaker.due()]);
         let of_differences = self.differing.iter().map(|&id| state.contracts[id].difference.as_ref()?.due);
         let deadlines = of_families
             .chain(of_differences)

@@ -4,10 +4,12 @@ use super::Market;
 use crate::cause::Cause;
 use crate::contracts::ContractId;
 use crate::feed::FeedState;
-use crate::listing::Listing;
+use crate::listing::{Future, Listing};
+use crate::points::DecimalPrice;
 use crate::reconcile::Difference;
-use crate::rulebook::ProductId;
-use crate::rules::BeforeOpenStage;
+use crate::rulebook::{Breaker, BreakerBasis, BreakerMonths, ProductId};
+use crate::rules::{BeforeOpenStage, BreakerTrade};
+use crate::state::MarketState;
 use crate::timeline::{self, Change, What};
 use compact_str::CompactString;
 use limitgate_gate::{Entry, Price, Side, State};
@@ -95,12 +97,15 @@ impl Market {
         self.family_changed(leader, cause);
         let state = &self.state;
         // While the feed stands in, the level is not known for certain, and the halts are the feed's too.
-        let is_on_a_level = now >= state.day.regular
+        let rule = state.edition().rule(leader);
+        let is_on_a_level = (now >= state.day.regular || rule.formula.is_two_way())
             && state.level(leader).is_some()
-            && !state.all_months_halted(leader)
+            && !state.all_months_stopped(leader)
             && !state.feed_stands_in((leader, state.family(leader).primary));
-        if let Some(ladder) = state.edition().rule(leader).ladder.filter(|_| lock.offered && is_on_a_level) {
-            self.state.families[leader.0].ladder.limit_offered(ladder, now);
+        let side =
+            if lock.offered { Some(Side::Sell) } else { rule.formula.is_two_way().then_some(Side::Buy) };
+        if let Some((ladder, side)) = rule.ladder.zip(side).filter(|_| is_on_a_level) {
+            self.state.families[leader.0].ladder.locked(ladder, now, side);
         }
     }
 
@@ -160,12 +165,34 @@ impl Market {
         if state.day.is_fixing(now) && state.day.fixing_from(leader).is_some_and(|from| from <= now) {
             state.contracts[id].fixing.trade(price, qty);
         }
-        let rule = state
-            .edition()
-            .breaker
-            .filter(|_| !state.day.stocks_trade(now) && month == state.family(leader).primary);
-        let cause = rule.and_then(|rule| state.families[leader.0].breaker.trade(rule, now, price));
+        let close = state.day.close;
+        let cause = breaker_trade(state, (leader, month), price)
+            .and_then(|(rule, trade)| state.families[leader.0].breaker.trade(rule, trade, close));
         self.family_changed(leader, cause);
         cause.is_some()
     }
+}
+
+/// A leader's trade as the dynamic breaker sees it, if the breaker is watching that month just now.
+fn breaker_trade(state: &MarketState, future: Future, price: Price) -> Option<(Breaker, BreakerTrade)> {
+    let (edition, time, (leader, month)) = (state.edition(), state.now, future);
+    let rule = edition.breaker.filter(|_| !state.day.stocks_trade(time))?;
+    if edition.rule(leader).formula.is_two_way() {
+        return None;
+    }
+    let leads = match rule.months {
+        BreakerMonths::Primary => (month == state.family(leader).primary).then_some(true)?,
+        BreakerMonths::Each => month == edition.lead_month(leader, state.day.date),
+    };
+    let width = match rule.percent_of {
+        BreakerBasis::Trade => None,
+        BreakerBasis::Settlement => {
+            let settlement = state.references(state.day.date).settlement(future)?;
+            Some(
+                Price::from_decimal(edition[leader].tick.floor(rule.percent.of(settlement.decimal())))
+                    .ok()?,
+            )
+        }
+    };
+    Some((rule, BreakerTrade { time, price, month, leads, width }))
 }

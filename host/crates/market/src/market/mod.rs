@@ -4,11 +4,15 @@
 //! hands back the locks with [`report`](Market::report), and calls [`react`](Market::react), until
 //! that has nothing more to do.
 
+mod bars;
 mod clock;
 mod entries;
 mod news;
 mod reports;
+mod stock_market;
 mod tracking;
+
+pub use bars::Bar;
 
 use crate::cause::Cause;
 use crate::contracts::ContractId;
@@ -16,6 +20,7 @@ use crate::rulebook::ProductId;
 use crate::state::MarketState;
 use crate::time::Time;
 use crate::timeline::Timeline;
+use jiff::civil::Date;
 use std::collections::BTreeSet;
 
 /// Past this many names, it is as quick to take every entry again.
@@ -65,6 +70,8 @@ pub struct Market {
     /// A status has announced opening trades on this trade date.
     has_opening: bool,
     editions_used: Vec<String>,
+    /// Of the trade dates that had a market-wide halt, those on which the input told of one.
+    halts_heard: BTreeSet<Date>,
     timeline: Timeline,
     warned_of: BTreeSet<String>,
     warnings: Vec<String>,

@@ -10,7 +10,6 @@ use crate::listing::Listing;
 use crate::memory::{DayReferences, Memory};
 use crate::news::{DatedReference, Definition, News};
 use crate::points::Points;
-use crate::rulebook::Level;
 use crate::time::Time;
 use jiff::civil::Date;
 use limitgate_gate::symbol::Shape;
@@ -123,7 +122,7 @@ impl Market {
             News::Status(state) => self.set_status(&full_name, Some(*state)),
             News::Opening => self.set_status(&full_name, None),
             News::GroupStatus(status) => {
-                self.has_opening |= status.state.is_none();
+                self.note_status(status.state);
                 self.state.memory.feed.set_group_status(status);
                 self.all_changed(Cause::Feed);
             }
@@ -172,50 +171,6 @@ impl Market {
         }
     }
 
-    fn declare_stock_halt(&mut self, level: Level) {
-        let edition = self.state.day.edition.clone();
-        if edition.feed_decides() {
-            return self.warn(
-                "nyse_halt",
-                "nyse_halt does nothing under these rules, whose halts come from status events".into(),
-            );
-        }
-        let level = self.state.stock_halts.halt(edition.nyse.as_ref(), self.state.now, level, Time::NEVER);
-        self.halt_futures(Cause::NyseDeclared(level));
-    }
-
-    fn index(&mut self, name: &str, value: Points) {
-        let (edition, now, date) = (self.state.day.edition.clone(), self.state.now, self.state.day.date);
-        let Some(rule) = edition.nyse.as_ref().filter(|rule| rule.index == name) else { return };
-        if !self.state.day.stocks_trade(now) || self.state.stock_halts.stocks_are_halted(now) {
-            return;
-        }
-        let Some(triggers) = self.state.references(date).stock_halt_triggers() else {
-            let message = format!(
-                "no halt can be derived from {name} on {date}: its last close or its thresholds are missing"
-            );
-            return self.warn(&format!("{name} {date}"), message);
-        };
-        let day = &self.state.day;
-        if let Some(level) =
-            self.state.stock_halts.index(rule, now, value.decimal(), triggers, |clock| day.afternoon(clock))
-        {
-            self.halt_futures(Cause::NyseDerived(level));
-        }
-    }
-
-    fn halt_futures(&mut self, cause: Cause) {
-        self.state.families.iter_mut().for_each(|family| family.ladder.end_period());
-        self.all_changed(cause);
-    }
-
-    pub(super) fn resume_futures(&mut self, at_level: Option<Level>) {
-        if let Some(level) = at_level {
-            self.state.families.iter_mut().for_each(|family| family.ladder.raise(level));
-            self.all_changed(Cause::NyseOver);
-        }
-    }
-
     /// Staff overrule the quotes, until the limit moves.
     fn declare(&mut self, key: Option<Key>, lock: Option<Lock>) {
         if let Some(id) = key.and_then(|key| self.find(&key)) {
@@ -224,9 +179,17 @@ impl Market {
         }
     }
 
+    /// `None` announces opening trades.
+    fn note_status(&mut self, state: Option<State>) {
+        self.has_opening |= state.is_none();
+        if state == Some(State::Halted) {
+            self.note_halt();
+        }
+    }
+
     /// A product's code reaches all its contracts, and a future's state binds its options and spreads.
     fn set_status(&mut self, name: &str, state: Option<State>) {
-        self.has_opening |= state.is_none();
+        self.note_status(state);
         self.state.memory.feed.set_status(name, state);
         let is_alone = self.state.memory.feed.is_option(name)
             || (self.state.edition().feed_decides() && Shape::parse(name).is_some());

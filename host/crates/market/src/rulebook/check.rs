@@ -5,6 +5,8 @@ use crate::error::{Error, Result, quoted};
 use limitgate_abi::GROUPS;
 use serde::Deserialize;
 
+const MOST_CHANGES: usize = 100;
+
 type Checked<T = ()> = Result<T, String>;
 
 fn require(holds: bool, key: impl AsRef<str>, cause: &str) -> Checked {
@@ -16,7 +18,8 @@ fn rising<T: PartialOrd>(values: impl IntoIterator<Item = T>) -> bool {
 }
 
 impl Edition {
-    pub fn parse(text: &str) -> Result<Self> {
+    /// The edition as it began, then as each of its changes left it.
+    pub fn parse(text: &str) -> Result<Vec<Self>> {
         #[derive(Deserialize)]
         struct Versioned {
             version: u32,
@@ -28,12 +31,32 @@ impl Edition {
             Error::Edition(format!("line {}, {source}: {}", line + 1, error.message()))
         };
         match toml::from_str::<Versioned>(text).map_err(explain)?.version {
-            1 => linked(toml::from_str(text).map_err(explain)?).map_err(Error::Edition),
+            1 => with_changes(toml::from_str(text).map_err(explain)?, text).map_err(Error::Edition),
             other => Err(Error::Edition(format!(
                 "version: this release reads version 1, not {other}; upgrade limitgate"
             ))),
         }
     }
+}
+
+fn with_changes(mut first: Edition, text: &str) -> Checked<Vec<Edition>> {
+    let changes = std::mem::take(&mut first.changes);
+    require(rising(changes.iter().map(|change| change.from)), "changes", "their dates must rise")?;
+    require(changes.len() <= MOST_CHANGES, "changes", &format!("there are at most {MOST_CHANGES}"))?;
+    let mut editions = vec![linked(first)?];
+    if !changes.is_empty() {
+        let mut keys: toml::Table = text.parse().map_err(|error: toml::de::Error| error.to_string())?;
+        keys.remove("changes");
+        for change in changes {
+            let changed = change.apply(&mut keys).and_then(|()| {
+                let edition = Edition::deserialize(keys.clone());
+                linked(edition.map_err(|error| error.to_string().trim().replace('\n', " "))?)
+            });
+            let changed = changed.map_err(|cause| format!("the change from {}: {cause}", change.from))?;
+            editions.push(Edition { changed_on: Some(change.from), ..changed });
+        }
+    }
+    Ok(editions)
 }
 
 fn linked(mut edition: Edition) -> Checked<Edition> {
@@ -86,7 +109,9 @@ fn rules(edition: &Edition) -> Checked {
     for (name, rule) in &edition.rules {
         let key = |part| format!("rules.{name}.{part}");
         match &rule.formula {
-            Formula::Percents { levels, .. } | Formula::Daily { levels, .. } => {
+            Formula::Percents { levels, .. }
+            | Formula::Daily { levels, .. }
+            | Formula::Offsets { levels, .. } => {
                 require(
                     rising(levels),
                     key("formula"),
@@ -113,6 +138,11 @@ fn rules(edition: &Edition) -> Checked {
             }
             Formula::Multiples { .. } => {}
         }
+        require(
+            rule.lapse.is_none() || !rule.formula.is_two_way(),
+            key("lapse"),
+            "a rule of offsets has none",
+        )?;
         let in_hours =
             rule.lapse.is_none_or(|lapse| rising([edition.hours.regular, lapse.at, edition.hours.close]));
         require(in_hours, key("lapse"), "it must fall in regular hours")?;
@@ -220,6 +250,11 @@ mod tests {
             ("up_to = 30000", "up_to = 100", "rules.nikkei.formula: the tiers are out of order"),
             ("close = \"15:15\"", "close = \"08:00\"", "hours: regular"),
             ("thresholds_of = \"YM\"", "thresholds_of = \"NKD\"", "nyse.thresholds_of"),
+            ("close = \"16:15\"", "close = \"08:00\"", "the change from 2012-11-19: hours: regular"),
+            ("close = \"16:15\"", "clos = \"16:15\"", "the change from 2012-11-19: unknown field `clos`"),
+            ("[[changes]]", "[[changes]]\nremove = [\"hours.nap\"]", "no key hours.nap to remove"),
+            ("[[changes]]", "[[changes]]\nname = \"other\"", "name cannot change by date"),
+            ("[[changes]]", "[[changes]]\nfrom = \"2013-01-01\"\n[[changes]]", "their dates must rise"),
         ] {
             let error =
                 Edition::parse(&built_in("2009").unwrap().replacen(old, new, 1)).unwrap_err().to_string();
@@ -229,6 +264,6 @@ mod tests {
 
     #[test]
     fn the_filings_have_23_products() {
-        assert_eq!(Edition::parse(built_in("2008").unwrap()).unwrap().ids().count(), 23);
+        assert_eq!(Edition::parse(built_in("2008").unwrap()).unwrap()[0].ids().count(), 23);
     }
 }

@@ -1,78 +1,13 @@
 //! An edition file: every number, hour and link between products.
 
+use super::changes::Change;
+use super::numbers::{Level, Percent};
 use crate::points::Points;
 use jiff::civil::{Date, Time as Clock};
-use limitgate_gate::Price;
-use rust_decimal::Decimal;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::ops::Index;
-
-/// A step of the ladder: 1, 2 or 3.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "u8")]
-pub struct Level(u8);
-
-impl Level {
-    pub const ALL: [Self; 3] = [Self(1), Self(2), Self(3)];
-    pub const FIRST: Self = Self(1);
-    pub const LAST: Self = Self(3);
-
-    pub fn next(self) -> Self {
-        Self(self.0 + 1).min(Self::LAST)
-    }
-
-    pub fn number(self) -> u8 {
-        self.0
-    }
-
-    /// This level's one of three.
-    pub fn of<T: Copy>(self, three: [T; 3]) -> T {
-        three[usize::from(self.0 - 1)]
-    }
-}
-
-impl TryFrom<u8> for Level {
-    type Error = &'static str;
-
-    fn try_from(number: u8) -> Result<Self, Self::Error> {
-        (1..=3).contains(&number).then_some(Self(number)).ok_or("a level is 1, 2 or 3")
-    }
-}
-
-/// A percentage, above 0 and under 100.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-#[serde(try_from = "Points")]
-pub struct Percent(Points);
-
-impl Percent {
-    pub fn of(self, value: Decimal) -> Decimal {
-        value * self.0.decimal() / Decimal::ONE_HUNDRED
-    }
-
-    /// Whether `to` is this much of `from` away from it, or more.
-    pub fn spans(self, from: Price, to: Price) -> bool {
-        let whole = |price: Price| u128::from(price.nanos().unsigned_abs());
-        from != to
-            && u128::from(from.nanos().abs_diff(to.nanos())) * 100_000_000_000
-                >= whole(from) * whole(self.0.price())
-    }
-}
-
-impl TryFrom<Points> for Percent {
-    type Error = &'static str;
-
-    fn try_from(points: Points) -> Result<Self, Self::Error> {
-        (points.decimal() < Decimal::ONE_HUNDRED).then_some(Self(points)).ok_or("a percentage is under 100")
-    }
-}
-
-impl std::fmt::Display for Percent {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{}%", self.0)
-    }
-}
 
 /// A length of time. Never zero, so a timer is always in the future.
 pub type Minutes = NonZeroU16;
@@ -81,10 +16,15 @@ pub type Minutes = NonZeroU16;
 #[serde(deny_unknown_fields)]
 pub struct Edition {
     #[serde(rename = "version")]
-    _version: u32,
+    pub(super) _version: u32,
     pub name: String,
     pub first_trade_date: Option<Date>,
     pub last_trade_date: Option<Date>,
+    /// The trade date from which this state of the edition holds, unless it is the first.
+    #[serde(skip)]
+    pub changed_on: Option<Date>,
+    #[serde(default)]
+    pub(super) changes: Vec<Change>,
     pub hours: Hours,
     pub before_open: Option<BeforeOpen>,
     pub nyse: Option<Nyse>,
@@ -145,12 +85,56 @@ pub struct NyseHalt {
     pub minutes: Option<Minutes>,
 }
 
+/// The dynamic circuit breaker. The defaults are what a file without those keys has always meant.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Breaker {
     pub percent: Percent,
+    #[serde(default)]
+    pub percent_of: BreakerBasis,
     pub window_minutes: Minutes,
+    #[serde(default)]
+    pub pause: BreakerPause,
     pub pause_minutes: Minutes,
+    #[serde(default)]
+    pub months: BreakerMonths,
+    pub closing: Option<ClosingPause>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BreakerBasis {
+    /// The earlier of the two trades that make the move.
+    #[default]
+    Trade,
+    /// The contract's previous settlement. The width is then rounded down to the tick.
+    Settlement,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BreakerPause {
+    #[default]
+    Halt,
+    PreOpen,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BreakerMonths {
+    /// Only the primary month's trades count, and it pauses every month.
+    #[default]
+    Primary,
+    /// The lead month pauses every month, and any other month pauses alone.
+    Each,
+}
+
+/// The shorter pause of the last `minutes` of trading.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ClosingPause {
+    pub minutes: Minutes,
+    pub pause_seconds: NonZeroU16,
 }
 
 /// What a family of products has in common.
@@ -170,16 +154,25 @@ pub enum Formula {
     /// Quarterly: level 1 is a percentage, rounded down, and the others are multiples of it.
     Multiples { percent: Percent, step: Points, band_step: Points },
     /// Quarterly: each level is its own percentage, to the nearest step.
-    Percents { levels: [Percent; 3], step: Points, band_step: Points },
+    /// The exchange's notices may give the band as `published_band` of the average instead.
+    Percents { levels: [Percent; 3], step: Points, band_step: Points, published_band: Option<Percent> },
     /// Monthly: one band, all day, by the tier that a settlement falls in.
     Tiers(Vec<Tier>),
+    /// For three months from March, June, September or December: three levels on both sides, all
+    /// day. They are percentages of the average of the index's last `closes`, rounded down.
+    Offsets { levels: [Percent; 3], step: Points, closes: NonZeroU16 },
     /// Daily: percentages of the cash index's close, around the fixing.
     Daily { band: Percent, levels: [Percent; 3], fixing_seconds: NonZeroU16 },
 }
 
 impl Formula {
+    /// These are the products on foreign indexes, which the US stock market's hours and halts do not bind.
     pub fn is_monthly(&self) -> bool {
-        matches!(self, Self::Tiers(_))
+        matches!(self, Self::Tiers(_) | Self::Offsets { .. })
+    }
+
+    pub fn is_two_way(&self) -> bool {
+        matches!(self, Self::Offsets { .. })
     }
 
     pub fn is_daily(&self) -> bool {
@@ -220,6 +213,8 @@ pub struct Product {
     pub name: String,
     pub chapter: Option<String>,
     pub tick: Points,
+    /// Its first trade date. Before that it is closed.
+    pub listed: Option<Date>,
     pub(super) rule: Option<String>,
     pub(super) follows: Option<String>,
     pub(super) primary: Option<Primary>,
@@ -240,8 +235,9 @@ pub struct Product {
     pub thresholds_of: Option<String>,
     /// Its own rounding step, in place of its formula's or its tick.
     pub step: Option<Points>,
-    /// Its row in the exchange's published table.
-    pub published: Option<String>,
+    /// The names that its row has had in the exchange's published tables.
+    #[serde(default, deserialize_with = "one_or_many")]
+    pub published: Vec<String>,
     /// What a price on the wire is multiplied by to give points, unless a definition says otherwise.
     pub display_factor: Option<Points>,
     /// The security group of its futures, unless a definition says otherwise.
@@ -311,7 +307,25 @@ fn in_code_order<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<Produc
     Ok(products.into_iter().map(|(code, product)| Product { code, ..product }).collect())
 }
 
+fn one_or_many<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "a name, or a list of names")]
+    enum Names {
+        One(String),
+        Many(Vec<String>),
+    }
+    Ok(match Names::deserialize(from)? {
+        Names::One(name) => vec![name],
+        Names::Many(names) => names,
+    })
+}
+
 impl Edition {
+    /// Whether this state of the edition had begun by `date`.
+    pub fn has_changed_by(&self, date: Date) -> bool {
+        self.changed_on.is_none_or(|from| from <= date)
+    }
+
     pub fn covers(&self, date: Date) -> bool {
         self.first_trade_date.is_some_and(|first| first <= date)
             && self.last_trade_date.is_none_or(|last| date <= last)

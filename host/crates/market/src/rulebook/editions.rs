@@ -31,10 +31,14 @@ pub struct Choices {
     /// Additions to the calendar.
     pub calendar: Vec<(Date, DayKind)>,
     pub allow_passive: bool,
+    /// Adds the market-wide halts of history. Only a replay does, so no journal stores it.
+    #[serde(skip)]
+    pub known_halts: bool,
 }
 
 #[derive(Clone)]
 pub struct Rulebook {
+    /// In order of date. An edition is here once more for each of its changes.
     editions: Vec<Arc<Edition>>,
     pub calendar: Calendar,
     pub choices: Choices,
@@ -46,8 +50,8 @@ impl Rulebook {
             None => BUILT_IN.iter().map(|(_, text)| *text).collect(),
             Some(chosen) => vec![built_in(chosen).unwrap_or(chosen)],
         };
-        let editions =
-            texts.into_iter().map(|text| Edition::parse(text).map(Arc::new)).collect::<Result<_>>()?;
+        let parsed = texts.into_iter().map(Edition::parse).collect::<Result<Vec<_>>>()?;
+        let editions = parsed.into_iter().flatten().map(Arc::new).collect();
         Ok(Self { editions, calendar: Calendar::new(&choices.calendar), choices })
     }
 
@@ -57,15 +61,15 @@ impl Rulebook {
 
     /// The edition in force on a trade date.
     pub fn edition_on(&self, date: Date) -> Result<&Arc<Edition>> {
-        let found =
-            self.editions.iter().find(|edition| self.choices.edition.is_some() || edition.covers(date));
+        let is_chosen = |edition: &Edition| self.choices.edition.is_some() || edition.covers(date);
+        let found = self.editions.iter().rfind(|edition| is_chosen(edition) && edition.has_changed_by(date));
         found.ok_or(Error::NoEdition(date))
     }
 
     /// A limits file may serve several editions, so those not chosen are searched too.
-    fn all_editions(&self) -> impl Iterator<Item = &Edition> {
+    pub fn all_editions(&self) -> impl Iterator<Item = &Edition> {
         static BUILT: LazyLock<Vec<Edition>> =
-            LazyLock::new(|| BUILT_IN.iter().flat_map(|(_, text)| Edition::parse(text)).collect());
+            LazyLock::new(|| BUILT_IN.iter().flat_map(|(_, text)| Edition::parse(text)).flatten().collect());
         let others = self.choices.edition.iter().flat_map(|_| BUILT.iter());
         self.editions.iter().map(|edition| &**edition).chain(others)
     }
@@ -77,7 +81,8 @@ impl Rulebook {
     /// Each row's name in the exchange's published table, with its product's code.
     pub fn published(&self) -> impl Iterator<Item = (&str, &str)> {
         let products = self.all_editions().flat_map(|edition| &edition.products);
-        products.filter_map(|product| Some((product.published.as_deref()?, product.code.as_str())))
+        products
+            .flat_map(|product| product.published.iter().map(|name| (name.as_str(), product.code.as_str())))
     }
 
     /// The term and the leader under which a product's thresholds for `term` are kept.
@@ -114,8 +119,9 @@ impl Rulebook {
         let listed = self.editions.iter().filter_map(|edition| Some((&**edition, edition.product(code)?)));
         let suited: Vec<_> =
             listed.filter(|(edition, product)| term.suits(&edition.rule(*product).formula)).collect();
-        let begun =
-            suited.iter().rfind(|(edition, _)| edition.first_trade_date.is_none_or(|first| first <= date));
+        let begun = suited.iter().rfind(|(edition, _)| {
+            edition.first_trade_date.is_none_or(|first| first <= date) && edition.has_changed_by(date)
+        });
         begun.or(suited.first()).copied()
     }
 }

@@ -124,9 +124,18 @@ impl Edition {
     /// The primary month of the product's leader at `now`, on `trade_date`.
     pub fn primary(&self, calendar: &Calendar, product: ProductId, trade_date: Date, now: Time) -> Month {
         let (leader, month) = (self.leader(product), Month::of(trade_date).quarterly());
-        let days_left = trade_date.until(friday(month, 3)).map_or(0, |span| span.get_days());
-        let rolled = leader.primary == Some(Primary::Lead)
-            && days_left <= leader.lead_days.unwrap_or(LEAD_DAYS).into();
+        let rolled = leader.primary == Some(Primary::Lead) && self.lead_month(product, trade_date) != month;
         if rolled || now >= self.expiry(calendar, leader.leader, month).at { month.plus(3) } else { month }
+    }
+
+    /// The month that has the most trading, which moves on some days before the nearest expires.
+    pub fn lead_month(&self, product: ProductId, trade_date: Date) -> Month {
+        let month = Month::of(trade_date).quarterly();
+        let days_left = trade_date.until(friday(month, 3)).map_or(0, |span| span.get_days());
+        month.plus(if days_left <= self.leader(product).lead_days.unwrap_or(LEAD_DAYS).into() {
+            3
+        } else {
+            0
+        })
     }
 }

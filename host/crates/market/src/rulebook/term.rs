@@ -31,6 +31,15 @@ impl Term {
         }
     }
 
+    /// The next term of the same kind. The next day may be no trading day.
+    pub fn next(self) -> Self {
+        match self {
+            Self::Quarter(month) => Self::Quarter(month.plus(3)),
+            Self::Month(month) => Self::Month(month.plus(1)),
+            Self::Day(date) => Self::Day(date.tomorrow().unwrap_or(date)),
+        }
+    }
+
     pub fn first_day(self) -> Date {
         match self {
             Self::Quarter(month) | Self::Month(month) => month.first_day(),

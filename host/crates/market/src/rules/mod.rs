@@ -9,7 +9,7 @@ mod stock_halts;
 
 pub use auction::Auction;
 pub use before_open::{BeforeOpenStage, BeforeOpenTimes};
-pub use breaker::CircuitBreaker;
+pub use breaker::{BreakerTrade, CircuitBreaker};
 pub use fixing::Fixing;
 pub use ladder::LadderState;
 pub use stock_halts::StockHalts;

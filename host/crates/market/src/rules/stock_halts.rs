@@ -36,8 +36,18 @@ impl StockHalts {
         instant: impl Fn(Clock) -> Time,
     ) -> Option<Level> {
         let reached = Level::ALL.into_iter().rfind(|level| value <= level.of(triggers));
-        let level = reached.filter(|_| reached > self.used)?;
-        self.used = reached;
+        self.fire(rule, now, reached?, instant)
+    }
+
+    /// The index has fallen to `level`, which halts trading unless it has been used up.
+    pub fn fire(
+        &mut self,
+        rule: &Nyse,
+        now: Time,
+        level: Level,
+        instant: impl Fn(Clock) -> Time,
+    ) -> Option<Level> {
+        self.used = Some(Some(level).filter(|&level| Some(level) > self.used)?);
         let halt = rule
             .halts
             .iter()
