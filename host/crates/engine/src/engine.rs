@@ -12,10 +12,10 @@ use crate::event::{Event, Kind, Place};
 use crate::observer::{Batch, Observer};
 use crate::plan::{self, Placement, Plan};
 use crate::state::State;
-use crate::symbols::Symbols;
+use crate::symbols::{Symbol, Symbols};
 use crate::table::Claim;
 use limitgate_gate::{Order, Price, Quote, Report, Row, Slot, Verdict, reference};
-use limitgate_market::{Market, News, Outdated, Time};
+use limitgate_market::{Bar, Market, News, Outdated, Time};
 
 pub struct Engine<G> {
     pub gate: G,
@@ -136,6 +136,12 @@ impl<G: Gate> Engine<G> {
             {
                 (Order::trade(slot, price), self.market().wants_trades())
             }
+            (&Kind::Fill { price, .. }, Some(slot))
+                if !self.market().is_opening(run.symbols.name(event.symbol)) =>
+            {
+                (Order::trade(slot, price), false)
+            }
+            (&Kind::Bar(bar), Some(slot)) => return Ok(self.bar(slot, bar, event.symbol, run)?),
             (&Kind::Quote(quote), Some(slot)) => {
                 return Ok(self.quote(slot, run, |standing| *standing = quote)?);
             }
@@ -164,8 +170,8 @@ impl<G: Gate> Engine<G> {
                 return Ok(());
             }
             Kind::Order { side, price, .. } => Order::priced(nowhere, side, price),
-            Kind::Trade { price, .. } => Order::trade(nowhere, price),
-            Kind::Cancel | Kind::Quote(_) | Kind::Best { .. } => Order::cancel(nowhere),
+            Kind::Trade { price, .. } | Kind::Fill { price, .. } => Order::trade(nowhere, price),
+            Kind::Cancel | Kind::Quote(_) | Kind::Best { .. } | Kind::Bar(_) => Order::cancel(nowhere),
             _ => {
                 let plan = plan::plan(&self.state, event, name, self.refuses_unknown_symbols)?;
                 self.reserve_id(event, &plan)?;
@@ -173,7 +179,7 @@ impl<G: Gate> Engine<G> {
                 return Ok(self.synchronise(run.out)?);
             }
         };
-        if matches!(event.kind, Kind::Trade { .. }) && self.market().is_opening(name) {
+        if matches!(event.kind, Kind::Trade { .. } | Kind::Fill { .. }) && self.market().is_opening(name) {
             self.state.tell(&News::Status(limitgate_gate::State::Open), name);
             self.synchronise(run.out)?;
         }
@@ -265,6 +271,23 @@ impl<G: Gate> Engine<G> {
             self.judge(run)?;
             self.gate.set_quote(slot, quote)?;
             self.poll(run.out)?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn bar(
+        &mut self,
+        slot: Slot,
+        bar: Bar,
+        symbol: Symbol,
+        run: &mut Run<impl Observer>,
+    ) -> Result<(), GateError> {
+        run.out.bar(&self.state, slot, run.symbols.name(symbol), bar);
+        let contract = self.state.table.get(slot).map(|occupant| occupant.contract);
+        if contract.is_some_and(|contract| self.state.market.bar(contract, bar)) {
+            self.judge(run)?;
+            self.synchronise(run.out)?;
         }
         Ok(())
     }

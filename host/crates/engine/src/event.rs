@@ -5,7 +5,7 @@ use crate::symbols::Symbol;
 use compact_str::{CompactString, ToCompactString};
 use limitgate_gate::{Price, Quote, Side, Verdict};
 use limitgate_globex::ilink::Piece;
-use limitgate_market::{News, Time};
+use limitgate_market::{Bar, News, Time};
 use serde::{Deserialize, Serialize};
 use std::net::SocketAddr;
 
@@ -100,6 +100,12 @@ pub enum Kind {
         price: Price,
         qty: u32,
     },
+    /// The firm's own execution. It is judged as a trade is, and moves no fixing and no breaker.
+    Fill {
+        side: Option<Side>,
+        price: Price,
+        qty: u32,
+    },
     /// An order that is refused before it reaches the table.
     Refused(Verdict),
     /// A trade that cannot be judged, for this reason.
@@ -118,6 +124,8 @@ pub enum Kind {
     /// What earlier trade dates left behind.
     Recall(Box<Memory>),
     Clock,
+    #[serde(skip)]
+    Bar(Bar),
     /// A [`Translator`](crate::wire::Translator) turns this into other events.
     #[serde(skip)]
     Wire(Box<Wire>),
@@ -132,7 +140,18 @@ impl Kind {
             Self::Order { .. } | Self::Refused(_) => Some("order"),
             Self::Cancel => Some("cancel"),
             Self::Trade { .. } | Self::RefusedTrade(_) => Some("trade"),
+            Self::Fill { .. } => Some("fill"),
             _ => None,
+        }
+    }
+
+    /// The side, the price and the size, as far as it has them.
+    pub fn terms(&self) -> (Option<Side>, Option<Price>, Option<u32>) {
+        match *self {
+            Self::Order { side, price, qty } => (Some(side), price, Some(qty)),
+            Self::Trade { price, qty } => (None, Some(price), Some(qty)),
+            Self::Fill { side, price, qty } => (side, Some(price), Some(qty)),
+            _ => (None, None, None),
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::event::Event;
 use crate::state::State;
 use crate::symbols::Symbols;
 use limitgate_gate::{Order, Quote, Slot, Verdict};
-use limitgate_market::Change;
+use limitgate_market::{Bar, Change};
 
 /// Events that have been judged together, under one table.
 pub struct Batch<'a> {
@@ -31,6 +31,8 @@ pub trait Observer {
     fn warned(&mut self, warning: String);
     /// Called for every quote.
     fn quoted(&mut self, _state: &State, _slot: Slot, _quote: Quote) {}
+    /// Called for every bar. The slot is [`Slot::UNKNOWN`] if the rules have no such contract.
+    fn bar(&mut self, _state: &State, _slot: Slot, _name: &str, _bar: Bar) {}
     /// Called for a standing quote that has begun to matter: it made or ended a lock, or its limits
     /// have changed. These quotes alone, each put before the event that was running, rebuild every lock.
     fn quote_mattered(&mut self, _name: &str, _quote: Quote) {}

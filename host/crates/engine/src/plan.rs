@@ -33,14 +33,14 @@ fn fits(state: &State, key: &Key, claim: Claim) -> bool {
         || state.table().has_room(1 + market.missing_primaries(Some(key)).len(), claim, market)
 }
 
-/// For an order, a cancel, a trade or a quote.
+/// For an order, a cancel, a trade, a fill, a quote or a bar.
 pub fn placement(state: &State, kind: &Kind, name: &str) -> Result<Placement> {
     let market = state.market();
     let Some((key, entry)) = market.key(name).zip(market.entry_of(name)) else {
         return Ok(Placement::Unknown);
     };
     let leaves_a_trace = match kind {
-        Kind::Order { .. } | Kind::Cancel => false,
+        Kind::Order { .. } | Kind::Cancel | Kind::Fill { .. } => false,
         Kind::Trade { .. } => market.wants_trades(),
         _ => true,
     };

@@ -1,5 +1,6 @@
 //! CME's `config.xml`.
 
+use super::identify;
 use super::stream::Stream;
 use crate::error::{Error, Result};
 use limitgate_engine::decode;
@@ -7,5 +8,8 @@ use limitgate_globex::channels::Channels;
 
 pub fn read(stream: Stream) -> Result<Channels> {
     let name = stream.name.clone();
+    if let Some(cause) = identify::misplaced(&stream.head).filter(|_| !identify::is_markup(&stream.head)) {
+        return Err(Error::at_line(&name, 1, cause));
+    }
     Channels::parse(&decode(&stream.whole()?)).map_err(|error| Error::at_line(&name, error.line, error.cause))
 }

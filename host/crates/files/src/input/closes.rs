@@ -1,20 +1,23 @@
-//! A file of daily closes.
+//! A file of daily closes, or of daily fixings.
 
 use super::Hints;
 use super::stream::Stream;
 use super::table::{Header, Table, simplified};
 use crate::error::Result;
-use limitgate_gate::symbol::{Month, tidy};
-use limitgate_market::Points;
+use jiff::civil::Date;
+use limitgate_engine::decode;
+use limitgate_gate::symbol::tidy;
 use limitgate_market::limits::Close;
-use limitgate_market::{MonthDates, quoted};
+use limitgate_market::{Points, quoted};
+use std::ops::RangeInclusive;
 
 const DATE: &[&str] = &["date", "tradedate", "observationdate", "time", "datetime", "timestamp", "day"];
+/// The rules speak of a future's settlement, which its last trade need not be.
 const CLOSE: &[&str] = &[
-    "close",
     "settle",
     "settlement",
     "settlementprice",
+    "close",
     "closelast",
     "last",
     "latest",
@@ -22,9 +25,27 @@ const CLOSE: &[&str] = &[
     "price",
     "value",
 ];
+const FIXING: &[&str] = &["fixing", "fixingprice", "reference", "referenceprice"];
 const CONTRACT: &[&str] = &["contract", "symbol", "ticker"];
-/// How vendors write a day with no value, once all but letters and digits is taken out.
-const NO_VALUE: [&str; 5] = ["", "na", "nan", "null", "nd"];
+
+/// Whether the cell is as vendors write a day with no value, such as `.` or `N/A`.
+pub(super) fn has_no_value(cell: &[u8]) -> bool {
+    ["", "na", "nan", "null", "nd"].contains(&simplified(cell).as_str())
+        && !decode(cell).contains(char::is_numeric)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Closes,
+    Fixings,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub rows: Vec<Close>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
 
 /// FRED names its one column of values for the series.
 fn close_column(header: &Header) -> Option<usize> {
@@ -37,15 +58,32 @@ fn close_column(header: &Header) -> Option<usize> {
     })
 }
 
-/// The closes of `month`. Every row's date is read, since any may show the others' spelling.
-pub fn read(stream: Stream, hints: &Hints, month: Month, warnings: &mut Vec<String>) -> Result<Vec<Close>> {
-    let fits = |header: &Header| header.find(DATE).is_some() && close_column(header).is_some();
-    let mut closes = Vec::new();
-    for mut table in Table::all(stream, hints, "a date column and a close column", fits)? {
+/// The values of the days in `span`. Every row's date is read, since any may show the others' spelling.
+pub fn read(stream: Stream, hints: &Hints, wanted: Wanted, span: RangeInclusive<Date>) -> Result<Found> {
+    let (columns, fits): (_, fn(&Header) -> bool) = match wanted {
+        Wanted::Closes => ("a date column and a close column", |header| {
+            header.find(DATE).and(close_column(header)).is_some()
+        }),
+        Wanted::Fixings => ("a date column and a fixing column", |header| {
+            header.find(DATE).and(header.find(FIXING).or(close_column(header))).is_some()
+        }),
+    };
+    let mut found = Found::default();
+    for mut table in Table::all(stream, hints, columns, fits)? {
         let column = |names| table.header.column(names).map_err(|cause| table.fault(cause));
         let (date, contract, _) = (column(DATE)?, column(CONTRACT)?, column(CLOSE)?);
-        let close = close_column(&table.header).unwrap_or_default();
-        table.numeric = vec![close];
+        let fixing = table.header.find(FIXING).filter(|_| wanted == Wanted::Fixings);
+        let value = fixing.or(close_column(&table.header)).unwrap_or_default();
+        let (name, spelt) = (&table.name, &table.header.spelt()[value]);
+        if wanted == Wanted::Fixings && fixing.is_none() {
+            found.warnings.push(format!("{name} has no fixing column, so {spelt} stands in; the limits are off by as much as the two differ"));
+        } else if let Some(other) =
+            table.header.find(&["close", "last"]).filter(|&other| other != value && fixing.is_none())
+        {
+            let other = &table.header.spelt()[other];
+            found.notes.push(format!("{name} has both {spelt} and {other}; {spelt} is taken, unless you pass --column close={other}"));
+        }
+        table.numeric = vec![value];
         while table.advance()? {
             let Some((day, _)) = table.date(date)? else {
                 let cause = format!("{} is not a date such as 2008-10-24", quoted(table.row.cell(date)));
@@ -56,14 +94,18 @@ pub fn read(stream: Stream, hints: &Hints, month: Month, warnings: &mut Vec<Stri
                 continue;
             };
             table.confirm()?;
-            if Month::of(day) != month {
-                table.learn_mark(close);
-            } else if !NO_VALUE.contains(&simplified(table.row.cell(close)).as_str()) {
-                let value = table.decimal(close)?.normalize();
+            if !span.contains(&day) {
+                table.learn_mark(value);
+            } else if !has_no_value(table.row.cell(value)) {
+                let value = table.decimal(value)?.normalize();
                 // A close is in cents; more than four places is the noise of a float on its way here.
-                let value = if value.scale() > 4 { value.round_dp(2) } else { value };
+                let value = if value.scale() > 4 {
+                    value.round_dp(if fixing.is_some() { 6 } else { 2 })
+                } else {
+                    value
+                };
                 Points::new(value).map_err(|cause| table.fault(format!("the close {cause}")))?;
-                closes.push(Close {
+                found.rows.push(Close {
                     line: table.line,
                     date: day,
                     contract: tidy(&table.text(contract)),
@@ -71,7 +113,7 @@ pub fn read(stream: Stream, hints: &Hints, month: Month, warnings: &mut Vec<Stri
                 });
             }
         }
-        warnings.extend(table.footer_warning());
+        found.warnings.extend(table.footer_warning());
     }
-    Ok(closes)
+    Ok(found)
 }

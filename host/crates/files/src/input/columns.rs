@@ -1,5 +1,10 @@
 //! The columns of an event file, which are also the keys of a JSON event.
 
+use super::digits::whole_number;
+use super::table::simplified;
+use limitgate_engine::{Id, decode};
+use limitgate_gate::Side;
+
 /// Each column's name, then the others that it goes by.
 pub const COLUMNS: [&[&str]; 14] = [
     &["time", "timestamp", "datetime"],
@@ -37,6 +42,30 @@ pub fn resembled(name: &str) -> Option<&'static str> {
         .or_else(|| of_optional().find(|names| names.iter().any(is_near)))
         .map(|names| names[0])
         .filter(|column| OPTIONAL.contains(column))
+}
+
+/// The side that a cell names. The numbers are those of FIX.
+#[inline]
+pub fn side_named(cell: &[u8]) -> Option<Side> {
+    let named = |text: &[u8]| match text {
+        b"buy" | b"b" | b"bid" | b"bot" | b"bought" | b"1" | b"buytoopen" | b"buytoclose" | b"buytocover"
+        | b"bto" | b"btc" => Some(Side::Buy),
+        b"sell" | b"s" | b"ask" | b"offer" | b"sld" | b"sold" | b"2" | b"5" | b"selltoopen"
+        | b"selltoclose" | b"sellshort" | b"sto" | b"stc" => Some(Side::Sell),
+        _ => None,
+    };
+    // Only words are simplified, since that would take the sign off -1.
+    named(cell)
+        .or_else(|| named(simplified(cell).as_bytes()).filter(|_| !cell.iter().any(u8::is_ascii_digit)))
+}
+
+#[inline]
+pub fn order_id(cell: &[u8]) -> Id {
+    match (cell, whole_number(cell)) {
+        (_, Some(number)) => Id::Number(number),
+        ([], _) => Id::None,
+        _ => Id::Text(decode(cell).into()),
+    }
 }
 
 #[cfg(test)]

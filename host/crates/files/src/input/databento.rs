@@ -1,6 +1,7 @@
-//! What Databento's records mean, whether they come as DBN or as its CSV export.
+//! What Databento's records mean, whether they come as DBN or as an export.
 
 use super::order_book::OrderBook;
+use dbn::rtype;
 use limitgate_engine::Origin;
 use limitgate_engine::Symbol;
 use limitgate_engine::{Event, Id, Kind, Place};
@@ -11,7 +12,7 @@ use limitgate_market::Definition;
 use limitgate_market::Points;
 use limitgate_market::Time;
 use limitgate_market::time::SECOND;
-use limitgate_market::{DatedReference, News};
+use limitgate_market::{Bar, DatedReference, News};
 
 /// In `flags`: the book is whole again after this record.
 pub const LAST: u8 = 128;
@@ -24,6 +25,17 @@ pub const STATISTICS: [u16; 4] = [SETTLEMENT, FIXING, UPPER_LIMIT, LOWER_LIMIT];
 const DELETE: u8 = 2;
 /// In a settlement's flags: it is a price during the day, and not the day's own.
 const INTRADAY: u8 = 8;
+
+/// The seconds that a record of this type covers, if it is a bar.
+pub fn bar_length(kind: u8) -> Option<i64> {
+    Some(match kind {
+        rtype::OHLCV_1S => 1,
+        rtype::OHLCV_1M => 60,
+        rtype::OHLCV_1H => 3600,
+        rtype::OHLCV_1D | rtype::OHLCV_EOD => 86_400,
+        _ => return None,
+    })
+}
 
 /// The fields of a `statistics` record.
 pub struct Statistic {
@@ -154,6 +166,20 @@ impl Record<'_> {
     #[inline]
     pub fn quote(&mut self, bid: i64, ask: i64) {
         self.push(None, || Kind::Quote(Quote { bid: Price::nullable(bid), ask: Price::nullable(ask) }));
+    }
+
+    /// `length` is in seconds.
+    pub fn bar(&mut self, length: i64, low: i64, high: i64) -> Result<(), &'static str> {
+        let (low, high) =
+            Price::nullable(low).zip(Price::nullable(high)).ok_or("a bar has no high or low")?;
+        let bar = Bar { end: Time(self.time.0 + length * SECOND), low, high };
+        // Its symbol may be a continuous one, which only typed events may have.
+        self.into.push(Event {
+            origin: Origin::Typed,
+            place: self.place,
+            ..Event::new(self.time, self.symbol, Kind::Bar(bar))
+        });
+        Ok(())
     }
 
     pub fn statistic(&mut self, Statistic { kind, price, date, update, flags }: Statistic) {

@@ -1,6 +1,6 @@
 //! Databento's CSV export, with plain or pretty prices and times.
 
-use super::databento::{Books, Defined, LAST, Record, STATISTICS, Statistic, Step};
+use super::databento::{Books, Defined, LAST, Record, STATISTICS, Statistic, Step, bar_length};
 use super::table::{Header, Table};
 use super::wall::Times;
 use super::{Context, Source};
@@ -12,7 +12,7 @@ use limitgate_engine::{Event, Place};
 use std::str::FromStr;
 
 pub struct Export {
-    table: Table,
+    pub(super) table: Table,
     columns: HashMap<String, usize>,
     /// For `ts_recv`, and for the other times.
     times: [Times; 2],
@@ -28,6 +28,12 @@ impl Export {
         table.hints.time_zone.get_or_insert(jiff::tz::TimeZone::UTC);
         let columns = table.header.names().iter().cloned().zip(0..).collect();
         Ok(Self { table, columns, times: Default::default(), books: Books::default() })
+    }
+
+    /// For rows that name their own columns.
+    pub(super) fn set_header(&mut self, header: Header) {
+        self.columns = header.names().iter().cloned().zip(0..).collect();
+        self.table.header = header;
     }
 
     fn column(&self, name: &str) -> Result<usize> {
@@ -73,8 +79,12 @@ impl Export {
         } else {
             self.column("symbol").ok()
         };
-        // A parent or continuous symbol, such as `ES.c.0`, names no contract.
-        let is_contract = |name: &&[u8]| !name.is_empty() && (name.contains(&b' ') || !name.contains(&b'.'));
+        // A parent or continuous symbol, such as `ES.c.0`, names no contract. It serves only for bars.
+        let is_continuous =
+            |name: &[u8]| bar_length(kind).is_some() && name.last().is_some_and(u8::is_ascii_digit);
+        let is_contract = |name: &&[u8]| {
+            !name.is_empty() && (name.contains(&b' ') || !name.contains(&b'.') || is_continuous(name))
+        };
         let symbol = match column.map(|column| self.table.row.cell(column)).filter(is_contract) {
             Some(name) => context.symbols.intern(name),
             None => context.symbols.stand_in(id),
@@ -82,9 +92,14 @@ impl Export {
         symbol.map_err(|cause| self.table.fault(cause))
     }
 
-    fn take(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<()> {
+    pub(super) fn take(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<()> {
         let (kind, id) = (self.number("rtype")?, self.number("instrumentid")?);
-        let column = self.column("tsrecv").map_err(|_| self.table.fault(super::dbn::unusable(kind)))?;
+        if matches!(kind, rtype::SYSTEM | rtype::ERROR) {
+            return Ok(());
+        }
+        let column = self
+            .column(if bar_length(kind).is_some() { "tsevent" } else { "tsrecv" })
+            .map_err(|_| self.table.fault(super::dbn::unusable(kind)))?;
         let (time, symbol) = (self.times[0].read(&mut self.table, column)?, self.symbol(kind, id, context)?);
         let mut out = Record { time, symbol, place: Place::new(context.input, self.table.line), into };
         match kind {
@@ -154,7 +169,12 @@ impl Export {
                 };
                 out.definition(&mut self.books, defined);
             }
-            other => return Err(self.table.fault(super::dbn::unusable(other))),
+            other => {
+                let length =
+                    bar_length(other).ok_or_else(|| self.table.fault(super::dbn::unusable(other)))?;
+                out.bar(length, self.price("low")?, self.price("high")?)
+                    .map_err(|cause| self.table.fault(cause))?;
+            }
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::DateOrder;
 use jiff::civil::{Date, date};
 
-const MONTHS: [&str; 12] = [
+pub(super) const MONTHS: [&str; 12] = [
     "january",
     "february",
     "march",
@@ -56,7 +56,7 @@ pub fn read(text: &str) -> Option<(Dated, &str)> {
 }
 
 /// The next run of digits or of letters.
-fn word(text: &str) -> Option<(&str, &str)> {
+pub(super) fn word(text: &str) -> Option<(&str, &str)> {
     let text = text.trim_start_matches([' ', '-', '/', '.', ',']);
     let digits = text.starts_with(|letter: char| letter.is_ascii_digit());
     let within = |letter: char| if digits { letter.is_ascii_digit() } else { letter.is_ascii_alphabetic() };
@@ -64,7 +64,7 @@ fn word(text: &str) -> Option<(&str, &str)> {
         .filter(|(word, _)| !word.is_empty())
 }
 
-fn named(names: &[&str], word: &str) -> Option<i8> {
+pub(super) fn named(names: &[&str], word: &str) -> Option<i8> {
     let word = word.to_ascii_lowercase();
     names.iter().position(|name| word.len() >= 3 && name.starts_with(&word)).map(|index| index as i8 + 1)
 }

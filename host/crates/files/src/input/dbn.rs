@@ -1,6 +1,6 @@
 //! Databento's binary encoding, versions 1 to 3.
 
-use super::databento::{Books, Defined, Record, Statistic, Step};
+use super::databento::{Books, Defined, Record, Statistic, Step, bar_length};
 use super::stream::{Bytes, Stream, damaged};
 use super::{Context, Source};
 use crate::error::{Error, Result};
@@ -16,6 +16,9 @@ use std::ops::Range;
 
 const LARGEST_METADATA: u32 = 256 << 20;
 const DAY: i64 = 86_400 * SECOND;
+
+/// Each instrument id's names, and when each holds: ids are used again on other days.
+type Mappings = HashMap<u32, Vec<(Range<i64>, String)>>;
 
 pub struct Records {
     name: String,
@@ -33,8 +36,9 @@ struct Meaning {
     version: u8,
     count: u64,
     books: Books,
-    /// Each instrument id's names, and when each holds: ids are used again on other days.
-    mappings: HashMap<u32, Vec<(Range<i64>, String)>>,
+    mappings: Mappings,
+    /// A continuous symbol such as `ES.c.0` names no contract, so it serves only for bars.
+    continuous: Mappings,
     known: HashMap<u32, (Range<i64>, Symbol)>,
 }
 
@@ -75,7 +79,9 @@ impl Records {
             .ts_out(metadata.ts_out);
         let decoder = builder.input_dbn_version(Some(version)).and_then(|builder| builder.build());
         let decoder = decoder.map_err(|error| fault(error.to_string()))?;
-        let meaning = Meaning { version, mappings: mappings(&metadata), ..Meaning::default() };
+        let mut meaning = Meaning { version, ..Meaning::default() };
+        let is_continuous = metadata.stype_in == Some(SType::Continuous);
+        *(if is_continuous { &mut meaning.continuous } else { &mut meaning.mappings }) = mappings(&metadata);
         Ok(Self { name: stream.name, bytes: stream.bytes, decoder, owed: 0, next_length: Some(0), meaning })
     }
 
@@ -129,10 +135,13 @@ impl Source for Records {
     }
 }
 
-/// A continuous symbol such as `ES.c.0` names no contract, so only a definition can name its id.
-fn mappings(metadata: &Metadata) -> HashMap<u32, Vec<(Range<i64>, String)>> {
+fn name_at(mappings: &Mappings, id: u32, time: Time) -> Option<&str> {
+    Some(&mappings.get(&id)?.iter().rfind(|(span, _)| span.contains(&time.0))?.1)
+}
+
+fn mappings(metadata: &Metadata) -> Mappings {
     let mut by_id = HashMap::<_, Vec<_>>::default();
-    for mapping in metadata.mappings.iter().filter(|_| metadata.stype_in != Some(SType::Continuous)) {
+    for mapping in &metadata.mappings {
         for interval in &mapping.intervals {
             let nanos = |julian_day: i32| i64::from(julian_day - 2_440_588).saturating_mul(DAY);
             let span = nanos(interval.start_date.to_julian_day())..nanos(interval.end_date.to_julian_day());
@@ -165,10 +174,8 @@ impl Meaning {
 
     #[cold]
     fn look_up(&mut self, id: u32, time: Time, symbols: &mut Symbols) -> Result<Symbol, String> {
-        let mapped =
-            self.mappings.get(&id).and_then(|names| names.iter().rfind(|(span, _)| span.contains(&time.0)));
-        let symbol = match mapped {
-            Some((_, name)) => symbols.intern(name.as_bytes()).map_err(|error| error.to_string())?,
+        let symbol = match name_at(&self.mappings, id, time) {
+            Some(name) => symbols.intern(name.as_bytes()).map_err(|error| error.to_string())?,
             None => symbols.stand_in(id).map_err(|error| error.to_string())?,
         };
         let today = time.0 / DAY * DAY;
@@ -282,9 +289,28 @@ impl Meaning {
                 self.remap(id, text(&get::<v3::SymbolMappingMsg>(record)?.stype_out_symbol))
             }
             (rtype::SYSTEM | rtype::ERROR, _) => {}
-            (other, _) => return Err(unusable(other)),
+            (other, _) => {
+                self.bar(record, bar_length(other).ok_or_else(|| unusable(other))?, into, context)?
+            }
         }
         Ok(())
+    }
+
+    #[cold]
+    fn bar(
+        &mut self,
+        record: RecordRef,
+        length: i64,
+        into: &mut Vec<Event>,
+        context: &mut Context,
+    ) -> Result<(), String> {
+        let (message, place) = (get::<v3::OhlcvMsg>(record)?, Place::new(context.input, self.count + 1));
+        let (id, time) = (message.hd.instrument_id, Time::new(message.hd.ts_event)?);
+        let symbol = match name_at(&self.continuous, id, time) {
+            Some(name) => context.symbols.intern(name.as_bytes()).map_err(|error| error.to_string())?,
+            None => self.symbol(id, time, &mut context.symbols)?,
+        };
+        Ok(Record { time, symbol, place, into }.bar(length, message.low, message.high)?)
     }
 
     /// A live session's mapping holds until the next.
@@ -300,7 +326,7 @@ fn leg_of(message: &v3::InstrumentDefMsg) -> Option<(u16, String)> {
 
 pub fn unusable(rtype: u8) -> String {
     format!(
-        "records of type {rtype} are not read; use the schemas mbo, mbp-1, mbp-10, tbbo, bbo, trades, definition, statistics or status"
+        "records of type {rtype} are not read; use the schemas mbo, mbp-1, mbp-10, tbbo, bbo, trades, ohlcv, definition, statistics or status"
     )
 }
 

@@ -1,14 +1,14 @@
 //! The event file.
 
-use super::columns::{COLUMNS, resembled};
+use super::columns::{COLUMNS, order_id, resembled, side_named};
 use super::digits::whole_number;
 use super::table::{ABSENT, Header, Table, simplified};
 use super::wall::Times;
 use super::{Context, Source};
 use crate::error::{Error, Result};
 use limitgate_engine::Origin;
+use limitgate_engine::Symbol;
 use limitgate_engine::{Event, Id, Kind, Place};
-use limitgate_engine::{Symbol, decode};
 use limitgate_gate::Price;
 use limitgate_gate::{Lock, Quote, Side, State};
 use limitgate_market::News;
@@ -18,13 +18,14 @@ use limitgate_market::rulebook::Level;
 
 pub use super::wall::parse as parse_time;
 
-const EVENTS: &str = "order, cancel, trade, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release or clock";
+const EVENTS: &str = "order, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release or clock";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Word {
     Order,
     Cancel,
     Trade,
+    Fill,
     Quote,
     Settle,
     Index,
@@ -49,6 +50,7 @@ fn word(text: &[u8]) -> Option<Word> {
         b"order" => Word::Order,
         b"cancel" => Word::Cancel,
         b"trade" => Word::Trade,
+        b"fill" => Word::Fill,
         b"quote" => Word::Quote,
         b"settle" => Word::Settle,
         b"index" => Word::Index,
@@ -200,11 +202,7 @@ impl Events {
         {
             return Err(self.missing("symbol"));
         }
-        match (row.cell(self.id), whole_number(row.cell(self.id))) {
-            (_, Some(number)) => event.id = Id::Number(number),
-            ([], _) => {}
-            (text, _) => event.id = Id::Text(decode(text).into()),
-        }
+        event.id = order_id(row.cell(self.id));
         event.place = Place::new(context.input, self.table.line);
         if matches!(word, Word::Watch | Word::Restore) && event.id != Id::None && event.id.number().is_none()
         {
@@ -259,6 +257,11 @@ impl Events {
             Word::Trade => {
                 let price = self.table.price(self.price)?.ok_or_else(|| self.missing("price"))?;
                 *kind = Kind::Trade { price, qty: self.qty()? }
+            }
+            Word::Fill => {
+                let price = self.table.price(self.price)?.ok_or_else(|| self.missing("price"))?;
+                let side = (!self.table.row.cell(self.side).is_empty()).then(|| self.side()).transpose()?;
+                *kind = Kind::Fill { side, price, qty: self.qty()? }
             }
             Word::Quote if self.bid == ABSENT && self.ask == ABSENT => {
                 return Err(self.missing("bid or ask column"));
@@ -332,13 +335,8 @@ impl Events {
 
     #[inline]
     fn side(&self) -> Result<Side> {
-        let named = |text: &[u8]| match text {
-            b"buy" | b"b" | b"bid" => Some(Side::Buy),
-            b"sell" | b"s" | b"ask" | b"offer" => Some(Side::Sell),
-            _ => None,
-        };
         let cell = self.table.row.cell(self.side);
-        named(cell).or_else(|| named(&cell.to_ascii_lowercase())).ok_or_else(|| match cell {
+        side_named(cell).ok_or_else(|| match cell {
             [] => self.missing("side"),
             _ => self.table.cell_fault(self.side, "is not buy or sell"),
         })

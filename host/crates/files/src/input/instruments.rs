@@ -2,6 +2,7 @@
 //! capture of definition messages.
 
 use super::hints::Hints;
+use super::identify;
 use super::merge::Merge;
 use super::rows::Lines;
 use super::stream::{Format, Stream};
@@ -17,16 +18,12 @@ pub fn read(stream: Stream, directory: &mut Directory) -> Result<()> {
     let name = stream.name.clone();
     let count = match stream.format {
         Format::Secdef => read_secdef(stream, directory)?,
-        Format::Text => read_events(stream, directory).map_err(|error| {
-            match error.to_string().contains("found no header") {
-                true => Error::at_line(
-                    &name,
-                    1,
-                    "this is no security definition (35=d); give secdef.dat, DBN definitions or a capture",
-                ),
-                false => error,
-            }
-        })?,
+        Format::Text | Format::Fix if memchr::memmem::find(&stream.head, b"instrument_id").is_none() => {
+            let cause = identify::misplaced(&stream.head).unwrap_or_else(|| {
+                "this is no security definition (35=d); give secdef.dat, DBN definitions or a capture".into()
+            });
+            return Err(Error::at_line(&name, 1, cause));
+        }
         _ => read_events(stream, directory)?,
     };
     if count > 0 {

@@ -14,7 +14,7 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 /// An object's pairs, repeats included. Values stay text, so that no price passes through a float.
-struct Pairs<'a>(Vec<(String, &'a RawValue)>);
+pub(super) struct Pairs<'a>(pub Vec<(String, &'a RawValue)>);
 
 impl<'de> Visitor<'de> for Pairs<'de> {
     type Value = Self;
@@ -34,6 +34,27 @@ impl<'de> Visitor<'de> for Pairs<'de> {
 impl<'de> Deserialize<'de> for Pairs<'de> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
         from.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'a> Pairs<'a> {
+    pub fn parse(text: &'a str) -> Result<Self, String> {
+        let pairs: Self = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
+            format!("each line must be one JSON object: {}", error.to_string().replace("line 1 ", ""))
+        })?;
+        if pairs.0.len() > MOST_CELLS {
+            Err(format!("an object has at most {MOST_CELLS} keys"))
+        } else {
+            Ok(pairs)
+        }
+    }
+}
+
+/// A value as a table would have it.
+pub(super) fn cell_of(value: &RawValue) -> String {
+    match value.get() {
+        "null" => String::new(),
+        raw => serde_json::from_str(raw).unwrap_or_else(|_| raw.to_owned()),
     }
 }
 
@@ -59,13 +80,7 @@ impl Objects {
         let (table, lookalikes, text) = (&mut self.0.table, &mut self.0.lookalikes, decode(line));
         lookalikes.clear();
         table.line = number;
-        let Pairs(pairs) = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
-            let cause = error.to_string().replace("line 1 ", "");
-            table.fault(format!("each line must be one JSON object: {cause}"))
-        })?;
-        if pairs.len() > MOST_CELLS {
-            return Err(table.fault(format!("an object has at most {MOST_CELLS} keys")));
-        }
+        let Pairs(pairs) = Pairs::parse(&text).map_err(|cause| table.fault(cause))?;
         let mut cells = [const { None::<String> }; COLUMNS.len()];
         for (key, value) in pairs {
             let key = simplified(key.as_bytes());
@@ -78,10 +93,7 @@ impl Objects {
                 }));
                 continue;
             };
-            let cell = match value.get() {
-                "null" => String::new(),
-                raw => serde_json::from_str(raw).unwrap_or_else(|_| raw.to_owned()),
-            };
+            let cell = cell_of(value);
             if cells[column].replace(cell.clone()).is_some_and(|earlier| earlier != cell) {
                 return Err(table.fault(format!("{} is given twice; keep one", COLUMNS[column][0])));
             }
@@ -90,6 +102,23 @@ impl Objects {
         cells.iter().for_each(|cell| table.row.push(cell.as_deref().unwrap_or_default().as_bytes()));
         table.row.push(b"?");
         self.0.parse(now, context)
+    }
+}
+
+/// The next line that is not blank, with its number.
+pub(super) fn next_object(lines: &mut Lines, name: &str) -> Result<Option<(u64, Vec<u8>)>> {
+    loop {
+        let number = lines.number + 1;
+        match lines.next_line().map_err(|cause| Error::at_line(name, number, cause))?.map(<[u8]>::trim_ascii)
+        {
+            None => return Ok(None),
+            Some([]) => {}
+            Some(line) => {
+                let line = line.to_vec();
+                lines.note_data();
+                return Ok(Some((number, line)));
+            }
+        }
     }
 }
 
@@ -110,19 +139,10 @@ impl JsonLines {
 impl Source for JsonLines {
     fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
         while into.len() < context.chunk {
-            let number = self.lines.number + 1;
-            let line = self
-                .lines
-                .next_line()
-                .map_err(|cause| Error::at_line(&self.objects.0.table.name, number, cause))?;
-            match line.map(<[u8]>::trim_ascii) {
-                None => return Ok(false),
-                Some([]) => {}
-                Some(line) => {
-                    into.push(self.objects.parse(line, number, None, context)?);
-                    self.lines.note_data();
-                }
-            }
+            let Some((number, line)) = next_object(&mut self.lines, &self.objects.0.table.name)? else {
+                return Ok(false);
+            };
+            into.push(self.objects.parse(&line, number, None, context)?);
         }
         Ok(true)
     }

@@ -1,9 +1,11 @@
 //! The limits file, which `limits --format csv` writes.
 
+use super::notice::Notice;
 use super::stream::Stream;
 use super::table::{Header, Table};
-use super::{Hints, published};
+use super::{Hints, identify, published};
 use crate::error::{Error, Result};
+use limitgate_engine::decode;
 use limitgate_market::limits::{ThresholdTable, Thresholds};
 use limitgate_market::quoted;
 use limitgate_market::rulebook::Rulebook;
@@ -16,10 +18,24 @@ pub struct Line {
     pub thresholds: Thresholds,
 }
 
+/// A saved web page is read whole, up to this size.
+const LARGEST_NOTICE: u64 = 4 << 20;
 const COLUMNS: [&str; 6] = ["period", "product", "band", "level1", "level2", "level3"];
 
 fn fits(header: &Header) -> bool {
     COLUMNS[..3].iter().all(|name| header.find(&[name]).is_some())
+}
+
+fn no_table(name: &str, head: &[u8]) -> Error {
+    let wanted =
+        "the columns period, product, band, level1, level2 and level3, or those of the exchange's table";
+    let is_page = identify::is_markup(head) && !decode(head).contains("<channel");
+    let cause = identify::misplaced(head).filter(|_| !is_page);
+    Error::at_line(
+        name,
+        1,
+        cause.unwrap_or(format!("found no header; the file needs a row that names {wanted}")),
+    )
 }
 
 /// Reads limits files and published tables into one table of thresholds.
@@ -45,27 +61,46 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn read(&mut self, stream: Stream) -> Result<()> {
-        let wanted =
-            "the columns period, product, band, level1, level2 and level3, or those of the exchange's table";
+    pub fn read(&mut self, mut stream: Stream) -> Result<()> {
         let (name, before) = (stream.name.clone(), self.lines.len());
-        for mut table in
-            Table::all(stream, self.hints, wanted, |header| fits(header) || published::fits(header))?
-        {
-            if fits(&table.header) {
-                self.read_rows(&mut table)?
-            } else {
-                published::read(&mut table, self.rulebook, self.term, |table, term, product| {
-                    self.add(table, term, product)
-                })?
-            }
-            self.warnings.extend(table.footer_warning());
+        let whole = stream.copy_if_small(LARGEST_NOTICE)?;
+        let notice = || Notice::find(&name, whole.as_ref()?, self.hints);
+        match Table::find_all(stream, self.hints, |header| fits(header) || published::fits(header))? {
+            Ok(tables) => tables.into_iter().try_for_each(|table| self.read_table(table))?,
+            Err((_, head)) => self.read_notice(&name, notice().ok_or_else(|| no_table(&name, &head))?)?,
         }
         if self.lines.len() == before {
             Err(Error::input(format!("{name} has a header and no thresholds")))
         } else {
             Ok(())
         }
+    }
+
+    fn read_table(&mut self, mut table: Table) -> Result<()> {
+        if fits(&table.header) {
+            self.read_rows(&mut table)?;
+        } else {
+            self.warn_if_pro_forma(
+                &table.name,
+                table.titles.iter().any(|title| published::bare(title).contains("proforma")),
+            );
+            published::read(&mut table, self.rulebook, self.term, |table, term, product| {
+                self.add(table, term, product)
+            })?;
+        }
+        self.warnings.extend(table.footer_warning());
+        Ok(())
+    }
+
+    fn read_notice(&mut self, name: &str, mut notice: Notice) -> Result<()> {
+        self.warn_if_pro_forma(name, notice.is_pro_forma());
+        notice.read(self.rulebook, self.term, |table, term, product| self.add(table, term, product))
+    }
+
+    fn warn_if_pro_forma(&mut self, name: &str, is_pro_forma: bool) {
+        self.warnings.extend(
+            is_pro_forma.then(|| format!("{name} is pro forma; the limits in force may have differed")),
+        );
     }
 
     fn read_rows(&mut self, table: &mut Table) -> Result<()> {
@@ -96,6 +131,11 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    fn has_offsets(&self, code: &str, term: Term) -> bool {
+        let found = self.rulebook.nearest_with(code, term);
+        found.is_none_or(|(edition, product)| edition.rule(product).formula.is_two_way())
+    }
+
     /// Takes the thresholds in the row's numeric columns.
     fn add(&mut self, table: &mut Table, term: Term, product: &str) -> Result<()> {
         let numbers = table
@@ -107,7 +147,9 @@ impl<'a> Reader<'a> {
         let (term, leader) = self.rulebook.storage_key(product, term).map_err(|cause| table.fault(cause))?;
         let thresholds = match (term, &numbers[..]) {
             (Term::Month(_), &[Some(band), None, None, None]) => Thresholds::new(band, None),
-            (Term::Month(_), _) => Err(format!("{} has a band and no levels", quoted(product))),
+            (Term::Month(_), _) if !self.has_offsets(product, term) => {
+                Err(format!("{} has a band and no levels", quoted(product)))
+            }
             (_, &[Some(band), Some(one), Some(two), Some(three)]) => {
                 Thresholds::new(band, Some([one, two, three]))
             }

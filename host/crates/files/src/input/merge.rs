@@ -1,12 +1,14 @@
 //! Several inputs as one stream of events in time order. On a tie, the earlier input goes first.
 
 use super::databento_csv::Export;
+use super::databento_json::JsonExport;
 use super::events::Events;
 use super::hints::Hints;
 use super::source::{Context, Source};
 use super::stream::{Format, Stream};
 use super::table::Table;
-use super::{dbn, jsonl, pcap};
+use super::unsorted::Unsorted;
+use super::{bars, blotter, dbn, fix, jsonl, pcap};
 use crate::error::{Error, Result};
 use limitgate_engine::{Event, Place};
 use limitgate_market::Time;
@@ -41,14 +43,23 @@ pub struct Merge {
 
 fn table_source(stream: Stream, hints: &Hints) -> Result<Box<dyn Source>> {
     let name = stream.name.clone();
-    let mut tables = Table::all(stream, hints, "the columns time and event", |header| {
-        Events::fits(header) || Export::fits(header)
+    let wanted = "the columns time and event; or for a blotter, time, symbol and price (--column gives a column its role)";
+    let mut tables = Table::all(stream, hints, wanted, |header| {
+        Events::fits(header) || Export::fits(header) || bars::fits(header) || blotter::fits(header)
     })?;
-    match tables.pop().filter(|_| tables.is_empty()) {
-        Some(table) if Events::fits(&table.header) => Ok(Box::new(Events::new(table)?)),
-        Some(table) => Ok(Box::new(Export::new(table)?)),
-        None => Err(Error::input(format!("{name} has several sheets of events; save each as a file"))),
+    // A workbook of events may have other sheets, such as a broker's own.
+    if tables.iter().any(|table| Events::fits(&table.header)) {
+        tables.retain(|table| Events::fits(&table.header));
     }
+    Ok(match tables.pop().filter(|_| tables.is_empty()) {
+        Some(table) if Events::fits(&table.header) => Box::new(Events::new(table)?),
+        Some(table) if Export::fits(&table.header) => Box::new(Export::new(table)?),
+        Some(table) if bars::fits(&table.header) => Unsorted::boxed(|context| bars::read(table, context)),
+        Some(table) => Unsorted::boxed(|context| blotter::read(table, context)),
+        None => {
+            return Err(Error::input(format!("{name} has several sheets of events; save each as a file")));
+        }
+    })
 }
 
 impl Merge {
@@ -65,11 +76,18 @@ impl Merge {
                 "; only MDP 3.0 over UDP and iLink 3 over TCP are read",
                 Box::new(pcap::Capture::new(stream)?),
             ),
+            Format::JsonLines if JsonExport::fits(&stream.head) => {
+                ("line", "", Box::new(JsonExport::new(stream, hints)?))
+            }
+            Format::Fix => {
+                let units = hints.fix_prices;
+                let usable = "; only the FIX messages D, G and F are read";
+                ("line", usable, Unsorted::boxed(move |context| fix::read(stream, units, context)))
+            }
             Format::JsonLines => ("line", "", Box::new(jsonl::JsonLines::new(stream, hints)?)),
             Format::Secdef => {
-                return Err(Error::input(format!(
-                    "{name} holds definitions, which have no time; give it with --instruments"
-                )));
+                let what = "this is CME's secdef.dat, whose definitions have no time";
+                return Err(Error::input(format!("{name}: {what}; give it with --instruments")));
             }
             Format::Text | Format::Workbook | Format::Journal => ("line", "", table_source(stream, hints)?),
         };
@@ -148,6 +166,11 @@ impl Merge {
         }
         self.heads.extend(input.waiting.front().map(|first| Reverse((first.time, position))));
         Ok(())
+    }
+
+    /// Each input's name, with the number of events that it has given.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.inputs.iter().map(|input| (input.name.as_str(), input.count))
     }
 
     /// Says where an event's error was met.

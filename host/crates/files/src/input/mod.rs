@@ -1,5 +1,7 @@
 //! Readers, one file per format. Each knows its format by content, never by file name.
 
+mod bars;
+mod blotter;
 pub mod calendar;
 pub mod channels;
 pub mod closes;
@@ -7,29 +9,38 @@ mod columns;
 pub mod config;
 mod databento;
 mod databento_csv;
+mod databento_json;
 mod dates;
 mod dbn;
 mod digits;
 pub mod events;
 mod filter;
+mod fix;
+mod header;
 mod hints;
+mod identify;
 pub mod instruments;
 pub mod jsonl;
 pub mod limits;
 mod merge;
+mod notice;
 mod numbers;
 mod order_book;
 mod panics;
 mod pcap;
 mod published;
+mod records;
 pub mod rows;
 mod source;
+pub mod spellings;
 pub mod stream;
 pub mod table;
+mod unsorted;
+mod vendors;
 mod wall;
 mod xlsx;
 
 pub use filter::Filter;
-pub use hints::{DateOrder, Hints, Mark, Pass};
+pub use hints::{DateOrder, Hints, Mark, Pass, Renaming, Units};
 pub use merge::Merge;
 pub use source::{Context, Source};

@@ -2,11 +2,16 @@
 
 use crate::error::Result;
 use limitgate_engine::{Event, Symbols};
+use limitgate_market::rulebook::Rulebook;
 
 /// What the inputs share.
 pub struct Context {
     pub symbols: Symbols,
     pub warnings: Vec<String>,
+    /// How an input was understood, where it could have meant something else.
+    pub notes: Vec<String>,
+    /// Has the display factors, for a file whose prices are in the wire's units.
+    pub rulebook: Option<Rulebook>,
     /// The position of the input being read.
     pub input: usize,
     /// Events to read at a time: few enough to stay in the cache.
@@ -22,6 +27,8 @@ impl Default for Context {
         Self {
             symbols: Symbols::default(),
             warnings: Vec::new(),
+            notes: Vec::new(),
+            rulebook: None,
             input: 0,
             chunk: 512,
             keeps_frames: false,

@@ -1,5 +1,6 @@
 //! Opens a file or standard input, unpacks it, and says what it holds.
 
+use super::{fix, identify};
 use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -20,11 +21,12 @@ const LARGE_BUFFER: usize = 128 << 10;
 const SMALL_BUFFER: usize = 4 << 10;
 const FEW_FILES: usize = 16;
 /// Enough of a file's start to tell its format.
-const HEAD: u64 = 64;
+const HEAD: u64 = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Secdef,
+    Fix,
     Dbn,
     Capture,
     Workbook,
@@ -36,6 +38,8 @@ pub enum Format {
 pub struct Stream {
     pub name: String,
     pub format: Format,
+    /// Its first bytes, unpacked and decoded. `bytes` has them too.
+    pub head: Vec<u8>,
     pub bytes: Bytes,
     /// How many bytes its reader should take at a time.
     pub buffer: usize,
@@ -66,8 +70,20 @@ impl Stream {
     }
 
     fn with_buffer(name: &str, bytes: Bytes, buffer: usize) -> Result<Self> {
-        let (format, bytes) = recognise(bytes, buffer).map_err(|error| Error::input(error).at(name))?;
-        Ok(Self { name: name.to_owned(), format, bytes, buffer })
+        let (format, head, bytes) = recognise(bytes, buffer).map_err(|error| Error::input(error).at(name))?;
+        Ok(Self { name: name.to_owned(), format, head, bytes, buffer })
+    }
+
+    /// A copy of all its bytes, if there are no more than `most`. They are still there to be read.
+    pub fn copy_if_small(&mut self, most: u64) -> Result<Option<Vec<u8>>> {
+        let (mut start, mut rest) = (Vec::new(), std::mem::replace(&mut self.bytes, Box::new(io::empty())));
+        rest.by_ref()
+            .take(most + 1)
+            .read_to_end(&mut start)
+            .map_err(|error| Error::input(damaged(&error)).at(&self.name))?;
+        let copy = (start.len() as u64 <= most).then(|| start.clone());
+        self.bytes = Box::new(Cursor::new(start).chain(rest));
+        Ok(copy)
     }
 
     pub fn whole(self) -> Result<Vec<u8>> {
@@ -101,10 +117,11 @@ fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
     Ok((head.clone(), Box::new(Cursor::new(head).chain(bytes))))
 }
 
-fn recognise(bytes: Bytes, buffer: usize) -> io::Result<(Format, Bytes)> {
+fn recognise(bytes: Bytes, buffer: usize) -> io::Result<(Format, Vec<u8>, Bytes)> {
     let unpacked =
         |bytes: Bytes| peek(if buffer == LARGE_BUFFER { Box::new(Ahead::new(bytes)) } else { bytes });
     let (head, bytes) = match peek(bytes)? {
+        (head, _) if let Some(cause) = identify::unreadable(&head) => return Err(io::Error::other(cause)),
         (head, bytes)
             if matches!(head[..], [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..]) =>
         {
@@ -123,17 +140,15 @@ fn recognise(bytes: Bytes, buffer: usize) -> io::Result<(Format, Bytes)> {
         | [0xa1, 0xb2, ..]
         | [0x0a, 0x0d, 0x0d, 0x0a, ..] => Format::Capture,
         [b'P', b'K', 3, 4, ..] => Format::Workbook,
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Err(io::Error::other("this is an old or encrypted workbook; save it as .xlsx or CSV"));
-        }
+        _ if let Some(cause) = identify::unreadable(&head) => return Err(io::Error::other(cause)),
         _ if head.starts_with(&JOURNAL_MAGIC.as_bytes()[..16]) => Format::Journal,
         _ => return text(&head, bytes),
     };
-    Ok((format, bytes))
+    Ok((format, head, bytes))
 }
 
 /// UTF-16 becomes UTF-8. Other text passes as it is, and is decoded a cell at a time.
-fn text(head: &[u8], mut bytes: Bytes) -> io::Result<(Format, Bytes)> {
+fn text(head: &[u8], mut bytes: Bytes) -> io::Result<(Format, Vec<u8>, Bytes)> {
     let encoding = match (Encoding::for_bom(head), head) {
         (Some((encoding, length)), _) => {
             bytes.read_exact(&mut [0; 3][..length])?;
@@ -147,16 +162,19 @@ fn text(head: &[u8], mut bytes: Bytes) -> io::Result<(Format, Bytes)> {
         bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(bytes));
     }
     let (head, bytes) = peek(bytes)?;
-    match head.trim_ascii_start() {
-        [b'{', ..] => Ok((Format::JsonLines, bytes)),
+    let first_line = head.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+    let format = match head.trim_ascii_start() {
+        [b'{', ..] => Format::JsonLines,
         [b'[', rest @ ..] if rest.trim_ascii_start().starts_with(b"{") => {
-            Err(io::Error::other("this is a JSON array; write one object per line, as `jq -c '.[]'` does"))
+            return Err(io::Error::other(
+                "this is a JSON array; write one object per line, as `jq -c '.[]'` does",
+            ));
         }
-        [b'0'..=b'9', ..] if limitgate_globex::secdef::separator(&head).is_some() => {
-            Ok((Format::Secdef, bytes))
-        }
-        _ => Ok((Format::Text, bytes)),
-    }
+        [b'0'..=b'9', ..] if limitgate_globex::secdef::separator(first_line).is_some() => Format::Secdef,
+        _ if fix::is_log(&head) => Format::Fix,
+        _ => Format::Text,
+    };
+    Ok((format, head, bytes))
 }
 
 /// Unpacks on a thread of its own, a few chunks ahead of the reader.

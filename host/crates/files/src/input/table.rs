@@ -4,7 +4,7 @@ use super::dates::{self, Dated};
 use super::numbers::{self, Number};
 use super::rows::{Lines, Row};
 use super::stream::{Format, Stream};
-use super::{DateOrder, Hints, Mark, xlsx};
+use super::{DateOrder, Hints, Mark, identify, xlsx};
 use crate::error::{Error, Result};
 use jiff::civil::Date;
 use limitgate_engine::decode;
@@ -14,47 +14,10 @@ use limitgate_market::quoted;
 use rust_decimal::Decimal;
 use std::fmt::Display;
 
+pub use super::header::{ABSENT, Header, simplified};
+
 /// The header must come within this many lines.
 const MOST_TITLES: usize = 100;
-
-/// Column names, in lower case and with only their letters and digits.
-#[derive(Default)]
-pub struct Header(Vec<String>);
-
-pub fn simplified(text: &[u8]) -> String {
-    decode(text)
-        .chars()
-        .filter(char::is_ascii_alphanumeric)
-        .map(|letter| letter.to_ascii_lowercase())
-        .collect()
-}
-
-impl Header {
-    pub fn of(row: &Row) -> Self {
-        Self(row.cells().map(simplified).collect())
-    }
-
-    /// The column with the first of these names that any has.
-    pub fn find(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.0.iter().position(|column| column == name))
-    }
-
-    pub fn names(&self) -> &[String] {
-        &self.0
-    }
-
-    /// As [`find`](Self::find), refusing two of one name. An absent column is past every row's end.
-    pub fn column(&self, names: &[&str]) -> Result<usize, String> {
-        match self.find(names) {
-            Some(at) if self.0[at + 1..].contains(&self.0[at]) => {
-                Err(format!("two columns are named {}; keep one", self.0[at]))
-            }
-            found => Ok(found.unwrap_or(ABSENT)),
-        }
-    }
-}
-
-pub const ABSENT: usize = usize::MAX;
 
 pub struct Table {
     pub name: String,
@@ -78,24 +41,29 @@ pub struct Table {
 impl Table {
     /// The file's table, or each of a workbook's, whose header `fits`. `wanted` describes that header.
     pub fn all(stream: Stream, hints: &Hints, wanted: &str, fits: fn(&Header) -> bool) -> Result<Vec<Self>> {
-        let name = stream.name.clone();
+        Self::find_all(stream, hints, fits)?.map_err(|(name, head)| {
+            let cause = format!("found no header; the file needs a row that names {wanted}");
+            Error::at_line(&name, 1, identify::misplaced(&head).unwrap_or(cause))
+        })
+    }
+
+    /// As [`all`](Self::all). If there is no such table, gives the file's name and its first bytes.
+    pub fn find_all(
+        stream: Stream,
+        hints: &Hints,
+        fits: fn(&Header) -> bool,
+    ) -> Result<Result<Vec<Self>, (String, Vec<u8>)>> {
+        let (name, head) = (stream.name.clone(), stream.head.clone());
         let streams = match stream.format {
             Format::Workbook => xlsx::sheets(stream)?,
-            Format::Text => vec![stream],
+            Format::Text if !identify::is_markup(&head) => vec![stream],
             _ => Vec::new(),
         };
         let mut tables = Vec::new();
         for stream in streams {
             tables.extend(Self::find_header(stream, hints, fits)?);
         }
-        match tables.is_empty() {
-            true => Err(Error::at_line(
-                &name,
-                1,
-                format!("found no header; the file needs a row that names {wanted}"),
-            )),
-            false => Ok(tables),
-        }
+        Ok(if tables.is_empty() { Err((name, head)) } else { Ok(tables) })
     }
 
     /// A table that is given its rows one by one, by setting [`row`](Self::row).
@@ -131,7 +99,7 @@ impl Table {
             };
             for delimiter in *b",;\t|" {
                 row.split(line, delimiter).map_err(|cause| Error::at_line(&stream.name, number, cause))?;
-                let header = Header::of(&row);
+                let header = Header::of(&row).with_roles(hints);
                 if fits(&header) {
                     return Ok(Some(Self {
                         titles,
@@ -166,7 +134,7 @@ impl Table {
         if let Some((line, cause)) = &self.footer {
             return Err(Error::at_line(&self.name, *line, cause));
         }
-        let extra = self.row.width().saturating_sub(self.header.0.len());
+        let extra = self.row.width().saturating_sub(self.header.names().len());
         if extra == 0 && matches!(self.first_row, Some((_, 0))) { Ok(()) } else { self.check_width(extra) }
     }
 
@@ -174,7 +142,7 @@ impl Table {
     /// wrong column.
     fn check_width(&mut self, extra: usize) -> Result<()> {
         let (columns, (first_line, first_extra)) =
-            (self.header.0.len(), self.first_row.unwrap_or((self.line, extra)));
+            (self.header.names().len(), self.first_row.unwrap_or((self.line, extra)));
         let is_digits = |text: &[u8]| !text.is_empty() && text.iter().all(u8::is_ascii_digit);
         let splits_thousands = |&column: &usize| {
             let next = self
@@ -204,7 +172,7 @@ impl Table {
 
     /// The row is no data: a comment, the header again, or else a footer.
     pub fn set_aside(&mut self, cause: impl Display) {
-        if !self.row.cell(0).starts_with(b"#") && Header::of(&self.row).0 != self.header.0 {
+        if !self.row.cell(0).starts_with(b"#") && Header::of(&self.row).names() != self.header.names() {
             self.footer.get_or_insert((self.line, cause.to_string()));
         }
     }
@@ -233,7 +201,7 @@ impl Table {
     /// A fault of one cell, whose `cause` reads on from the cell's name and text.
     #[cold]
     pub fn cell_fault(&self, column: usize, cause: impl Display) -> Error {
-        let name = self.header.0.get(column).map_or("the value", String::as_str);
+        let name = self.header.names().get(column).map_or("the value", String::as_str);
         self.fault(format!("{name} {} {cause}", quoted(self.row.cell(column))))
     }
 
@@ -289,6 +257,15 @@ impl Table {
         self.plain_number(column)?
             .parse()
             .map_err(|_| self.cell_fault(column, "is not a number; write it as 855.25"))
+    }
+
+    /// As [`decimal`](Self::decimal). Accountants put a negative number in brackets.
+    pub fn signed(&mut self, column: usize) -> Result<Decimal> {
+        let bracketed = self.row.cell(column).strip_prefix(b"(").and_then(|rest| rest.strip_suffix(b")"));
+        match bracketed.and_then(super::digits::whole_number) {
+            Some(number) => Ok(-Decimal::from(number)),
+            None => self.decimal(column),
+        }
     }
 
     fn plain_number(&mut self, column: usize) -> Result<String> {

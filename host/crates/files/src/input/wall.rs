@@ -35,7 +35,7 @@ fn seconds(text: &[u8]) -> Option<(i64, &[u8])> {
 }
 
 /// A time of day, and its offset if it has one.
-fn clock(text: &str) -> Option<(civil::Time, Option<Offset>)> {
+pub fn clock(text: &str) -> Option<(civil::Time, Option<Offset>)> {
     let (hour, rest) = text.trim_start_matches([' ', 'T', 't', ',', '-']).split_once(':')?;
     let (minute, rest) = rest.split_at_checked(2)?;
     let (nanos, rest) = seconds(rest.as_bytes()).unwrap_or((0, rest.as_bytes()));
@@ -91,7 +91,25 @@ impl Times {
         }
         let parts = table.date(column)?.and_then(|(date, rest)| Some((date, clock(&rest)?)));
         let (date, (clock, offset)) = parts.ok_or_else(|| table.cell_fault(column, SPELLINGS))?;
-        let wall = date.to_datetime(clock);
+        let time = self.resolve(table, column, date.to_datetime(clock), offset)?;
+        if let Some((text, rest)) = cell.split_first_chunk::<TO_MINUTE>()
+            && text[TO_MINUTE - 3] == b':'
+            && let Some((nanos, zone)) = seconds(rest)
+            && !is_repeated(table, date.to_datetime(clock), offset)
+        {
+            self.minute = Some((*text, zone.to_vec(), time.0 - nanos));
+        }
+        Ok(time)
+    }
+
+    /// The instant of a wall time, which is in the file's zone unless it has an offset.
+    pub fn resolve(
+        &self,
+        table: &mut Table,
+        column: usize,
+        wall: DateTime,
+        offset: Option<Offset>,
+    ) -> Result<Time> {
         let at = |offset: Offset| offset.to_timestamp(wall).map_or(-1, |stamp| stamp.as_nanosecond());
         let zone = table.hints.time_zone.as_ref().unwrap_or(&CHICAGO);
         let offset = match offset.map_or(zone.to_ambiguous_timestamp(wall).offset(), |offset| {
@@ -107,19 +125,17 @@ impl Times {
                 } else {
                     which_pass(table, column, wall)?
                 };
-                return Time::new(at(if pass == Pass::First { before } else { after }))
-                    .map_err(|cause| table.fault(cause));
+                if pass == Pass::First { before } else { after }
             }
         };
-        let time = Time::new(at(offset)).map_err(|cause| table.fault(cause))?;
-        if let Some((text, rest)) = cell.split_first_chunk::<TO_MINUTE>()
-            && text[TO_MINUTE - 3] == b':'
-            && let Some((nanos, zone)) = seconds(rest)
-        {
-            self.minute = Some((*text, zone.to_vec(), time.0 - nanos));
-        }
-        Ok(time)
+        Time::new(at(offset)).map_err(|cause| table.fault(cause))
     }
+}
+
+/// Whether the wall time happens twice, so that its text alone does not give its instant.
+fn is_repeated(table: &Table, wall: DateTime, offset: Option<Offset>) -> bool {
+    offset.is_none()
+        && table.hints.time_zone.as_ref().unwrap_or(&CHICAGO).to_ambiguous_timestamp(wall).is_ambiguous()
 }
 
 /// A time in the repeated hour is of its first pass if the file later goes back within that hour.

@@ -25,6 +25,7 @@ pub fn sheets(stream: Stream) -> Result<Vec<Stream>> {
                 buffer,
                 name: format!("{name}, sheet {sheet}"),
                 format: Format::Text,
+                head: Vec::new(),
                 bytes: Box::new(Cursor::new(text)),
             })
         };

@@ -8,6 +8,7 @@ use limitgate_market::rulebook::Term;
 use serde_json::{Value, json};
 
 const NAMES: [&str; 4] = ["band", "level 1", "level 2", "level 3"];
+const PRICES: [&str; 6] = ["reference", "band_low", "band_high", "limit1", "limit2", "limit3"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -28,12 +29,31 @@ pub struct Sheet {
     pub average: Option<Average>,
     /// How each threshold was worked out; empty if they were read from a table.
     pub steps: Vec<String>,
+    /// Where the exchange's practice differs from its formula.
+    pub note: Option<String>,
     pub published: Option<Thresholds>,
     /// A reference, and the limits that each threshold then gives.
     pub prices: Option<(Points, Vec<Limits>)>,
 }
 
 impl Sheet {
+    /// Thresholds of which nothing else is known.
+    pub fn new(term: Term, product: &str, thresholds: Thresholds) -> Self {
+        let (name, average, steps, note, published, prices) = Default::default();
+        Self { term, product: product.into(), name, thresholds, average, steps, note, published, prices }
+    }
+
+    /// The reference, both limits of the band, and the lower limit of each level.
+    fn price_cells(&self) -> Vec<String> {
+        let Some((reference, limits)) = &self.prices else { return vec![String::new(); PRICES.len()] };
+        let prices =
+            [limits[0].low, limits[0].high].into_iter().chain(limits[1..].iter().map(|limits| limits.low));
+        let mut cells: Vec<_> =
+            [reference.price()].into_iter().chain(prices).map(|price| price.to_string()).collect();
+        cells.resize(PRICES.len(), String::new());
+        cells
+    }
+
     fn cells(&self) -> Vec<String> {
         let mut cells = vec![self.term.to_string(), self.product.clone()];
         cells.extend(self.thresholds.all().iter().map(Points::to_string));
@@ -50,6 +70,9 @@ impl Sheet {
         let mut out = json!({ "period": self.term, "product": self.product });
         points(self.thresholds).into_iter().for_each(|(key, value)| out[key] = value);
         out["working"] = json!(self.steps);
+        if let Some(note) = &self.note {
+            out["note"] = json!(note);
+        }
         if let Some(average) = &self.average {
             let day = |(date, contract, close): &(_, String, rust_decimal::Decimal)| json!({ "date": date, "contract": contract, "close": close.to_string() });
             out["average"] = json!(average.value.round_dp(9).normalize().to_string());
@@ -115,18 +138,18 @@ impl Sheet {
     }
 }
 
-pub fn render(sheets: &[Sheet], format: Format) -> String {
+/// One period is shown with its working. A range is shown as a row for each period, with its limit
+/// prices if it has any.
+pub fn render(sheets: &[Sheet], format: Format, is_range: bool) -> String {
+    let has_prices = is_range && sheets.iter().any(|sheet| sheet.prices.is_some());
+    let names = ["period", "product"].iter().chain(&NAMES).chain(PRICES.iter().filter(|_| has_prices));
+    let row =
+        |sheet: &Sheet| [sheet.cells(), if has_prices { sheet.price_cells() } else { Vec::new() }].concat();
+    let rows = [names.map(|name| name.to_string()).collect()].into_iter().chain(sheets.iter().map(row));
     match (format, sheets) {
-        (Format::Csv, _) => {
-            sheets.iter().fold("period,product,band,level1,level2,level3\n".into(), |out, sheet| {
-                out + &sheet.cells().join(",") + "\n"
-            })
-        }
+        (Format::Csv, _) => rows.map(|row| row.join(",").replace(' ', "") + "\n").collect(),
         (Format::Json, _) => json_document(&sheets.iter().map(Sheet::json).collect()),
-        (Format::Table, [sheet]) => sheet.working(),
-        (Format::Table, _) => {
-            let header = ["period", "product"].iter().chain(&NAMES).map(|name| name.to_string()).collect();
-            columns("", &[header].into_iter().chain(sheets.iter().map(Sheet::cells)).collect::<Vec<_>>())
-        }
+        (Format::Table, [sheet]) if !is_range => sheet.working(),
+        (Format::Table, _) => columns("", &rows.collect::<Vec<_>>()),
     }
 }

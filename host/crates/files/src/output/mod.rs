@@ -4,6 +4,7 @@ pub mod capture;
 mod chart;
 pub mod file;
 pub mod limits;
+pub mod refusals;
 pub mod report;
 pub mod rows;
 mod series;

@@ -1,8 +1,9 @@
 //! The day as one page that needs no network and runs no script.
 
 use super::chart;
+use super::refusals::{HEADINGS, MOST_LISTED, Refusals, cells};
 use super::series::Series;
-use super::summary::{Summary, gist, wall};
+use super::summary::{BARS, Summary, gist, wall};
 use super::text::{count, html};
 use foldhash::HashMap;
 use limitgate_engine::Batch;
@@ -10,7 +11,7 @@ use limitgate_engine::Kind;
 use limitgate_engine::State;
 use limitgate_gate::Price;
 use limitgate_gate::{Quote, Slot};
-use limitgate_market::Change;
+use limitgate_market::{Bar, Change, What};
 
 const MOST_CHARTS: usize = 48;
 
@@ -23,6 +24,10 @@ pub struct Report {
 
 impl Report {
     pub fn change(&mut self, change: &Change) {
+        // Such a row may be of any month, and changes nothing.
+        if change.what == What::Reached {
+            return;
+        }
         if !self.by_product.contains_key(&change.product) && self.series.len() < MOST_CHARTS {
             self.by_product.insert(change.product.clone(), self.series.len());
             self.series.push(Series::new(change));
@@ -41,10 +46,14 @@ impl Report {
 
     pub fn trades(&mut self, batch: &Batch) {
         for (event, slot, _) in batch.rows() {
-            if let Kind::Trade { price, .. } = event.kind {
+            if let Kind::Trade { price, .. } | Kind::Fill { price, .. } = event.kind {
                 self.price(batch.state, slot, event.time, [Some(price), None]);
             }
         }
+    }
+
+    pub fn bar(&mut self, state: &State, slot: Slot, bar: Bar) {
+        self.price(state, slot, state.market().now(), [Some(bar.low), Some(bar.high)]);
     }
 
     /// A crossed quote, as a book has before it opens, is no price.
@@ -62,6 +71,7 @@ impl Report {
             include_str!("report.css"),
             html(&summary.heading())
         );
+        out += &sources(summary);
         out.extend(summary.warnings.iter().map(|warning| format!("<p>Warning: {}</p>\n", html(warning))));
         for series in &mut self.series {
             series.reach(summary.span.unwrap_or_default().1);
@@ -80,14 +90,7 @@ impl Report {
             [verdict.name().to_owned()].into_iter().chain(counts.map(count)).collect()
         });
         out += &table("Verdicts", &["Verdict or reason", "Orders", "Cancels", "Trades"], verdicts, 0);
-        let (busts, more) =
-            (summary.busts.iter().map(Summary::bust_cells), summary.bustable() - summary.busts.len() as u64);
-        out += &table(
-            "Trades that the exchange may bust",
-            &["Time", "Symbol", "Id", "Price", "Reason"],
-            busts,
-            more,
-        );
+        out += &refusals(summary);
         let row = |change: &Change| {
             let time = format!("{} {}", change.time.chicago().date(), wall(change.time));
             vec![time, change.symbol.clone(), gist(change), change.cause.clone(), change.rule.clone()]
@@ -99,6 +102,45 @@ impl Report {
             summary.omitted,
         ) + "</html>\n"
     }
+}
+
+/// What the page was made from, so that it can be filed and made again.
+fn sources(summary: &Summary) -> String {
+    let inputs: Vec<_> =
+        summary.inputs.iter().map(|(name, events)| format!("{name} ({})", count(*events as u64))).collect();
+    let mut lines = vec![format!(
+        "Made by limitgate {}. Inputs, with their events: {}.",
+        env!("CARGO_PKG_VERSION"),
+        inputs.join(", ")
+    )];
+    lines.push(format!("Arguments: {}", summary.command.join(" ")));
+    lines.extend((summary.bars > 0).then(|| BARS.to_owned()));
+    lines.extend(summary.notes.iter().map(|note| format!("Note: {note}")));
+    lines.iter().map(|line| format!("<p>{}</p>\n", html(line))).collect()
+}
+
+fn refusals(summary: &Summary) -> String {
+    let (Refusals { orders, busts, doubts, .. }, [refused_orders, refused_trades]) =
+        (&summary.refusals, summary.refused());
+    let lists = [
+        ("Refused orders", orders, refused_orders),
+        ("Trades that the exchange may bust", busts, summary.bustable()),
+        ("Other doubtful trades", doubts, refused_trades - summary.bustable()),
+    ];
+    let mut out =
+        format!("<p>Each list below holds its first {} rows at most.</p>\n", count(MOST_LISTED as u64));
+    for (title, rows, all) in lists {
+        out += &table(title, &HEADINGS, rows.iter().map(cells), all - rows.len() as u64);
+    }
+    if !summary.refusals.unknown.is_empty() {
+        out += &table(
+            "Unknown symbols",
+            &["Symbol", "Events", "Likely cause"],
+            summary.unknown_rows().into_iter(),
+            0,
+        );
+    }
+    out
 }
 
 fn table(title: &str, names: &[&str], rows: impl Iterator<Item = Vec<String>>, more: u64) -> String {

@@ -5,7 +5,7 @@ use super::text::{csv_cell, json_line};
 use crate::error::Result;
 use limitgate_engine::Batch;
 use limitgate_engine::{Event, Id};
-use limitgate_gate::{Entry, Limits, Slot, Verdict};
+use limitgate_gate::{Entry, Limits, Side, Slot, Verdict};
 use limitgate_market::Change;
 use limitgate_market::time::TimeWriter;
 use serde_json::{Value, json};
@@ -29,6 +29,10 @@ impl RowFormat {
 /// The `verdict` column, and the `reason`.
 pub(super) fn columns(verdict: Verdict) -> (&'static str, Option<&'static str>) {
     if verdict.passes() { (verdict.name(), None) } else { ("reject", Some(verdict.name())) }
+}
+
+pub(super) fn side_name(side: Option<Side>) -> &'static str {
+    side.map_or("", |side| if side == Side::Buy { "buy" } else { "sell" })
 }
 
 pub(super) fn limits(batch: &Batch, slot: Slot) -> Option<Limits> {

@@ -1,23 +1,26 @@
 //! The account of a run. It keeps the first of everything, so its size has a bound.
 
-use super::rows::{change_json, verdict_json};
+use super::refusals::{self, Refusals};
+use super::rows::change_json;
 use super::text::{self, columns, count};
+use super::trail::Judged;
 use limitgate_engine::Batch;
-use limitgate_engine::Kind;
 use limitgate_gate::{Order, State, Verdict};
 use limitgate_market::Time;
 use limitgate_market::{Change, What};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-/// Rows kept: of what can flicker, of the rest of the timeline, and of bustable trades.
+/// Rows kept: of what can flicker, and of the rest of the timeline.
 const MOST_FLICKERS: usize = 200;
 const MOST_CHANGES: usize = 1000;
-const MOST_BUSTS: usize = 200;
 const BUSTS_PRINTED: usize = 10;
 
 const NOTHING: &str = "\nThe input has no orders, cancels or trades to judge. Definitions, statistics, status and quotes\n\
                        take effect when they are replayed together with a file that has.\n";
+
+pub const BARS: &str =
+    "A bar shows that a limit was reached. Bars cannot show a lock, so no period or halt follows from them.";
 
 const KINDS: [&str; 3] = ["order", "cancel", "trade"];
 
@@ -25,17 +28,25 @@ const KINDS: [&str; 3] = ["order", "cancel", "trade"];
 pub struct Summary {
     pub backend: String,
     pub editions: Vec<String>,
+    /// Each file of events, with the number of events that it gave.
+    pub inputs: Vec<(String, usize)>,
+    /// The words of the command line, after the program's name.
+    pub command: Vec<String>,
     pub events: u64,
+    pub bars: u64,
     pub span: Option<(Time, Time)>,
     pub changes: Vec<Change>,
     pub omitted: u64,
-    pub busts: Vec<Value>,
+    pub refusals: Refusals,
+    pub notes: Vec<String>,
     pub warnings: Vec<String>,
     /// How many messages in captures were not read, by what they were.
     pub unread: BTreeMap<String, u64>,
     flickers: usize,
     /// By kind, then by verdict.
     counts: [[u64; Verdict::CODES]; KINDS.len()],
+    /// A bit for each kind and verdict of which `refusals` wants no more.
+    unwanted: u64,
 }
 
 pub fn wall(time: Time) -> String {
@@ -54,6 +65,7 @@ pub fn gist(change: &Change) -> String {
         (What::Indicative, _) => {
             change.price.map_or("no opening price".into(), |price| format!("would open at {price}"))
         }
+        (What::Reached, _) => change.price.map(|limit| format!("reached {limit}")).unwrap_or_default(),
         (What::Difference, _) => "difference".into(),
         (_, State::Closed) => "closed".into(),
         (_, State::Halted) => format!("halted{until}"),
@@ -61,25 +73,42 @@ pub fn gist(change: &Change) -> String {
     }
 }
 
+#[inline]
+fn bit(kind: usize, verdict: Verdict) -> u64 {
+    1 << (kind * Verdict::CODES + verdict as usize)
+}
+
+fn bust_cells(bust: &Judged) -> Vec<String> {
+    let price = bust.price.map(|price| price.to_string()).unwrap_or_default();
+    vec![
+        bust.time.to_string(),
+        bust.symbol.to_string(),
+        bust.id.to_string(),
+        price,
+        bust.verdict.name().into(),
+    ]
+}
+
 impl Summary {
     #[inline]
     pub fn count(&mut self, batch: &Batch) {
-        let mut any_bust = false;
+        let mut seen = 0;
         for (&order, &verdict) in batch.orders.iter().zip(batch.verdicts) {
             let kind = Order::kind(order);
             self.counts[kind][verdict as usize] += 1;
-            any_bust |= (kind == 2) & verdict.is_bustable();
+            seen |= bit(kind, verdict);
         }
-        if any_bust {
-            for row @ (event, _, verdict) in batch.rows() {
-                if let (Kind::Trade { price, qty }, true) =
-                    (&event.kind, verdict.is_bustable() && self.busts.len() < MOST_BUSTS)
-                {
-                    let bust = self.busts.push_mut(verdict_json(batch, row));
-                    (bust["price"], bust["qty"]) = (json!(price), json!(qty));
-                }
-            }
+        if seen & !self.unwanted != 0 {
+            self.list_refusals(batch);
         }
+    }
+
+    #[inline(never)]
+    fn list_refusals(&mut self, batch: &Batch) {
+        self.refusals.take(batch);
+        let all = (0..KINDS.len()).flat_map(|kind| Verdict::ALL.map(|verdict| (kind, verdict)));
+        let unwanted = all.filter(|&(kind, verdict)| !self.refusals.wants(kind == 0, verdict));
+        self.unwanted = unwanted.map(|(kind, verdict)| bit(kind, verdict)).sum();
     }
 
     /// How many events have been refused for want of limits.
@@ -117,6 +146,12 @@ impl Summary {
         self.tally().iter().filter(|(verdict, _)| verdict.is_bustable()).map(|(_, [.., trades])| trades).sum()
     }
 
+    /// How many orders, and how many trades and fills, were refused.
+    pub fn refused(&self) -> [u64; 2] {
+        let refused = self.tally().into_iter().filter(|(verdict, _)| !verdict.passes());
+        refused.fold([0; 2], |sums, (_, [orders, _, trades])| [sums[0] + orders, sums[1] + trades])
+    }
+
     pub fn heading(&self) -> String {
         let Some((first, last)) = self.span else { return format!("No events. Backend: {}.", self.backend) };
         let [first, last] =
@@ -136,22 +171,30 @@ impl Summary {
                 .map(|(verdict, counts)| (verdict.name().into(), counts[kind].into()))
                 .collect()
         };
+        let listed = |rows: &[Judged]| rows.iter().map(refusals::json).collect::<Vec<_>>();
+        let Refusals { orders, busts, unknown, .. } = &self.refusals;
+        let unknown = unknown
+            .iter()
+            .map(|(name, one)| json!({ "symbol": name, "events": one.events, "cause": one.cause }));
+        let inputs = self.inputs.iter().map(|(name, events)| json!({ "name": name, "events": events }));
         json!({
             "backend": self.backend, "rules": self.editions, "events": self.events,
             "first": self.span.map(|span| span.0.to_string()), "last": self.span.map(|span| span.1.to_string()),
             "verdicts": { KINDS[0]: of_kind(0), KINDS[1]: of_kind(1), KINDS[2]: of_kind(2) },
             "timeline": self.changes.iter().map(change_json).collect::<Vec<_>>(), "timeline_omitted": self.omitted,
-            "bustable": self.bustable(), "bustable_trades": self.busts, "warnings": self.warnings,
-            "unread": self.unread,
+            "bustable": self.bustable(), "bustable_trades": listed(busts), "warnings": self.warnings,
+            "unread": self.unread, "refused_orders": listed(orders), "unknown_symbols": unknown.collect::<Vec<_>>(),
+            "bars": self.bars, "notes": self.notes, "inputs": inputs.collect::<Vec<_>>(), "command": self.command,
+            "limitgate": env!("CARGO_PKG_VERSION"),
         })
     }
 
-    /// A bustable trade's time, symbol, id, price and reason.
-    pub fn bust_cells(bust: &Value) -> Vec<String> {
-        ["time", "symbol", "id", "price", "reason"]
-            .iter()
-            .map(|key| bust[key].as_str().unwrap_or_default().to_owned())
-            .collect()
+    /// Each unknown symbol, with its number of events and the likely cause.
+    pub fn unknown_rows(&self) -> Vec<Vec<String>> {
+        let Refusals { unknown, more_unknown, .. } = &self.refusals;
+        let listed =
+            unknown.iter().map(|(name, one)| vec![name.clone(), count(one.events), one.cause.clone()]);
+        listed.chain((*more_unknown > 0).then(|| vec!["others".into(), count(*more_unknown)])).collect()
     }
 
     pub fn text(&self) -> String {
@@ -184,7 +227,14 @@ impl Summary {
                 .collect()
         };
         rows.extend(self.tally().into_iter().map(cells));
-        out += &if rows.len() > 1 { format!("\n{}", columns("", &rows)) } else { NOTHING.into() };
+        if rows.len() > 1 {
+            out += &format!("\n{}", columns("", &rows));
+        } else if self.bars == 0 {
+            out += NOTHING;
+        }
+        if self.bars > 0 {
+            out += &format!("\nBars: {}. {BARS}\n", count(self.bars));
+        }
         if self.bustable() > 0 {
             let first = if self.bustable() > BUSTS_PRINTED as u64 {
                 format!(", the first {BUSTS_PRINTED}")
@@ -194,8 +244,11 @@ impl Summary {
             out += &format!("\nTrades that the exchange may bust: {}{first}\n", count(self.bustable()));
             out += &columns(
                 "  ",
-                &self.busts.iter().take(BUSTS_PRINTED).map(Self::bust_cells).collect::<Vec<_>>(),
+                &self.refusals.busts.iter().take(BUSTS_PRINTED).map(bust_cells).collect::<Vec<_>>(),
             );
+        }
+        if !self.refusals.unknown.is_empty() {
+            out += &format!("\nUnknown symbols, and their events:\n{}", columns("  ", &self.unknown_rows()));
         }
         if !self.unread.is_empty() {
             let rows: Vec<_> = self

@@ -81,3 +81,8 @@ pub fn tell(label: &str, message: &str) {
 pub fn warn(message: &str) {
     tell("warning", message);
 }
+
+/// Says how something was understood.
+pub fn note(message: &str) {
+    tell("note", message);
+}

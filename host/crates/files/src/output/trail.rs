@@ -1,9 +1,9 @@
 //! The audit trail of a live server: the verdicts file, with more columns after the released ones.
 
-use super::rows::{RowFormat, columns, limits};
+use super::rows::{RowFormat, columns, limits, side_name};
 use super::text::{csv_cell, json_line};
 use compact_str::CompactString;
-use limitgate_engine::{Batch, Event, Kind};
+use limitgate_engine::{Batch, Event};
 use limitgate_gate::{Limits, Price, Side, Slot, Verdict};
 use limitgate_market::Time;
 use limitgate_market::time::TimeWriter;
@@ -54,11 +54,7 @@ impl Judged {
 
     /// An event that an engine has judged. The caller knows its session and its generation.
     pub fn of(batch: &Batch, (event, slot, verdict): (&Event, Slot, Verdict)) -> Self {
-        let (side, price, qty) = match event.kind {
-            Kind::Order { side, price, qty } => (Some(side), price, Some(qty)),
-            Kind::Trade { price, qty } => (None, Some(price), Some(qty)),
-            _ => (None, None, None),
-        };
+        let (side, price, qty) = event.kind.terms();
         Self {
             event: event.kind.judged_as().unwrap_or_default(),
             id: event.id.text(),
@@ -103,7 +99,7 @@ impl TrailRows {
             .plain(reason.unwrap_or_default());
         // A session's name has only letters, digits, and marks that are safe in a cell.
         cells.price(low).price(high).plain(&row.session);
-        cells.plain(row.side.map_or("", |side| if side == Side::Buy { "buy" } else { "sell" }));
+        cells.plain(side_name(row.side));
         cells.price(row.price).number(row.qty.map(u64::from)).price(row.stop).number(Some(row.generation));
         out.push(b'\n');
     }

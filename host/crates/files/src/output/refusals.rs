@@ -1,0 +1,104 @@
+//! The first refusals of a run, kept for its summary and its report.
+
+use super::rows::{columns, side_name};
+use super::trail::Judged;
+use crate::input::spellings::why_unknown;
+use limitgate_engine::{Batch, State};
+use limitgate_gate::{Limits, Price, Verdict};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+
+/// The rows that each list keeps.
+pub const MOST_LISTED: usize = 1000;
+const MOST_SYMBOLS: usize = 100;
+
+/// The headings of [`cells`].
+pub const HEADINGS: [&str; 10] =
+    ["Time", "Event", "Id", "Symbol", "Side", "Price", "Size", "Lower limit", "Upper limit", "Reason"];
+
+/// A symbol that the rules lack.
+pub struct Unknown {
+    pub events: u64,
+    pub cause: String,
+}
+
+#[derive(Default)]
+pub struct Refusals {
+    pub orders: Vec<Judged>,
+    /// Trades and fills that printed through a limit or in a halt.
+    pub busts: Vec<Judged>,
+    /// Trades and fills that were refused for any other reason.
+    pub doubts: Vec<Judged>,
+    pub unknown: BTreeMap<String, Unknown>,
+    /// The events whose unknown symbols found no room in the list.
+    pub more_unknown: u64,
+}
+
+impl Refusals {
+    /// Whether [`take`](Self::take) has a use for such a verdict, of an order or else of a trade.
+    pub fn wants(&self, is_order: bool, verdict: Verdict) -> bool {
+        let list = match (is_order, verdict.is_bustable()) {
+            (true, _) => &self.orders,
+            (false, true) => &self.busts,
+            (false, false) => &self.doubts,
+        };
+        verdict == Verdict::UnknownSymbol || (!verdict.passes() && list.len() < MOST_LISTED)
+    }
+
+    pub fn take(&mut self, batch: &Batch) {
+        for row @ (event, _, verdict) in batch.rows().filter(|(.., verdict)| !verdict.passes()) {
+            if verdict == Verdict::UnknownSymbol {
+                self.count_unknown(batch.state, batch.symbols.name(event.symbol));
+            }
+            let list = match (event.kind.judged_as(), verdict.is_bustable()) {
+                (Some("order"), _) => &mut self.orders,
+                (_, true) => &mut self.busts,
+                (_, false) => &mut self.doubts,
+            };
+            if list.len() < MOST_LISTED {
+                list.push(Judged::of(batch, row));
+            }
+        }
+    }
+
+    pub fn count_unknown(&mut self, state: &State, symbol: &str) {
+        if let Some(unknown) = self.unknown.get_mut(symbol) {
+            unknown.events += 1;
+        } else if self.unknown.len() < MOST_SYMBOLS {
+            let (edition, rulebook) = state.market().rules();
+            let cause = why_unknown(symbol, edition, rulebook);
+            self.unknown.insert(symbol.into(), Unknown { events: 1, cause });
+        } else {
+            self.more_unknown += 1;
+        }
+    }
+}
+
+fn shown(price: Option<Price>) -> String {
+    price.map(|price| price.to_string()).unwrap_or_default()
+}
+
+pub fn cells(row: &Judged) -> Vec<String> {
+    let [low, high] = Limits::sides(row.limits).map(shown);
+    let price = if row.price.is_none() && row.side.is_some() { "market".into() } else { shown(row.price) };
+    vec![
+        row.time.chicago().strftime("%Y-%m-%d %H:%M:%S%.f").to_string(),
+        row.event.into(),
+        row.id.to_string(),
+        row.symbol.to_string(),
+        side_name(row.side).into(),
+        price,
+        row.qty.map(|qty| qty.to_string()).unwrap_or_default(),
+        low,
+        high,
+        row.verdict.name().into(),
+    ]
+}
+
+pub fn json(row: &Judged) -> Value {
+    let ((verdict, reason), [low, high]) = (columns(row.verdict), Limits::sides(row.limits));
+    json!({
+        "time": row.time.to_string(), "event": row.event, "id": row.id, "symbol": row.symbol, "verdict": verdict,
+        "reason": reason, "low": low, "high": high, "price": row.price, "qty": row.qty, "side": row.side,
+    })
+}
