@@ -146,7 +146,7 @@ test-install:
 test-data: verilog $(TOOLS)
 	@tools/install tcpreplay:tcpreplay iproute2:ip
 	for backend in software sim; do $(DATA)/scenarios/run $(PROGRAM) --backend $$backend || exit; done
-	for backend in software sim; do $(DATA)/cases/run $(PROGRAM) --backend $$backend $(DATA)/cases/wire || exit; done
+	for backend in software sim; do $(DATA)/cases/run $(PROGRAM) --backend $$backend || exit; done
 	LIMITGATE_DATA=$(abspath $(DATA)) pytest -q host/tests/data
 
 bench: verilator
@@ -162,6 +162,6 @@ bench: verilator
 FUZZ_SECONDS := 60
 fuzz:
 	@command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
-	for target in events tables instruments channels mdp ilink gateway; do mkdir -p host/fuzz/corpus/$$target && \
+	for target in events records tables instruments channels mdp ilink gateway; do mkdir -p host/fuzz/corpus/$$target && \
 		cargo fuzz run --fuzz-dir host/fuzz --sanitizer none --debug-assertions $$target host/fuzz/corpus/$$target host/tests/findings host/tests/samples/v1 \
 		-- -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=10 -close_fd_mask=2 || exit; done

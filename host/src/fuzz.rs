@@ -1,19 +1,20 @@
 //! One entry point per parser. Each must return on any bytes at all, with no panic.
 
 use crate::replay::{Inputs, Replay, Writers};
+use jiff::civil::Date;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Event, Kind, Symbol, Symbols, Wire};
+use limitgate_files::input::closes::Wanted;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{self, Hints};
 use limitgate_gate::SoftwareGate;
-use limitgate_gate::symbol::Month;
 use limitgate_globex::Directory;
 use limitgate_globex::ilink::{Flow, frames, layout};
 use limitgate_live::Clock;
 use limitgate_live::gateway::{Board, Judge, Outboxes, Relay, Sessions};
+use limitgate_market::Time;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::{Choices, Edition, Rulebook};
-use limitgate_market::{MonthDates, Time};
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
@@ -48,10 +49,28 @@ pub fn events(bytes: &[u8]) {
     }
 }
 
+/// A firm's own records and CME's notices. The first byte chooses a beginning, since chance would
+/// seldom find one, and the rest follow it.
+pub fn records(bytes: &[u8]) {
+    const BEGINNINGS: [&str; 7] = [
+        "Date,Time,Symbol,Side,Qty,Price,Type,Stop,Expiry,Strike,Right\n2009-01-12,09:00,",
+        "Symbol,Time,Open,High,Low,Close\nES,2009-01-12 09:00,",
+        "8=FIX.4.2|35=D|60=20090112-15:00:00|54=1|38=1|",
+        "{\"ts_recv\":\"1231772400000000000\",\"hd\":{\"rtype\":1,\"instrument_id\":1},",
+        "time,event,side,symbol\n2009-01-12 09:00,order,buy,",
+        "<p>1st Quarter 2009<table><tr><td>Contracts<td>5%<td>10%<td>20%<td>30%<tr><td>DJIA Futures",
+        "June 2015 through August 2015\nContract 8% 12% 16%\nNikkei Stock Average Futures ",
+    ];
+    let Some((choice, rest)) = bytes.split_first() else { return };
+    let choice = usize::from(*choice) % BEGINNINGS.len();
+    let read = if choice < 5 { events } else { tables };
+    read(&[BEGINNINGS[choice].as_bytes(), rest].concat());
+}
+
 /// Closes, limits files, published tables, calendars, editions and settings.
 pub fn tables(bytes: &[u8]) {
-    let (hints, month) = (Hints::default(), Month::of(jiff::civil::date(2008, 9, 1)));
-    stream(bytes).map(|stream| input::closes::read(stream, &hints, month, &mut Vec::new()));
+    let (hints, wanted) = (Hints::default(), [Wanted::Closes, Wanted::Fixings][bytes.len() % 2]);
+    stream(bytes).map(|stream| input::closes::read(stream, &hints, wanted, Date::MIN..=Date::MAX));
     stream(bytes).map(|stream| input::limits::Reader::new(&RULES[0], &hints).read(stream));
     stream(bytes).map(|stream| input::calendar::read(stream, &hints));
     stream(bytes).map(input::config::read);
@@ -146,6 +165,7 @@ mod tests {
             let bytes = std::fs::read(finding.path()).unwrap();
             [
                 super::events,
+                super::records,
                 super::tables,
                 super::instruments,
                 super::channels,

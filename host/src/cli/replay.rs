@@ -6,13 +6,14 @@ use super::rules::Setting;
 use crate::replay::{Inputs, Replay, Writers};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use limitgate_files::input::stream::{Bytes, Stream};
-use limitgate_files::input::{Filter, Hints};
+use limitgate_files::input::{Filter, Hints, Units};
 use limitgate_files::output::file::{Output, is_standard, resolved};
 use limitgate_files::output::report::Report;
 use limitgate_files::output::rows::{RowFormat, Timeline, Verdicts};
 use limitgate_files::output::{Format, text};
 use limitgate_files::{Error, Result};
 use limitgate_gate::SoftwareGate;
+use limitgate_market::rulebook::Choices;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -22,15 +23,25 @@ const LONG: u64 = 8 << 20;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   limitgate replay day.csv --limits limits.csv --verdicts - --timeline timeline.csv
+  limitgate replay references.csv blotter.csv --column price=LmtPx --known-halts --report audit.html
   limitgate replay definition.dbn.zst mbo.dbn.zst --rules exchange --report day.html
   limitgate replay session.pcap --instruments secdef.dat.gz --channels config.xml --backend sim")]
 pub struct Arguments {
-    /// Event CSV or JSON Lines, Databento DBN or CSV, pcap, or a journal; plain, gzip or zstd; - is standard input
+    /// Events, a blotter, a FIX log, bars, Databento's files, pcap, or a journal; plain, gzip or zstd; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Judge only these products or contracts, such as ES,NQH9
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     symbols: Vec<String>,
+    /// Add the market-wide halts that really happened
+    #[arg(long, help_heading = "Rules")]
+    known_halts: bool,
+    /// The contract of a file of bars or orders that has no symbol column
+    #[arg(long, help_heading = "Ambiguous files")]
+    symbol: Option<String>,
+    /// The units of a FIX log's prices [default: wire for CME's own iLink 2, else points]
+    #[arg(long, value_name = "UNITS", help_heading = "Ambiguous files")]
+    fix_prices: Option<Units>,
     /// With --backend sim: write the captures' frames as a card in the cable would send them on
     #[arg(long, value_name = "FILE.pcap", conflicts_with = "symbols", help_heading = "Output")]
     forwarded: Option<PathBuf>,
@@ -71,7 +82,19 @@ impl Outputs {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { files, symbols, forwarded, outputs, setting, globex, choice } = arguments;
+    let Arguments {
+        files,
+        symbols,
+        known_halts,
+        symbol,
+        fix_prices,
+        forwarded,
+        outputs,
+        mut setting,
+        globex,
+        choice,
+    } = arguments;
+    setting.hints = Hints { symbol, fix_prices, ..setting.hints };
     let inputs: Vec<_> = files
         .iter()
         .chain(&setting.limits)
@@ -82,7 +105,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let others = [&choice.waveform, &forwarded].into_iter().filter_map(Option::as_deref);
     check_paths(&inputs, &outputs.paths().chain(others).collect::<Vec<_>>())?;
     let prepare = |Inputs { merge, choices }: Inputs| {
-        let rulebook = setting.rulebook(choices.unwrap_or_default())?;
+        let rulebook = setting.rulebook(Choices { known_halts, ..choices.unwrap_or_default() })?;
         let (filter, thresholds, translator) =
             (Filter::new(&symbols, &rulebook), setting.thresholds(&rulebook)?, globex.translator(&rulebook)?);
         Ok(Replay { merge, translator, filter, rulebook, thresholds })
@@ -98,6 +121,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
         ProgressBar::new(size).with_style(style).with_finish(ProgressFinish::AndClear)
     };
     let replay = prepare(open(&files, &setting.hints, |bytes| Box::new(bar.wrap_read(bytes)))?)?;
+    setting.hints.require_columns_found()?;
+    if known_halts && replay.rulebook.editions().iter().all(|edition| edition.feed_decides()) {
+        text::warn("--known-halts does nothing under these rules, whose halts come from status events");
+    }
     write(replay, &choice, &outputs, || bar.finish_and_clear())?;
     Output::finish_all(frames)
 }
@@ -168,6 +195,7 @@ pub fn write(replay: Replay, choice: &Choice, outputs: &Outputs, done: impl FnOn
     done();
     let Writers { mut summary, verdicts, timeline, report, .. } = writers;
     summary.backend = ran?;
+    summary.command = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
     let page = report.map(|(mut report, mut output)| {
         output.buffer = report.page(&summary).into();
         output

@@ -51,6 +51,13 @@ pub enum Event {
     Band(Limits),
     /// The exchange's own status, of a contract or of a product.
     Status(State),
+    /// Your own execution. It is judged as a trade is, and moves no fixing and no breaker.
+    Fill {
+        /// In points.
+        price: Price,
+        /// How many contracts.
+        qty: u32,
+    },
 }
 
 impl Event {
@@ -61,6 +68,7 @@ impl Event {
             }
             Self::Cancel(id) => return Ok((Id::Number(id), Kind::Cancel)),
             Self::Trade { price, qty } => return Ok((Id::None, Kind::Trade { price, qty })),
+            Self::Fill { price, qty } => return Ok((Id::None, Kind::Fill { side: None, price, qty })),
             Self::Quote { bid, ask } => return Ok((Id::None, Kind::Quote(Quote { bid, ask }))),
             Self::Settle(price) => News::Settle(points(price)?),
             Self::Fixing(price) => News::Fixing(points(price)?),

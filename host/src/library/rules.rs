@@ -62,7 +62,8 @@ impl Rules {
     }
 
     /// Computes a product's thresholds. `basis` is the average close of the month before a quarter,
-    /// the lead month's settlement before a month, or the index's close before a trade date.
+    /// the lead month's settlement before a month (for today's Nikkei, the index's average), or the index's
+    /// close before a trade date.
     pub fn thresholds(&self, product: &str, period: &str, basis: Price) -> Result<Thresholds, Error> {
         let ((term, edition, product), basis) = (self.find(product, period)?, points(basis)?);
         let working = match term {
@@ -89,7 +90,11 @@ impl Rules {
         } else {
             reference
         };
-        Ok(Rounder { tick: edition[product].tick }.all(reference, thresholds.checked()?))
+        Ok(Rounder { tick: edition[product].tick }.all(
+            &edition.rule(product).formula,
+            reference,
+            thresholds.checked()?,
+        ))
     }
 
     /// Gives an [`Engine`](crate::Engine) a quarter's or a month's thresholds. It works out a trade date's

@@ -1,7 +1,7 @@
-//! DBN and Databento's CSV export, written by the `dbn` crate's own encoders.
+//! DBN and Databento's CSV and JSON exports, written by the `dbn` crate's own encoders.
 
 use crate::*;
-use dbn::encode::{CsvEncoder, DbnEncoder, EncodeRecordRef, EncodeRecordTextExt};
+use dbn::encode::{CsvEncoder, DbnEncoder, EncodeRecordRef, EncodeRecordTextExt, JsonEncoder};
 use dbn::record::str_to_c_chars;
 use dbn::{
     BidAskPair, MappingInterval, Metadata, RecordHeader, RecordRef, SType, SymbolMapping, rtype, v1, v2, v3,
@@ -142,7 +142,7 @@ fn every_version_gives_limits_ticks_expiries_status_and_locks_from_the_rebuilt_b
 }
 
 #[test]
-fn the_csv_export_reads_as_the_dbn_does_whether_plain_or_pretty() {
+fn the_csv_and_json_exports_read_as_the_dbn_does_whether_plain_or_pretty() {
     let desk = Desk::new();
     for pretty in [false, true] {
         macro_rules! export {
@@ -156,16 +156,15 @@ fn the_csv_export_reads_as_the_dbn_does_whether_plain_or_pretty() {
                     .build()
                     .unwrap();
                 encoder.encode_header::<$type>(true).unwrap();
+                let mut lines = Vec::new();
+                let mut json = JsonEncoder::new(&mut lines, false, pretty, pretty);
                 for record in $records {
-                    encoder
-                        .encode_record_with_sym(
-                            &record,
-                            Some(if record.ts_recv < nanos(START + DAY) { "ES.c.0" } else { "NQM4" }),
-                        )
-                        .unwrap();
+                    let symbol = Some(if record.ts_recv < nanos(START + DAY) { "ES.c.0" } else { "NQM4" });
+                    encoder.encode_record_with_sym(&record, symbol).unwrap();
+                    json.encode_record_with_sym(&record, symbol).unwrap();
                 }
                 drop(encoder);
-                desk.write($name, bytes);
+                desk.write($name, bytes).write(concat!($name, ".json"), lines);
             }};
         }
         export!("a", v3::InstrumentDefMsg, [definition!(v3)]);
@@ -173,6 +172,7 @@ fn the_csv_export_reads_as_the_dbn_does_whether_plain_or_pretty() {
         export!("c", v3::StatusMsg, [status(20, 8)]);
         export!("d", v3::MboMsg, orders());
         assert_eq!(answers(&desk.replay("a b c d --rules exchange").0), ANSWERS);
+        assert_eq!(answers(&desk.replay("a.json b.json c.json d.json --rules exchange").0), ANSWERS);
     }
 }
 
@@ -233,10 +233,34 @@ fn a_truncated_or_unusable_file_names_the_place_and_the_cause() {
     let mut askew = whole.clone();
     askew[whole.len() - 3 * 56] += 1;
     desk.write("askew", askew).run("replay askew").refused(&["askew, record 8", "length is impossible"]);
-    let bar = v3::OhlcvMsg::default_for_schema(dbn::Schema::Ohlcv1S);
-    desk.write("bars", file(3, &[(&bar).into()]))
-        .run("replay bars")
-        .refused(&["bars, record 1", "use the schemas"]);
+    let imbalance = v3::ImbalanceMsg::default();
+    desk.write("other", file(3, &[(&imbalance).into()]))
+        .run("replay other")
+        .refused(&["other, record 1", "use the schemas"]);
+}
+
+#[test]
+fn bars_show_the_limit_that_they_reach_in_each_encoding() {
+    let hd = RecordHeader::new::<v3::OhlcvMsg>(rtype::OHLCV_1M, 1, 7, nanos(START + 60));
+    let bar = v3::OhlcvMsg {
+        hd,
+        open: 4900 * ONE,
+        high: 4950 * ONE,
+        low: 4800 * ONE,
+        close: 4850 * ONE,
+        volume: 9,
+    };
+    let (desk, mut csv, mut json) = (Desk::new(), Vec::new(), Vec::new());
+    let mut encoder = CsvEncoder::builder(&mut csv).with_symbol(true).write_header(false).build().unwrap();
+    encoder.encode_header::<v3::OhlcvMsg>(true).unwrap();
+    encoder.encode_record_with_sym(&bar, Some("ESM4")).unwrap();
+    drop(encoder);
+    JsonEncoder::new(&mut json, false, true, true).encode_record_with_sym(&bar, Some("ESM4")).unwrap();
+    desk.write("terms", file(3, &[(&definition!(v3)).into()]));
+    for bars in [file(3, &[(&bar).into()]), csv, json] {
+        let timeline = desk.write("bars", bars).replay("terms bars --rules exchange").1;
+        assert_eq!(rows(&timeline, "reached", &["time", "symbol", "price"]), ["19:01:00 ESM4 4800"]);
+    }
 }
 
 #[test]

@@ -446,7 +446,7 @@ fn a_faulty_file_of_definitions_or_channels_is_refused_with_its_line() {
     let day = Day::each().next().unwrap();
     let secdef = day.desk.read("secdef.dat");
     day.desk.run("replay secdef.dat").refused(&["--instruments"]);
-    day.desk.run("replay day.csv --instruments limits.csv").refused(&["limits.csv", "35=d"]);
+    day.desk.run("replay day.csv --instruments limits.csv").refused(&["limits.csv", "--limits"]);
     day.desk
         .write("cut.dat", &secdef[..secdef.len() - 3])
         .run("replay day.csv --instruments cut.dat")

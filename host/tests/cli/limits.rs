@@ -28,7 +28,7 @@ fn cme_rounds_down_and_multiplies_and_cbot_rounds_each_level_with_a_half_going_u
             .ok()
             .contains("P = 11250, the average of 21 closes")
     );
-    desk.run("limits --product FIN --period 2008Q4 --closes tiny.csv").refused(&["zero"]);
+    desk.run("limits --product BIO --period 2008Q4 --closes tiny.csv").refused(&["zero"]);
 }
 
 #[test]

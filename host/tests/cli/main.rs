@@ -1,5 +1,7 @@
 //! The program as its users run it.
 
+mod bars;
+mod blotters;
 mod captures;
 mod closed;
 mod databento;
@@ -13,11 +15,14 @@ mod gateway_relay;
 mod gateway_table;
 mod globex;
 mod hand_over;
+mod history;
 mod library;
 mod limits;
+mod notices;
 mod operate;
 mod oracle;
 mod random_days;
+mod ranges;
 mod released;
 mod report;
 mod rig;
@@ -162,7 +167,7 @@ fn story(text: &str) -> (String, Vec<String>) {
             continue;
         };
         let columns = match *event {
-            "buy" | "sell" | "trade" => "symbol price qty id",
+            "buy" | "sell" | "trade" | "fill" => "symbol price qty id",
             "cancel" | "watch" | "restore" => "symbol id",
             "quote" => "symbol bid ask",
             "nyse_halt" => "level",

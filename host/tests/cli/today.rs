@@ -85,19 +85,88 @@ fn the_fixing_comes_from_the_last_thirty_seconds_and_the_band_never_goes_under_l
 }
 
 #[test]
-fn a_move_of_three_and_a_half_percent_within_an_hour_pauses_overnight_trading() {
+fn the_breakers_width_is_a_share_of_the_settlement_and_its_pause_a_pre_open() {
+    // 3.5% of 5000 is 175. Of the earlier trade it would be 182.
     monday(
-        "01:00 trade ESM5 5200 = accept
-         02:01 trade ESM5 5000 = accept
-         02:30 trade ESM5 4825.25 = accept
-         02:31 trade ESM5 4825 = accept
-         02:32:59 buy MESM5 4900 = halted
-         02:33 trade ESM5 4825 = accept
+        "00:30 settle ESM5 5000
+         01:00 trade ESM5 5400 = accept
+         02:01 trade ESM5 5200 = accept
+         02:30 trade ESM5 5025.25 = accept
+         02:30 buy ESM5 5000 = accept
+         02:31 trade ESM5 5025 = accept
+         02:32:59 buy MESM5 4900 = queue
+         02:32:59 buy ESM5 - = halted
+         02:32:59 buy ESM5 5465.5 = above_limit
+         02:33 trade ESM5 5025 = accept
          02:33 buy ESM5 4900 = accept
          09:00 trade ESM5 5200 = accept
          09:01 trade ESM5 4800 = accept
          09:01 buy ESM5 4900 = accept",
     );
+}
+
+#[test]
+fn a_back_month_pauses_alone_and_the_lead_month_pauses_all() {
+    monday(
+        "00:30 fixing ESU5 5150
+         01:00 trade ESU5 5300 = accept
+         01:01 trade ESU5 5100 = accept
+         01:02 buy ESU5 5100 = queue
+         01:02 buy ESM5 5100 = accept
+         01:03 buy ESU5 5100 = accept
+         02:00 trade ESM5 5300 = accept
+         02:01 trade ESM5 5100 = accept
+         02:02 buy ESU5 5100 = queue",
+    );
+}
+
+#[test]
+fn a_fill_is_judged_as_a_trade_and_moves_no_breaker_and_no_fixing() {
+    monday(
+        "01:00 fill ESM5 5400 = accept
+         01:01 fill ESM5 4800 = accept
+         01:02 buy ESM5 4900 = accept
+         01:03 fill ESM5 4755 = below_limit
+         14:59:40 trade ESM5 5000 1 = accept
+         14:59:50 fill ESM5 5400 99 = accept
+         15:00 settle SPX 5000
+         15:01 buy ESM5 5350 = accept
+         15:01 buy ESM5 5350.25 = above_limit",
+    );
+}
+
+#[test]
+fn a_product_has_the_rule_from_the_day_that_it_was_listed() {
+    // 7% of 549.5 is 38.465, and XAF's tick is 0.05.
+    monday(
+        "01:00 fixing XAFM5 550.07
+         01:00 settle IXM 549.5
+         01:01 sell XAFM5 511.6 = accept
+         01:01 sell XAFM5 511.55 = below_limit",
+    );
+    told("2019-05-03\n09:00 buy MESM9 2900 = closed\n2019-05-06\n09:00 buy MESM9 2900 = no_limits");
+}
+
+#[test]
+fn the_nikkei_has_a_ladder_on_both_sides_and_no_halt_with_the_stock_market() {
+    let desk = Desk::new();
+    let (day, expected) = story(
+        "2025-04-04
+         15:00 settle NKDM5 33000
+         2025-04-07
+         01:00 buy NKDM5 36000 = accept
+         01:00 buy NKDM5 36005 = above_limit
+         01:00 sell NKDM5 29995 = below_limit
+         01:01 quote NKDM5 36000 -
+         01:03 buy NKDM5 35000 = halted
+         01:05 buy NKDM5 37500 = accept
+         01:05 buy NKDM5 37505 = above_limit
+         09:00 nyse_halt 1
+         09:01 buy NKDM5 35000 = accept",
+    );
+    desk.write("day.csv", day)
+        .write("nkd.csv", "period,product,band,level1,level2,level3\n2025-04,NKD,3000,3000,4500,6000\n");
+    assert_eq!(answers(&desk.replay("day.csv --limits nkd.csv").0), expected);
 }
 
 #[test]

@@ -35,8 +35,37 @@ def test_the_calendar_has_the_dows_trading_days_from_1998_to_2020(run, shared):
 
 
 def test_every_quarter_computes_and_two_vendors_agree(run, shared):
-    for quarter in (f"{year}Q{number}" for year in range(1998, 2021) for number in range(1, 5)):
-        words = ("--product", "YM", "--period", quarter, "--closes")
-        yahoo = rows(run, *words, shared / "data/closes/djia-yahoo.csv")
-        if "2010Q1" <= quarter <= "2019Q4":
-            assert rows(run, *words, shared / "data/closes/djia-fred.csv") == yahoo
+    words, closes = ("--product", "YM", "--closes"), shared / "data/closes"
+    yahoo = rows(run, *words, closes / "djia-yahoo.csv", "--from", "1998Q1", "--to", "2020Q4")
+    fred = rows(run, *words, closes / "djia-fred.csv", "--from", "2010Q1", "--to", "2019Q4")
+    assert (len(yahoo), fred) == (92, yahoo[48:88])
+
+
+@pytest.mark.parametrize(
+    ("product", "closes", "count"),
+    [("ES", "es-quandl.csv", 2), ("NQ", "nq-yahoo.csv", 2), ("ER2", "rut-yahoo.csv", 1)],
+)
+def test_vendors_closes_give_the_rows_that_cme_published(run, shared, product, closes, count):
+    published = (shared / "data/cme/limits-published.csv").read_text().splitlines()
+    wanted = [row for row in published if row.split(",")[1] == product]
+    words = ("--product", product, "--closes", shared / "data/closes" / closes)
+    found = rows(run, *words, "--from", "2008Q3", "--to", "2009Q3")
+    assert len(wanted) == count and set(wanted) <= set(found)
+
+
+@pytest.mark.parametrize(
+    ("closes", "row"),
+    [("es-quandl.csv", "2008Q4,ES,60,120,240,360"), ("rut-yahoo.csv", "2008Q2,ER2,32,65,130,195")],
+)
+def test_the_other_published_quarters(run, shared, closes, row):
+    quarter, product = row.split(",")[:2]
+    assert rows(
+        run, "--product", product, "--period", quarter, "--closes", shared / "data/closes" / closes
+    ) == [row]
+
+
+def test_the_sp_500s_closes_give_a_row_for_each_day(run, shared):
+    words = ("--product", "ES", "--closes", shared / "data/closes/sp500-yahoo.csv")
+    found = rows(run, *words, "--from", "2014-01-01", "--to", "2014-12-31")
+    # CME's guide to its limits shows that day's offsets.
+    assert len(found) == 252 and "2014-10-23,ES,96,134.5,250.5,385" in found

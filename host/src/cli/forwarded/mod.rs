@@ -10,6 +10,7 @@ use limitgate_engine::backend::CardGate;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Batch, Engine, Event, Kind, Observer, Wire};
 use limitgate_files::input::Merge;
+use limitgate_files::input::spellings::Spellings;
 use limitgate_files::output::capture::Capture;
 use limitgate_files::output::file::Output;
 use limitgate_files::output::text::warn;
@@ -85,7 +86,7 @@ pub fn write(path: &Path, open: impl Fn() -> Result<Replay>) -> Result<Output> {
 impl Forwarder {
     fn run(&mut self, replay: Replay, gate: CardGate) -> Result<Option<Engine<CardGate>>> {
         let Replay { mut merge, mut translator, rulebook, thresholds, .. } = replay;
-        let (mut events, mut has_more) = (Vec::new(), true);
+        let (mut events, mut has_more, mut spellings) = (Vec::new(), true, Spellings::new(rulebook.clone()));
         while events.is_empty() && has_more {
             has_more = merge.next(&mut events)?;
         }
@@ -93,6 +94,7 @@ impl Forwarder {
         let market = Market::new(rulebook, thresholds, first.time);
         let mut engine = Engine::new(market.map_err(|error| merge.locate((first.place, error)))?, gate);
         loop {
+            spellings.apply(&mut events, &mut merge.context).map_err(|error| merge.locate(error))?;
             for event in std::mem::take(&mut events) {
                 self.take(event, &mut engine, &mut translator, &mut merge)?;
             }
