@@ -26,6 +26,7 @@
 //!
 //! This is a part of `limitgate`, and its interface may change in any release.
 
+mod bar;
 mod cause;
 mod checks;
 mod contracts;
@@ -48,10 +49,11 @@ mod state;
 pub mod time;
 mod timeline;
 
+pub use bar::Bar;
 pub use contracts::{ContractId, Key};
 pub use day::trade_date;
 pub use error::{Error, Result, quoted};
-pub use market::{Bar, Market, Outdated};
+pub use market::{Market, Outdated};
 pub use memory::Memory;
 pub use month::MonthDates;
 pub use news::{DatedReference, Definition, GroupStatus, News};

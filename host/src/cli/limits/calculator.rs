@@ -1,6 +1,6 @@
 //! Works out one product's thresholds and limit prices, period by period.
 
-use super::Arguments;
+use super::arguments::Arguments;
 use jiff::civil::Date;
 use limitgate_files::input::closes::{self, Wanted};
 use limitgate_files::input::stream::Stream;

@@ -1,6 +1,7 @@
 //! A log of FIX messages. New orders (D), replacements (G) and cancels (F) are read.
 
 use super::columns::order_id;
+use super::fix_separator::separator;
 use super::rows::Lines;
 use super::stream::Stream;
 use super::{Context, Units, unsorted};
@@ -12,9 +13,6 @@ use limitgate_gate::symbol::{Month, Shape};
 use limitgate_gate::{Price, Side};
 use limitgate_market::{DecimalPrice, Time, quoted};
 use std::collections::HashSet;
-
-/// What logs print in place of the byte 1 that parts the fields. The longer come first.
-const SEPARATORS: [&str; 9] = ["\u{1}", "<SOH>", "\\x01", "\\001", "\u{2401}", "^A", "|", ";", "^"];
 
 mod tag {
     pub const CHECKSUM: &str = "10";
@@ -36,31 +34,6 @@ mod tag {
     pub const MATURITY: &str = "200";
     pub const PUT_OR_CALL: &str = "201";
     pub const STRIKE: &str = "202";
-}
-
-/// The separator that follows the line's message type, if it has one.
-fn separator(line: &str) -> Option<&'static str> {
-    let after_type = |(at, found): (usize, &str)| {
-        let rest = line[at + found.len()..].trim_start_matches(|letter: char| letter.is_ascii_alphanumeric());
-        let is_a_tag =
-            !line[..at].ends_with(|letter: char| letter.is_ascii_digit()) || line[..at].ends_with("01");
-        SEPARATORS
-            .into_iter()
-            .find(|separator| is_a_tag && rest.trim_start_matches(' ').starts_with(separator))
-    };
-    line.match_indices("35=").find_map(after_type)
-}
-
-/// Whether a message comes before any line that could be a table's header.
-pub fn is_log(head: &[u8]) -> bool {
-    let is_header = |line: &str| {
-        ["event", "symbol", "price"].iter().any(|name| line.contains(name)) && line.contains("time")
-    };
-    let text = decode(head);
-    let mut lines = text.split(['\r', '\n']);
-    lines
-        .find(|line| separator(line).is_some() || is_header(&line.to_ascii_lowercase()))
-        .is_some_and(|line| separator(line).is_some())
 }
 
 /// One message's tags and values, in order.

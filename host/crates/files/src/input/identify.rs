@@ -1,8 +1,10 @@
 //! Says what a file is when it cannot serve where it was given, and where it goes instead.
 
-use super::fix;
-use super::stream::JOURNAL_MAGIC;
+use super::fix_separator;
 use limitgate_engine::decode;
+
+/// The first line of a journal, before the version.
+pub const JOURNAL_MAGIC: &str = "limitgate journal ";
 
 /// Why a file that begins with these bytes is of no use anywhere.
 pub fn unreadable(head: &[u8]) -> Option<&'static str> {
@@ -55,7 +57,7 @@ pub fn misplaced(head: &[u8]) -> Option<String> {
         _ if limitgate_globex::secdef::separator(head).is_some() => {
             ("CME's secdef.dat, whose definitions have no time", "give it with --instruments")
         }
-        _ if fix::is_log(head) => ("a FIX log", "give it to `limitgate replay`"),
+        _ if fix_separator::is_log(head) => ("a FIX log", "give it to `limitgate replay`"),
         _ if is_markup(head) && has("<channel") => {
             ("CME's config.xml, which lists channels", "give it with --channels")
         }

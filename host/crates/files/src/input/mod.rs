@@ -16,6 +16,7 @@ mod digits;
 pub mod events;
 mod filter;
 mod fix;
+mod fix_separator;
 mod header;
 mod hints;
 mod identify;

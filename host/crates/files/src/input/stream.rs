@@ -1,6 +1,8 @@
 //! Opens a file or standard input, unpacks it, and says what it holds.
 
-use super::{fix, identify};
+pub use super::identify::JOURNAL_MAGIC;
+
+use super::{fix_separator, identify};
 use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -14,8 +16,6 @@ pub type Bytes = Box<dyn Read + Send>;
 /// The largest file that is read whole: an edition, or a workbook as it is stored.
 pub const LARGEST_WHOLE: u64 = 32 << 20;
 
-/// The first line of a journal, before the version.
-pub const JOURNAL_MAGIC: &str = "limitgate journal ";
 /// How many bytes a reader takes at a time: alone, and as one of many that are open together.
 const LARGE_BUFFER: usize = 128 << 10;
 const SMALL_BUFFER: usize = 4 << 10;
@@ -171,7 +171,7 @@ fn text(head: &[u8], mut bytes: Bytes) -> io::Result<(Format, Vec<u8>, Bytes)> {
             ));
         }
         [b'0'..=b'9', ..] if limitgate_globex::secdef::separator(first_line).is_some() => Format::Secdef,
-        _ if fix::is_log(&head) => Format::Fix,
+        _ if fix_separator::is_log(&head) => Format::Fix,
         _ => Format::Text,
     };
     Ok((format, head, bytes))

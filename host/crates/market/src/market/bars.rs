@@ -3,22 +3,14 @@
 //! A bar has no quotes, so it shows no lock, and nothing here moves a level or starts a halt.
 
 use super::Market;
+use crate::bar::Bar;
 use crate::cause::Cause;
 use crate::contracts::ContractId;
 use crate::limits::Rounder;
 use crate::listing::Listing;
 use crate::rulebook::Level;
-use crate::time::Time;
 use crate::timeline::{self, Change, What};
 use limitgate_gate::{Limits, Price, Side};
-
-/// The extremes of the trades from an event's time until `end`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bar {
-    pub end: Time,
-    pub low: Price,
-    pub high: Price,
-}
 
 /// A limit that may have been in force during a bar.
 struct Candidate {

@@ -12,8 +12,6 @@ mod reports;
 mod stock_market;
 mod tracking;
 
-pub use bars::Bar;
-
 use crate::cause::Cause;
 use crate::contracts::ContractId;
 use crate::rulebook::ProductId;
