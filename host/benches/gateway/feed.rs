@@ -68,7 +68,7 @@ pub fn run() {
     };
     let (first, second) = packets.split_at(PACKETS as usize);
     let (one, both) = (rate(first, 1), rate(second, 2));
-    let status = server.answer(&mut Parser::default(), br#"{"query":"status"}"#).unwrap();
+    let status = server.answer(&mut Parser::default(), br#"{"query":"status"}"#).unwrap().json();
     assert_eq!(
         (&status["feeds"][0]["next_packet"], &status["feeds"][0]["health"]),
         (&(2 * PACKETS + 1).into(), &"whole".into())

@@ -129,7 +129,7 @@ impl Running {
     }
 
     fn ask(&mut self, line: &Value) -> Value {
-        self.server.answer(&mut Parser::default(), line.to_string().as_bytes()).unwrap()
+        self.server.answer(&mut Parser::default(), line.to_string().as_bytes()).unwrap().json()
     }
 }
 

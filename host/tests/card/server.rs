@@ -99,7 +99,7 @@ impl Bench {
     }
 
     fn ask(&mut self, line: &str) -> Result<String> {
-        let reply = self.server.answer(&mut self.parser, line.as_bytes())?;
+        let reply = self.server.answer(&mut self.parser, line.as_bytes())?.json();
         self.server
             .turn()
             .map(|()| reply["reason"].as_str().or(reply["verdict"].as_str()).unwrap_or("ok").to_owned())

@@ -40,7 +40,7 @@ pub fn start(edition: &str, has_gateway: bool) -> Server {
 }
 
 pub fn ask(server: &mut Server, line: &Value) -> Value {
-    server.answer(&mut Parser::default(), line.to_string().as_bytes()).unwrap()
+    server.answer(&mut Parser::default(), line.to_string().as_bytes()).unwrap().json()
 }
 
 fn event(rng: &mut fastrand::Rng) -> Value {

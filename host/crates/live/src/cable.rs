@@ -9,7 +9,7 @@ use limitgate_abi::wire::SESSIONS;
 use limitgate_driver::{Counters, Flows};
 use limitgate_engine::State;
 use limitgate_engine::wire::Translator;
-use limitgate_files::output::trail::Judged;
+use limitgate_files::output::judged::Judged;
 use limitgate_files::{Error, Result};
 use limitgate_gate::symbol::Shape;
 use limitgate_gate::{Side, Verdict};

@@ -95,11 +95,7 @@ impl Clients {
 
     fn add(&mut self, mut stream: mio::net::UnixStream, access: Access) -> io::Result<()> {
         self.last_token.0 += 1;
-        self.poll.registry().register(
-            &mut stream,
-            self.last_token,
-            Interest::READABLE | Interest::WRITABLE,
-        )?;
+        self.poll.registry().register(&mut stream, self.last_token, Interest::READABLE)?;
         let parser = Parser::new(access, &format!("socket {}", self.last_token.0 - TIMER.0));
         self.connections.insert(self.last_token, Connection::new(stream, parser));
         Ok(())
@@ -123,7 +119,10 @@ impl Clients {
         }
         for event in &self.events {
             self.listeners.iter_mut().for_each(|listener| listener.is_called |= event.token() == LISTENER);
-            self.connections.get_mut(&event.token()).into_iter().for_each(Connection::wake);
+            self.connections
+                .get_mut(&event.token())
+                .into_iter()
+                .for_each(|connection| connection.wake(event));
         }
         (0..self.listeners.len()).for_each(|index| self.accept(index));
         Ok(self.events.iter().any(|event| event.token() == FEED))
@@ -167,7 +166,10 @@ impl Clients {
         let was_open = server.closed().is_none();
         self.connections.values_mut().try_for_each(|connection| connection.take_turn(server))?;
         server.turn()?;
-        self.connections.retain(|_, connection| connection.send(server.closed().filter(|_| was_open)));
+        self.connections.retain(|&token, connection| {
+            connection.send(server.closed().filter(|_| was_open))
+                && connection.watch_for_room(self.poll.registry(), token)
+        });
         Ok(())
     }
 

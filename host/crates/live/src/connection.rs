@@ -1,12 +1,14 @@
 //! One client: its lines in, and its replies out. It is never waited for.
 
-use crate::protocol::{Access, Parser, withdrawn};
+use crate::protocol::{Access, Parser, Reply, withdrawn};
 use crate::server::Server;
 use limitgate_files::Result;
 use limitgate_files::input::rows::LONGEST_LINE;
 use limitgate_files::output::text::json_line;
+use limitgate_market::time::TimeWriter;
+use mio::event::Event;
 use mio::net::UnixStream;
-use serde_json::Value;
+use mio::{Interest, Registry, Token};
 use std::io::{ErrorKind, Read, Write};
 
 /// So that one busy client cannot hold up the rest.
@@ -19,25 +21,42 @@ pub struct Connection {
     parser: Parser,
     received: Vec<u8>,
     /// Replies that wait for the journal.
-    held: Vec<Value>,
+    held: Vec<Reply>,
+    time_writer: TimeWriter,
     unsent: Vec<u8>,
-    /// The poll says only when a socket becomes readable, so this stays set until a read finds nothing.
+    /// The poll says only when a socket becomes readable, so this stays set until a read empties it.
     is_readable: bool,
+    /// The poll has seen its end, which may lie behind the bytes that are read next.
+    is_ending: bool,
+    /// The poll is to say when the socket has room. If it always were, each read of the client's would wake the server.
+    awaits_room: bool,
     /// It will send no more.
     has_ended: bool,
 }
 
 impl Connection {
     pub fn new(stream: UnixStream, parser: Parser) -> Self {
-        let (received, held, unsent) = Default::default();
-        Self { stream, parser, received, held, unsent, is_readable: true, has_ended: false }
+        let (received, held, time_writer, unsent) = Default::default();
+        Self {
+            stream,
+            parser,
+            received,
+            held,
+            time_writer,
+            unsent,
+            is_readable: true,
+            is_ending: false,
+            awaits_room: false,
+            has_ended: false,
+        }
     }
 
     pub fn access(&self) -> Access {
         self.parser.access
     }
 
-    pub fn wake(&mut self) {
+    pub fn wake(&mut self, event: &Event) {
+        self.is_ending |= event.is_read_closed() || event.is_error();
         self.is_readable = true;
     }
 
@@ -56,11 +75,14 @@ impl Connection {
     }
 
     fn receive(&mut self, server: &mut Server) {
-        let mut part = [0; 8192];
+        let mut part = [0; 2048];
         match self.stream.read(&mut part) {
             Err(error) if error.kind() == ErrorKind::WouldBlock => self.is_readable = false,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Ok(length @ 1..) => self.received.extend_from_slice(&part[..length]),
+            Ok(length @ 1..) => {
+                self.received.extend_from_slice(&part[..length]);
+                self.is_readable = length == part.len() || self.is_ending;
+            }
             _ => self.has_ended = true,
         }
         // What comes before a broken connection may be half a price.
@@ -91,7 +113,10 @@ impl Connection {
     /// Returns whether the connection is still of use.
     pub fn send(&mut self, lost: Option<&str>) -> bool {
         for reply in self.held.drain(..) {
-            self.unsent.extend_from_slice(json_line(&lost.into_iter().fold(reply, withdrawn)).as_bytes());
+            match lost.into_iter().fold(reply, withdrawn) {
+                Reply::Verdict(judged) => judged.write_json(&mut self.time_writer, &mut self.unsent),
+                Reply::Other(value) => self.unsent.extend_from_slice(json_line(&value).as_bytes()),
+            }
         }
         while !self.unsent.is_empty() {
             match self.stream.write(&self.unsent) {
@@ -102,5 +127,13 @@ impl Connection {
             }
         }
         !(self.has_ended && self.unsent.is_empty())
+    }
+
+    /// Asks the poll to watch for room for as long as replies are unsent. Returns whether that worked.
+    pub fn watch_for_room(&mut self, registry: &Registry, token: Token) -> bool {
+        let needs_room = !self.unsent.is_empty();
+        let interest = if needs_room { Interest::READABLE | Interest::WRITABLE } else { Interest::READABLE };
+        std::mem::replace(&mut self.awaits_room, needs_room) == needs_room
+            || registry.reregister(&mut self.stream, token, interest).is_ok()
     }
 }

@@ -37,7 +37,7 @@ pub use feed::Feed;
 pub use listener::Listener;
 pub use log::Log;
 pub use metrics::Metrics;
-pub use protocol::Parser;
+pub use protocol::{Parser, Reply};
 pub use run::{Loader, Signals, run};
 pub use server::{Parts, Server};
 pub use trail::Trail;

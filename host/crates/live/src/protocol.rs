@@ -6,6 +6,7 @@ use limitgate_files::input::jsonl::Objects;
 use limitgate_files::input::rows::Row;
 use limitgate_files::input::table::{Header, Table};
 use limitgate_files::input::{Context, Hints, Mark};
+use limitgate_files::output::judged::Judged;
 use limitgate_files::output::text::printable;
 use limitgate_files::{Error, Result};
 use limitgate_gate::Verdict;
@@ -29,6 +30,21 @@ pub enum Line {
     Event(Event),
     Header,
     Status,
+}
+
+/// What a line gets back. A verdict is the reply that must be quick, so it is never made into a [`Value`].
+pub enum Reply {
+    Verdict(Judged),
+    Other(Value),
+}
+
+impl Reply {
+    pub fn json(self) -> Value {
+        match self {
+            Self::Verdict(judged) => judged.json(),
+            Self::Other(value) => value,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -112,11 +128,12 @@ pub fn refusal(cause: &str) -> Value {
 }
 
 /// The reply once the gate is closed for good: only a cancel still passes, and a query is still answered.
-pub fn withdrawn(mut reply: Value, why: &str) -> Value {
+pub fn withdrawn(reply: Reply, why: &str) -> Reply {
+    let mut reply = reply.json();
     if reply["event"] != "cancel" && reply["query"].is_null() {
         reply.as_object_mut().map(|reply| reply.shift_remove("ok"));
         (reply["verdict"], reply["reason"], reply["error"]) =
             (json!("reject"), json!(Verdict::Closed), json!(why));
     }
-    reply
+    Reply::Other(reply)
 }

@@ -1,11 +1,10 @@
 //! What the server keeps of the engine's verdicts and changes.
 
 use limitgate_engine::{Batch, Observer};
-use limitgate_files::output::rows::{Timeline, change_json, verdict_json};
-use limitgate_files::output::trail::Judged;
+use limitgate_files::output::judged::Judged;
+use limitgate_files::output::rows::{Timeline, change_json};
 use limitgate_gate::{Quote, Verdict};
 use limitgate_market::Change;
-use serde_json::Value;
 use tracing::{error, info, warn};
 
 #[derive(Default)]
@@ -15,9 +14,7 @@ pub struct Recorder {
     pub is_recovering: bool,
     /// The events are the feed's, whose trades nobody has asked about.
     pub is_hearing: bool,
-    /// The answer to the last order, cancel or trade.
-    pub reply: Option<Value>,
-    /// Its row of the audit trail, with no session or generation yet.
+    /// The last order, cancel or trade, with no session or generation yet.
     pub judged: Option<Judged>,
     /// The quotes that the journal needs, each with its contract's name.
     pub quotes: Vec<(String, Quote)>,
@@ -30,7 +27,6 @@ impl Observer for Recorder {
         for row @ (.., verdict) in batch.rows().filter(|_| !self.is_recovering && !self.is_hearing) {
             self.judged = Some(Judged::of(batch, row));
             self.verdicts[verdict as usize] += 1;
-            self.reply = Some(verdict_json(batch, row));
         }
     }
 

@@ -7,7 +7,7 @@ use crate::gateway::{Board, Gateways};
 use crate::generations::Generations;
 use crate::journal::Writer;
 use crate::ledger::Ledger;
-use crate::protocol::{Line, Parser, refusal, withdrawn};
+use crate::protocol::{Line, Parser, Reply, refusal, withdrawn};
 use crate::recorder::Recorder;
 use crate::recovery::recover;
 use crate::reminders::Reminders;
@@ -17,15 +17,15 @@ use crate::trail::Trail;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Event, Kind, State};
 use limitgate_files::input::Context;
+use limitgate_files::output::judged::Judged;
 use limitgate_files::output::rows::{Timeline, change_json};
-use limitgate_files::output::trail::Judged;
 use limitgate_files::{Error, Result};
 use limitgate_gate::shared::Publisher;
 use limitgate_gate::{Slot, Verdict};
 use limitgate_market::News;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::Rulebook;
-use serde_json::{Value, json};
+use serde_json::json;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -278,13 +278,13 @@ impl Server {
     }
 
     /// The reply to one line. It must not be sent before the next [`turn`](Self::turn).
-    pub fn answer(&mut self, parser: &mut Parser, line: &[u8]) -> Result<Value> {
+    pub fn answer(&mut self, parser: &mut Parser, line: &[u8]) -> Result<Reply> {
         self.begin_events()?;
         let parsed = parser.parse(line, self.ledger.now(), &mut self.ledger.context);
         let answered = parsed.and_then(|line| match line {
             Line::Event(event) => self.apply(event),
-            Line::Header => Ok(json!({ "ok": true })),
-            Line::Status => Ok(self.status().json()),
+            Line::Header => Ok(Reply::Other(json!({ "ok": true }))),
+            Line::Status => Ok(Reply::Other(self.status().json())),
         });
         let reply = match answered {
             Ok(reply) => reply,
@@ -293,11 +293,11 @@ impl Server {
         };
         self.follow_card()?;
         self.publish();
-        if let Some((row, trail)) = self.ledger.recorder.judged.take().zip(self.trail.as_ref()) {
+        if let (Reply::Verdict(row), Some(trail)) = (&reply, &self.trail) {
             trail.sender.send(Judged {
                 session: parser.name.clone(),
                 generation: self.generations.present,
-                ..row
+                ..row.clone()
             });
         }
         Ok(match self.closed() {
@@ -307,12 +307,12 @@ impl Server {
     }
 
     /// The reply to a line that cannot be taken.
-    pub fn refuse(&mut self, cause: &str) -> Value {
+    pub fn refuse(&mut self, cause: &str) -> Reply {
         self.ledger.recorder.verdicts[Verdict::Malformed as usize] += 1;
-        refusal(cause)
+        Reply::Other(refusal(cause))
     }
 
-    fn apply(&mut self, event: Event) -> Result<Value> {
+    fn apply(&mut self, event: Event) -> Result<Reply> {
         let (time, watched) = (event.time, (event.kind == Kind::Watch).then_some(event.symbol));
         if let (Kind::News(News::Restore), Some(sequence)) = (&event.kind, event.id.number()) {
             self.ledger.engine.gate.restore(sequence);
@@ -322,13 +322,13 @@ impl Server {
             .translate(&mut events, &mut self.ledger.context.symbols)
             .map_err(|(_, error)| error)?;
         events.iter().try_for_each(|event| self.ledger.apply(event))?;
-        Ok(self.ledger.recorder.reply.take().unwrap_or_else(|| {
+        Ok(self.ledger.recorder.judged.take().map(Reply::Verdict).unwrap_or_else(|| {
             let mut reply = json!({ "ok": true, "time": time.to_string() });
             if let Some(symbol) = watched {
                 reply["slot"] =
                     json!(self.state().find(self.ledger.context.symbols.name(symbol)).map(Slot::index));
             }
-            reply
+            Reply::Other(reply)
         }))
     }
 

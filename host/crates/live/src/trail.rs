@@ -2,8 +2,9 @@
 //! no room, or that the disk refuses, is counted as lost.
 
 use crossbeam_queue::ArrayQueue;
+use limitgate_files::output::judged::Judged;
 use limitgate_files::output::rows::RowFormat;
-use limitgate_files::output::trail::{CSV_HEADER, Judged, TrailRows};
+use limitgate_files::output::trail::{CSV_HEADER, TrailRows};
 use limitgate_files::{Error, Result};
 use std::fs::File;
 use std::io::{self, Write};

@@ -7,14 +7,16 @@ use super::stream::Stream;
 use super::table::{Header, Table, simplified};
 use super::{Context, Hints, Source};
 use crate::error::{Error, Result};
+use compact_str::CompactString;
 use limitgate_engine::Event;
 use limitgate_engine::decode;
 use limitgate_market::Time;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
+use std::borrow::Cow;
 
 /// An object's pairs, repeats included. Values stay text, so that no price passes through a float.
-pub(super) struct Pairs<'a>(pub Vec<(String, &'a RawValue)>);
+pub(super) struct Pairs<'a>(pub Vec<(CompactString, &'a RawValue)>);
 
 impl<'de> Visitor<'de> for Pairs<'de> {
     type Value = Self;
@@ -33,7 +35,7 @@ impl<'de> Visitor<'de> for Pairs<'de> {
 
 impl<'de> Deserialize<'de> for Pairs<'de> {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        from.deserialize_map(Self(Vec::new()))
+        from.deserialize_map(Self(Vec::with_capacity(COLUMNS.len())))
     }
 }
 
@@ -51,10 +53,12 @@ impl<'a> Pairs<'a> {
 }
 
 /// A value as a table would have it.
-pub(super) fn cell_of(value: &RawValue) -> String {
-    match value.get() {
-        "null" => String::new(),
-        raw => serde_json::from_str(raw).unwrap_or_else(|_| raw.to_owned()),
+pub(super) fn cell_of(value: &RawValue) -> Cow<'_, str> {
+    let raw = value.get();
+    match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(text) if !text.contains('\\') => text.into(),
+        Some(_) => serde_json::from_str::<String>(raw).map_or(raw.into(), Cow::Owned),
+        None => if raw == "null" { "" } else { raw }.into(),
     }
 }
 
@@ -81,13 +85,14 @@ impl Objects {
         lookalikes.clear();
         table.line = number;
         let Pairs(pairs) = Pairs::parse(&text).map_err(|cause| table.fault(cause))?;
-        let mut cells = [const { None::<String> }; COLUMNS.len()];
+        let mut cells = [const { None::<Cow<str>> }; COLUMNS.len()];
         for (key, value) in pairs {
-            let key = simplified(key.as_bytes());
+            let is_simple = key.bytes().all(|byte| byte.is_ascii_lowercase());
+            let key = if is_simple { key } else { simplified(key.as_bytes()).into() };
             let Some(column) = COLUMNS.iter().position(|names| names.contains(&key.as_str())) else {
                 let resembles = resembled(&key).filter(|_| value.get() != "null");
                 lookalikes.extend(resembles.map(|resembles| Lookalike {
-                    name: key,
+                    name: key.into(),
                     resembles,
                     column: COLUMNS.len(),
                 }));

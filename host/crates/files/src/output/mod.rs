@@ -3,6 +3,7 @@
 pub mod capture;
 mod chart;
 pub mod file;
+pub mod judged;
 pub mod limits;
 pub mod refusals;
 pub mod report;

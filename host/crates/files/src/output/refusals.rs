@@ -1,7 +1,6 @@
 //! The first refusals of a run, kept for its summary and its report.
 
-use super::rows::{columns, side_name};
-use super::trail::Judged;
+use super::judged::{Judged, side_name};
 use crate::input::spellings::why_unknown;
 use limitgate_engine::{Batch, State};
 use limitgate_gate::{Limits, Price, Verdict};
@@ -96,9 +95,7 @@ pub fn cells(row: &Judged) -> Vec<String> {
 }
 
 pub fn json(row: &Judged) -> Value {
-    let ((verdict, reason), [low, high]) = (columns(row.verdict), Limits::sides(row.limits));
-    json!({
-        "time": row.time.to_string(), "event": row.event, "id": row.id, "symbol": row.symbol, "verdict": verdict,
-        "reason": reason, "low": low, "high": high, "price": row.price, "qty": row.qty, "side": row.side,
-    })
+    let mut object = row.json();
+    (object["price"], object["qty"], object["side"]) = (json!(row.price), json!(row.qty), json!(row.side));
+    object
 }

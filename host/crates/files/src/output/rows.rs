@@ -1,11 +1,12 @@
 //! The verdicts file and the timeline file, as CSV or JSON Lines.
 
 use super::file::Output;
+use super::judged::{Judged, columns, limits};
 use super::text::{csv_cell, json_line};
 use crate::error::Result;
 use limitgate_engine::Batch;
 use limitgate_engine::{Event, Id};
-use limitgate_gate::{Entry, Limits, Side, Slot, Verdict};
+use limitgate_gate::{Limits, Slot, Verdict};
 use limitgate_market::Change;
 use limitgate_market::time::TimeWriter;
 use serde_json::{Value, json};
@@ -24,27 +25,6 @@ impl RowFormat {
         });
         chosen.unwrap_or(if is_json { Self::Jsonl } else { Self::Csv })
     }
-}
-
-/// The `verdict` column, and the `reason`.
-pub(super) fn columns(verdict: Verdict) -> (&'static str, Option<&'static str>) {
-    if verdict.passes() { (verdict.name(), None) } else { ("reject", Some(verdict.name())) }
-}
-
-pub(super) fn side_name(side: Option<Side>) -> &'static str {
-    side.map_or("", |side| if side == Side::Buy { "buy" } else { "sell" })
-}
-
-pub(super) fn limits(batch: &Batch, slot: Slot) -> Option<Limits> {
-    batch.state.entry(slot).and_then(Entry::shown)
-}
-
-pub fn verdict_json(batch: &Batch, (event, slot, verdict): (&Event, Slot, Verdict)) -> Value {
-    let ((verdict, reason), [low, high]) = (columns(verdict), Limits::sides(limits(batch, slot)));
-    json!({
-        "time": event.time.to_string(), "event": event.kind.judged_as(), "id": event.id.text(),
-        "symbol": batch.symbols.name(event.symbol), "verdict": verdict, "reason": reason, "low": low, "high": high,
-    })
 }
 
 pub struct Verdicts {
@@ -68,7 +48,7 @@ impl Verdicts {
             match self.format {
                 RowFormat::Csv => self.write_csv(batch, row),
                 RowFormat::Jsonl => {
-                    self.output.buffer.extend_from_slice(json_line(&verdict_json(batch, row)).as_bytes())
+                    Judged::of(batch, row).write_json(&mut self.time_writer, &mut self.output.buffer)
                 }
             }
         }

@@ -1,9 +1,9 @@
 //! The account of a run. It keeps the first of everything, so its size has a bound.
 
+use super::judged::Judged;
 use super::refusals::{self, Refusals};
 use super::rows::change_json;
 use super::text::{self, columns, count};
-use super::trail::Judged;
 use limitgate_engine::Batch;
 use limitgate_gate::{Order, State, Verdict};
 use limitgate_market::Time;

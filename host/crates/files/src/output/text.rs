@@ -39,6 +39,15 @@ pub fn json_line(value: &serde_json::Value) -> String {
     format!("{}\n", printable(&value.to_string()))
 }
 
+/// Appends a JSON string, as [`json_line`] would write it.
+pub fn json_string(text: &str, out: &mut Vec<u8>) {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
+        ["\"", text, "\""].iter().for_each(|part| out.extend_from_slice(part.as_bytes()));
+    } else {
+        out.extend_from_slice(printable(&serde_json::Value::from(text).to_string()).as_bytes());
+    }
+}
+
 pub fn json_document(value: &serde_json::Value) -> String {
     format!("{value:#}").lines().map(|line| format!("{}\n", printable(line))).collect()
 }

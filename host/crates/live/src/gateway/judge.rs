@@ -5,7 +5,7 @@ use super::counts::Counts;
 use crate::trail::TrailSender;
 use compact_str::{CompactString, format_compact};
 use limitgate_engine::catalog::Found;
-use limitgate_files::output::trail::Judged;
+use limitgate_files::output::judged::Judged;
 use limitgate_gate::{Limits, Order, Price, Side, Slot, Verdict};
 use limitgate_globex::ilink::frames::stop_price;
 use limitgate_globex::ilink::layout::{header, mass_quote};
