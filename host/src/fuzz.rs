@@ -3,7 +3,7 @@
 use crate::replay::{Inputs, Replay, Writers};
 use jiff::civil::Date;
 use limitgate_engine::wire::Translator;
-use limitgate_engine::{Event, Kind, Symbol, Symbols, Wire};
+use limitgate_engine::{Datagrams, Event, Kind, Symbol, Symbols};
 use limitgate_files::input::closes::Wanted;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{self, Hints};
@@ -90,11 +90,12 @@ pub fn channels(bytes: &[u8]) {
 /// An MDP packet, whole and then in two halves, through the translator.
 pub fn mdp(bytes: &[u8]) {
     let (first, second) = bytes.split_at(bytes.len() / 2);
-    let datagram =
-        |bytes: &[u8]| Wire::Datagram { to: ([239, 255, 0, 1], 14310).into(), bytes: bytes.into() };
-    let mut events = [bytes, first, second]
-        .map(|bytes| Event::new(Time(1 << 60), Symbol::NONE, Kind::Wire(Box::new(datagram(bytes)))))
-        .to_vec();
+    let mut datagrams = Datagrams::default();
+    [bytes, first, second].iter().for_each(|bytes| datagrams.push(([239, 255, 0, 1], 14310).into(), bytes));
+    let mut events: Vec<_> = datagrams
+        .take()
+        .map(|datagram| Event::new(Time(1 << 60), Symbol::NONE, Kind::Datagram(datagram)))
+        .collect();
     let mut translator = Translator::new(Directory::default(), Default::default(), RULES[0].clone());
     translator.translate(&mut events, &mut Symbols::default()).ok();
 }

@@ -91,7 +91,7 @@ impl Replay {
             writers.summary.events += events.len() as u64;
             writers.summary.span.get_or_insert((first.time, last.time)).1 = last.time;
         }
-        writers.summary.unread = translator.unread().clone();
+        writers.summary.unread = translator.unread();
         writers.summary.inputs = merge.inputs().map(|(name, events)| (name.into(), events)).collect();
         if let Some(engine) = &mut engine {
             engine.finish(writers)?;

@@ -62,10 +62,13 @@ fn day(folder: &Path, gate: impl Gate, wire: Option<&Wired>) -> Record {
         engine.advance(packet.time, &mut record).unwrap();
         events.retain(|event| wire.is_none() || !matches!(event.kind, Kind::Best { .. }));
         let before = record.0.len();
-        if let (Some(wire), Kind::Wire(seen)) = (wire, &packet.kind) {
-            match &**seen {
-                Wire::Datagram { bytes, .. } => drop(wire.send(&[], &[bytes.to_vec()])),
-                Wire::Ilink(Piece::Request(Request::Order { security, side, price, qty, id })) => {
+        if let (Some(wire), Kind::Datagram(_) | Kind::Wire(_)) = (wire, &packet.kind) {
+            match &packet.kind {
+                Kind::Datagram(datagram) => drop(wire.send(&[], &[datagram.bytes().to_vec()])),
+                Kind::Wire(seen)
+                    if let Wire::Ilink(Piece::Request(Request::Order { security, side, price, qty, id })) =
+                        &**seen =>
+                {
                     let out = wire.send(&[encode::ilink::new_order(*security, *side, *price, *qty, id)], &[]);
                     record.0.push(Verdict::from_code(out[0].verdict as u64));
                 }

@@ -245,3 +245,24 @@ fn users_text_is_never_a_formula_or_an_escape() {
     }
     assert!(desk.run("replay more --verdicts -").ok().contains(",cancel,-7,'+x,"));
 }
+
+#[test]
+fn a_long_file_that_is_read_on_its_own_thread_keeps_its_late_symbols_warnings_and_errors() {
+    let desk = Desk::new();
+    let orders = "2009-01-13 09:00,order,ESH9,buy,900\n".repeat(60_000);
+    let long = format!(
+        "time,event,symbol,side,price\n{orders}2009-01-13 10:00,order,NQH9,buy,1\n2009-01-13 10:00,order,YMH9,buy,1\n"
+    );
+    // This file's symbols reach the table while the long one is being read, and in another order.
+    let clocks = "2009-01-13 08:00,clock,,\n".repeat(600) + &"2009-01-13 09:00,clock,,\n".repeat(1200);
+    desk.write("other.csv", format!("time,event,symbol,price\n{clocks}2009-01-13 09:30,settle,YMH9,8000\n"));
+    let ran = desk
+        .write("long.csv", format!("{long}Total\n"))
+        .run("replay long.csv other.csv --limits limits.csv --verdicts -");
+    assert!(ran.err.contains("long.csv: line 60004 and any after it"), "{}", ran.err);
+    let verdicts = ran.ok();
+    let last: Vec<_> = verdicts.lines().skip(60_001).map(|line| line.split_once(",,").unwrap().1).collect();
+    assert_eq!(last, ["NQH9,reject,no_limits,,", "YMH9,reject,below_limit,7150,"]);
+    desk.write("long.csv", format!("{long}2009-01-13 11:00,order,ESH9,buy,x\n"));
+    desk.run("replay long.csv").refused(&["long.csv, line 60004", "not a number"]);
+}

@@ -160,7 +160,7 @@ impl<G: Gate> Engine<G> {
         self.judge(run)?;
         let (name, nowhere) = (run.symbols.name(event.symbol), Slot::UNKNOWN);
         let order = match event.kind {
-            Kind::Clock | Kind::Wire(_) => return Ok(()),
+            Kind::Clock | Kind::Datagram(_) | Kind::Wire(_) => return Ok(()),
             Kind::Refused(verdict) => {
                 self.answer(position, Order::market(nowhere), verdict, run);
                 return Ok(());

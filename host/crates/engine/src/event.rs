@@ -1,5 +1,6 @@
 //! What every input is turned into.
 
+use crate::datagram::Datagram;
 use crate::memory::Memory;
 use crate::symbols::Symbol;
 use compact_str::{CompactString, ToCompactString};
@@ -22,8 +23,18 @@ pub struct Event {
 
 impl Event {
     /// A trusted event, with no id and no place.
+    #[inline]
     pub fn new(time: Time, symbol: Symbol, kind: Kind) -> Self {
         Self { time, symbol, origin: Origin::Trusted, id: Id::None, kind, place: Place::default() }
+    }
+
+    /// Appends an event, built where it will stay. A plain `push` builds it on the stack in case the
+    /// vector must grow, and copying what was just written stalls the processor.
+    #[inline(always)]
+    pub fn push_to(events: &mut Vec<Self>, event: impl FnOnce() -> Self) {
+        events.reserve(1);
+        assert!(events.len() < events.capacity());
+        events.push(event());
     }
 
     /// The security id that the event gives to its symbol, if it does.
@@ -37,6 +48,7 @@ impl Event {
 pub struct Place(u64);
 
 impl Place {
+    #[inline]
     pub fn new(input: usize, number: u64) -> Self {
         Self((input as u64) << 44 | number)
     }
@@ -126,7 +138,9 @@ pub enum Kind {
     Clock,
     #[serde(skip)]
     Bar(Bar),
-    /// A [`Translator`](crate::wire::Translator) turns this into other events.
+    /// A [`Translator`](crate::wire::Translator) turns this and the next into other events.
+    #[serde(skip)]
+    Datagram(Datagram),
     #[serde(skip)]
     Wire(Box<Wire>),
     #[serde(untagged)]
@@ -156,13 +170,9 @@ impl Kind {
     }
 }
 
-/// What was seen on the network.
+/// What was seen on the network, other than a whole datagram.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Wire {
-    Datagram {
-        to: SocketAddr,
-        bytes: Box<[u8]>,
-    },
     /// A datagram that was not captured whole.
     Damaged {
         to: SocketAddr,

@@ -7,6 +7,7 @@
 
 pub mod backend;
 pub mod catalog;
+mod datagram;
 mod engine;
 mod error;
 mod event;
@@ -20,6 +21,7 @@ mod symbols;
 mod table;
 pub mod wire;
 
+pub use datagram::{Datagram, Datagrams};
 pub use engine::Engine;
 pub use error::{Error, GateError, Result};
 pub use event::{Event, Id, Kind, Origin, Place, Wire};

@@ -22,6 +22,7 @@ impl Symbol {
 }
 
 /// Every symbol seen.
+#[derive(Clone)]
 pub struct Symbols {
     names: Vec<String>,
     by_bytes: HashMap<Box<[u8]>, Symbol>,
@@ -67,6 +68,16 @@ impl Symbols {
         let symbol = self.intern(format!("#{security}").as_bytes())?;
         self.stand_ins.insert(symbol, security);
         Ok(symbol)
+    }
+
+    /// Every symbol, in the order in which they were first seen.
+    pub fn all(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
+        (0..self.names.len() as u32).map(Symbol)
+    }
+
+    /// The security id that a symbol stands in for.
+    pub fn stands_for(&self, symbol: Symbol) -> Option<u32> {
+        self.stand_ins.get(&symbol).copied()
     }
 
     /// Whether a caller that runs without end should start a new table, to forget mistyped symbols.

@@ -69,9 +69,11 @@ impl DisplayFactor {
     /// an even number of units, so the result is on the same side of it as the exact price is.
     #[inline]
     pub fn to_points(self, price: WirePrice) -> Price {
-        let exact = i128::from(price.0) * i128::from(self.0);
-        let below = exact.div_euclid(ONE);
-        Price::from_nanos(clamp(below | i128::from(below * ONE != exact)))
+        // The whole units and the fraction are scaled apart, since a division of 128 bits is slow.
+        let one = ONE as i64;
+        let (whole, fraction) = (price.0.div_euclid(one), price.0.rem_euclid(one) * self.0);
+        let below = i128::from(whole) * i128::from(self.0) + i128::from(fraction / one);
+        Price::from_nanos(clamp(below | i128::from(fraction % one != 0)))
     }
 
     /// The greatest price on the wire that is not over `price`.

@@ -6,6 +6,7 @@ use crate::limits::Rounder;
 use crate::news::{Definition, GroupStatus};
 use crate::points::Points;
 use crate::time::Time;
+use foldhash::HashMap;
 use limitgate_gate::symbol::Shape;
 use limitgate_gate::{Limits, Price, State};
 use serde::{Deserialize, Serialize};
@@ -78,7 +79,7 @@ pub struct CountsFrom {
 #[serde(default)]
 pub struct Feed {
     #[serde(rename = "feed")]
-    terms: BTreeMap<String, Terms>,
+    terms: HashMap<String, Terms>,
     /// By group, and then by asset. The whole group's is under the empty asset.
     groups: BTreeMap<String, BTreeMap<String, Status>>,
     statuses: u64,
@@ -214,8 +215,7 @@ impl Feed {
             let earlier = self.series.insert(series.clone(), Profile { expiry: latest, ..own.clone() });
             if earlier.is_some_and(|earlier| earlier.expiry != latest) {
                 let strikes =
-                    self.terms.range(series.trim_end_matches("C1").to_owned()..).map(|(name, _)| name);
-                let strikes = strikes.take_while(|name| name.starts_with(series.trim_end_matches("C1")));
+                    self.terms.keys().filter(|name| name.starts_with(series.trim_end_matches("C1")));
                 self.set_apart.entry(series.clone()).or_default().extend(strikes.cloned());
             }
         }
@@ -233,7 +233,7 @@ impl Feed {
             .into_iter()
             .filter(|(_, terms)| terms.profile.expiry.is_none_or(|expiry| expiry > time));
         (self.series, self.set_apart) = Default::default();
-        for (name, mut terms) in kept {
+        for (name, mut terms) in kept.collect::<BTreeMap<_, _>>() {
             let name = rename(&name);
             terms.profile.underlying = terms.profile.underlying.as_deref().map(&rename);
             self.terms.insert(name.clone(), terms);

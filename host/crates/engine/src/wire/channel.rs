@@ -63,6 +63,7 @@ impl Freshness {
         self.loss = None;
     }
 
+    #[inline]
     pub fn note_change(&mut self, security: SecurityId, part: Part, packet: u32) {
         self.changed_in.insert((security, part), packet);
     }

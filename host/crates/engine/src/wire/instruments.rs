@@ -5,6 +5,7 @@
 
 use super::output::Output;
 use crate::error::Result;
+use crate::symbols::Symbol;
 use compact_str::{CompactString, ToCompactString};
 use foldhash::{HashMap, HashSet};
 use limitgate_gate::symbol::{Shape, tidy};
@@ -21,11 +22,21 @@ pub struct Named {
     pub is_option: bool,
 }
 
+/// All that a quote or a trade needs to know of an id whose prices can be read.
+#[derive(Clone, Copy)]
+pub struct Scaled {
+    pub symbol: Symbol,
+    pub factor: DisplayFactor,
+    pub is_option: bool,
+}
+
 pub struct Instruments {
     pub directory: Directory,
     rulebook: Rulebook,
     /// The ids that have been met.
     named: HashMap<SecurityId, Named>,
+    /// Of those, the ids that have had a price since they were last named.
+    scaled: HashMap<SecurityId, Scaled>,
     /// The ids in the directory whose definitions the market has.
     sent: HashSet<SecurityId>,
     /// By the exchange's spelling: the factors that came in definitions among the events.
@@ -44,6 +55,7 @@ impl Instruments {
             directory,
             rulebook,
             named: HashMap::default(),
+            scaled: HashMap::default(),
             sent: HashSet::default(),
             defined: HashMap::default(),
             renamed: None,
@@ -89,7 +101,21 @@ impl Instruments {
         self.named.get(&id)
     }
 
+    #[inline]
+    pub fn scaled(&self, id: SecurityId) -> Option<Scaled> {
+        self.scaled.get(&id).copied()
+    }
+
+    pub fn remember(&mut self, id: SecurityId, scaled: Scaled) {
+        self.scaled.insert(id, scaled);
+    }
+
+    pub fn forget_symbols(&mut self) {
+        self.scaled.clear();
+    }
+
     fn note_renamed(&mut self, id: SecurityId) {
+        self.scaled.remove(&id);
         self.renamed.as_mut().map(|renamed| renamed.insert(id));
     }
 

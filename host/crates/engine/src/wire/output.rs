@@ -1,8 +1,8 @@
 //! Where translated events go.
 
 use crate::error::Result;
-use crate::event::{Event, Id, Kind, Place};
-use crate::symbols::Symbols;
+use crate::event::{Event, Id, Kind, Origin, Place};
+use crate::symbols::{Symbol, Symbols};
 use limitgate_market::{News, Time};
 
 /// Each event takes the time and the place of the one that it was made from.
@@ -18,6 +18,19 @@ impl Output<'_> {
         let symbol = self.symbols.intern(name.as_bytes())?;
         self.events.push(Event { id, place: self.place, ..Event::new(self.time, symbol, kind) });
         Ok(())
+    }
+
+    #[inline(always)]
+    pub fn push_for(&mut self, symbol: Symbol, kind: impl FnOnce() -> Kind) {
+        let (time, place) = (self.time, self.place);
+        Event::push_to(self.events, || Event {
+            time,
+            symbol,
+            origin: Origin::Trusted,
+            id: Id::None,
+            kind: kind(),
+            place,
+        });
     }
 
     pub fn news(&mut self, name: &str, news: News) -> Result<()> {

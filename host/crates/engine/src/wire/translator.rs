@@ -4,6 +4,7 @@
 use super::channel::{Freshness, Part};
 use super::instruments::Instruments;
 use super::output::Output;
+use super::unread::Unread;
 use super::updates::Updates;
 use crate::error::{Error, Result};
 use crate::event::{Event, Id, Kind, Place, Wire};
@@ -66,12 +67,14 @@ pub struct Translator {
     /// By symbol: whether the directory has been searched for it.
     introduced: Vec<bool>,
     last: (Time, Place),
+    /// An empty vector, kept for its room.
+    spare: Vec<Event>,
 }
 
 impl Translator {
     pub fn new(directory: Directory, channels: Channels, rulebook: Rulebook) -> Self {
         let (feeds, updates) = (Feeds::new(channels), Updates::new(Instruments::new(directory, rulebook)));
-        let (channels, is_live, has_gap, is_waiting, introduced, last) = Default::default();
+        let (channels, is_live, has_gap, is_waiting, introduced, last, spare) = Default::default();
         Self {
             feeds,
             channels,
@@ -82,12 +85,13 @@ impl Translator {
             deadline: Time::NEVER,
             introduced,
             last,
+            spare,
         }
     }
 
     /// How many messages were not read, by what they were.
-    pub fn unread(&self) -> &BTreeMap<String, u64> {
-        &self.updates.unread
+    pub fn unread(&self) -> BTreeMap<String, u64> {
+        self.updates.unread.iter().map(|(what, &count)| (what.to_string(), count)).collect()
     }
 
     pub fn take_warnings(&mut self) -> Vec<String> {
@@ -97,6 +101,7 @@ impl Translator {
     /// Must be called before events come with a new table of symbols.
     pub fn forget_symbols(&mut self) {
         self.introduced.clear();
+        self.updates.instruments.forget_symbols();
     }
 
     /// The symbol's security id, if the directory has it.
@@ -113,16 +118,22 @@ impl Translator {
         let is_idle = self.channels.is_empty()
             && self.updates.instruments.directory.is_empty()
             && symbols.stand_ins().is_empty();
-        let concerns_the_wire =
-            |event: &Event| matches!(event.kind, Kind::Wire(_) | Kind::Watch | Kind::News(News::Define(_)));
+        let concerns_the_wire = |event: &Event| {
+            matches!(
+                event.kind,
+                Kind::Datagram(_) | Kind::Wire(_) | Kind::Watch | Kind::News(News::Define(_))
+            )
+        };
         if is_idle && !events.iter().any(concerns_the_wire) {
             return Ok(());
         }
-        for event in std::mem::replace(events, Vec::with_capacity(events.len())) {
+        let mut given = std::mem::replace(events, std::mem::take(&mut self.spare));
+        for event in given.drain(..) {
             let (time, place) = (event.time, event.place);
             self.last = (time, place);
             self.take(event, &mut Output { events, symbols, time, place }).map_err(|error| (place, error))?;
         }
+        self.spare = given;
         Ok(())
     }
 
@@ -163,6 +174,10 @@ impl Translator {
             out.time = event.time;
         }
         match event.kind {
+            Kind::Datagram(datagram) => {
+                self.datagram(datagram.to(), datagram.bytes(), out)?;
+                return self.tell_doubts(out);
+            }
             Kind::Wire(wire) => return self.wire(*wire, out),
             Kind::Watch | Kind::News(News::Define(_)) => return self.name(event, out),
             Kind::News(News::Restore) => self.restore(event.id.number(), out.time),
@@ -236,7 +251,6 @@ impl Translator {
         match wire {
             Wire::Ilink(piece) => return self.updates.ilink(piece, out),
             Wire::Frame { .. } => return Ok(()),
-            Wire::Datagram { to, bytes } => self.datagram(to, &bytes, out)?,
             // The next packet would show the gap, but there may be none before the next order.
             Wire::Damaged { to } => {
                 if let Some(channel) = self.feeds.incremental(to).and_then(|id| self.channels.get_mut(&id)) {
@@ -255,6 +269,9 @@ impl Translator {
                 if starts_afresh {
                     *channel = Channel::default();
                 }
+                if channel.sequencer.take_if_next(out.time.0, header) {
+                    return self.packet(id, header.number, bytes, out);
+                }
                 channel.sequencer.push(out.time.0, header, bytes, &mut |next| steps.push(step(next)));
                 steps.into_iter().try_for_each(|step| self.follow(id, step, out))?;
             }
@@ -262,14 +279,12 @@ impl Translator {
                 for update in decoded(bytes) {
                     match update {
                         Update::Snapshot(snapshot) => self.snapshot(channel, &snapshot, out)?,
-                        Update::Fault => {
-                            self.updates.count_unread("unsound packets of snapshots or definitions".into())
-                        }
+                        Update::Fault => self.updates.count_unread(Unread::UnsoundLoop),
                         update => self.updates.mdp(update, out)?,
                     }
                 }
             }
-            _ => self.updates.count_unread("UDP datagrams that are not MDP".into()),
+            _ => self.updates.count_unread(Unread::NotMdp),
         }
         Ok(())
     }
@@ -301,30 +316,51 @@ impl Translator {
                 return Ok(());
             }
         };
-        channel.last_packet = number;
-        if std::mem::take(&mut channel.is_joining) && !channel.freshness.begin_at(number) {
-            self.tell_loss(out)?;
-        }
-        for update in updates {
-            let freshness = &mut self.channels.entry(id).or_default().freshness;
-            match update {
-                Update::Top { security, side, .. } => freshness.note_change(security, part_of(side), number),
-                Update::Limits { security, .. } => freshness.note_change(security, Part::Limits, number),
-                Update::Status { scope: Scope::Security(security), .. } => {
-                    freshness.note_change(security, Part::Status, number)
-                }
-                Update::Status { .. } => freshness.note_group_status(number),
-                Update::Fault => {
-                    freshness.lose(number);
-                    if self.is_live {
-                        self.tell_loss(out)?;
-                    }
-                }
-                _ => {}
+        self.begin_packet(id, number, out)?;
+        updates.into_iter().try_for_each(|update| self.update(id, number, update, out))
+    }
+
+    /// Takes a packet that has come in its turn, as nearly all do, with no copy and no allocation.
+    #[inline]
+    fn packet(&mut self, id: ChannelId, number: u32, bytes: &[u8], out: &mut Output) -> Result<()> {
+        let mut outcome = self.begin_packet(id, number, out);
+        mdp::decode(bytes, &mut |update| {
+            if outcome.is_ok()
+                && let Err(error) = self.update(id, number, update, out)
+            {
+                outcome = Err(error);
             }
-            self.updates.mdp(update, out)?;
+        });
+        outcome
+    }
+
+    #[inline]
+    fn begin_packet(&mut self, id: ChannelId, number: u32, out: &mut Output) -> Result<()> {
+        let Some(channel) = self.channels.get_mut(&id) else { return Ok(()) };
+        channel.last_packet = number;
+        let has_missed = std::mem::take(&mut channel.is_joining) && !channel.freshness.begin_at(number);
+        if has_missed { self.tell_loss(out) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn update(&mut self, id: ChannelId, number: u32, update: Update, out: &mut Output) -> Result<()> {
+        let Some(Channel { freshness, .. }) = self.channels.get_mut(&id) else { return Ok(()) };
+        match update {
+            Update::Top { security, side, .. } => freshness.note_change(security, part_of(side), number),
+            Update::Limits { security, .. } => freshness.note_change(security, Part::Limits, number),
+            Update::Status { scope: Scope::Security(security), .. } => {
+                freshness.note_change(security, Part::Status, number)
+            }
+            Update::Status { .. } => freshness.note_group_status(number),
+            Update::Fault => {
+                freshness.lose(number);
+                if self.is_live {
+                    self.tell_loss(out)?;
+                }
+            }
+            _ => {}
         }
-        Ok(())
+        self.updates.mdp(update, out)
     }
 
     fn snapshot(&mut self, id: ChannelId, snapshot: &Snapshot, out: &mut Output) -> Result<()> {
@@ -360,16 +396,13 @@ impl Translator {
 
     /// Tells the market of any change in how far the feed can be trusted.
     pub(super) fn tell_doubts(&mut self, out: &mut Output) -> Result<()> {
-        let any = |test: fn(&Channel) -> bool| self.channels.values().any(test);
-        let has_gap = any(|channel| channel.freshness.has_loss() || channel.sequencer.is_silent())
-            || !self.updates.unread_futures.is_empty();
-        let is_waiting = any(|channel| channel.sequencer.is_waiting());
-        self.deadline = self
-            .channels
-            .values()
-            .filter_map(|channel| channel.sequencer.deadline())
-            .min()
-            .map_or(Time::NEVER, Time);
+        let (mut has_gap, mut is_waiting) = (!self.updates.unread_futures.is_empty(), false);
+        self.deadline = Time::NEVER;
+        for Channel { sequencer, freshness, .. } in self.channels.values() {
+            has_gap |= freshness.has_loss() || sequencer.is_silent();
+            is_waiting |= sequencer.is_waiting();
+            self.deadline = self.deadline.min(sequencer.deadline().map_or(Time::NEVER, Time));
+        }
         if has_gap {
             self.tell_gap(out)?;
         } else if std::mem::take(&mut self.has_gap) {

@@ -1,7 +1,8 @@
 //! Turns decoded messages into events.
 
-use super::instruments::{Instruments, Named};
+use super::instruments::{Instruments, Named, Scaled};
 use super::output::Output;
+use super::unread::Unread;
 use crate::error::Result;
 use crate::event::{Id, Kind};
 use compact_str::{CompactString, format_compact};
@@ -11,7 +12,6 @@ use limitgate_globex::ilink::{Piece, Request};
 use limitgate_globex::mdp::{Phase, Reference, Scope, Top, Update};
 use limitgate_globex::{Directory, DisplayFactor, SecurityId};
 use limitgate_market::{DatedReference, GroupStatus, News, Points};
-use std::collections::BTreeMap;
 use std::mem::discriminant;
 
 pub struct Updates {
@@ -19,7 +19,7 @@ pub struct Updates {
     /// The latest update of each kind for the ids that have no name or no factor yet.
     held: HashMap<SecurityId, Vec<Update>>,
     /// How many messages were not read, by what they were.
-    pub unread: BTreeMap<String, u64>,
+    pub unread: HashMap<Unread, u64>,
     pub warnings: Vec<String>,
     warned_of_a_name: bool,
     warned_of_a_factor: bool,
@@ -38,6 +38,7 @@ fn supersedes(later: &Update, earlier: &Update) -> bool {
     }
 }
 
+#[inline]
 fn best(side: Side, top: Top, factor: DisplayFactor) -> Option<Price> {
     match top {
         Top::At(price) => Some(factor.to_points(price)),
@@ -62,11 +63,9 @@ impl Updates {
         Self { instruments, held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_futures }
     }
 
-    pub fn count_unread(&mut self, what: CompactString) {
-        match self.unread.get_mut(what.as_str()) {
-            Some(count) => *count += 1,
-            None => drop(self.unread.insert(what.into(), 1)),
-        }
+    #[inline]
+    pub fn count_unread(&mut self, what: Unread) {
+        *self.unread.entry(what).or_default() += 1;
     }
 
     /// The id's name and factor, or else a name to show and the reason that its prices cannot be read.
@@ -76,7 +75,11 @@ impl Updates {
         out: &mut Output,
     ) -> Result<Result<(Named, DisplayFactor), (CompactString, Verdict)>> {
         Ok(match self.instruments.find(id, out)? {
-            Some(named @ Named { factor: Some(factor), .. }) => Ok((named, factor)),
+            Some(named @ Named { factor: Some(factor), .. }) => {
+                let symbol = out.symbols.intern(named.name.as_bytes())?;
+                self.instruments.remember(id, Scaled { symbol, factor, is_option: named.is_option });
+                Ok((named, factor))
+            }
             Some(Named { name, .. }) => {
                 if !std::mem::replace(&mut self.warned_of_a_factor, true) {
                     let cure = "give its definition with --instruments, or a display_factor in the edition";
@@ -120,16 +123,35 @@ impl Updates {
             }
             Piece::Request(Request::Refused(reason)) => return out.push("", Id::None, Kind::Refused(reason)),
             Piece::Request(Request::Harmless { template }) | Piece::Response { template } => {
-                format_compact!("iLink template {template}")
+                Unread::Ilink(template)
             }
-            Piece::Unreadable => "iLink bytes that are cut off".into(),
+            Piece::Unreadable => Unread::IlinkCutOff,
         };
         self.count_unread(unread);
         Ok(())
     }
 
     /// Takes any update but a snapshot or a fault, which concern the whole channel.
+    #[inline(always)]
     pub fn mdp(&mut self, update: Update, out: &mut Output) -> Result<()> {
+        match update {
+            Update::Top { security, side, top } if let Some(known) = self.instruments.scaled(security) => {
+                if !known.is_option {
+                    out.push_for(known.symbol, || Kind::Best { side, price: best(side, top, known.factor) });
+                }
+            }
+            Update::Trade { security, price, qty } if let Some(known) = self.instruments.scaled(security) => {
+                out.push_for(known.symbol, || Kind::Trade { price: known.factor.to_points(price), qty })
+            }
+            Update::Unread { template } => self.count_unread(Unread::Mdp(template)),
+            update => return self.rarer(update, out),
+        }
+        Ok(())
+    }
+
+    /// Takes an instrument's first quote or trade, and every other kind of update.
+    #[inline(never)]
+    fn rarer(&mut self, update: Update, out: &mut Output) -> Result<()> {
         match update {
             Update::Status { scope: Scope::Group { group, asset }, phase } => {
                 let state = if let Phase::In(state) = phase { Some(state) } else { None };
@@ -166,13 +188,7 @@ impl Updates {
                 let was_sent = self.instruments.define(*instrument, self.held.contains_key(&id), out)?;
                 if was_sent { self.release(id, out) } else { Ok(()) }
             }
-            Update::Unread { template } => {
-                self.count_unread(template.map_or("MDP messages of another schema".into(), |template| {
-                    format_compact!("MDP template {template}")
-                }));
-                Ok(())
-            }
-            Update::Snapshot(_) | Update::Fault => Ok(()),
+            Update::Snapshot(_) | Update::Fault | Update::Unread { .. } => Ok(()),
         }
     }
 
@@ -200,7 +216,7 @@ impl Updates {
     }
 
     fn hold(&mut self, id: SecurityId, update: Update) -> Result<()> {
-        self.count_unread("MDP entries of instruments with no name or no display factor".into());
+        self.count_unread(Unread::Unnamed);
         if self.held.len() < Directory::CAPACITY {
             let held = self.held.entry(id).or_default();
             held.retain(|earlier| !supersedes(&update, earlier));

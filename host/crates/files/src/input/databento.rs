@@ -98,17 +98,22 @@ pub struct Books {
 }
 
 impl Books {
-    #[inline]
+    #[inline(always)]
     fn of(&mut self, symbol: Symbol) -> &mut Instrument {
-        if symbol.index() >= self.by_symbol.len() {
-            self.by_symbol.resize_with(symbol.index() + 1, || None);
+        if self.by_symbol.get(symbol.index()).is_none_or(Option::is_none) {
+            self.add(symbol);
         }
-        self.by_symbol[symbol.index()].get_or_insert_default()
+        self.by_symbol[symbol.index()].as_mut().expect("it has just been added")
+    }
+
+    #[cold]
+    fn add(&mut self, symbol: Symbol) {
+        self.by_symbol.resize_with(self.by_symbol.len().max(symbol.index() + 1), || None);
+        self.by_symbol[symbol.index()] = Some(Box::default());
     }
 }
 
 impl Record<'_> {
-    /// The event is built where it will stay: copying one that was just written stalls the processor.
     #[inline(always)]
     fn push(&mut self, id: Option<u64>, kind: impl FnOnce() -> Kind) {
         let (time, symbol, place) = (self.time, self.symbol, self.place);
@@ -120,7 +125,7 @@ impl Record<'_> {
             kind: kind(),
             place,
         };
-        self.into.extend(std::iter::once_with(event));
+        Event::push_to(self.into, event);
     }
 
     /// Adds and modifies are orders. A fill is followed by the cancel or modify that it causes.

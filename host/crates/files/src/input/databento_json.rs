@@ -7,6 +7,7 @@ use super::stream::Stream;
 use super::table::{Header, Table};
 use super::{Context, Hints, Mark, Source};
 use crate::error::Result;
+use compact_str::CompactString;
 use limitgate_engine::{Event, decode};
 use serde_json::value::RawValue;
 
@@ -30,7 +31,7 @@ impl JsonExport {
 }
 
 /// The record's keys and values. The header's are its own, and the best level's are numbered 00.
-fn flattened(line: &str) -> Result<Vec<(String, &RawValue)>, String> {
+fn flattened(line: &str) -> Result<Vec<(CompactString, &RawValue)>, String> {
     let mut fields = Vec::new();
     for (key, value) in Pairs::parse(line)?.0 {
         match key.as_str() {

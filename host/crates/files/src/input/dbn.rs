@@ -15,6 +15,7 @@ use std::io::Read;
 use std::ops::Range;
 
 const LARGEST_METADATA: u32 = 256 << 20;
+const TOO_SHORT: &str = "the file is damaged: the record is too short for its type";
 const DAY: i64 = 86_400 * SECOND;
 
 /// Each instrument id's names, and when each holds: ids are used again on other days.
@@ -23,11 +24,11 @@ type Mappings = HashMap<u32, Vec<(Range<i64>, String)>>;
 pub struct Records {
     name: String,
     bytes: Bytes,
+    buffer: Box<[u8]>,
+    /// The part of the buffer that has not been made into records.
+    unread: Range<usize>,
+    /// Casts every kind of record but `mbo`, which is the bulk of the data and is read in place.
     decoder: DbnFsm,
-    /// Bytes given to the decoder that it has not yet made into records.
-    owed: usize,
-    /// Where in the next read a record begins; `None` after one that is unsound.
-    next_length: Option<usize>,
     meaning: Meaning,
 }
 
@@ -75,55 +76,84 @@ impl Records {
         let builder = DbnFsm::builder()
             .upgrade_policy(as_is)
             .skip_metadata(true)
-            .buffer_size(stream.buffer.min(64 << 10))
+            .buffer_size(stream.buffer.min(32 << 10))
             .ts_out(metadata.ts_out);
         let decoder = builder.input_dbn_version(Some(version)).and_then(|builder| builder.build());
         let decoder = decoder.map_err(|error| fault(error.to_string()))?;
         let mut meaning = Meaning { version, ..Meaning::default() };
         let is_continuous = metadata.stype_in == Some(SType::Continuous);
         *(if is_continuous { &mut meaning.continuous } else { &mut meaning.mappings }) = mappings(&metadata);
-        Ok(Self { name: stream.name, bytes: stream.bytes, decoder, owed: 0, next_length: Some(0), meaning })
+        let buffer = vec![0; stream.buffer].into();
+        Ok(Self { name: stream.name, bytes: stream.bytes, buffer, unread: 0..0, decoder, meaning })
     }
 
-    /// The decoder casts each record in place, so it must never get past one whose length would
-    /// put the next out of alignment. Returns whether there was more.
+    /// Returns whether there was more.
     fn refill(&mut self) -> Result<bool, String> {
-        let Some(mut at) = self.next_length else {
-            return Err("the file is damaged: the record's length is impossible".into());
-        };
-        let space = self.decoder.space();
-        let length = self.bytes.read(space).map_err(|error| damaged(&error))?;
-        if length == 0 && self.owed > 0 {
-            return Err(damaged(&std::io::ErrorKind::UnexpectedEof.into()));
+        self.buffer.copy_within(self.unread.clone(), 0);
+        let kept = self.unread.len();
+        let length = self.bytes.read(&mut self.buffer[kept..]).map_err(|error| damaged(&error))?;
+        self.unread = 0..kept + length;
+        if length == 0 && kept > 0 {
+            Err(damaged(&std::io::ErrorKind::UnexpectedEof.into()))
+        } else {
+            Ok(length > 0)
         }
-        while at < length && space[at] >= 4 && space[at].is_multiple_of(2) {
-            // Most records are as long as the last, and guessing so spares a wait for each load.
-            let words = space[at];
-            while space[..length].get(at) == Some(&words) {
-                at += 4 * usize::from(words);
-            }
-        }
-        self.next_length = at.checked_sub(length);
-        self.decoder.fill(length.min(at));
-        self.owed += length.min(at);
-        Ok(length > 0)
     }
 
     fn step(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool, String> {
         while into.len() < context.chunk {
-            if let Some(record) = self.decoder.next_buffered_record() {
-                self.owed -= record.header().record_size();
-                self.meaning.take(record, into, context)?;
-                self.meaning.count += 1;
-                continue;
-            }
-            match self.decoder.process_batch() {
-                ProcessResult::Err(error) => return Err(format!("the file is damaged: {error}")),
-                ProcessResult::ReadMore(_) if !self.refill()? => return Ok(false),
-                _ => {}
+            let unread = &self.buffer[self.unread.clone()];
+            match first_record(unread)? {
+                Some(record) if record[1] == rtype::MBO => {
+                    self.unread.start += self.meaning.orders(unread, record.len(), into, context)?
+                }
+                Some(_) => self.others(into, context)?,
+                None => {
+                    if !self.refill()? {
+                        return Ok(false);
+                    }
+                }
             }
         }
         Ok(true)
+    }
+
+    /// Takes a run of whole records that are not `mbo`.
+    fn others(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<(), String> {
+        let (unread, space, mut length) = (&self.buffer[self.unread.clone()], self.decoder.space(), 0);
+        while let Ok(Some(record)) = first_record(&unread[length..])
+            && record[1] != rtype::MBO
+            && length + record.len() <= space.len()
+        {
+            length += record.len();
+        }
+        assert!(length > 0, "the decoder is empty, and so has room for a record");
+        space[..length].copy_from_slice(&unread[..length]);
+        self.decoder.fill(length);
+        self.unread.start += length;
+        loop {
+            while let Some(record) = self.decoder.next_buffered_record() {
+                self.meaning.take(record, into, context)?;
+                self.meaning.count += 1;
+            }
+            match self.decoder.process_batch() {
+                ProcessResult::Err(error) => return Err(format!("the file is damaged: {error}")),
+                ProcessResult::ReadMore(_) => return Ok(()),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// `None` if the bytes end before it does. The decoder casts each record in place, so it must never
+/// get one whose length would put the next out of alignment.
+#[inline]
+fn first_record(bytes: &[u8]) -> Result<Option<&[u8]>, &'static str> {
+    match bytes.first() {
+        Some(&words) if words < 4 || words % 2 == 1 => {
+            Err("the file is damaged: the record's length is impossible")
+        }
+        words => Ok(words.and_then(|&words| bytes.get(..4 * usize::from(words)))),
     }
 }
 
@@ -160,7 +190,7 @@ fn mappings(metadata: &Metadata) -> Mappings {
 #[inline]
 fn get<'a, T: HasRType<Header = RecordHeader>>(record: RecordRef<'a>) -> Result<&'a T, &'static str> {
     let sound = record.header().record_size() >= size_of::<T>();
-    sound.then(|| record.get()).flatten().ok_or("the file is damaged: the record is too short for its type")
+    sound.then(|| record.get()).flatten().ok_or(TOO_SHORT)
 }
 
 impl Meaning {
@@ -181,6 +211,49 @@ impl Meaning {
         let today = time.0 / DAY * DAY;
         self.known.insert(id, (today..today + DAY, symbol));
         Ok(symbol)
+    }
+
+    /// Takes the `mbo` records of this length that `bytes` begins with, and returns how many bytes they had.
+    fn orders(
+        &mut self,
+        bytes: &[u8],
+        length: usize,
+        into: &mut Vec<Event>,
+        context: &mut Context,
+    ) -> Result<usize, String> {
+        macro_rules! field {
+            ($record:ident, $($name:ident).+, $type:ty) => {{
+                const AT: usize = std::mem::offset_of!(v3::MboMsg, $($name).+);
+                <$type>::from_le_bytes(std::array::from_fn(|byte| $record[AT + byte]))
+            }};
+        }
+        let (before, mut last) = (self.count, (None, Time::default(), Symbol::NONE));
+        for record in bytes
+            .chunks_exact(length)
+            .take(context.chunk - into.len())
+            .take_while(|record| record[..2] == bytes[..2])
+        {
+            let record = record.first_chunk::<{ size_of::<v3::MboMsg>() }>().ok_or(TOO_SHORT)?;
+            let (id, time) =
+                (field!(record, hd.instrument_id, u32), Time::new(field!(record, ts_recv, u64))?);
+            // An id keeps its name until the day ends.
+            if Some(id) != last.0 || time >= last.1 {
+                last =
+                    (Some(id), Time(time.0 / DAY * DAY + DAY), self.symbol(id, time, &mut context.symbols)?);
+            }
+            let step = Step {
+                action: field!(record, action, u8),
+                side: field!(record, side, u8),
+                price: field!(record, price, i64),
+                size: field!(record, size, u32),
+                order: field!(record, order_id, u64),
+                flags: field!(record, flags, u8),
+            };
+            let place = Place::new(context.input, self.count + 1);
+            Record { time, symbol: last.2, place, into }.order(&mut self.books, step)?;
+            self.count += 1;
+        }
+        Ok((self.count - before) as usize * length)
     }
 
     #[inline(always)]
@@ -248,21 +321,6 @@ impl Meaning {
             }};
         }
         match (record.header().rtype, self.version) {
-            (rtype::MBO, _) => {
-                let (message, mut out) = read!(v3::MboMsg);
-                let (action, side, flags) = (message.action as u8, message.side as u8, message.flags.raw());
-                out.order(
-                    &mut self.books,
-                    Step {
-                        action,
-                        side,
-                        price: message.price,
-                        size: message.size,
-                        order: message.order_id,
-                        flags,
-                    },
-                )?;
-            }
             (rtype::MBP_0, _) => {
                 let (message, mut out) = read!(v3::TradeMsg);
                 out.trade(message.price, message.size, message.sequence.into())?;

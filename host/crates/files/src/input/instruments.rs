@@ -7,7 +7,7 @@ use super::merge::Merge;
 use super::rows::Lines;
 use super::stream::{Format, Stream};
 use crate::error::{Error, Result};
-use limitgate_engine::{Event, Kind, Wire};
+use limitgate_engine::{Event, Kind};
 use limitgate_gate::symbol::Shape;
 use limitgate_globex::mdp::{self, Update};
 use limitgate_globex::{Class, Code, Directory, DisplayFactor, Instrument, SecurityId, secdef};
@@ -97,15 +97,11 @@ fn definitions(event: &Event, symbol: &str) -> Vec<Instrument> {
         Kind::News(News::Define(definition)) => {
             found.extend(event.security().map(|id| instrument(id, symbol, definition)))
         }
-        Kind::Wire(wire) => {
-            if let Wire::Datagram { bytes, .. } = &**wire {
-                mdp::decode(bytes, &mut |update| {
-                    if let Update::Definition(instrument) = update {
-                        found.push(*instrument);
-                    }
-                });
+        Kind::Datagram(datagram) => mdp::decode(datagram.bytes(), &mut |update| {
+            if let Update::Definition(instrument) = update {
+                found.push(*instrument);
             }
-        }
+        }),
         _ => {}
     }
     found

@@ -1,5 +1,6 @@
 //! Several inputs as one stream of events in time order. On a tie, the earlier input goes first.
 
+use super::background::Background;
 use super::databento_csv::Export;
 use super::databento_json::JsonExport;
 use super::events::Events;
@@ -18,6 +19,9 @@ use std::collections::{BinaryHeap, VecDeque};
 /// The events that may wait in all the inputs together, and the fewest that one reads at a time.
 const MOST_WAITING: usize = 8192;
 const SMALLEST_CHUNK: usize = 8;
+/// An input that has given this many events gets a thread of its own, if the inputs are few.
+const LONG: usize = 1 << 15;
+const FEW_INPUTS: usize = 8;
 
 struct Input {
     name: String,
@@ -140,13 +144,19 @@ impl Merge {
     }
 
     fn refill(&mut self, position: usize) -> Result<()> {
-        let input = &mut self.inputs[position];
+        let (are_few, input) = (self.inputs.len() <= FEW_INPUTS, &mut self.inputs[position]);
         while let Some(source) = input.source.as_mut().filter(|_| input.waiting.is_empty()) {
             let mut events = Vec::from(std::mem::take(&mut input.waiting));
-            events.shrink_to(2 * self.context.chunk);
+            if !are_few {
+                events.shrink_to(2 * self.context.chunk);
+            }
             self.context.input = position;
             if !source.read(&mut events, &mut self.context)? {
                 input.source = None;
+            }
+            if are_few && (input.count..input.count + events.len()).contains(&LONG) {
+                let moved = input.source.take().map(|source| Background::new(source, &self.context));
+                input.source = moved.map(|source| Box::new(source) as _);
             }
             input.count += events.len();
             if input.source.is_none() && input.count == 0 {

@@ -1,5 +1,6 @@
 //! Readers, one file per format. Each knows its format by content, never by file name.
 
+mod background;
 mod bars;
 mod blotter;
 pub mod calendar;
@@ -27,6 +28,7 @@ mod merge;
 mod notice;
 mod numbers;
 mod order_book;
+mod order_ids;
 mod panics;
 mod pcap;
 mod published;
@@ -36,6 +38,7 @@ mod source;
 pub mod spellings;
 pub mod stream;
 pub mod table;
+mod udp;
 mod unsorted;
 mod vendors;
 mod wall;

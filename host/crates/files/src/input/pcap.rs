@@ -2,9 +2,10 @@
 
 use super::source::{Context, Source};
 use super::stream::{Bytes, Stream, damaged};
+use super::udp::{destination, plain_datagram};
 use crate::error::{Error, Result};
-use etherparse::{LaxNetSlice, LaxSlicedPacket, NetSlice, SlicedPacket, TransportSlice};
-use limitgate_engine::{Event, Kind, Place, Symbol, Wire};
+use etherparse::{LaxSlicedPacket, NetSlice, SlicedPacket, TransportSlice};
+use limitgate_engine::{Datagrams, Event, Kind, Place, Symbol, Wire};
 use limitgate_globex::ilink::{Flow, Piece};
 use limitgate_globex::mdp::{Header, is_packet};
 use limitgate_market::Time;
@@ -15,6 +16,8 @@ use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 
 const LONGEST_BLOCK: usize = 1 << 20;
+/// One read ends once its datagrams have this many bytes.
+const MOST_BYTES: usize = 1 << 20;
 const MOST_FLOWS: usize = 65_536;
 /// A capture of several interfaces or queues may be out of order by this much.
 const MOST_DISORDER: i64 = SECOND / 10;
@@ -23,7 +26,7 @@ const EARLIEST_TRUE_TIME: i128 = 315_532_800 * SECOND as i128;
 
 pub struct Capture {
     name: String,
-    reader: Box<dyn PcapReaderIterator>,
+    reader: Box<dyn PcapReaderIterator + Send>,
     has_grown: bool,
     packets: Packets,
 }
@@ -32,6 +35,18 @@ struct Interface {
     link: Linktype,
     ticks_per_second: u64,
     offset_seconds: i64,
+}
+
+impl Interface {
+    #[inline]
+    fn nanos(&self, ticks: u64) -> i128 {
+        // Nearly every capture has one of these two units, which need no slow division.
+        match self.ticks_per_second {
+            1_000_000_000 => ticks.into(),
+            1_000_000 => i128::from(ticks) * 1000,
+            per_second => i128::from(ticks) * i128::from(SECOND) / i128::from(per_second),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -44,7 +59,12 @@ struct Packets {
     unreadable: u64,
     /// The time of the last packet, on the capture's own clock.
     stamp: i128,
+    /// What the last packet held. If it was a datagram, that is the last of `datagrams`.
     found: Vec<Wire>,
+    is_datagram: bool,
+    datagrams: Datagrams,
+    /// For each of those, the position of the event that waits for it.
+    awaited: Vec<usize>,
     keeps_frames: bool,
 }
 
@@ -52,14 +72,24 @@ struct Packets {
 struct Full(Bytes);
 
 impl std::io::Read for Full {
-    fn read(&mut self, mut into: &mut [u8]) -> std::io::Result<usize> {
-        std::io::copy(&mut self.0.by_ref().take(into.len() as u64), &mut into).map(|length| length as usize)
+    fn read(&mut self, into: &mut [u8]) -> std::io::Result<usize> {
+        let mut filled = 0;
+        while filled < into.len() {
+            match self.0.read(&mut into[filled..]) {
+                Ok(0) => break,
+                Ok(length) => filled += length,
+                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(filled)
     }
 }
 
 impl Capture {
     pub fn new(stream: Stream) -> Result<Self> {
-        let reader = pcap_parser::create_reader((8 * stream.buffer).min(LONGEST_BLOCK), Full(stream.bytes));
+        let reader =
+            pcap_parser::create_reader((8 * stream.buffer).min(LONGEST_BLOCK / 4), Full(stream.bytes));
         let reader = reader
             .map_err(|_| Error::input("the capture's header is truncated or damaged").at(&stream.name))?;
         Ok(Self { name: stream.name, reader, has_grown: false, packets: Packets::default() })
@@ -68,7 +98,7 @@ impl Capture {
     fn step(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool, String> {
         let truncated = || damaged(&std::io::ErrorKind::UnexpectedEof.into());
         self.packets.keeps_frames = context.keeps_frames;
-        while into.len() < context.chunk {
+        while into.len() < context.chunk && self.packets.datagrams.size() < MOST_BYTES {
             let exhausted = self.reader.reader_exhausted();
             match self.reader.next() {
                 Ok((length, block)) => {
@@ -110,27 +140,18 @@ impl Capture {
 
 impl Source for Capture {
     fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
-        self.step(into, context).map_err(|cause| {
-            Error::input(cause).at(format!("{}, packet {}", self.name, self.packets.count + 1))
-        })
+        let (has_more, Packets { datagrams, awaited, count, .. }) =
+            (self.step(into, context), &mut self.packets);
+        awaited
+            .drain(..)
+            .zip(datagrams.take())
+            .for_each(|(at, datagram)| into[at].kind = Kind::Datagram(datagram));
+        has_more.map_err(|cause| Error::input(cause).at(format!("{}, packet {}", self.name, *count + 1)))
     }
 }
 
 fn framed(found: &mut Vec<Wire>) -> impl FnMut(Piece) {
     |piece| found.push(Wire::Ilink(piece))
-}
-
-/// Where a datagram that was cut short was going.
-fn destination(packet: &LaxSlicedPacket) -> Option<SocketAddr> {
-    let address: IpAddr = match packet.net.as_ref()? {
-        LaxNetSlice::Ipv4(ip) => ip.header().destination_addr().into(),
-        LaxNetSlice::Ipv6(ip) => ip.header().destination_addr().into(),
-        LaxNetSlice::Arp(_) => return None,
-    };
-    match packet.transport.as_ref()? {
-        TransportSlice::Udp(udp) => Some((address, udp.destination_port()).into()),
-        _ => None,
-    }
 }
 
 impl Packets {
@@ -177,13 +198,33 @@ impl Packets {
             .get(interface)
             .ok_or("the capture is damaged: the packet's interface is not described")?;
         let whole = i128::from(seconds) + i128::from(interface.offset_seconds);
-        self.stamp = whole * i128::from(SECOND)
-            + i128::from(ticks) * i128::from(SECOND) / i128::from(interface.ticks_per_second);
+        self.stamp = whole * i128::from(SECOND) + interface.nanos(ticks);
         if self.keeps_frames && interface.link != Linktype::ETHERNET {
             return Err(
                 "the capture has no Ethernet headers for a card to send on; capture one interface".into()
             );
         }
+        let link = interface.link;
+        match plain_datagram(bytes).filter(|_| link == Linktype::ETHERNET) {
+            Some((to, payload)) => self.datagram(to, payload),
+            None => self.other_packet(link, bytes)?,
+        }
+        if self.keeps_frames {
+            let stamp = Time(i64::try_from(self.stamp).unwrap_or_default());
+            self.found.push(Wire::Frame { stamp, bytes: bytes.into() });
+        }
+        self.count += 1;
+        Ok(())
+    }
+
+    #[inline]
+    fn datagram(&mut self, to: SocketAddr, payload: &[u8]) {
+        self.datagrams.push(to, payload);
+        self.is_datagram = true;
+    }
+
+    #[inline(never)]
+    fn other_packet(&mut self, link: Linktype, bytes: &[u8]) -> Result<(), String> {
         let cooked = |at: usize, payload: usize| {
             let ether_type = bytes
                 .get(at..)
@@ -194,7 +235,7 @@ impl Packets {
             SlicedPacket::from_ether_type(ether_type, payload)
                 .map_err(|_| destination(&LaxSlicedPacket::from_ether_type(ether_type, payload)))
         };
-        let sliced = match interface.link {
+        let sliced = match link {
             Linktype::ETHERNET => SlicedPacket::from_ethernet(bytes)
                 .map_err(|_| destination(&LaxSlicedPacket::from_ethernet(bytes).ok()?)),
             Linktype::LINUX_SLL => cooked(14, 16),
@@ -211,11 +252,6 @@ impl Packets {
                 self.unreadable += 1;
             }
         }
-        if self.keeps_frames {
-            let stamp = Time(i64::try_from(self.stamp).unwrap_or_default());
-            self.found.push(Wire::Frame { stamp, bytes: bytes.into() });
-        }
-        self.count += 1;
         Ok(())
     }
 
@@ -231,10 +267,7 @@ impl Packets {
         };
         match &packet.transport {
             Some(TransportSlice::Udp(udp)) => {
-                self.found.push(Wire::Datagram {
-                    to: (to, udp.destination_port()).into(),
-                    bytes: udp.payload().into(),
-                });
+                self.datagram((to, udp.destination_port()).into(), udp.payload())
             }
             Some(TransportSlice::Tcp(tcp)) => {
                 if self.flows.len() > MOST_FLOWS {
@@ -259,7 +292,7 @@ impl Packets {
     }
 
     fn hand_over(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<(), String> {
-        if self.found.is_empty() {
+        if self.found.is_empty() && !self.is_datagram {
             return Ok(());
         }
         let offset = if self.stamp < EARLIEST_TRUE_TIME { self.clock_offset(context) } else { Some(0) };
@@ -267,6 +300,9 @@ impl Packets {
             // Other traffic may come before the first packet that shows the time.
             let has_ilink = self.found.iter().any(|wire| matches!(wire, Wire::Ilink(_)));
             self.found.retain(|wire| matches!(wire, Wire::Frame { .. }));
+            if std::mem::take(&mut self.is_datagram) {
+                self.datagrams.pop();
+            }
             return match has_ilink {
                 true => Err("the capture's clock was not set, and no MDP packet has shown the time; mend it with editcap -t".into()),
                 false => Ok(()),
@@ -277,19 +313,22 @@ impl Packets {
             self.time = time;
         }
         let place = Place::new(context.input, self.count);
-        into.extend(
-            self.found.drain(..).map(|wire| Event {
-                place,
-                ..Event::new(self.time, Symbol::NONE, Kind::Wire(Box::new(wire)))
-            }),
-        );
+        let event = |kind: Kind| Event { place, ..Event::new(self.time, Symbol::NONE, kind) };
+        if std::mem::take(&mut self.is_datagram) {
+            self.awaited.push(into.len());
+            Event::push_to(into, || event(Kind::Clock));
+        }
+        if !self.found.is_empty() {
+            into.extend(self.found.drain(..).map(|wire| event(Kind::Wire(Box::new(wire)))));
+        }
         Ok(())
     }
 
     /// All such captures take one offset, from the first sending time in any of them.
     fn clock_offset(&self, context: &mut Context) -> Option<i128> {
-        let first = self.found.iter().find(|wire| !matches!(wire, Wire::Frame { .. }));
-        if let (None, Some(Wire::Datagram { bytes, .. })) = (context.capture_offset, first) {
+        if let (None, Some(bytes)) =
+            (context.capture_offset, self.datagrams.last().filter(|_| self.is_datagram))
+        {
             let sent = Header::of(bytes).filter(|_| is_packet(bytes))?.sent;
             context.capture_offset = Some(i128::from(sent) - self.stamp);
             context.warnings.push("a capture's clock was not set, so its times are counted from its first packet's sending time".into());

@@ -5,6 +5,7 @@ use limitgate_engine::{Event, Symbols};
 use limitgate_market::rulebook::Rulebook;
 
 /// What the inputs share.
+#[derive(Clone)]
 pub struct Context {
     pub symbols: Symbols,
     pub warnings: Vec<String>,
@@ -37,7 +38,7 @@ impl Default for Context {
     }
 }
 
-pub trait Source {
+pub trait Source: Send {
     /// Appends about [`Context::chunk`] events. Returns whether there may be more.
     fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool>;
 }

@@ -19,6 +19,9 @@ pub use super::header::{ABSENT, Header, simplified};
 /// The header must come within this many lines.
 const MOST_TITLES: usize = 100;
 
+/// The name and the first bytes of a file that has no table.
+type NameAndHead = (String, Vec<u8>);
+
 pub struct Table {
     pub name: String,
     pub header: Header,
@@ -47,12 +50,12 @@ impl Table {
         })
     }
 
-    /// As [`all`](Self::all). If there is no such table, gives the file's name and its first bytes.
+    /// As [`all`](Self::all), but it is no error if there is no such table.
     pub fn find_all(
         stream: Stream,
         hints: &Hints,
         fits: fn(&Header) -> bool,
-    ) -> Result<Result<Vec<Self>, (String, Vec<u8>)>> {
+    ) -> Result<Result<Vec<Self>, NameAndHead>> {
         let (name, head) = (stream.name.clone(), stream.head.clone());
         let streams = match stream.format {
             Format::Workbook => xlsx::sheets(stream)?,

@@ -7,7 +7,7 @@ use limitgate_engine::Event;
 /// At about 100 bytes a row, this keeps such a file under half a gigabyte.
 const MOST_ROWS: usize = 5_000_000;
 
-type Reader = Box<dyn FnOnce(&mut Context) -> Result<Vec<Event>>>;
+type Reader = Box<dyn FnOnce(&mut Context) -> Result<Vec<Event>> + Send>;
 
 pub struct Unsorted {
     reader: Option<Reader>,
@@ -15,7 +15,9 @@ pub struct Unsorted {
 }
 
 impl Unsorted {
-    pub fn boxed(reader: impl FnOnce(&mut Context) -> Result<Vec<Event>> + 'static) -> Box<dyn Source> {
+    pub fn boxed(
+        reader: impl FnOnce(&mut Context) -> Result<Vec<Event>> + Send + 'static,
+    ) -> Box<dyn Source> {
         Box::new(Self { reader: Some(Box::new(reader)), events: Vec::new().into_iter() })
     }
 }

@@ -68,6 +68,7 @@ impl Feeds {
             .map(|&(channel, _)| channel)
     }
 
+    #[inline]
     pub fn route(&mut self, address: SocketAddr, packet: &[u8]) -> Route {
         let (channel, kind) = match self.known.get(&address) {
             Some(&known) => known,

@@ -19,6 +19,7 @@ pub struct Header {
 }
 
 impl Header {
+    #[inline]
     pub fn of(packet: &[u8]) -> Option<Self> {
         (packet.len() >= PACKET_HEADER)
             .then(|| Self { number: u32_at(packet, 0), sent: i64_at(packet, 4) as u64 })
@@ -60,6 +61,7 @@ pub struct Groups<'a>(&'a [u8]);
 
 impl<'a> Message<'a> {
     /// `None` if the root block is shorter than `least`.
+    #[inline]
     pub fn groups(&self, least: usize) -> Option<Groups<'a>> {
         self.body.get(self.block..).filter(|_| self.block >= least).map(Groups)
     }
@@ -68,6 +70,7 @@ impl<'a> Message<'a> {
 impl<'a> Groups<'a> {
     /// The entries of the next group. Each is at least `least` bytes long, though the last need only
     /// have the `used` bytes that are read, as in the hardware.
+    #[inline]
     pub fn next(&mut self, least: usize, used: usize) -> Option<std::slice::Chunks<'a, u8>> {
         let (stride, count) = (u16_at(self.0, 0), usize::from(u8_at(self.0, 2)));
         let rest = self

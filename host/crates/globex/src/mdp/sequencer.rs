@@ -55,11 +55,13 @@ impl Sequencer {
         self.expected
     }
 
+    #[inline]
     fn after(&self, time: i64, wait: Duration) -> i64 {
         time.saturating_add(wait.as_nanos() as i64 * i64::from(self.speed.unwrap_or(1).max(1)))
     }
 
     /// A packet is missing, and may yet come.
+    #[inline]
     pub fn is_waiting(&self) -> bool {
         !self.held.is_empty()
     }
@@ -70,6 +72,7 @@ impl Sequencer {
     }
 
     /// When [`expire`](Self::expire) next has something to do.
+    #[inline]
     pub fn deadline(&self) -> Option<i64> {
         match self.held.first_key_value() {
             Some((_, &(arrived, _))) => Some(self.after(arrived, GAP_WAIT)),
@@ -98,6 +101,17 @@ impl Sequencer {
             (self.expected, self.is_unconfirmed) = (next, true);
             self.held.clear();
         }
+    }
+
+    /// Takes a packet if it is the one that is due and none waits behind it. The caller then reads it,
+    /// and otherwise gives it to [`push`](Self::push).
+    #[inline]
+    pub fn take_if_next(&mut self, now: i64, header: Header) -> bool {
+        let is_next = self.expected == Some(header.number) && self.held.is_empty();
+        if is_next {
+            self.read(now, header, &[], &mut |_| {});
+        }
+        is_next
     }
 
     pub fn push(&mut self, now: i64, header: Header, bytes: &[u8], out: &mut impl FnMut(Sequenced)) {

@@ -118,6 +118,7 @@ pub enum Sort {
 }
 
 /// `None` for a template that no schema up to 13 has.
+#[inline]
 pub fn sort(template: usize) -> Option<Sort> {
     use Places::{Nine, Seven};
     Some(match template {

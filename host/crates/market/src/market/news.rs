@@ -3,7 +3,7 @@
 use super::{Market, Outdated};
 use crate::cause::Cause;
 use crate::checks;
-use crate::contracts::Key;
+use crate::contracts::{ContractId, Key};
 use crate::error::Result;
 use crate::limits::ThresholdTable;
 use crate::listing::Listing;
@@ -124,7 +124,7 @@ impl Market {
             News::GroupStatus(status) => {
                 self.note_status(status.state);
                 self.state.memory.feed.set_group_status(status);
-                self.all_changed(Cause::Feed);
+                self.group_changed(&status.group);
             }
             News::Define(definition) => self.define(&full_name, definition),
             News::Gap => self.set_gap(true),
@@ -212,6 +212,25 @@ impl Market {
         }
         self.key_revision += 1;
         self.instrument_changed(name);
+    }
+
+    /// Where the feed decides, no entry follows from another, so only the group's own can change.
+    fn group_changed(&mut self, group: &str) {
+        if !self.state.edition().feed_decides() {
+            return self.all_changed(Cause::Feed);
+        }
+        let state = &self.state;
+        let is_reached = |&id: &ContractId| {
+            let defined = state
+                .memory
+                .feed
+                .profile(&state.contracts[id].key.name)
+                .and_then(|profile| profile.group.as_deref());
+            state.contracts[id].is_option || defined.is_none_or(|defined| defined == group)
+        };
+        self.outdated.extend(state.contracts.current_ids().filter(is_reached));
+        (self.cause, self.outdated_names) = (Cause::Feed, Outdated::All);
+        self.key_revision += 1;
     }
 
     /// The feed has news of one instrument alone.
