@@ -69,17 +69,36 @@ impl SharedGate {
     /// Judges a limit order, or with no price a market order. A cancel needs no check.
     #[inline]
     pub fn check(&self, contract: Contract, side: Side, price: Option<Price>) -> Verdict {
+        let (is_alive, layout) = (self.is_alive(), self.0.layout());
+        fence(Acquire);
+        let generation = layout.generation.load(Relaxed);
+        fence(Acquire);
+        let live = generation as usize % 2;
+        let place = &layout.banks[live][contract.slot_and_strike as usize % Slot::COUNT];
+        let doubts = (place.key.load(Relaxed) ^ contract.key) | layout.exceptions[live].load(Relaxed);
+        let row = Row::from_words([
+            place.row[0].load(Relaxed),
+            place.row[1].load(Relaxed),
+            place.row[2].load(Relaxed),
+        ]);
+        fence(Acquire);
+        if is_alive && doubts == 0 && layout.generation.load(Relaxed) == generation {
+            row.check(Order::priced(Slot::UNKNOWN, side, price))
+        } else {
+            self.check_slowly(contract, side, price)
+        }
+    }
+
+    /// The same for a table that is stale, that has just changed, or in which the contract must be searched for.
+    #[cold]
+    #[inline(never)]
+    fn check_slowly(&self, contract: Contract, side: Side, price: Option<Price>) -> Verdict {
         if !self.is_alive() {
             return Verdict::Stale;
         }
         fence(Acquire);
         let words = self.consistently(|bank, exceptions| {
-            let place = &bank[contract.slot_and_strike as usize % Slot::COUNT];
-            let place = match place.key.load(Relaxed) == contract.key && exceptions == 0 {
-                true => place,
-                false => search(bank, exceptions, contract)?,
-            };
-            Some(place.row.each_ref().map(|word| word.load(Relaxed)))
+            Some(search(bank, exceptions, contract)?.row.each_ref().map(|word| word.load(Relaxed)))
         });
         match words {
             Some(words) => Row::from_words(words).check(Order::priced(Slot::UNKNOWN, side, price)),
@@ -91,7 +110,8 @@ impl SharedGate {
     /// A heartbeat far ahead is from before the machine last started.
     #[inline]
     fn is_alive(&self) -> bool {
-        self.0.layout().good_until.load(Relaxed).wrapping_sub(now()) <= 2 * LEASE
+        let now = now();
+        self.0.layout().good_until.load(Relaxed).wrapping_sub(now) <= 2 * LEASE
     }
 
     /// Gives `read` the live bank and its mark of exceptions, again until both are of one generation.
@@ -116,7 +136,6 @@ fn position(places: &[Place], key: Key) -> Option<usize> {
 }
 
 /// The place of a contract that has moved, or that may be among the exceptions.
-#[cold]
 fn search(bank: &Bank, exceptions: u64, contract: Contract) -> Option<&Place> {
     let (key, strike) = (Key(contract.key), Key(contract.slot_and_strike >> SLOT_BITS << SLOT_BITS));
     let listed =
