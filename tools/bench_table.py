@@ -16,11 +16,14 @@ ROWS: list[tuple[str, str, str, str, float | None]] = [
     ("Batch in cache, 16 contracts", "cache-16/best", "our scalar path", "cache-16/scalar", 1 / 4),
     ("The same under Verilator", "cache-16/sim", "the same bytes", "cache-16/copy", None),
     ("`replay` of DBN, zstd", "dbn-zstd/replay", "the `dbn` crate decoding it", "dbn-zstd/decode", 1.5),
-    ("`replay` of DBN, plain", "dbn/replay", "the `dbn` crate decoding it", "dbn/decode", 1.5),
+    ("`replay` of DBN, plain", "dbn/replay", "the `dbn` crate decoding it", "dbn/decode", 2),
+    ("The same, of a real ES session", "dbn-real/replay", "the same", "dbn-real/decode", 2),
+    ("`replay` of an MDP capture", "mdp/replay", "`pcap-parser` walking it", "mdp/decode", 2),
+    ("The same, of a real channel", "mdp-real/replay", "the same", "mdp-real/decode", 2),
     ("`replay` of CSV", "csv/replay", "the `csv` crate splitting it", "csv/decode", 2),
     ("The same with `--verdicts`", "csv/verdicts", "the `csv` crate splitting it", "csv/decode", None),
     ("`replay` of 50 million, every output", "scale/50", "5 million", "scale/5", 1.1),
-    ("Shared-memory check, median", "shared/median", "in process", "own/median", 3),
+    ("Shared-memory check, median", "shared/median", "in process", "own/median", 2),
     ("The same, 99.9th percentile", "shared/tail", "in process", "own/tail", None),
 ]
 

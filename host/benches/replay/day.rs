@@ -1,18 +1,22 @@
 //! A made-up day of order-by-order data, with about the mix of a real ES session.
 
+use dbn::decode::{DbnDecoder, DecodeRecord};
 use dbn::encode::{DbnEncoder, EncodeRecord};
-use dbn::{MappingInterval, MboMsg, Metadata, RecordHeader, SType, Schema, SymbolMapping, rtype};
+use dbn::{
+    MappingInterval, MboMsg, Metadata, RecordHeader, SType, Schema, SymbolMapping, UNDEF_PRICE, rtype,
+};
 use std::io::Write;
+use std::path::Path;
 
 /// 2009-01-13 08:30 in Chicago.
-const OPEN: u64 = 1_231_857_000_000_000_000;
+pub const OPEN: u64 = 1_231_857_000_000_000_000;
 const HOURS: u64 = 6 * 3_600_000_000_000;
 const TICK: i64 = 250_000_000;
 pub const EVE: &str = "time,event,symbol,price\n2009-01-12 15:15:00,settle,ESH9,900\n";
 pub const LIMITS: &str = "period,product,band,level1,level2,level3\n2009Q1,ES,40,80,160,240\n";
 
 /// 10,000 orders rest, most of the action is among the newest, and they crowd near the middle.
-fn records(count: u64) -> impl Iterator<Item = MboMsg> {
+pub fn records(count: u64) -> impl Iterator<Item = MboMsg> {
     let (mut rng, mut resting) = (fastrand::Rng::with_seed(1), Vec::<(u64, u8, i64)>::new());
     (0..count).map(move |number| {
         let side = if rng.bool() { b'B' } else { b'A' };
@@ -49,7 +53,22 @@ fn records(count: u64) -> impl Iterator<Item = MboMsg> {
     })
 }
 
-pub fn write_dbn(count: u64, out: impl Write) {
+/// The records of a real file, over and over, as those of the made-up day's contract and hours.
+/// Their prices are moved to the made-up day's, and all else is as it was.
+pub fn repeated(path: &Path, count: u64) -> impl Iterator<Item = MboMsg> {
+    let real = DbnDecoder::new(zstd::Decoder::new(std::fs::File::open(path).unwrap()).unwrap()).unwrap();
+    let real = real.decode_records::<MboMsg>().unwrap();
+    let shift = real.iter().find(|record| record.action as u8 == b'T').unwrap().price - 3600 * TICK;
+    // The book is cleared at the end of each round.
+    let clear = MboMsg { action: b'R' as _, price: UNDEF_PRICE, ..real[0].clone() };
+    real.into_iter().chain([clear]).cycle().zip(0..count).map(move |(mut record, number)| {
+        (record.hd.instrument_id, record.ts_recv) = (7, OPEN + number * (HOURS / count));
+        record.price -= if record.price == UNDEF_PRICE { 0 } else { shift };
+        record
+    })
+}
+
+pub fn write_dbn(records: impl Iterator<Item = MboMsg>, out: impl Write) {
     let mut metadata = Metadata::builder()
         .dataset("GLBX.MDP3")
         .schema(Some(Schema::Mbo))
@@ -64,7 +83,7 @@ pub fn write_dbn(count: u64, out: impl Write) {
         intervals: vec![MappingInterval { start_date, end_date, symbol: "7".into() }],
     }];
     let mut encoder = DbnEncoder::new(std::io::BufWriter::new(out), &metadata).unwrap();
-    records(count).for_each(|record| encoder.encode_record(&record).unwrap());
+    records.for_each(|record| encoder.encode_record(&record).unwrap());
 }
 
 /// The same day as an event file, with a quote for each fill.

@@ -1,5 +1,8 @@
 //! `limitgate replay` as a whole process, beside a library that only decodes the same file.
+//!
+//! If `LIMITGATE_DATA` names the folder of public data, real files are timed too.
 
+mod capture;
 mod day;
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
@@ -11,12 +14,13 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 const EVENTS: u64 = 5_000_000;
+const DAY: &str = "--limits limits.csv eve.csv";
 const HERE: &str = env!("CARGO_TARGET_TMPDIR");
 
 fn replay(words: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_limitgate"));
-    command.args("replay --backend software --limits limits.csv eve.csv".split(' ').chain(words.split(' ')));
-    command.current_dir(HERE).stdout(Stdio::null());
+    command.args("replay --backend software".split(' ').chain(words.split(' ')));
+    command.current_dir(HERE).stdout(Stdio::null()).stderr(Stdio::null());
     command
 }
 
@@ -27,6 +31,8 @@ fn decode(path: &Path) -> u64 {
         while reader.read_byte_record(&mut row).unwrap() {
             count += 1;
         }
+    } else if path.extension().is_some_and(|end| end == "pcap") {
+        capture::walk(path, |frame| count += u64::from(!std::hint::black_box(frame).is_empty()));
     } else {
         let mut source: Box<dyn Read> = Box::new(File::open(path).unwrap());
         if path.extension().is_some_and(|end| end == "zst") {
@@ -43,20 +49,38 @@ fn decode(path: &Path) -> u64 {
 fn beside_decoding(criterion: &mut Criterion) {
     let path = |name: &str| Path::new(HERE).join(name);
     fs::write(path("eve.csv"), day::EVE).and(fs::write(path("limits.csv"), day::LIMITS)).unwrap();
-    day::write_dbn(EVENTS, File::create(path("day.dbn")).unwrap());
-    day::write_dbn(
-        EVENTS,
-        zstd::Encoder::new(File::create(path("day.dbn.zst")).unwrap(), 0).unwrap().auto_finish(),
-    );
-    day::write_csv(EVENTS, File::create(path("day.csv")).unwrap());
-    for (name, file) in [("dbn-zstd", "day.dbn.zst"), ("dbn", "day.dbn"), ("csv", "day.csv")] {
+    let create = |name: &str| File::create(path(name)).unwrap();
+    day::write_dbn(day::records(EVENTS), create("day.dbn"));
+    day::write_dbn(day::records(EVENTS), zstd::Encoder::new(create("day.dbn.zst"), 0).unwrap().auto_finish());
+    day::write_csv(EVENTS, create("day.csv"));
+    capture::write(&capture::made_up(), EVENTS, &path("day.pcap"));
+    let mut files =
+        vec![("dbn-zstd", "day.dbn.zst"), ("dbn", "day.dbn"), ("csv", "day.csv"), ("mdp", "day.pcap")];
+    if let Some(data) = std::env::var_os("LIMITGATE_DATA").map(|folder| Path::new(&folder).join("data")) {
+        day::write_dbn(
+            day::repeated(&data.join("dbn/esh4-2023-12-25.mbo.dbn.zst"), EVENTS),
+            create("real.dbn"),
+        );
+        capture::write(
+            &capture::real(&data.join("cme/mdp3-v8-channel320.pcapng")),
+            EVENTS,
+            &path("real.pcap"),
+        );
+        files.extend([("dbn-real", "real.dbn"), ("mdp-real", "real.pcap")]);
+    }
+    for (name, file) in files {
         File::open(path(file)).and_then(|file| file.sync_all()).unwrap();
         let mut group = criterion.benchmark_group(name);
         group.throughput(Throughput::Elements(EVENTS)).sample_size(10).sampling_mode(SamplingMode::Flat);
         group.bench_function("decode", |bencher| bencher.iter(|| assert_eq!(decode(&path(file)), EVENTS)));
-        for (name, options) in [("replay", ""), ("verdicts", " --verdicts /dev/null")] {
+        let words = match file.strip_suffix(".pcap") {
+            Some(stem) => format!("{file} --rules exchange --instruments {stem}.dat"),
+            None => format!("{DAY} {file}"),
+        };
+        let with_verdicts = (name == "csv").then(|| ("verdicts", format!("{words} --verdicts /dev/null")));
+        for (name, words) in [("replay", words)].into_iter().chain(with_verdicts) {
             group.bench_function(name, |bencher| {
-                bencher.iter(|| assert!(replay(&format!("{file}{options}")).status().unwrap().success()))
+                bencher.iter(|| assert!(replay(&words).status().unwrap().success()))
             });
         }
     }
@@ -67,9 +91,12 @@ fn in_proportion(_: &mut Criterion) {
     let mut figures = serde_json::Map::new();
     for millions in [5, 50] {
         let file = tempfile::NamedTempFile::new_in(HERE).unwrap();
-        day::write_dbn(millions * 1_000_000, zstd::Encoder::new(file.as_file(), 1).unwrap().auto_finish());
+        day::write_dbn(
+            day::records(millions * 1_000_000),
+            zstd::Encoder::new(file.as_file(), 1).unwrap().auto_finish(),
+        );
         file.as_file().sync_all().unwrap();
-        let inner = replay("--verdicts /dev/null --timeline timeline.csv --report day.html");
+        let inner = replay(&format!("{DAY} --verdicts /dev/null --timeline timeline.csv --report day.html"));
         let start = Instant::now();
         let run = Command::new("time")
             .args(["-f", "%M"])
