@@ -21,14 +21,17 @@ pub fn check(rows: &Rows, loaded: usize, orders: &[Order], verdicts: &mut [Verdi
     let gather = |word: usize, slots| unsafe {
         _mm512_i64gather_epi64::<8>(_mm512_slli_epi64::<2>(slots), rows.as_ptr().cast::<i64>().add(word))
     };
-    let first_sixteen =
-        [_mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7), _mm512_setr_epi64(8, 9, 10, 11, 12, 13, 14, 15)];
-    let held = [0, 1, 2].map(|word| first_sixteen.map(|slots| gather(word, slots)));
+    let (first, second) =
+        (_mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7), _mm512_setr_epi64(8, 9, 10, 11, 12, 13, 14, 15));
+    // An array's `map` is not compiled for AVX-512, so a closure given to it would not be inlined.
+    let hold = |word: usize| [gather(word, first), gather(word, second)];
+    let held = [hold(0), hold(1), hold(2)];
 
     for (orders, verdicts) in orders.iter().zip(verdicts.iter_mut()) {
         prefetch(orders);
         // SAFETY: an order is 16 bytes with no padding, so each load covers four of the eight.
-        let [front, back] = [0, 4].map(|at| unsafe { _mm512_loadu_si512(orders.as_ptr().add(at).cast()) });
+        let load = |at: usize| unsafe { _mm512_loadu_si512(orders.as_ptr().add(at).cast()) };
+        let (front, back) = (load(0), load(4));
         let prices = _mm512_permutex2var_epi64(front, _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14), back);
         let rest = _mm512_permutex2var_epi64(front, _mm512_setr_epi64(1, 3, 5, 7, 9, 11, 13, 15), back);
         let slots = _mm512_srli_epi64::<32>(rest);
