@@ -6,7 +6,6 @@
 use super::source::{Context, Source};
 use crate::error::Result;
 use limitgate_engine::{Event, Symbol};
-use std::mem::MaybeUninit;
 use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 use std::thread::JoinHandle;
 
@@ -51,8 +50,6 @@ fn read_all(
     loop {
         let (mut events, known): (Vec<Event>, _) =
             (reused.try_recv().unwrap_or_default(), context.symbols.all().len());
-        // The other processor last held this memory. One sweep takes it back far sooner than event by event.
-        events.spare_capacity_mut().iter_mut().take(BATCH).for_each(|place| *place = MaybeUninit::zeroed());
         let has_more = source.read(&mut events, &mut context);
         let Context { symbols, warnings, notes, .. } = &mut context;
         let new = symbols
