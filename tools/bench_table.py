@@ -30,14 +30,14 @@ ROWS: list[tuple[str, str, str, str, float | None]] = [
 
 def figures() -> dict[str, float]:
     found: dict[str, float] = {}
-    for name in ("scale", "live"):
-        found |= json.loads((TARGET / f"tmp/{name}.json").read_text())
     for file in TARGET.glob("criterion/*/*/new/benchmark.json"):
         about, estimates = (
             json.loads(file.read_text()),
             json.loads(file.with_name("estimates.json").read_text()),
         )
         found[about["full_id"]] = estimates["median"]["point_estimate"] / about["throughput"]["Elements"]
+    for name in ("replay", "live"):
+        found |= json.loads((TARGET / f"tmp/{name}.json").read_text())
     return found
 
 

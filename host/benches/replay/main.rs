@@ -5,8 +5,8 @@
 mod capture;
 mod day;
 
-use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use dbn::decode::{DbnDecoder, DecodeRecordRef};
+use serde_json::{Map, Value};
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
@@ -14,6 +14,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 const EVENTS: u64 = 5_000_000;
+const ROUNDS: usize = 21;
 const DAY: &str = "--limits limits.csv eve.csv";
 const HERE: &str = env!("CARGO_TARGET_TMPDIR");
 
@@ -46,7 +47,22 @@ fn decode(path: &Path) -> u64 {
     count
 }
 
-fn beside_decoding(criterion: &mut Criterion) {
+/// The median nanoseconds for an event of each job. The jobs take turns, so that a busy spell of the
+/// machine slows them all alike.
+fn in_turns(jobs: &[&dyn Fn()]) -> Vec<f64> {
+    let mut samples = vec![Vec::new(); jobs.len()];
+    for _ in 0..ROUNDS {
+        for (job, samples) in jobs.iter().zip(&mut samples) {
+            let start = Instant::now();
+            job();
+            samples.push(start.elapsed());
+        }
+    }
+    samples.iter_mut().for_each(|times| times.sort());
+    samples.iter().map(|times| times[ROUNDS / 2].as_nanos() as f64 / EVENTS as f64).collect()
+}
+
+fn beside_decoding(figures: &mut Map<String, Value>) {
     let path = |name: &str| Path::new(HERE).join(name);
     fs::write(path("eve.csv"), day::EVE).and(fs::write(path("limits.csv"), day::LIMITS)).unwrap();
     let create = |name: &str| File::create(path(name)).unwrap();
@@ -70,25 +86,23 @@ fn beside_decoding(criterion: &mut Criterion) {
     }
     for (name, file) in files {
         File::open(path(file)).and_then(|file| file.sync_all()).unwrap();
-        let mut group = criterion.benchmark_group(name);
-        group.throughput(Throughput::Elements(EVENTS)).sample_size(10).sampling_mode(SamplingMode::Flat);
-        group.bench_function("decode", |bencher| bencher.iter(|| assert_eq!(decode(&path(file)), EVENTS)));
         let words = match file.strip_suffix(".pcap") {
             Some(stem) => format!("{file} --rules exchange --instruments {stem}.dat"),
             None => format!("{DAY} {file}"),
         };
-        let with_verdicts = (name == "csv").then(|| ("verdicts", format!("{words} --verdicts /dev/null")));
-        for (name, words) in [("replay", words)].into_iter().chain(with_verdicts) {
-            group.bench_function(name, |bencher| {
-                bencher.iter(|| assert!(replay(&words).status().unwrap().success()))
-            });
+        let run = |words: &str| assert!(replay(words).status().unwrap().success());
+        let jobs: [&dyn Fn(); 3] = [&|| assert_eq!(decode(&path(file)), EVENTS), &|| run(&words), &|| {
+            run(&format!("{words} --verdicts /dev/null"))
+        }];
+        let times = in_turns(if name == "csv" { &jobs } else { &jobs[..2] });
+        for (job, time) in ["decode", "replay", "verdicts"].into_iter().zip(times) {
+            figures.insert(format!("{name}/{job}"), time.into());
         }
     }
 }
 
 /// One timed run of each size, with every output on. GNU time reports the peak memory.
-fn in_proportion(_: &mut Criterion) {
-    let mut figures = serde_json::Map::new();
+fn in_proportion(figures: &mut Map<String, Value>) {
     for millions in [5, 50] {
         let file = tempfile::NamedTempFile::new_in(HERE).unwrap();
         day::write_dbn(
@@ -120,8 +134,14 @@ fn in_proportion(_: &mut Criterion) {
             fs::metadata(Path::new(HERE).join("day.html")).unwrap().len().into(),
         );
     }
-    fs::write(Path::new(HERE).join("scale.json"), serde_json::to_string(&figures).unwrap()).unwrap();
 }
 
-criterion_group!(benches, beside_decoding, in_proportion);
-criterion_main!(benches);
+fn main() {
+    // `cargo test --all-targets` runs this too, with no argument.
+    if std::env::args().any(|word| word == "--bench") {
+        let mut figures = Map::new();
+        beside_decoding(&mut figures);
+        in_proportion(&mut figures);
+        fs::write(Path::new(HERE).join("replay.json"), Value::from(figures).to_string()).unwrap();
+    }
+}
