@@ -1,5 +1,5 @@
 # Each target installs the tools that it lacks.
-.PHONY: all test test-rust lint formal cocotb cocotb-boards mutate test-wire test-pcie guest test-install test-data bench fuzz \
+.PHONY: all test test-quick test-rust lint formal cocotb cocotb-boards mutate test-wire test-pcie guest test-install test-data bench fuzz \
 	generated check-generated verilog bitstream check-bitstreams verilator qemu
 .DELETE_ON_ERROR:
 
@@ -31,6 +31,11 @@ all: verilator
 test:
 	$(MAKE) -j2 --output-sync=target lint test-install formal cocotb cocotb-boards check-bitstreams check-generated target/guest/vmlinuz
 	$(MAKE) test-rust test-wire test-pcie
+
+# For daily work.
+test-quick: test-rust
+	cargo fmt --all --check
+	python3 tools/check_structure.py
 
 verilator:
 	@tools/install verilator:verilator g++:g++
@@ -79,7 +84,7 @@ check-generated: verilog
 	$(HDL) header | diff - host/include/limitgate_abi.h
 
 test-rust: verilator
-	@tools/install chromium:chromium libfaketime
+	@tools/install chromium:chromium libfaketime socat:socat
 	cargo test $(EVERYTHING)
 
 cocotb: verilog $(TOOLS)
@@ -149,10 +154,11 @@ test-data: verilog $(TOOLS)
 	for backend in software sim; do $(DATA)/cases/run $(PROGRAM) --backend $$backend || exit; done
 	LIMITGATE_DATA=$(abspath $(DATA)) pytest -q host/tests/data
 
+# make bench [DATA=FOLDER]. With the public data, real files are timed too.
 bench: verilator
 	@tools/install time haproxy:haproxy socat:socat
-	cargo bench --locked --features sim --bench gate --bench replay -- --warm-up-time 1 --measurement-time 3
-	cargo bench --locked --features sim --bench live
+	cargo bench --locked --features sim --bench gate -- --warm-up-time 1 --measurement-time 3
+	$(if $(DATA),LIMITGATE_DATA=$(abspath $(DATA))) cargo bench --locked --features sim --bench replay --bench live
 	cd host/peers && CRITERION_HOME=$(CURDIR)/target/criterion cargo bench --locked
 	@python3 tools/bench_table.py
 	cargo bench --locked --features sim --bench gateway
