@@ -18,6 +18,7 @@ mod hand_over;
 mod history;
 mod library;
 mod limits;
+mod manual;
 mod notices;
 mod operate;
 mod oracle;
