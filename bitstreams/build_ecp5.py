@@ -18,14 +18,28 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 SEEDS = (1, 2, 3)
 # The core never uses what it reads from an address while writing to it, hence -no-rw-check.
-SYNTHESIS = "synth_ecp5 -top top -nowidelut -no-rw-check -json top.json"
+SYNTH = "synth_ecp5 -top top -nowidelut -no-rw-check"
+# For the core alone, two of that script's steps are replaced. An enable or a reset that serves under
+# 8 flops becomes logic, since flops that share a slice must share those. And plain ABC maps its short
+# paths better than ABC9 does. The Ethernet path is a quarter slower that way, so it keeps the usual steps.
+FLOPS = "-cell $_DFF_?_ 01 -cell $_SDFF_?P?_ r -cell $_DFFE_??_ 01 -cell $_SDFFE_?P??_ r -mince 8 -minsrst 8"
+SYNTHESIS = {
+    "ecp5-versa": (
+        f"{SYNTH} -run :map_ffs; dfflegalize {FLOPS}; {SYNTH} -run map_ffs:map_luts; "
+        f"abc -lut 4; clean; {SYNTH} -run map_cells: -json top.json"
+    ),
+    "ecp5-versa-wire": f"{SYNTH} -json top.json",
+}
 PART = "--um5g-45k --package CABGA381 --speed 8"
 PLACEMENT = {
-    "ecp5-versa": "--placer-heap-timingweight 30 --tmg-ripup",
+    "ecp5-versa": "--placer-heap-timingweight 50 --tmg-ripup",
     "ecp5-versa-wire": "--placer-heap-timingweight 30",
 }
 # The name of the gate's clock in every top level.
 GATE_CLOCK = "clock"
+# The router improves only the paths that fail. So where the aim is a higher frequency than the board's
+# clock has, it is asked for more. Each pair is the true frequency and the one that is asked for, in MHz.
+AIMS = {"ecp5-versa": (156.25, 208)}
 
 
 def tool(work: Path, name: str, *arguments: str) -> None:
@@ -68,11 +82,18 @@ def build(board: Path, verilog: Path, work: Path) -> None:
     sources = sorted(board.glob("*.v"))
     for file in (*sources, board / "pins.lpf"):
         shutil.copy(file, work)
+    if board.name in AIMS:
+        aim = f'FREQUENCY NET "{GATE_CLOCK}" {AIMS[board.name][1]} MHZ;\n'
+        (work / "pins.lpf").write_text((board / "pins.lpf").read_text() + aim)
     names = " ".join(file.name for file in sources)
-    tool(work, "yosys", "-q", "-l", "yosys.log", "-p", f"read_verilog core.v {names}; {SYNTHESIS}")
+    tool(
+        work, "yosys", "-q", "-l", "yosys.log", "-p", f"read_verilog core.v {names}; {SYNTHESIS[board.name]}"
+    )
     with ThreadPoolExecutor() as pool:
         reports = dict(zip(SEEDS, pool.map(lambda seed: route(board, work, seed), SEEDS), strict=True))
     found = clocks(reports)
+    if board.name in AIMS:
+        found[GATE_CLOCK]["mhz"] = AIMS[board.name][0]
     for name, clock in found.items():
         print(f"{name} runs at {clock['mhz']} MHz; MHz by seed: {clock['mhz_by_seed']}")
     if any(min(clock["mhz_by_seed"].values()) < clock["mhz"] for clock in found.values()):

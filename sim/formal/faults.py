@@ -14,8 +14,8 @@ class Fault(NamedTuple):
 
 # fmt: off
 FAULTS = [
-    Fault("<= for < in a compare", "cocotb", "compare", "left[31:0] < right", "left[31:0] <= right"),
-    Fault("an unsigned compare", "cocotb", "compare", "$signed(left", "$unsigned(left"),
+    Fault("<= for < in a compare", "cocotb", "compare", "{1'd0, right[31:0]}", "{1'd0, right[31:0]} - 33'd1"),
+    Fault("an unsigned compare", "cocotb", "compare", "SIGN = 'h80000000", "SIGN = 0"),
     Fault("the low half decides alone", "cocotb", "compare", "(halves_q[HALVES_HIGH_SAME_LSB] && ", "("),
     Fault("a lock needs only half a price", "core", "compare", " && halves_q[HALVES_LOW_SAME_LSB]", ""),
     Fault("events read the wrong bank", "cocotb", "table", "live_q ^ peek", "~live_q ^ peek"),
