@@ -44,6 +44,7 @@ $(TOOLS): tools/requirements.txt
 	@python3 -c 'import ensurepip' 2>/dev/null || tools/install python3-venv
 	python3 -m venv $(VENV)
 	pip install --quiet --disable-pip-version-check -r $<
+	@python -m find_libpython >/dev/null || tools/install libpython3-dev
 	touch $@
 
 verilog: verilator
