@@ -34,6 +34,7 @@ test:
 
 # For daily work.
 test-quick: test-rust
+	@tools/install python3:python3
 	cargo fmt --all --check
 	python3 tools/check_structure.py
 
