@@ -123,7 +123,7 @@ pub fn gateway(mut bytes: &[u8]) {
         std::fs::write(folder.path().join("sessions/-0-127.0.0.1:9.session"), bytes).ok();
         bytes = &[1, 0, 13, 0, 5, 0, 4, 0];
     }
-    let judge = Judge::new(Arc::new(Board::new(Clock::new(None, 0))), Arc::default(), None, "");
+    let judge = Judge::new(Arc::new(Board::new(Clock::new(None, 0), None)), Arc::default(), None, "");
     let (mut relay, mut out) =
         (Relay::new(judge, sessions.into(), ([127, 0, 0, 1], 9).into(), 0), Outboxes::default());
     let mut unread = [Vec::new(), Vec::new()];

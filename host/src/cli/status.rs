@@ -79,7 +79,14 @@ fn tables(status: &Value) -> String {
     let deadline =
         |product: &Value| format!("{} {}", clock(&product["deadline"]), cell(&product["deadline_of"]));
     let packets = |channel: &Value| {
-        let feed = |feed: &Value| format!("{} {}", cell(&feed["name"]), cell(&feed["packets"]));
+        let feed = |feed: &Value| {
+            format!(
+                "{} {}{}",
+                cell(&feed["name"]),
+                cell(&feed["packets"]),
+                if feed["dead"] == true { " (dead)" } else { "" }
+            )
+        };
         items(&channel["feeds"]).map(feed).collect::<Vec<_>>().join(", ")
     };
     let lost = status["verdicts_lost"].as_u64().filter(|&lost| lost > 0);
@@ -96,6 +103,7 @@ fn tables(status: &Value) -> String {
         .into_iter())
     .chain(tallies)
     .chain(status["error"].as_str().map(str::to_owned))
+    .chain(items(&status["stale"]).map(cell))
     .chain(items(&status["lacking"]).map(cell))
     .chain(lost.map(|lost| format!("The audit trail has lost {lost} rows.")));
     let notes: String = notes.map(|note: String| format!("{}\n", printable(&note))).collect();

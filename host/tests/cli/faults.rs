@@ -166,23 +166,17 @@ fn slow_silent_and_garbled_clients_hold_up_neither_timers_nor_others() {
 }
 
 #[test]
-fn a_step_of_the_system_clock_does_not_cut_a_period() {
+fn a_far_step_of_the_system_clock_closes_the_gate_and_cuts_no_period() {
     let desk = Desk::new();
-    let library = desk.shell("ls /usr/lib/*/faketime/libfaketimeMT.so.1").ok();
-    desk.write("now", "@2009-01-13 15:00:00");
-    let mut command = desk.command(SERVE);
-    command
-        .env("LD_PRELOAD", library.trim())
-        .env("FAKETIME_TIMESTAMP_FILE", desk.path("now"))
-        .env("TZ", "UTC");
-    command.env("FAKETIME_NO_CACHE", "1").env("FAKETIME_DONT_FAKE_MONOTONIC", "1");
-    let server = Server::spawn(&desk, command);
+    let server = Server::on_fake_clock(&desk, SERVE, "2009-01-13 15:00:00");
     let mut client = server.client();
     client.tell("settle ESH9 900").tell("quote ESH9 - 820");
-    fs::rename(desk.write("next", "@2009-01-13 15:30:00").path("next"), desk.path("now")).unwrap();
+    let started = std::time::Instant::now();
+    server.step_clock("2009-01-13 15:30:00");
     server.await_log("clock", "did not step");
-    assert_eq!(
-        [client.answer("sell ESH9 820"), client.answer("sell ESH9 819.75")],
-        ["accept", "below_limit"]
-    );
+    assert!(client.ask("sell ESH9 820")["error"].as_str().unwrap().contains("the system clock has stepped"));
+    assert_eq!([client.answer("sell ESH9 820"), client.answer("cancel ESH9 a")], ["stale", "accept"]);
+    server.step_clock(&format!("2009-01-13 15:00:{:02}", started.elapsed().as_secs()));
+    eventually("it opens again", || (client.answer("sell ESH9 820") == "accept").then_some(()));
+    assert_eq!(client.answer("sell ESH9 819.75"), "below_limit");
 }

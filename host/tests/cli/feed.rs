@@ -33,7 +33,7 @@ fn a_mid_week_start_and_a_gap_each_end_with_a_loop_of_snapshots() {
     heard(&server, &feeds);
     assert_eq!(
         (server.status().pointer(HEALTH).unwrap().as_str(), &*answers(&server, 4700)[0]),
-        (Some("recovering"), "no_limits")
+        (Some("recovering"), "stale")
     );
     feeds.send_loops().unwrap();
     server.await_status("/products/0/source", "feed");
@@ -58,7 +58,7 @@ fn a_mid_week_start_and_a_gap_each_end_with_a_loop_of_snapshots() {
     feeds.is_losing = [false; 2];
     feeds.send(&[]).unwrap();
     server.await_status(HEALTH, "recovering");
-    assert_eq!(answers(&server, 4700), ["no_limits", "halted"]);
+    assert_eq!(answers(&server, 4700), ["stale", "stale"]);
     feeds.send_loops().unwrap();
     server.await_status(HEALTH, "whole");
     assert_eq!(answers(&server, 4700), ["halted", "halted"]);
@@ -109,7 +109,7 @@ fn typed_references_join_the_feeds_limits_and_the_feed_serves_again_after_the_fi
     let server = Server::spawn(&desk, desk.command(&format!("{afternoon} --channels config.xml --feed 310")));
     assert_eq!(
         answers(&server, 4700)[0],
-        "no_limits",
+        "stale",
         "what the feed said before the restart may be out of date"
     );
     feeds

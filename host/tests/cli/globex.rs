@@ -355,9 +355,9 @@ fn snapshots_on_the_same_port_silence_nothing_and_a_whole_loop_of_them_ends_a_ga
             .snapshot(FAR, 2, before_the_gap, 1)
             .option("halted");
         let now = day.number;
-        day.snapshot(FUTURE, 2, now, 1)
+        day.snapshot(FAR, 2, now, 1)
             .option("halted")
-            .snapshot(FAR, 2, now, 1)
+            .snapshot(FUTURE, 2, now, 1)
             .option("accept")
             .snapshot(FUTURE, 2, now, 0)
             .option("halted")

@@ -1,8 +1,10 @@
 //! The program as its users run it.
 
 mod bars;
+mod blind;
 mod blotters;
 mod captures;
+mod channels;
 mod closed;
 mod databento;
 mod encode;

@@ -43,6 +43,22 @@ impl<'a> Server<'a> {
         server
     }
 
+    /// On what the server takes for the real clock, from this time in UTC.
+    pub fn on_fake_clock(desk: &'a Desk, words: &str, time: &str) -> Self {
+        let library = desk.shell("ls /usr/lib/*/faketime/libfaketimeMT.so.1").ok();
+        let mut command = desk.write("now", format!("@{time}")).command(words);
+        command
+            .env("LD_PRELOAD", library.trim())
+            .env("FAKETIME_TIMESTAMP_FILE", desk.path("now"))
+            .env("TZ", "UTC");
+        command.env("FAKETIME_NO_CACHE", "1").env("FAKETIME_DONT_FAKE_MONOTONIC", "1");
+        Self::spawn(desk, command)
+    }
+
+    pub fn step_clock(&self, time: &str) {
+        fs::rename(self.desk.write("next", format!("@{time}")).path("next"), self.desk.path("now")).unwrap();
+    }
+
     pub fn logged(&self, event: &str) -> Vec<Value> {
         let log = self.desk.read("log");
         log.lines().flat_map(serde_json::from_str::<Value>).filter(|entry| entry["event"] == event).collect()

@@ -4,7 +4,7 @@ use crate::state::State;
 use crate::wire::Named;
 use compact_str::CompactString;
 use foldhash::HashMap;
-use limitgate_gate::{Entry, Limits, Order, Row, SoftwareGate, Verdict};
+use limitgate_gate::{Doubt, Entry, Limits, Order, Row, SoftwareGate, Verdict};
 use limitgate_globex::{DisplayFactor, SecurityId};
 use limitgate_market::{Key, Market, Outdated, Time};
 use std::sync::Arc;
@@ -23,15 +23,17 @@ pub struct Standing {
     row: Row,
     /// The limits that its verdicts are shown with.
     pub limits: Option<Limits>,
+    /// Why it is stale, if it is.
+    pub doubt: Option<Doubt>,
 }
 
 impl Standing {
     fn of(entry: &Entry, gate: &SoftwareGate) -> Self {
-        Self { row: gate.row_of(entry), limits: entry.shown() }
+        Self { row: gate.row_of(entry), limits: entry.shown(), doubt: entry.stale() }
     }
 
     fn refusing(verdict: Verdict) -> Self {
-        Self { row: Row::refusing(verdict), limits: None }
+        Self { row: Row::refusing(verdict), limits: None, doubt: None }
     }
 
     /// Judges an order, whatever its slot.

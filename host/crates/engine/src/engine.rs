@@ -14,7 +14,7 @@ use crate::plan::{self, Placement, Plan};
 use crate::state::State;
 use crate::symbols::{Symbol, Symbols};
 use crate::table::Claim;
-use limitgate_gate::{Order, Price, Quote, Report, Row, Slot, Verdict, reference};
+use limitgate_gate::{Entry, Order, Price, Quote, Report, Row, Slot, Verdict, reference};
 use limitgate_market::{Bar, Market, News, Outdated, Time};
 
 pub struct Engine<G> {
@@ -227,9 +227,10 @@ impl<G: Gate> Engine<G> {
         let (Some(answered), Some(_)) = (self.judge(run)?, self.state.table.get(order.slot())) else {
             return Ok(());
         };
-        // The kill switch stops this gate, and not the exchange.
-        let verdict = if answered == Verdict::Killed {
-            reference::verdict(self.state.entry(order.slot()), false, order)
+        // Neither the kill switch nor a doubt of this gate's stops the exchange.
+        let verdict = if matches!(answered, Verdict::Killed | Verdict::Stale) {
+            let entry = self.state.entry(order.slot()).map(|&entry| Entry { doubt: None, ..entry });
+            reference::verdict(entry.as_ref(), false, order)
         } else {
             answered
         };

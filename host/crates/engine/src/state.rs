@@ -159,7 +159,7 @@ impl State {
     }
 
     pub(crate) fn tell(&mut self, news: &News, name: &str) {
-        if !self.market.already_knows(news) {
+        if !self.market.already_knows(news, name) {
             self.market.apply(news, name);
             self.revision += 1;
         }

@@ -1,6 +1,6 @@
 //! What the gate holds for each contract.
 
-use crate::{Price, Side, Slot};
+use crate::{Doubt, Price, Side, Slot};
 use std::fmt::{self, Display};
 
 /// A contract's trading state, strictest first.
@@ -165,6 +165,9 @@ pub struct Entry {
     /// Overrides the quotes.
     #[doc(hidden)]
     pub declared: Option<Lock>,
+    /// Why its state is not known, if it is not. Its orders are then `Stale`.
+    #[doc(hidden)]
+    pub doubt: Option<Doubt>,
 }
 
 impl Entry {
@@ -182,7 +185,13 @@ impl Entry {
     #[doc(hidden)]
     pub fn stricter(self, other: Self) -> Self {
         let limits = self.limits.zip(other.limits).map(|(ours, theirs)| ours.tighter(theirs));
-        Self { state: self.state.min(other.state), limits, ..self }
+        Self { state: self.state.min(other.state), limits, doubt: self.doubt.or(other.doubt), ..self }
+    }
+
+    /// Why its orders are `Stale`, if they are. A contract that is closed by the rules is closed whatever the feed says.
+    #[doc(hidden)]
+    pub fn stale(&self) -> Option<Doubt> {
+        self.doubt.filter(|_| self.state != State::Closed)
     }
 
     /// The limits that a verdict is shown with.

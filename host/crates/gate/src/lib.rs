@@ -20,6 +20,7 @@
 //! Items that this documentation hides serve limitgate's other crates, and may change in any release.
 #![warn(missing_docs)]
 
+mod doubt;
 mod entry;
 mod order;
 mod price;
@@ -44,6 +45,7 @@ pub use verdict::Verdict;
 
 #[doc(hidden)]
 pub use {
+    doubt::Doubt,
     entry::{Lock, Quote, Report, Role},
     order::Class,
     price::write_fraction,

@@ -14,6 +14,9 @@ pub fn verdict(entry: Option<&Entry>, stopped: bool, order: Order) -> Verdict {
     if entry.state == State::Closed {
         return Verdict::Closed;
     }
+    if entry.doubt.is_some() {
+        return Verdict::Stale;
+    }
     if entry.state == State::Halted || stopped || (entry.state == State::PreOpen && !limit_order) {
         return Verdict::Halted;
     }

@@ -27,7 +27,7 @@ pub enum Verdict {
     Accept = code::ACCEPT as u8,
     /// The kill switch is thrown.
     Killed = code::KILLED as u8,
-    /// Whatever keeps the table up to date has gone quiet.
+    /// The gate cannot see the market: the feed is in doubt, or whatever keeps the table up to date has gone quiet.
     Stale = code::STALE as u8,
     /// The message is not well formed.
     Malformed = code::MALFORMED as u8,

@@ -40,6 +40,13 @@ pub struct Channel {
     pub groups: Vec<(String, String)>,
 }
 
+impl Channel {
+    /// CME keeps options on channels of their own, and says so in the label.
+    pub fn is_for_options(&self) -> bool {
+        self.label.contains("Option") && !self.label.contains("Futures")
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Channels(pub Vec<Channel>);
 

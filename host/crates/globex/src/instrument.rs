@@ -51,6 +51,8 @@ pub struct Instrument {
     pub expiry: Option<i64>,
     /// When the definition, and so its limits, last changed.
     pub updated: i64,
+    /// Tag 1180: the channel that carries it.
+    pub channel: Option<u32>,
 }
 
 impl Instrument {

@@ -102,6 +102,7 @@ struct Fields<'a> {
     low: Option<Field<'a>>,
     high: Option<Field<'a>>,
     updated: Option<Field<'a>>,
+    channel: Option<u32>,
     future: Option<Field<'a>>,
     future_id: Option<Field<'a>>,
     legs: Vec<u32>,
@@ -135,6 +136,7 @@ impl<'a> Fields<'a> {
             1148 => self.low = Some(field),
             1149 => self.high = Some(field),
             1151 => self.tag_1151 = Some(field),
+            1180 => self.channel = field.id().ok().filter(|&channel| channel != 0),
             6937 => self.asset = Some(field),
             9787 => self.factor = Some(field),
             _ => {}
@@ -169,6 +171,7 @@ impl<'a> Fields<'a> {
         let updated = self.updated.map(|field| field.time(None)).transpose()?.unwrap_or(0);
         let expiry = self.expiry_time.map(|field| field.time(self.expiry_date)).transpose()?;
         let mut instrument = Instrument {
+            channel: self.channel,
             id: self.id.ok_or(Error::Missing(48))?.id()?,
             symbol: text(symbol.value),
             class: self.class()?,

@@ -12,7 +12,7 @@ use limitgate_engine::wire::Translator;
 use limitgate_files::output::judged::Judged;
 use limitgate_files::{Error, Result};
 use limitgate_gate::symbol::Shape;
-use limitgate_gate::{Side, Verdict};
+use limitgate_gate::{Entry, Side, Verdict};
 use limitgate_globex::ilink::text;
 use limitgate_globex::{SecurityId, WirePrice};
 use serde_json::{Value, json};
@@ -116,11 +116,17 @@ impl Cable {
         let points = |price: u64| Some(factor?.to_points(WirePrice::new(price as i64)?));
         let id = [record.id_start, record.id_middle, record.id_end].map(u64::to_le_bytes).concat();
         let session = self.flows.sessions().get(record.session as usize).map(ToString::to_string);
-        let (time, verdict) = (state.market().now(), Verdict::from_code(record.verdict));
+        let entry = name.and_then(|name| state.entry(state.find(name)?));
+        let (time, verdict) = match Verdict::from_code(record.verdict) {
+            Verdict::Closed if entry.is_some_and(|entry| entry.stale().is_some()) => {
+                (state.market().now(), Verdict::Stale)
+            }
+            verdict => (state.market().now(), verdict),
+        };
         Judged {
             id: text(&id[..20]),
             symbol: name.map_or_else(|| format_compact!("#{security}"), |name| Shape::short(name).into()),
-            limits: name.and_then(|name| state.entry(state.find(name)?)?.shown()),
+            limits: entry.and_then(Entry::shown),
             side: [(1, Side::Buy), (2, Side::Sell)]
                 .into_iter()
                 .find(|side| side.0 == record.side)

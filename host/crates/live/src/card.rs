@@ -8,8 +8,10 @@ use limitgate_engine::backend::CardGate;
 use limitgate_engine::wire::{Health, Translator};
 use limitgate_engine::{Event, Kind};
 use limitgate_files::{Error, Result};
+use limitgate_gate::Doubt;
 use limitgate_globex::mdp::ChannelId;
 use limitgate_market::News;
+use limitgate_market::channels::{CARD_CHANNEL, ChannelNews};
 use std::time::{Duration, Instant};
 
 /// How often the card is read.
@@ -52,7 +54,7 @@ impl CardMonitor {
     ) -> Result<Self> {
         // What the card's own feed said while no server ran is lost.
         if has_recovered && gate.card().identity().mdp && ledger.state().securities().next().is_some() {
-            ledger.apply_own(Kind::News(News::Gap))?;
+            miss_the_feed(ledger)?;
         }
         flows.iter().try_for_each(|flows| gate.card().list(flows))?;
         ledger.engine.gate.withholds_quotes = flows.is_some();
@@ -116,11 +118,12 @@ impl CardMonitor {
         self.owns_gap =
             !reading.has_lost_notices && if is_in_doubt { self.owns_gap } else { reading.has_gap };
         if reading.has_gap || reading.has_lost_notices {
-            ledger.apply_own(Kind::News(News::Gap))?;
+            lose_packets(ledger)?;
         } else if std::mem::take(&mut self.owns_gap) {
             ledger.apply_own(Kind::News(News::Restore))?;
         }
         for notice in reading.notices {
+            ledger.apply_own(Kind::News(News::Channel(CARD_CHANNEL, ChannelNews::Lists(Box::default()))))?;
             let mut events = Vec::new();
             translator.notice(notice, ledger.engine.state(), &mut events, &mut ledger.context.symbols)?;
             events.iter().try_for_each(|event| ledger.apply(event))?;
@@ -147,12 +150,28 @@ impl CardMonitor {
             "THE CARD HAS FAILED; software now answers, with the locks intact: {failure}"
         );
         // Its feed has gone with it.
-        if ledger.state().securities().next().is_some() {
-            ledger.apply_own(Kind::News(News::Gap))
-        } else {
-            Ok(())
-        }
+        if ledger.state().securities().next().is_some() { miss_the_feed(ledger) } else { Ok(()) }
     }
+}
+
+/// The card cannot see some lock. That matters only if the server hears no feed itself.
+fn miss_quotes(ledger: &mut Ledger) -> Result<()> {
+    if ledger.state().market().is_fed() { Ok(()) } else { ledger.apply_own(Kind::News(News::Gap)) }
+}
+
+/// The card's feed has gone unheard. If it has ever given a limit or a status, a halt may have been missed.
+fn miss_the_feed(ledger: &mut Ledger) -> Result<()> {
+    let was_heard = ledger.state().market().channels().any(|(id, _)| id == CARD_CHANNEL);
+    if was_heard { lose_packets(ledger) } else { miss_quotes(ledger) }
+}
+
+/// A card reads no snapshots, so its instruments are stale until a `restore`.
+fn lose_packets(ledger: &mut Ledger) -> Result<()> {
+    if !ledger.state().market().channels().any(|(id, doubt)| id == CARD_CHANNEL && doubt.is_some()) {
+        let loss = ChannelNews::Loss { cause: Doubt::Lost, since: ledger.now() };
+        ledger.apply_own(Kind::News(News::Channel(CARD_CHANNEL, loss)))?;
+    }
+    miss_quotes(ledger)
 }
 
 /// A primary month's lock halts its options, so the card must know its id even if nobody trades it.
@@ -167,7 +186,7 @@ fn watch_primaries(ledger: &mut Ledger, translator: &mut Translator) -> Result<(
         translator.translate(&mut events, &mut ledger.context.symbols).map_err(|(_, error)| error)?;
         match events.iter().try_for_each(|event| ledger.apply(event)) {
             // With no place for its id, the card cannot see its lock.
-            Err(Error::Refused { .. }) => ledger.apply_own(Kind::News(News::Gap))?,
+            Err(Error::Refused { .. }) => miss_quotes(ledger)?,
             applied => applied?,
         }
     }

@@ -2,7 +2,13 @@
 
 use limitgate_market::Time;
 use limitgate_market::time::SECOND;
+use std::ops::Range;
 use std::time::{Duration, Instant};
+
+/// How far the feed's times, or the system clock, may be from the real clock.
+const TOLERANCE: i64 = 5 * SECOND;
+/// A rehearsal's feed is started by hand, and so is allowed far more.
+const REHEARSAL_TOLERANCE: i64 = 600 * SECOND;
 
 #[derive(Clone)]
 pub struct Clock {
@@ -50,6 +56,26 @@ impl Clock {
     /// The real time from `from` to `to`; zero if that is backwards.
     pub fn between(&self, from: Time, to: Time) -> Duration {
         Duration::from_nanos((to.0.saturating_sub(from.0).max(0) as u64).div_ceil(self.speed.max(1).into()))
+    }
+
+    /// Whether a packet that arrived within this span can have been `sent` then. A rehearsal's feed may
+    /// carry the true time, or any time that the rehearsal has been through.
+    #[inline]
+    pub fn agrees_with(&self, sent: u64, arrival: Range<Instant>) -> bool {
+        let is_within = |from: Time, to: Time, tolerance: i64| {
+            i64::try_from(sent)
+                .is_ok_and(|sent| (from.0 - tolerance..=to.0.saturating_add(tolerance)).contains(&sent))
+        };
+        if self.real {
+            return is_within(self.at(arrival.start), self.at(arrival.end), TOLERANCE);
+        }
+        is_within(self.origin, self.at(arrival.end), REHEARSAL_TOLERANCE)
+            || is_within(Time::now(), Time::now(), REHEARSAL_TOLERANCE)
+    }
+
+    /// Whether the system clock has moved so far from this one that one of the two is wrong.
+    pub fn has_stepped(&self) -> bool {
+        self.drift().abs() * SECOND > TOLERANCE
     }
 
     /// Whole seconds by which the system clock is ahead of this one.

@@ -11,7 +11,6 @@ mod clients;
 mod clock;
 mod connection;
 mod feed;
-mod feed_sockets;
 pub mod gateway;
 mod generations;
 pub mod journal;

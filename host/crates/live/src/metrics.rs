@@ -5,7 +5,7 @@ use crate::gateway::{DELAY_BOUNDS, RouteState};
 use crate::scrapes;
 use crate::server::Server;
 use crate::status::Status;
-use limitgate_engine::wire::{Health, Translator};
+use limitgate_engine::wire::Translator;
 use limitgate_files::output::text::printable;
 use limitgate_files::{Error, Result};
 use limitgate_gate::Verdict;
@@ -55,8 +55,11 @@ impl Metrics {
             "1 for where the product's limits come from: none, rules, feed or both."
         );
         describe_counter!("limitgate_audit_rows_lost_total", "Rows that --verdicts lacks.");
-        describe_gauge!("limitgate_feed_whole", "The channel is neither silent nor waiting for snapshots.");
-        describe_counter!("limitgate_feed_losses_total", "Times that both feeds lost the same packets.");
+        describe_gauge!("limitgate_feed_whole", "The channel's instruments can be judged.");
+        describe_counter!(
+            "limitgate_feed_losses_total",
+            "Times that both feeds, or the kernel, lost packets."
+        );
         describe_counter!("limitgate_feed_packets_total", "Packets received.");
         describe_gauge!("limitgate_feed_quiet_seconds", "Time since the feed's last packet.");
         describe_gauge!("limitgate_gateway_connections", "Firms' connections that are open.");
@@ -115,8 +118,7 @@ impl Metrics {
 fn refresh_feed(feed: &Feed, translator: &Translator) {
     for (channel, state) in feed.channels.iter().filter_map(|&id| Some((id, translator.channel_state(id)?))) {
         let labels = [("channel", channel.to_string())];
-        gauge!("limitgate_feed_whole", &labels)
-            .set(u8::from(matches!(state.health, Health::Whole | Health::Waiting)));
+        gauge!("limitgate_feed_whole", &labels).set(u8::from(state.health.is_sound()));
         counter!("limitgate_feed_losses_total", &labels).absolute(state.losses);
     }
     for socket in &feed.sockets {

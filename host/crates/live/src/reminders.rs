@@ -64,7 +64,7 @@ impl Reminders {
             self.drift = drift;
             warn!(
                 event = "clock",
-                "the system clock is {drift} s ahead of the market's, which did not step; restart outside a period or halt to adopt it"
+                "the system clock is {drift} s ahead of the market's, which did not step; restart the server to adopt it"
             );
         }
     }

@@ -23,6 +23,7 @@ use limitgate_files::{Error, Result};
 use limitgate_gate::shared::Publisher;
 use limitgate_gate::{Slot, Verdict};
 use limitgate_market::News;
+use limitgate_market::channels::{CARD_CHANNEL, ChannelId, ChannelNews};
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::Rulebook;
 use serde_json::json;
@@ -35,6 +36,10 @@ use tracing::{info, warn};
 const HEARTBEAT: Duration = Duration::from_millis(50);
 /// How late a change that was due may be before readers of the table call it stale.
 const LATENESS: Duration = Duration::from_millis(20);
+
+/// Readers of the shared table cannot look into the feed's sockets, so they believe it for this long
+/// after those were last emptied.
+const SHARED_FEED_LEASE: Duration = Duration::from_millis(250);
 
 /// What a server is made from.
 pub struct Parts {
@@ -85,6 +90,8 @@ pub struct Server {
     reminders: Reminders,
     files_checked: Instant,
     timer_lateness: Duration,
+    /// When the system clock was found to have stepped far.
+    clock_stepped: Option<Instant>,
 }
 
 impl Server {
@@ -124,6 +131,7 @@ impl Server {
             reminders,
             files_checked,
             timer_lateness,
+            clock_stepped: None,
         };
         thresholds.map_or(Ok(()), |thresholds| server.load(thresholds))?;
         server.join_the_market()?;
@@ -150,6 +158,15 @@ impl Server {
         let (ledger, translator) = (&mut self.ledger, &mut self.translator);
         let has_gateway = !self.gateways.routes().is_empty();
         ledger.apply_own(Kind::News(News::FeedServes(self.feed.is_some())))?;
+        // With no feed of its own, the server still goes by what its card has heard and lost.
+        let is_followed = |id: &ChannelId| {
+            self.feed.as_ref().map_or(*id == CARD_CHANNEL, |feed| feed.channels.contains(id))
+        };
+        let left: Vec<_> =
+            ledger.state().market().channels().map(|(id, _)| id).filter(|id| !is_followed(id)).collect();
+        left.into_iter()
+            .try_for_each(|id| ledger.apply_own(Kind::News(News::Channel(id, ChannelNews::Left))))?;
+        ledger.apply_own(Kind::News(News::ClockStepped(false)))?;
         if self.feed.is_some() || has_gateway {
             translator.recall_watches(ledger.state());
         }
@@ -158,7 +175,8 @@ impl Server {
             let mut definitions = Vec::new();
             translate(ledger, &mut definitions, |out| translator.define_ahead(out))?;
             definitions.iter().try_for_each(|event| ledger.apply(event))?;
-            self.generations.board = Some(Arc::new(Board::new(self.clock.clone())));
+            let backlog = self.feed.as_ref().map(|feed| feed.backlog.clone());
+            self.generations.board = Some(Arc::new(Board::new(self.clock.clone(), backlog)));
         }
         Ok(())
     }
@@ -242,27 +260,33 @@ impl Server {
     /// Takes what the feed has sent, and publishes its effect. `is_readable` is the poll's word that
     /// something has come.
     pub fn hear(&mut self, is_readable: bool) -> Result<()> {
-        self.on_feed(|feed, ledger, translator| {
-            feed.is_readable |= is_readable;
-            feed.take_turn(ledger, translator)
-        })
+        self.feed.iter_mut().for_each(|feed| feed.is_readable |= is_readable);
+        loop {
+            self.on_feed(Feed::take_turn)?;
+            if !self.feed.as_ref().is_some_and(Feed::is_catching_up) {
+                self.feed.iter().for_each(Feed::end_reading);
+                return Ok(());
+            }
+        }
     }
 
     /// As [`hear`](Self::hear), for packets that are already in memory, each with its feed's address.
     pub fn hear_packets<'a>(&mut self, packets: impl Iterator<Item = (SocketAddr, &'a [u8])>) -> Result<()> {
-        self.on_feed(|feed, ledger, translator| {
-            packets.for_each(|(to, packet)| feed.hear(to, packet, ledger, translator));
+        self.on_feed(|feed, ledger, translator, _| {
+            packets.for_each(|(to, packet)| feed.hear(to, packet, true, ledger, translator));
             feed.settle(ledger, translator)
         })
     }
 
     fn on_feed(
         &mut self,
-        work: impl FnOnce(&mut Feed, &mut Ledger, &mut Translator) -> Result<()>,
+        work: impl FnOnce(&mut Feed, &mut Ledger, &mut Translator, &Clock) -> Result<()>,
     ) -> Result<()> {
         if self.feed.is_some() {
             self.begin_events()?;
-            self.feed.as_mut().map_or(Ok(()), |feed| work(feed, &mut self.ledger, &mut self.translator))?;
+            self.feed
+                .as_mut()
+                .map_or(Ok(()), |feed| work(feed, &mut self.ledger, &mut self.translator, &self.clock))?;
             self.publish();
         }
         Ok(())
@@ -279,6 +303,9 @@ impl Server {
 
     /// The reply to one line. It must not be sent before the next [`turn`](Self::turn).
     pub fn answer(&mut self, parser: &mut Parser, line: &[u8]) -> Result<Reply> {
+        if self.feed.as_ref().is_some_and(|feed| !feed.backlog.is_recent(Instant::now())) {
+            self.hear(false)?;
+        }
         self.begin_events()?;
         let parsed = parser.parse(line, self.ledger.now(), &mut self.ledger.context);
         let answered = parsed.and_then(|line| match line {
@@ -347,6 +374,7 @@ impl Server {
         let (now, due) = (self.clock.now(), self.state().market().due());
         if self.closed().is_none() {
             self.ledger.advance(now)?;
+            self.check_clock()?;
             if due <= now {
                 self.publish();
                 self.timer_lateness = self.clock.between(due, self.clock.now());
@@ -354,6 +382,17 @@ impl Server {
             }
         }
         Ok(())
+    }
+
+    /// After a far step of the system clock, only the feed's times can show that the market's is still right.
+    fn check_clock(&mut self) -> Result<()> {
+        self.clock_stepped =
+            self.clock.has_stepped().then(|| self.clock_stepped.unwrap_or_else(Instant::now));
+        let is_in_doubt = self.clock_stepped > self.feed.as_ref().and_then(|feed| feed.confirmed_clock);
+        if is_in_doubt == self.state().market().has_clock_stepped() {
+            return Ok(());
+        }
+        self.ledger.apply_own(Kind::News(News::ClockStepped(is_in_doubt)))
     }
 
     /// Does all that does not wait for a client, and makes the journal durable.
@@ -368,6 +407,7 @@ impl Server {
         if self.files_checked.elapsed() >= HEARTBEAT {
             self.files_checked = Instant::now();
             self.ledger.check_journal();
+            self.feed.iter_mut().for_each(|feed| feed.health.note_sides(&feed.sockets, self.files_checked));
             self.shared.iter_mut().for_each(SharedTable::repair);
             self.reminders.note_sources(self.ledger.state().market(), self.generations.present);
             self.reminders.note_lost_verdicts(self.verdicts_lost());
@@ -394,7 +434,13 @@ impl Server {
     fn publish(&mut self) {
         let good_for = self.until_due().saturating_add(LATENESS);
         self.generations.update(&mut self.ledger, &mut self.translator, good_for);
-        self.shared.iter_mut().for_each(|shared| shared.update(&self.ledger.engine, good_for));
+        if let Some(shared) = &mut self.shared {
+            let lease = |feed: &Feed| SHARED_FEED_LEASE.saturating_sub(feed.backlog.age(Instant::now()));
+            shared.update(
+                &self.ledger.engine,
+                self.feed.as_ref().map_or(good_for, |feed| good_for.min(lease(feed))),
+            );
+        }
     }
 
     pub fn stop(mut self) -> Result<()> {

@@ -5,7 +5,8 @@ use crate::feed::Feed;
 use crate::gateway::RouteState;
 use limitgate_engine::State;
 use limitgate_engine::wire::Translator;
-use limitgate_gate::{Limits, Verdict};
+use limitgate_gate::{Doubt, Limits, Verdict};
+use limitgate_market::channels::name_of;
 use limitgate_market::{Change, Market, Source};
 use serde_json::{Value, json};
 
@@ -24,17 +25,18 @@ pub struct Status<'a> {
 impl Status<'_> {
     pub fn json(&self) -> Value {
         let market = self.state.market();
-        let products = market.conditions().into_iter().zip(market.sources());
+        let products = market.conditions().into_iter().zip(market.sources()).zip(market.doubts());
         json!({
             "ok": true,
             "query": "status",
             "time": market.now().to_string(),
             "trade_date": market.trade_date().to_string(),
-            "gate": self.state.refusal().map_or("open", Verdict::name),
+            "gate": self.state.refusal().or(is_blind(market).then_some(Verdict::Stale)).map_or("open", Verdict::name),
             "error": self.closed,
             "backend": self.backend,
             "generation": self.generation,
-            "products": products.map(|(now, source)| product(&now, source, market)).collect::<Value>(),
+            "products": products.map(|((now, source), doubt)| product(&now, source, doubt, market)).collect::<Value>(),
+            "stale": why_stale(market),
             "lacking": market.lacking(),
             "feeds": self.feed.map_or(json!([]), |(feed, translator)| channels(feed, translator)),
             "gateways": self.routes.iter().map(route).collect::<Value>(),
@@ -44,9 +46,28 @@ impl Status<'_> {
     }
 }
 
+/// Whether a product is stale, or nothing at all can be judged.
+fn is_blind(market: &Market) -> bool {
+    let hears_nothing =
+        market.channels().next().is_some() && market.channels().all(|(_, doubt)| doubt.is_some());
+    let doubts = market.doubts();
+    market.has_clock_stepped() || doubts.iter().any(Option::is_some) || (hears_nothing && doubts.is_empty())
+}
+
+/// A sentence for each reason that orders are stale.
+fn why_stale(market: &Market) -> Vec<String> {
+    let of_channels = market
+        .channels()
+        .filter_map(|(id, doubt)| Some(format!("Orders on {} are stale: {}.", name_of(id), doubt?.words())));
+    let of_clock =
+        market.has_clock_stepped().then(|| format!("All orders are stale: {}.", Doubt::ClockStepped.words()));
+    of_clock.into_iter().chain(of_channels).collect()
+}
+
 fn product(
     Change { product, symbol, condition: now, until, .. }: &Change,
     source: Source,
+    doubt: Option<Doubt>,
     market: &Market,
 ) -> Value {
     let ([low, high], on_the_clock) = (Limits::sides(now.limits), market.next_on_the_clock());
@@ -57,7 +78,8 @@ fn product(
         _ => (on_the_clock, "trading day"),
     };
     json!({
-        "product": product, "symbol": symbol, "state": now.state, "level": now.level, "low": low, "high": high,
+        "product": product, "symbol": symbol, "state": doubt.map_or(now.state.name(), |_| "stale"),
+        "level": now.level, "low": low, "high": high,
         "source": source.name(), "lock": now.lock.name(), "deadline": next.to_string(), "deadline_of": what,
     })
 }
@@ -70,6 +92,7 @@ fn channels(feed: &Feed, translator: &Translator) -> Value {
             json!({
                 "name": socket.feed.name, "address": socket.feed.address, "packets": socket.packets,
                 "quiet_ms": socket.last_heard.map(|time| time.elapsed().as_millis() as u64),
+                "dead": feed.health.is_dead(socket),
             })
         });
         Some(json!({

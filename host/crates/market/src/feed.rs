@@ -2,13 +2,14 @@
 //!
 //! Every name here has its years in full. Journals store all this: fields may be added, never changed.
 
+use crate::channels::ChannelId;
 use crate::limits::Rounder;
 use crate::news::{Definition, GroupStatus};
 use crate::points::Points;
 use crate::time::Time;
 use foldhash::HashMap;
 use limitgate_gate::symbol::Shape;
-use limitgate_gate::{Limits, Price, State};
+use limitgate_gate::{Doubt, Limits, Price, State};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,6 +23,9 @@ pub struct Terms {
     as_of: Time,
     /// The limits are a definition's, which is not kept up through the day.
     defined: bool,
+    /// A loss may have hidden a scheduled change, so the limits count only until then.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ends_at: Option<Time>,
     #[serde(flatten)]
     status: Status,
     tick: Option<Points>,
@@ -40,6 +44,8 @@ pub struct Profile {
     pub group: Option<String>,
     pub asset: Option<String>,
     pub display_factor: Option<Points>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub channel: Option<ChannelId>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -49,7 +55,7 @@ pub struct Status {
     /// It is in pre-open only until its first trade.
     pub opening: bool,
     /// Counts the statuses received. Of all that reach an instrument, the latest holds.
-    sequence: u64,
+    pub sequence: u64,
 }
 
 /// As much of an instrument's terms as is in force.
@@ -58,6 +64,8 @@ pub struct FeedState {
     pub state: Option<State>,
     pub low: Option<Price>,
     pub high: Option<Price>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub doubt: Option<Doubt>,
 }
 
 /// The names under which a status reaches an instrument, besides its own.
@@ -100,11 +108,12 @@ impl Terms {
 
     /// Whether a `band` has given just these limits, at `since` or later.
     pub fn has_band(&self, low: Option<Price>, high: Option<Price>, since: Time) -> bool {
-        (self.low, self.high) == (low, high) && !self.defined && self.as_of >= since
+        (self.low, self.high) == (low, high) && !self.defined && self.as_of >= since && self.ends_at.is_none()
     }
 
-    fn limits_count(&self, from: CountsFrom) -> bool {
-        self.as_of >= if self.defined { from.definition } else { from.band }
+    fn limits_count(&self, now: Time, from: CountsFrom) -> bool {
+        self.ends_at.is_none_or(|end| now < end)
+            && self.as_of >= if self.defined { from.definition } else { from.band }
     }
 }
 
@@ -145,6 +154,10 @@ impl Feed {
         self.set_apart.get(series).into_iter().flatten().map(String::as_str)
     }
 
+    pub fn is_set_apart(&self, series: &str, name: &str) -> bool {
+        self.set_apart.get(series).is_some_and(|names| names.contains(name))
+    }
+
     pub fn expiries(&self) -> impl Iterator<Item = Time> {
         self.terms.values().filter_map(|terms| terms.profile.expiry)
     }
@@ -160,10 +173,35 @@ impl Feed {
         from: CountsFrom,
     ) {
         let terms = self.terms.entry(name.into()).or_default();
-        let kept = |side: Option<Price>| side.filter(|_| terms.limits_count(from));
+        let kept = |side: Option<Price>| side.filter(|_| terms.limits_count(now, from));
         (terms.low, terms.high) = (low.or(kept(terms.low)), high.or(kept(terms.high)));
-        (terms.as_of, terms.defined) = (now, false);
+        (terms.as_of, terms.defined, terms.ends_at) = (now, false, None);
         self.index(name);
+    }
+
+    /// The instruments that have limits, each with the time that they were stated.
+    pub fn limited(&self) -> impl Iterator<Item = (&str, Time)> {
+        self.terms.iter().filter_map(|(name, terms)| Some((name.as_str(), terms.limited_since()?)))
+    }
+
+    /// The instrument's limits count only until `end`, unless they are stated again.
+    pub fn end_limits_at(&mut self, name: &str, end: Time) {
+        self.terms.get_mut(name).map(|terms| terms.ends_at.get_or_insert(end));
+    }
+
+    /// A place in the order of statuses, for one that may have been lost just now.
+    pub fn skip_status(&mut self) -> u64 {
+        self.statuses += 1;
+        self.statuses
+    }
+
+    /// Takes a status that must have been lost at `sequence`, unless a later one has come.
+    pub fn infer_group_status(&mut self, group: &str, asset: &str, state: State, sequence: u64) {
+        let last = self.status(None, Scope { product: None, group: Some(group), asset: Some(asset) });
+        if last.sequence <= sequence && last.state.unwrap_or(State::Open) != state {
+            let status = Status { state: Some(state), opening: false, sequence };
+            self.groups.entry(group.into()).or_default().insert(asset.into(), status);
+        }
     }
 
     /// No state stands for the opening.
@@ -196,9 +234,11 @@ impl Feed {
             group: definition.group.clone(),
             asset: definition.asset.clone(),
             display_factor: definition.display_factor,
+            channel: definition.channel,
         };
         if let Some(limits) = definition.limits.filter(|_| definition.as_of >= terms.as_of) {
             (terms.low, terms.high) = (Some(limits.low), Some(limits.high));
+            terms.ends_at.take_if(|_| definition.as_of > terms.as_of);
             (terms.as_of, terms.defined) = (definition.as_of, true);
         }
         self.index(name);
@@ -254,21 +294,33 @@ impl Feed {
             .unwrap_or_default()
     }
 
-    pub fn state(&self, name: Option<&str>, scope: Scope, now: Time, from: CountsFrom) -> FeedState {
-        let state = self.status(name, scope).state;
-        let Some(terms) = name.and_then(|name| self.terms.get(name)) else {
-            return FeedState { state, ..FeedState::default() };
-        };
+    /// While there is `doubt`, the exchange may have opened since it was last heard to close.
+    pub fn state(
+        &self,
+        name: Option<&str>,
+        scope: Scope,
+        doubt: Option<Doubt>,
+        now: Time,
+        from: CountsFrom,
+    ) -> FeedState {
+        let state = self.status(name, scope).state.filter(|&state| state != State::Closed || doubt.is_none());
+        let unlimited = FeedState { state, doubt, ..FeedState::default() };
+        let Some(terms) = name.and_then(|name| self.terms.get(name)) else { return unlimited };
         let state = if terms.profile.expiry.is_some_and(|expiry| expiry <= now) {
             Some(State::Closed)
         } else {
             state
         };
-        if !terms.limits_count(from) {
-            return FeedState { state, ..FeedState::default() };
+        if !terms.limits_count(now, from) {
+            return FeedState { state, ..unlimited };
         }
         let limits = Limits::new(terms.low.unwrap_or(Price::MIN), terms.high.unwrap_or(Price::MAX));
         let limits = terms.tick.map_or(limits, |tick| Rounder { tick }.inward(limits));
-        FeedState { state, low: terms.low.and(Some(limits.low)), high: terms.high.and(Some(limits.high)) }
+        FeedState {
+            state,
+            low: terms.low.and(Some(limits.low)),
+            high: terms.high.and(Some(limits.high)),
+            doubt,
+        }
     }
 }

@@ -13,14 +13,11 @@ use rust_decimal::Decimal;
 const BASIS_PERCENT: i64 = 5;
 
 impl MarketState {
-    /// The feed's limits, if they may serve alone. After a loss they must be stated again, since
-    /// what was lost may have tightened them.
+    /// The feed's limits, if they may serve alone.
     pub fn limits_from_feed(&self, future: Future) -> Option<Limits> {
-        let memory = &self.memory;
-        let name = memory.feed_serves.then(|| name_of(self.edition(), future))?;
+        let name = self.memory.feed_serves.then(|| name_of(self.edition(), future))?;
         let feed = self.feed_state(&name);
-        let is_current = !memory.has_gap || memory.stated_in_gap.contains(&name);
-        Some(Limits::new(feed.low?, feed.high?)).filter(|&limits| is_current && limits != Limits::ANY)
+        Some(Limits::new(feed.low?, feed.high?)).filter(|&limits| limits != Limits::ANY)
     }
 
     /// Whether the feed's limits are in force because there are no others.

@@ -28,6 +28,7 @@
 
 mod bar;
 mod cause;
+pub mod channels;
 mod checks;
 mod contracts;
 mod day;

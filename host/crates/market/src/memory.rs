@@ -1,5 +1,6 @@
 //! What outlives a trade date. Each journal file opens with it, and so stands alone.
 
+use crate::channels::Channels;
 use crate::feed::Feed;
 use crate::limits::ThresholdTable;
 use crate::points::Points;
@@ -24,9 +25,10 @@ pub struct Memory {
     /// The feed's limits serve for a future whose own cannot be computed.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) feed_serves: bool,
-    /// While the feed serves: the instruments whose limits it has stated since its latest loss.
-    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
-    pub(crate) stated_in_gap: BTreeSet<String>,
+    #[serde(skip_serializing_if = "Channels::is_empty")]
+    pub(crate) channels: Channels,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) has_clock_stepped: bool,
     /// Products that an event has named; only they are in the timeline.
     pub(crate) in_play: BTreeSet<String>,
     /// Symbols whose key never changes, whatever the feed says of them.

@@ -2,6 +2,7 @@
 //!
 //! Journals store these as they are: variants and fields may be added, never changed.
 
+use crate::channels::{ChannelId, ChannelNews};
 use crate::limits::ThresholdTable;
 use crate::points::Points;
 use crate::rulebook::Level;
@@ -38,12 +39,17 @@ pub enum News {
     Opening,
     GroupStatus(Box<GroupStatus>),
     Define(Box<Definition>),
-    /// The quote feed has lost something, so no lock is known.
+    /// Some quotes are missing, so no lock is known.
     Gap,
-    /// Ends that doubt.
+    /// Ends a gap, and every channel's loss.
     Restore,
     /// Whether the quote feed is waiting for a packet that may yet come.
     Waiting(bool),
+    /// Ends a gap, and leaves each channel's loss as it is.
+    QuotesKnown,
+    Channel(ChannelId, ChannelNews),
+    /// Whether the time itself is in doubt.
+    ClockStepped(bool),
     /// Whether the feed's limits serve for a future whose own cannot be computed.
     FeedServes(bool),
     /// Replaces all the thresholds.
@@ -85,4 +91,6 @@ pub struct Definition {
     pub group: Option<String>,
     pub asset: Option<String>,
     pub display_factor: Option<Points>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub channel: Option<ChannelId>,
 }

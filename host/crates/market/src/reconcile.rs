@@ -16,7 +16,7 @@ pub struct Difference {
 impl Difference {
     /// Replaces `known` with the present difference, unless that is the same one.
     pub fn update(known: &mut Option<Self>, computed: Entry, feed: FeedState, now: Time) {
-        let text = describe(computed, feed);
+        let text = feed.doubt.is_none().then(|| describe(computed, feed)).flatten();
         if text.as_ref() != known.as_ref().map(|difference| &difference.text) {
             *known = text.map(|text| Self { text, due: Some(Time(now.0 + GRACE)) });
         }
@@ -55,13 +55,12 @@ impl Source {
 /// The tighter of the two. If `computed` has no limits, neither has the result.
 pub fn tighter(computed: Entry, feed: FeedState) -> Entry {
     let limits = Limits::new(feed.low.unwrap_or(Price::MIN), feed.high.unwrap_or(Price::MAX));
-    computed.stricter(Entry::new(feed.state.unwrap_or(State::Open), Some(limits)))
+    computed
+        .stricter(Entry { doubt: feed.doubt, ..Entry::new(feed.state.unwrap_or(State::Open), Some(limits)) })
 }
 
 /// Where the feed decides, a contract has no limits until both sides are known.
 pub fn feed_alone(feed: FeedState) -> Entry {
-    Entry::new(
-        feed.state.unwrap_or(State::Open),
-        feed.low.zip(feed.high).map(|(low, high)| Limits::new(low, high)),
-    )
+    let limits = feed.low.zip(feed.high).map(|(low, high)| Limits::new(low, high));
+    Entry { doubt: feed.doubt, ..Entry::new(feed.state.unwrap_or(State::Open), limits) }
 }

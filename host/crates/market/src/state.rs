@@ -3,6 +3,7 @@
 //! Nothing here changes the state; `market.rs` does that.
 
 use crate::cause::Cause;
+use crate::channels::Membership;
 use crate::contracts::{ContractId, Contracts, Key};
 use crate::day::Day;
 use crate::feed::{CountsFrom, FeedState, Scope, Status};
@@ -16,7 +17,7 @@ use crate::rules::{BeforeOpenStage, CircuitBreaker, LadderState, StockHalts};
 use crate::time::Time;
 use jiff::civil::Date;
 use limitgate_gate::symbol::{Month, Shape};
-use limitgate_gate::{Entry, Limits, Lock, Role, State};
+use limitgate_gate::{Doubt, Entry, Limits, Lock, Role, State};
 
 /// Where the feed decides, options that are not watched share entries under this name.
 const ANY_OPTION: &str = "options";
@@ -117,7 +118,7 @@ impl MarketState {
     }
 
     /// An option with no definition of its own has the group and the asset of its series.
-    fn scope<'a>(&'a self, name: &'a str) -> Scope<'a> {
+    pub fn scope<'a>(&'a self, name: &'a str) -> Scope<'a> {
         let feed = &self.memory.feed;
         let of_series = feed.series_of(name).and_then(|series| feed.profile(&series));
         scope(name, of_series.or_else(|| feed.profile(name)), self.edition())
@@ -132,16 +133,43 @@ impl MarketState {
     }
 
     fn feed_state_of(&self, own_name: Option<&str>, name: &str) -> FeedState {
+        let doubt = self.doubt(own_name, name);
         if self.memory.feed.is_empty() {
-            return FeedState::default();
+            return FeedState { doubt, ..FeedState::default() };
         }
-        self.memory.feed.state(own_name, self.scope(name), self.now, self.feed_counts_from())
+        self.memory.feed.state(own_name, self.scope(name), doubt, self.now, self.feed_counts_from())
     }
 
     /// What the feed says of an option, if that is not what it says of the rest of its series.
     pub fn own_feed_state(&self, name: &str, series: &str) -> Option<FeedState> {
-        self.memory.feed.terms(name)?;
+        if self.memory.feed.terms(name).is_none() && self.memory.channels.are_whole() {
+            return None;
+        }
         Some(self.feed_state(name)).filter(|own| *own != self.feed_state_of(None, series))
+    }
+
+    pub fn membership<'a>(&'a self, name: &'a str) -> Membership<'a> {
+        let (Scope { product, group, .. }, feed) = (self.scope(name), &self.memory.feed);
+        let channel = feed.profile(name).and_then(|profile| profile.channel);
+        Membership { product, group, is_option: feed.is_option(name), channel }
+    }
+
+    /// Why the state of an instrument is not known. With no `own_name`, it is a whole series of options.
+    fn doubt(&self, own_name: Option<&str>, name: &str) -> Option<Doubt> {
+        match &self.memory.channels {
+            _ if self.memory.has_clock_stepped => Some(Doubt::ClockStepped),
+            channels if channels.are_whole() => None,
+            channels => channels.doubt(own_name, self.membership(name)),
+        }
+    }
+
+    /// Whether quotes of the family's leading contract have been missed, so that its lock is not known.
+    pub fn has_missed_quotes(&self, product: ProductId) -> bool {
+        let knows_book = || {
+            let name = self.primary_key(self.edition()[product].leader).name;
+            self.memory.channels.knows_book(&name, self.membership(&name))
+        };
+        self.memory.has_gap || !(self.memory.channels.are_whole() || knows_book())
     }
 
     /// The entry by the rules alone, and what the feed says of the contract.
@@ -207,7 +235,7 @@ impl MarketState {
     fn knows_lock(&self, product: ProductId) -> bool {
         let is_untracked = self.leading_contract(product).is_none()
             && self.memory.in_play.contains(&self.edition().leader(product).code);
-        !(self.memory.has_gap || self.is_waiting || is_untracked)
+        !(self.has_missed_quotes(product) || self.is_waiting || is_untracked)
     }
 
     /// A spread has no limits of its own, and takes the strictest state of its legs.
@@ -363,7 +391,10 @@ impl MarketState {
         let next = self.references(self.rulebook.calendar.after(self.day.date));
         let lack = |&id: &ContractId| {
             let Listing::Future(future @ (product, _)) = self.contracts[id].listing else { return None };
-            if self.limits_from_feed(future).is_some() {
+            // A feed that is in doubt is the cause, and will give the limits once it is not.
+            if self.limits_from_feed(future).is_some()
+                || (self.memory.feed_serves && self.contracts[id].entry.doubt.is_some())
+            {
                 return None;
             }
             let early = || next.lack_of_thresholds(product).filter(|_| next.daily_index(product).is_none());

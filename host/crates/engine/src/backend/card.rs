@@ -8,6 +8,7 @@ use limitgate_driver::{Bus, Card, Error::LookupFull};
 use limitgate_gate::{Order, Quote, Report, Side, Slot, Verdict};
 use limitgate_globex::mdp::{GAP_WAIT, SILENCE};
 use limitgate_globex::{DisplayFactor, SecurityId};
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 type Result<T> = std::result::Result<T, GateError>;
@@ -20,6 +21,8 @@ pub struct CardGate {
     leased: Instant,
     /// Someone has asked for the table to outlive this process.
     kept: bool,
+    /// The slots that the card holds as closed because they are stale.
+    stale: BTreeSet<Slot>,
 }
 
 impl CardGate {
@@ -33,7 +36,7 @@ impl CardGate {
             card.time_feed(GAP_WAIT, SILENCE)?;
         }
         card.lease(LEASE)?;
-        Ok(Self { card, leased: Instant::now(), kept: false })
+        Ok(Self { card, leased: Instant::now(), kept: false, stale: BTreeSet::new() })
     }
 
     pub fn card(&mut self) -> &mut Card<Box<dyn Bus>> {
@@ -90,6 +93,12 @@ impl Gate for CardGate {
     }
 
     fn commit(&mut self, loads: &[Load]) -> Result<()> {
+        for load in loads {
+            match load.entry.stale() {
+                Some(_) => self.stale.insert(load.slot),
+                None => self.stale.remove(&load.slot),
+            };
+        }
         let record = |load: &Load| {
             (
                 slot_number(load.slot),
@@ -115,7 +124,10 @@ impl Gate for CardGate {
     fn judge(&mut self, orders: &[Order], verdicts: &mut [Verdict]) -> Result<()> {
         for (&order, verdict) in orders.iter().zip(verdicts) {
             self.keep_alive()?;
-            *verdict = Verdict::from_code(self.card.send(records::order(order))?.verdict);
+            *verdict = match Verdict::from_code(self.card.send(records::order(order))?.verdict) {
+                Verdict::Closed if self.stale.contains(&order.slot()) => Verdict::Stale,
+                verdict => verdict,
+            };
         }
         Ok(())
     }

@@ -1,19 +1,20 @@
 //! The host's values as the card's records.
 
 use limitgate_abi::{NO_SLOT, kind, priced, record};
-use limitgate_gate::{Class, Entry, Limits, Order, Price, Role, Side, Slot};
+use limitgate_gate::{Class, Entry, Limits, Order, Price, Role, Side, Slot, State};
 use limitgate_globex::DisplayFactor;
 
 pub fn slot_number(slot: Slot) -> u16 {
     if slot == Slot::UNKNOWN { NO_SLOT } else { slot.index() as u16 }
 }
 
+/// The card has no word for an entry that is stale, and holds it as closed.
 pub fn entry(entry: &Entry) -> record::Entry {
     let (limits, declared) = (entry.limits.unwrap_or(Limits::ANY), entry.declared.unwrap_or_default());
     record::Entry {
         low: limits.low.nanos() as u64,
         high: limits.high.nanos() as u64,
-        state: entry.state as u64,
+        state: if entry.doubt.is_some() { State::Closed } else { entry.state } as u64,
         limited: entry.limits.is_some(),
         passive: entry.passive,
         leads: matches!(entry.role, Role::Leads(_)),

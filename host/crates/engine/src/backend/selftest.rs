@@ -32,6 +32,7 @@ impl Cases {
         let (a, b) = (self.price(), self.price());
         let limits = if self.0.u8(..20) == 0 { Limits::new(a, b) } else { Limits::new(a.min(b), a.max(b)) };
         Entry {
+            doubt: None,
             state: State::ALL[self.0.usize(..10).min(3)],
             limits: (self.0.u8(..12) != 0).then_some(limits),
             passive: self.0.u8(..4) == 0,

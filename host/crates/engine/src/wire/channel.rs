@@ -1,8 +1,43 @@
-//! What is known of one channel's books: whether they are whole, and how fresh each part is.
+//! What is known of one channel: its sequence, whether its books are whole, and how fresh each part is.
 
 use foldhash::{HashMap, HashSet};
+use limitgate_gate::Doubt;
 use limitgate_globex::SecurityId;
-use limitgate_globex::mdp::Snapshot;
+use limitgate_globex::mdp::{Sequencer, Snapshot};
+use limitgate_market::Time;
+
+#[derive(Default)]
+pub struct Channel {
+    pub sequencer: Sequencer,
+    pub freshness: Freshness,
+    /// The number of the last packet that was read, and when that was.
+    pub last_packet: u32,
+    pub last_read: Time,
+    /// It has been joined, or the kernel has dropped packets. Its next packet shows how much is missing.
+    pub is_resuming: bool,
+    pub losses: u64,
+    /// Its packets are waiting in a socket.
+    pub is_behind: bool,
+    /// Its latest packet was not sent at the time that the clock shows.
+    pub is_mistimed: bool,
+    /// What the market was last told of [`unseen`](Self::unseen).
+    pub told: Option<Doubt>,
+    /// The ids that the market has been told that it carries.
+    pub carried: HashSet<SecurityId>,
+}
+
+impl Channel {
+    /// Why nothing that a live channel sends now can be seen.
+    #[inline]
+    pub fn unseen(&self) -> Option<Doubt> {
+        let causes = [
+            (self.is_mistimed, Doubt::Mistimed),
+            (self.is_behind, Doubt::Behind),
+            (self.sequencer.is_silent(), Doubt::Silent),
+        ];
+        causes.into_iter().find(|&(holds, _)| holds).map(|(_, doubt)| doubt)
+    }
+}
 
 /// The parts of an instrument's state, each of which a snapshot may be too old for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -13,13 +48,18 @@ pub enum Part {
     Status,
 }
 
-/// A loss, and the snapshots that have come since.
+/// A loss, and what has come since.
+#[derive(Default)]
 struct Loss {
     /// A snapshot makes up for it if it takes account of this packet.
     last_lost: u32,
+    /// The ids that have had such a snapshot.
     recovered: HashSet<SecurityId>,
-    /// The last packet that all of those snapshots take account of.
-    recovered_to: u32,
+    /// Of those, the ones that are not trading and have no name, so that the market does not know it.
+    unreported: HashSet<SecurityId>,
+    /// The named ids that have had such a snapshot, and those that have traded.
+    quoted: HashSet<SecurityId>,
+    traded: HashSet<SecurityId>,
 }
 
 #[derive(Default)]
@@ -29,11 +69,12 @@ pub struct Freshness {
     /// The last packet with a status for a whole group.
     group_status_in: u32,
     loss: Option<Loss>,
-    /// That of the last loss that snapshots made up for.
-    recovered_to: u32,
+    /// The last packet that all the snapshots which made up for the latest loss take account of.
+    recovered_to: Option<u32>,
 }
 
 impl Freshness {
+    #[inline]
     pub fn has_loss(&self) -> bool {
         self.loss.is_some()
     }
@@ -43,24 +84,19 @@ impl Freshness {
         // The numbers may have gone back, and then those that were noted mean nothing.
         self.changed_in.retain(|_, packet| *packet <= last_lost);
         self.group_status_in = self.group_status_in.min(last_lost);
-        self.loss = Some(Loss { last_lost, recovered: HashSet::default(), recovered_to: u32::MAX });
+        (self.loss, self.recovered_to) = (Some(Loss { last_lost, ..Loss::default() }), None);
     }
 
-    /// Takes the number of the first packet since the feed was joined. Returns whether all that came
-    /// before it is known: it is the week's first, or snapshots have covered the rest.
-    pub fn begin_at(&mut self, number: u32) -> bool {
-        let before = number.saturating_sub(1);
-        let is_whole = before == 0 || (self.loss.is_none() && before <= self.recovered_to);
-        if is_whole {
-            self.restore()
-        } else {
-            self.lose(before)
-        }
-        is_whole
+    /// A loss of unknown length turns out to end with this packet. Returns whether the snapshots that
+    /// have been used since it began are new enough.
+    pub fn bound_loss(&mut self, last_lost: u32) -> bool {
+        self.loss.iter_mut().for_each(|loss| loss.last_lost = last_lost);
+        self.recovered_to.is_none_or(|packet| packet >= last_lost)
     }
 
-    pub fn restore(&mut self) {
-        self.loss = None;
+    /// Returns whether there was a loss.
+    pub fn restore(&mut self) -> bool {
+        self.loss.take().is_some()
     }
 
     #[inline]
@@ -72,21 +108,41 @@ impl Freshness {
         self.group_status_in = packet;
     }
 
+    /// Returns whether it is the first word of the instrument since a loss.
+    pub fn note_trade(&mut self, security: SecurityId) -> bool {
+        self.loss
+            .as_mut()
+            .is_some_and(|loss| !loss.quoted.contains(&security) && loss.traded.insert(security))
+    }
+
+    pub fn is_before_loss(&self, snapshot: &Snapshot) -> bool {
+        self.loss.as_ref().is_some_and(|loss| snapshot.as_of_packet < loss.last_lost)
+    }
+
     /// Whether the snapshot is at least as new as what the incremental feed has said of this part.
     pub fn is_current(&self, snapshot: &Snapshot, part: Part) -> bool {
         let own = self.changed_in.get(&(snapshot.security, part)).copied().unwrap_or(0);
-        snapshot.as_of_packet >= own.max(if part == Part::Status { self.group_status_in } else { 0 })
+        !self.is_before_loss(snapshot)
+            && snapshot.as_of_packet >= own.max(if part == Part::Status { self.group_status_in } else { 0 })
     }
 
-    /// A loss is over once every instrument of the loop has had a snapshot from after it.
-    pub fn note_snapshot(&mut self, snapshot: &Snapshot) {
-        let ended = self.loss.take_if(|loss| {
-            snapshot.as_of_packet >= loss.last_lost && {
-                loss.recovered_to = loss.recovered_to.min(snapshot.as_of_packet);
-                loss.recovered.insert(snapshot.security);
-                snapshot.loop_length > 0 && loss.recovered.len() >= snapshot.loop_length as usize
-            }
-        });
-        self.recovered_to = ended.map_or(self.recovered_to, |loss| loss.recovered_to);
+    /// Takes a snapshot that is not from before a loss. Returns whether it is the first since then that
+    /// the market can be told of.
+    pub fn note_snapshot(&mut self, snapshot: &Snapshot, is_named: bool) -> bool {
+        let (Some(loss), id) = (&mut self.loss, snapshot.security) else { return false };
+        self.recovered_to = Some(self.recovered_to.unwrap_or(u32::MAX).min(snapshot.as_of_packet));
+        loss.recovered.insert(id);
+        match !is_named && snapshot.is_paused() {
+            true => loss.unreported.insert(id),
+            false => loss.unreported.remove(&id),
+        };
+        is_named && loss.quoted.insert(id)
+    }
+
+    /// Ends a loss once every instrument of the loop has had a snapshot from after it. Returns whether it did.
+    pub fn end_loss(&mut self, loop_length: u32) -> bool {
+        let is_over =
+            |loss: &mut Loss| loss.recovered.len() >= loop_length as usize && loss.unreported.is_empty();
+        loop_length > 0 && self.loss.take_if(is_over).is_some()
     }
 }

@@ -225,6 +225,7 @@ impl Instruments {
         Definition {
             // The rules give an option no limits, and the exchange's only keep its premium above zero.
             limits: instrument.limits.filter(|_| underlying.is_none() || self.feed_decides()),
+            channel: instrument.channel,
             as_of: Time(instrument.updated).min(now),
             tick: instrument.tick.and_then(|tick| Points::try_from(tick).ok()),
             expiry: instrument.expiry.and_then(|expiry| Time::new(expiry).ok()),

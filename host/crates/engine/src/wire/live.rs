@@ -1,14 +1,17 @@
 //! The translator of a live server, which hears packets straight from its sockets.
 
+use super::channel::Channel;
 use super::instruments::Named;
 use super::output::Output;
-use super::translator::{Channel, Translator, step};
+use super::translator::Translator;
 use crate::error::Result;
 use crate::state::State;
+use limitgate_gate::Doubt;
 use limitgate_gate::symbol::Shape;
 use limitgate_globex::SecurityId;
 use limitgate_globex::channels::Channels;
 use limitgate_globex::mdp::{ChannelId, Sequencer};
+use limitgate_market::channels::ChannelNews;
 use limitgate_market::{News, Time};
 use serde::Serialize;
 use std::net::SocketAddr;
@@ -23,8 +26,19 @@ pub enum Health {
     Waiting,
     /// Something is missing, and a whole loop of snapshots has not come since.
     Recovering,
-    /// Two heartbeats have been missed.
+    /// A heartbeat has been missed, or a snapshot has shown packets that have not come.
     Silent,
+    /// Its packets are waiting to be read.
+    Behind,
+    /// Its packets' times contradict the clock.
+    Mistimed,
+}
+
+impl Health {
+    /// Whether the channel's instruments can be judged.
+    pub fn is_sound(self) -> bool {
+        matches!(self, Self::Whole | Self::Waiting)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +46,7 @@ pub struct ChannelState {
     pub health: Health,
     /// The number of the packet that is due, once one has been read.
     pub next_packet: Option<u32>,
-    /// How often both feeds have lost the same packets.
+    /// How often both feeds have lost the same packets, or the kernel has dropped some.
     pub losses: u64,
 }
 
@@ -45,30 +59,28 @@ impl Translator {
     /// The clock runs `speed` times as fast as real time.
     pub fn join(&mut self, channels: &[ChannelId], speed: u32, out: &mut Output) -> Result<()> {
         self.is_live = true;
+        // The journal may end in a gap or a wait of the last run's.
+        [News::QuotesKnown, News::Waiting(false)].into_iter().try_for_each(|news| out.news("", news))?;
         for &id in channels {
-            let sequencer = Sequencer::joined(out.time.0, speed);
-            self.channels.insert(id, Channel { sequencer, is_joining: true, ..Channel::default() });
+            let mut reading = self.reading(id, out)?;
+            (reading.channel.sequencer, reading.channel.is_resuming) =
+                (Sequencer::joined(reading.out.time.0, speed), true);
+            reading.tell(ChannelNews::Unseen(None))?;
+            reading.lose(0, Doubt::Joined)?;
         }
-        // The journal may end in a wait of the last run's.
-        out.news("", News::Waiting(false))?;
-        self.doubt(out)
+        self.tell_doubts(out)
     }
 
-    /// Takes a packet. Call [`settle`](Self::settle) once every socket has had its turn.
+    /// Takes a packet, which is not read unless it `is_timely`: sent at about the time that the clock shows.
+    /// Call [`settle`](Self::settle) once every socket has had its turn.
     #[inline]
-    pub fn hear(&mut self, to: SocketAddr, packet: &[u8], out: &mut Output) -> Result<()> {
-        self.datagram(to, packet, out)
+    pub fn hear(&mut self, to: SocketAddr, packet: &[u8], is_timely: bool, out: &mut Output) -> Result<()> {
+        self.datagram(to, packet, is_timely, out)
     }
 
     /// Ends the waits that are over, and tells the market of any change in how far the feed can be trusted.
     pub fn settle(&mut self, out: &mut Output) -> Result<()> {
-        let now = out.time;
-        if now < self.deadline {
-            return self.tell_doubts(out);
-        }
-        self.on_every_channel(out, |sequencer, steps| {
-            sequencer.expire(now.0, &mut |next| steps.push(step(next)))
-        })
+        if out.time < self.deadline { self.tell_doubts(out) } else { self.expire(out) }
     }
 
     /// When [`settle`](Self::settle) next has something to do.
@@ -76,27 +88,29 @@ impl Translator {
         self.deadline
     }
 
-    /// Whether the market has been told that the feed is in doubt.
-    pub fn has_gap(&self) -> bool {
-        self.has_gap
+    /// Takes `count` packets after the channel's last for lost. The next packet shows how many really are.
+    pub fn lose(&mut self, id: ChannelId, count: u32, out: &mut Output) -> Result<()> {
+        let mut reading = self.reading(id, out)?;
+        let last_lost = reading.channel.last_packet.saturating_add(count);
+        reading.channel.sequencer.give_up_to(last_lost);
+        (reading.channel.is_resuming, reading.channel.losses) = (true, reading.channel.losses + 1);
+        reading.lose(last_lost, Doubt::Lost)
     }
 
-    /// Puts every channel in doubt until its next loop of snapshots.
-    pub fn doubt(&mut self, out: &mut Output) -> Result<()> {
-        self.channels.values_mut().for_each(|channel| channel.freshness.lose(channel.last_packet));
-        self.tell_doubts(out)
+    /// Says whether the channel's packets are waiting in a socket.
+    pub fn set_behind(&mut self, id: ChannelId, is_behind: bool) {
+        self.channels.entry(id).and_modify(|channel| channel.is_behind = is_behind);
     }
 
     pub fn channel_state(&self, id: ChannelId) -> Option<ChannelState> {
-        let Channel { sequencer, freshness, losses, .. } = self.channels.get(&id)?;
-        let health = if sequencer.is_silent() {
-            Health::Silent
-        } else if freshness.has_loss() {
-            Health::Recovering
-        } else if sequencer.is_waiting() {
-            Health::Waiting
-        } else {
-            Health::Whole
+        let channel @ Channel { sequencer, freshness, losses, .. } = self.channels.get(&id)?;
+        let health = match channel.unseen() {
+            Some(Doubt::Mistimed) => Health::Mistimed,
+            Some(Doubt::Behind) => Health::Behind,
+            Some(_) => Health::Silent,
+            None if freshness.has_loss() => Health::Recovering,
+            None if sequencer.is_waiting() => Health::Waiting,
+            None => Health::Whole,
         };
         Some(ChannelState { health, next_packet: sequencer.expected(), losses: *losses })
     }

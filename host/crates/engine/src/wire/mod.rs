@@ -5,6 +5,7 @@ mod channel;
 mod instruments;
 mod live;
 mod output;
+mod packets;
 mod translator;
 mod unread;
 mod updates;

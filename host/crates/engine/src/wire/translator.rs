@@ -1,9 +1,10 @@
 //! Stands between the inputs and the engine. It follows each channel's sequence, and tells the market
 //! when the feed is in doubt.
 
-use super::channel::{Freshness, Part};
+use super::channel::Channel;
 use super::instruments::Instruments;
 use super::output::Output;
+use super::packets::Reading;
 use super::unread::Unread;
 use super::updates::Updates;
 use crate::error::{Error, Result};
@@ -11,47 +12,16 @@ use crate::event::{Event, Id, Kind, Place, Wire};
 use crate::state::State;
 use crate::symbols::{Symbol, Symbols};
 use limitgate_abi::record::Notice;
-use limitgate_gate::Side;
+use limitgate_gate::Doubt;
 use limitgate_globex::channels::Channels;
-use limitgate_globex::mdp::{
-    self, ChannelId, Feeds, Header, Route, Scope, Sequenced, Sequencer, Snapshot, Update,
-};
+use limitgate_globex::mdp::{self, ChannelId, Feeds, Header, Route};
 use limitgate_globex::{Directory, SecurityId};
+use limitgate_market::channels::{ChannelListing, ChannelNews};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_market::{News, Time};
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::net::SocketAddr;
-
-#[derive(Default)]
-pub(super) struct Channel {
-    pub sequencer: Sequencer,
-    pub freshness: Freshness,
-    pub last_packet: u32,
-    /// It has been joined live, and its first packet has not come yet.
-    pub is_joining: bool,
-    pub losses: u64,
-}
-
-/// A step in a channel's sequence, with its packet decoded.
-pub(super) enum Step {
-    Packet(u32, Vec<Update>),
-    Gap { resumes_at: u32 },
-    NewWeek,
-}
-
-pub(super) fn step(sequenced: Sequenced) -> Step {
-    match sequenced {
-        Sequenced::Packet { number, bytes } => Step::Packet(number, decoded(bytes)),
-        Sequenced::Gap { resumes_at } => Step::Gap { resumes_at },
-        Sequenced::NewWeek => Step::NewWeek,
-    }
-}
-
-fn decoded(packet: &[u8]) -> Vec<Update> {
-    let mut updates = Vec::new();
-    mdp::decode(packet, &mut |update| updates.push(update));
-    updates
-}
 
 pub struct Translator {
     pub(super) feeds: Feeds,
@@ -60,7 +30,7 @@ pub struct Translator {
     /// Packets come straight from sockets, whose reader alone says when a wait is over.
     pub(super) is_live: bool,
     /// What the market was last told.
-    pub(super) has_gap: bool,
+    has_gap: bool,
     is_waiting: bool,
     /// The earliest of the channels' deadlines.
     pub(super) deadline: Time,
@@ -141,8 +111,8 @@ impl Translator {
     pub fn finish(&mut self, events: &mut Vec<Event>, symbols: &mut Symbols) -> Result<(), (Place, Error)> {
         let (time, place) = self.last;
         let out = &mut Output { events, symbols, time, place };
-        self.on_every_channel(out, |sequencer, steps| {
-            sequencer.flush(time.0, &mut |next| steps.push(step(next)))
+        self.on_every_channel(out, |reading| {
+            reading.follow(|sequencer, mut out| sequencer.flush(time.0, &mut out))
         })
         .map_err(|error| (place, error))
     }
@@ -166,21 +136,22 @@ impl Translator {
     #[inline]
     fn take(&mut self, mut event: Event, out: &mut Output) -> Result<()> {
         while self.deadline <= event.time && !self.is_live {
-            let due = self.deadline;
-            out.time = due;
-            self.on_every_channel(out, |sequencer, steps| {
-                sequencer.expire(due.0, &mut |next| steps.push(step(next)))
-            })?;
+            out.time = self.deadline;
+            self.expire(out)?;
             out.time = event.time;
         }
         match event.kind {
             Kind::Datagram(datagram) => {
-                self.datagram(datagram.to(), datagram.bytes(), out)?;
+                self.datagram(datagram.to(), datagram.bytes(), true, out)?;
                 return self.tell_doubts(out);
             }
             Kind::Wire(wire) => return self.wire(*wire, out),
             Kind::Watch | Kind::News(News::Define(_)) => return self.name(event, out),
-            Kind::News(News::Restore) => self.restore(event.id.number(), out.time),
+            Kind::News(News::Restore) => {
+                self.restore(event.id.number(), out.time);
+                out.events.push(event);
+                return self.tell_doubts(out);
+            }
             _ => event.symbol = self.introduce(event.symbol, out)?,
         }
         out.events.push(event);
@@ -241,7 +212,7 @@ impl Translator {
         for channel in self.channels.values_mut() {
             channel.sequencer.restore(now.0, next_packet);
             channel.freshness.restore();
-            channel.is_joining = false;
+            channel.is_resuming = false;
         }
         self.has_gap = false;
         self.updates.unread_futures.clear();
@@ -253,160 +224,103 @@ impl Translator {
             Wire::Frame { .. } => return Ok(()),
             // The next packet would show the gap, but there may be none before the next order.
             Wire::Damaged { to } => {
-                if let Some(channel) = self.feeds.incremental(to).and_then(|id| self.channels.get_mut(&id)) {
-                    channel.freshness.lose(channel.last_packet.saturating_add(1));
+                if let Some(id) = self.feeds.incremental(to) {
+                    let mut reading = self.reading(id, out)?;
+                    reading.lose(reading.channel.last_packet.saturating_add(1), Doubt::Lost)?;
                 }
             }
         }
         self.tell_doubts(out)
     }
 
-    pub(super) fn datagram(&mut self, to: SocketAddr, bytes: &[u8], out: &mut Output) -> Result<()> {
+    /// The market is told what `config.xml` says of a channel when it is first met.
+    #[inline]
+    pub(super) fn reading<'a, 'b>(
+        &'a mut self,
+        id: ChannelId,
+        out: &'a mut Output<'b>,
+    ) -> Result<Reading<'a, 'b>> {
+        let channel = match self.channels.entry(id) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                out.news(
+                    "",
+                    News::Channel(id, ChannelNews::Lists(listing(self.feeds.channels(), id).into())),
+                )?;
+                new.insert(Channel::default())
+            }
+        };
+        Ok(Reading { id, channel, updates: &mut self.updates, out })
+    }
+
+    /// A packet that `is_timely` was sent at about the time that the clock shows. No other is read.
+    pub(super) fn datagram(
+        &mut self,
+        to: SocketAddr,
+        bytes: &[u8],
+        is_timely: bool,
+        out: &mut Output,
+    ) -> Result<()> {
+        let is_live = self.is_live;
         match (self.feeds.route(to, bytes), Header::of(bytes)) {
-            (Route::Idle, _) => {}
+            (Route::Idle, _) => Ok(()),
             (Route::Sequence { channel: id, starts_afresh }, Some(header)) => {
-                let (channel, mut steps) = (self.channels.entry(id).or_default(), Vec::new());
+                let mut reading = self.reading(id, out)?;
                 if starts_afresh {
-                    *channel = Channel::default();
+                    *reading.channel = Channel::default();
+                    reading.tell(ChannelNews::Recovered)?;
                 }
-                if channel.sequencer.take_if_next(out.time.0, header) {
-                    return self.packet(id, header.number, bytes, out);
+                if is_live && !reading.channel.sequencer.has_read(header) {
+                    reading.channel.is_mistimed = !is_timely;
                 }
-                channel.sequencer.push(out.time.0, header, bytes, &mut |next| steps.push(step(next)));
-                steps.into_iter().try_for_each(|step| self.follow(id, step, out))?;
+                if is_timely { reading.incremental(header, bytes) } else { Ok(()) }
             }
-            (Route::Loop { channel }, _) => {
-                for update in decoded(bytes) {
-                    match update {
-                        Update::Snapshot(snapshot) => self.snapshot(channel, &snapshot, out)?,
-                        Update::Fault => self.updates.count_unread(Unread::UnsoundLoop),
-                        update => self.updates.mdp(update, out)?,
-                    }
-                }
+            (Route::Loop { channel: id }, _) => {
+                let mut reading = self.reading(id, out)?;
+                reading.channel.is_mistimed = !is_timely;
+                if is_timely { reading.looped(bytes, is_live) } else { Ok(()) }
             }
-            _ => self.updates.count_unread(Unread::NotMdp),
+            _ => {
+                self.updates.count_unread(Unread::NotMdp);
+                Ok(())
+            }
         }
-        Ok(())
     }
 
     pub(super) fn on_every_channel(
         &mut self,
         out: &mut Output,
-        act: impl Fn(&mut Sequencer, &mut Vec<Step>),
+        act: impl Fn(&mut Reading) -> Result<()>,
     ) -> Result<()> {
-        for id in self.channels.keys().copied().collect::<Vec<_>>() {
-            let mut steps = Vec::new();
-            act(&mut self.channels.entry(id).or_default().sequencer, &mut steps);
-            steps.into_iter().try_for_each(|step| self.follow(id, step, out))?;
+        for (&id, channel) in &mut self.channels {
+            act(&mut Reading { id, channel, updates: &mut self.updates, out })?;
         }
         self.tell_doubts(out)
     }
 
-    fn follow(&mut self, id: ChannelId, step: Step, out: &mut Output) -> Result<()> {
-        let channel = self.channels.entry(id).or_default();
-        let (number, updates) = match step {
-            Step::Packet(number, updates) => (number, updates),
-            Step::Gap { resumes_at } => {
-                channel.freshness.lose(resumes_at.saturating_sub(1));
-                channel.losses += 1;
-                return self.tell_loss(out);
-            }
-            Step::NewWeek => {
-                channel.freshness = Freshness::default();
-                return Ok(());
-            }
-        };
-        self.begin_packet(id, number, out)?;
-        updates.into_iter().try_for_each(|update| self.update(id, number, update, out))
+    /// Ends the waits that are over at the output's time.
+    pub(super) fn expire(&mut self, out: &mut Output) -> Result<()> {
+        let now = out.time.0;
+        self.on_every_channel(out, |reading| {
+            reading.follow(|sequencer, mut out| sequencer.expire(now, &mut out))
+        })
     }
 
-    /// Takes a packet that has come in its turn, as nearly all do, with no copy and no allocation.
-    #[inline]
-    fn packet(&mut self, id: ChannelId, number: u32, bytes: &[u8], out: &mut Output) -> Result<()> {
-        let mut outcome = self.begin_packet(id, number, out);
-        mdp::decode(bytes, &mut |update| {
-            if outcome.is_ok()
-                && let Err(error) = self.update(id, number, update, out)
-            {
-                outcome = Err(error);
-            }
-        });
-        outcome
-    }
-
-    #[inline]
-    fn begin_packet(&mut self, id: ChannelId, number: u32, out: &mut Output) -> Result<()> {
-        let Some(channel) = self.channels.get_mut(&id) else { return Ok(()) };
-        channel.last_packet = number;
-        let has_missed = std::mem::take(&mut channel.is_joining) && !channel.freshness.begin_at(number);
-        if has_missed { self.tell_loss(out) } else { Ok(()) }
-    }
-
-    #[inline(always)]
-    fn update(&mut self, id: ChannelId, number: u32, update: Update, out: &mut Output) -> Result<()> {
-        let Some(Channel { freshness, .. }) = self.channels.get_mut(&id) else { return Ok(()) };
-        match update {
-            Update::Top { security, side, .. } => freshness.note_change(security, part_of(side), number),
-            Update::Limits { security, .. } => freshness.note_change(security, Part::Limits, number),
-            Update::Status { scope: Scope::Security(security), .. } => {
-                freshness.note_change(security, Part::Status, number)
-            }
-            Update::Status { .. } => freshness.note_group_status(number),
-            Update::Fault => {
-                freshness.lose(number);
-                if self.is_live {
-                    self.tell_loss(out)?;
-                }
-            }
-            _ => {}
-        }
-        self.updates.mdp(update, out)
-    }
-
-    fn snapshot(&mut self, id: ChannelId, snapshot: &Snapshot, out: &mut Output) -> Result<()> {
-        let (freshness, security) = (&mut self.channels.entry(id).or_default().freshness, snapshot.security);
-        let tops = [(Side::Buy, snapshot.bid), (Side::Sell, snapshot.offer)]
-            .map(|(side, top)| (part_of(side), Some(Update::Top { security, side, top })));
-        let limits = snapshot.low.or(snapshot.high).map(|_| Update::Limits {
-            security,
-            low: snapshot.low,
-            high: snapshot.high,
-        });
-        let status = snapshot.phase.map(|phase| Update::Status { scope: Scope::Security(security), phase });
-        let parts = [(Part::Limits, limits), (Part::Status, status)].into_iter().chain(tops);
-        let current: Vec<_> = parts
-            .filter(|&(part, _)| freshness.is_current(snapshot, part))
-            .filter_map(|(_, update)| update)
-            .collect();
-        freshness.note_snapshot(snapshot);
-        let references =
-            snapshot.references.iter().map(|&reference| Update::Reference { security, reference });
-        references.chain(current).try_for_each(|update| self.updates.mdp(update, out))
-    }
-
-    /// A live market is told of each loss, even within a gap, since each puts the feed's limits in doubt.
-    fn tell_loss(&mut self, out: &mut Output) -> Result<()> {
-        self.has_gap &= !self.is_live;
-        self.tell_gap(out)
-    }
-
-    fn tell_gap(&mut self, out: &mut Output) -> Result<()> {
-        if std::mem::replace(&mut self.has_gap, true) { Ok(()) } else { out.news("", News::Gap) }
-    }
-
-    /// Tells the market of any change in how far the feed can be trusted.
+    /// Tells the market of any change in how far the feed can be trusted. A capture may have been cut or
+    /// filtered, so its silence is only a wait.
     pub(super) fn tell_doubts(&mut self, out: &mut Output) -> Result<()> {
-        let (mut has_gap, mut is_waiting) = (!self.updates.unread_futures.is_empty(), false);
+        let (has_gap, mut is_waiting) = (!self.updates.unread_futures.is_empty(), false);
         self.deadline = Time::NEVER;
-        for Channel { sequencer, freshness, .. } in self.channels.values() {
-            has_gap |= freshness.has_loss() || sequencer.is_silent();
-            is_waiting |= sequencer.is_waiting();
+        for (&id, channel) in &mut self.channels {
+            let (unseen, sequencer) = (channel.unseen(), &channel.sequencer);
+            is_waiting |= sequencer.is_waiting() || (unseen.is_some() && !self.is_live);
             self.deadline = self.deadline.min(sequencer.deadline().map_or(Time::NEVER, Time));
+            if self.is_live && std::mem::replace(&mut channel.told, unseen) != unseen {
+                out.news("", News::Channel(id, ChannelNews::Unseen(unseen)))?;
+            }
         }
-        if has_gap {
-            self.tell_gap(out)?;
-        } else if std::mem::take(&mut self.has_gap) {
-            out.news("", News::Restore)?;
+        if std::mem::replace(&mut self.has_gap, has_gap) != has_gap {
+            out.news("", if has_gap { News::Gap } else { News::QuotesKnown })?;
         }
         if std::mem::replace(&mut self.is_waiting, is_waiting) == is_waiting {
             Ok(())
@@ -416,6 +330,11 @@ impl Translator {
     }
 }
 
-fn part_of(side: Side) -> Part {
-    if side == Side::Buy { Part::Bid } else { Part::Offer }
+fn listing(listed: &Channels, id: ChannelId) -> ChannelListing {
+    let own = || listed.0.iter().filter(move |channel| channel.id == id);
+    let pairs = own().flat_map(|channel| &channel.groups);
+    ChannelListing {
+        codes: pairs.flat_map(|(product, group)| [product.clone(), group.clone()]).collect(),
+        is_for_options: own().any(|channel| channel.is_for_options()),
+    }
 }

@@ -236,6 +236,7 @@ impl Record<'_> {
         // A spread has no limits. An outright with none is one whose limits are not known.
         let known = low.or(high).is_some() || matches!(defined.class, b'S' | b'T' | b'M');
         let definition = Definition {
+            channel: None,
             limits: known.then(|| Limits::new(low.unwrap_or(Price::MIN), high.unwrap_or(Price::MAX))),
             as_of: Time::new(defined.as_of).unwrap_or(self.time).min(self.time),
             tick: Points::try_from(Price::from_nanos(defined.tick)).ok(),

@@ -126,5 +126,6 @@ fn instrument(id: SecurityId, symbol: &str, definition: &Definition) -> Instrume
         limits: definition.limits,
         expiry: definition.expiry.map(|expiry| expiry.0),
         updated: definition.as_of.0,
+        channel: definition.channel,
     }
 }

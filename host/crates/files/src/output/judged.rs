@@ -3,7 +3,7 @@
 use super::text::json_string;
 use compact_str::CompactString;
 use limitgate_engine::{Batch, Event};
-use limitgate_gate::{Entry, Limits, Price, Side, Slot, Verdict};
+use limitgate_gate::{Doubt, Entry, Limits, Price, Side, Slot, Verdict};
 use limitgate_market::Time;
 use limitgate_market::time::TimeWriter;
 use serde_json::{Value, json};
@@ -38,13 +38,17 @@ pub struct Judged {
     pub stop: Option<Price>,
     /// That of the table which judged it.
     pub generation: u64,
+    /// Why it was refused, where the verdict has more than one cause.
+    pub cause: Option<&'static str>,
+    /// Who sent it: an operator's id, or a Unix user.
+    pub trader: CompactString,
 }
 
 impl Judged {
     /// An order of which nothing is known but its verdict.
     #[inline]
     pub fn new(time: Time, verdict: Verdict, session: Arc<str>, generation: u64) -> Self {
-        let (id, symbol, limits, side, price, qty, stop) = Default::default();
+        let (id, symbol, limits, side, price, qty, stop, cause, trader) = Default::default();
         Self {
             time,
             event: "order",
@@ -58,6 +62,8 @@ impl Judged {
             qty,
             stop,
             generation,
+            cause,
+            trader,
         }
     }
 
@@ -69,6 +75,12 @@ impl Judged {
             id: event.id.text(),
             symbol: batch.symbols.name(event.symbol).into(),
             limits: limits(batch, slot),
+            cause: batch
+                .state
+                .entry(slot)
+                .and_then(Entry::stale)
+                .filter(|_| verdict == Verdict::Stale)
+                .map(Doubt::words),
             side,
             price,
             qty,
@@ -79,10 +91,12 @@ impl Judged {
     /// Its row of the verdicts file.
     pub fn json(&self) -> Value {
         let ((verdict, reason), [low, high]) = (columns(self.verdict), Limits::sides(self.limits));
-        json!({
+        let mut row = json!({
             "time": self.time.to_string(), "event": self.event, "id": self.id, "symbol": self.symbol,
             "verdict": verdict, "reason": reason, "low": low, "high": high,
-        })
+        });
+        self.cause.into_iter().for_each(|cause| row["error"] = cause.into());
+        row
     }
 
     /// Appends [`json`](Self::json) as a line, with no allocation.
@@ -110,6 +124,10 @@ impl Judged {
                 out.push(b'"');
             }
         }
+        if let Some(cause) = self.cause {
+            key("error", out);
+            json_string(cause, out);
+        }
         out.extend_from_slice(b"}\n");
     }
 }
@@ -126,7 +144,7 @@ mod tests {
             ("\"\\\u{1b}\u{7f}\u{202e}é", Verdict::Halted, None),
         ] {
             let (mut line, plain) = (Vec::new(), Judged::new(Time(1 << 60), verdict, Arc::default(), 0));
-            let judged = Judged { id: id.into(), limits, ..plain };
+            let judged = Judged { id: id.into(), limits, cause: limits.is_none().then_some("why"), ..plain };
             judged.write_json(&mut TimeWriter::default(), &mut line);
             assert_eq!(String::from_utf8(line).unwrap(), json_line(&judged.json()));
         }

@@ -2,7 +2,7 @@
 
 use super::framing::Message;
 use super::update::Sort;
-use crate::bytes::{field, i64_at, text, u8_at, u32_at};
+use crate::bytes::{field, i64_at, text, u8_at, u16_at, u32_at};
 use crate::instrument::{Class, Code, Instrument};
 use crate::units::{DisplayFactor, Places, WirePrice};
 use limitgate_gate::Price;
@@ -11,6 +11,7 @@ use limitgate_gate::Price;
 const LOOP_LENGTH: usize = 1;
 const UPDATE_ACTION: usize = 5;
 const LAST_UPDATE_TIME: usize = 6;
+const CHANNEL: usize = 15;
 const GROUP: usize = 23;
 const ASSET: usize = 29;
 const SYMBOL: usize = 35;
@@ -67,6 +68,7 @@ pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrumen
         factor: DisplayFactor::new(Price::from_nanos(WirePrice::mantissa(price(at.factor)))),
         expiry: if u8_at(root, UPDATE_ACTION) == b'D' { Some(updated) } else { expiry },
         updated,
+        channel: Some(u16_at(root, CHANNEL) as u32).filter(|&channel| channel != 0),
         ..Instrument::default()
     };
     instrument.set_wire_prices(price(at.tick), price(at.low), price(at.high));

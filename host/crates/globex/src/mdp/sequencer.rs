@@ -10,8 +10,12 @@ use std::time::Duration;
 
 /// How long a packet that one feed has lost may take to come on the other.
 pub const GAP_WAIT: Duration = Duration::from_millis(10);
-/// An idle feed sends a heartbeat every 30 seconds. It is silent once it has missed two.
-pub const SILENCE: Duration = Duration::from_secs(65);
+/// An idle feed sends a heartbeat every 30 seconds. A live one is silent once it has missed one.
+pub const SILENCE: Duration = Duration::from_secs(32);
+/// A capture may have been filtered, so it must miss two.
+const CAPTURE_SILENCE: Duration = Duration::from_secs(65);
+/// How long a packet may take to come once a snapshot has taken account of it.
+const SNAPSHOT_LEAD: Duration = Duration::from_millis(50);
 /// The most packets that wait behind a missing one.
 const MOST_HELD: usize = 16_384;
 
@@ -39,7 +43,13 @@ pub struct Sequencer {
     is_silent: bool,
     /// `expected` was given by a user, and no packet has borne it out yet.
     is_unconfirmed: bool,
-    /// How many times as fast as real time the clock runs, if it is a rehearsal's.
+    /// The last packet that has been read or given up, or that came before the feed was joined.
+    accounted_for: Option<u32>,
+    /// A later packet that a snapshot has taken account of, and when that snapshot came.
+    awaited: Option<(u32, i64)>,
+    /// That packet is overdue.
+    is_trailing: bool,
+    /// How many times as fast as real time the clock runs. `None` for a capture.
     speed: Option<u32>,
 }
 
@@ -66,9 +76,10 @@ impl Sequencer {
         !self.held.is_empty()
     }
 
-    /// Nothing has been read for [`SILENCE`]. It ends with the next packet that is read.
+    /// Nothing has been read for [`SILENCE`], or a snapshot has shown packets that have not come.
+    #[inline]
     pub fn is_silent(&self) -> bool {
-        self.is_silent
+        self.is_silent || self.is_trailing
     }
 
     /// When [`expire`](Self::expire) next has something to do.
@@ -76,15 +87,49 @@ impl Sequencer {
     pub fn deadline(&self) -> Option<i64> {
         match self.held.first_key_value() {
             Some((_, &(arrived, _))) => Some(self.after(arrived, GAP_WAIT)),
-            None => self.last_read.filter(|_| !self.is_silent).map(|time| self.after(time, SILENCE)),
+            None => [self.silent_at(), self.trailing_at()].into_iter().flatten().min(),
         }
+    }
+
+    #[inline]
+    fn silent_at(&self) -> Option<i64> {
+        let silence = if self.speed.is_some() { SILENCE } else { CAPTURE_SILENCE };
+        self.last_read.filter(|_| !self.is_silent).map(|time| self.after(time, silence))
+    }
+
+    #[inline]
+    fn trailing_at(&self) -> Option<i64> {
+        self.awaited.filter(|_| !self.is_trailing).map(|(_, since)| self.after(since, SNAPSHOT_LEAD))
     }
 
     /// Gives up a missing packet whose time is over, or finds that the feed is silent.
     pub fn expire(&mut self, now: i64, out: &mut impl FnMut(Sequenced)) {
-        while self.deadline().is_some_and(|deadline| deadline <= now) {
-            if self.is_waiting() { self.skip_gap(now, out) } else { self.is_silent = true }
+        while self.is_waiting() && self.deadline().is_some_and(|deadline| deadline <= now) {
+            self.skip_gap(now, out);
         }
+        if !self.is_waiting() {
+            self.is_silent |= self.silent_at().is_some_and(|time| time <= now);
+            self.is_trailing |= self.trailing_at().is_some_and(|time| time <= now);
+        }
+    }
+
+    /// Takes a live snapshot's word that the packets up to `number` have been sent.
+    pub fn expect_packet(&mut self, now: i64, number: u32) {
+        if number > *self.accounted_for.get_or_insert(number) {
+            self.awaited.get_or_insert((number, now));
+        }
+    }
+
+    /// The packets up to `number` are known to be lost, so none of them is waited for.
+    pub fn give_up_to(&mut self, number: u32) {
+        (self.accounted_for, self.awaited, self.is_trailing) = (Some(number), None, false);
+    }
+
+    /// Whether the packet is only the other feed's copy of one that has been read.
+    pub fn has_read(&self, header: Header) -> bool {
+        !self.is_silent
+            && header.sent <= self.last_sent
+            && self.expected.is_some_and(|expected| header.number < expected)
     }
 
     /// Gives up every missing packet, as when a capture ends.
@@ -94,9 +139,12 @@ impl Sequencer {
         }
     }
 
-    /// Takes a user's word that all is well, and perhaps for the number of the next packet.
+    /// Takes a user's word that all is well, and perhaps for the number of the next packet. Only a packet
+    /// ends the silence of a live feed.
     pub fn restore(&mut self, now: i64, next: Option<u32>) {
-        (self.is_silent, self.last_read) = (false, self.last_read.map(|_| now));
+        if self.speed.is_none() {
+            (self.is_silent, self.last_read) = (false, self.last_read.map(|_| now));
+        }
         if next.is_some() {
             (self.expected, self.is_unconfirmed) = (next, true);
             self.held.clear();
@@ -128,6 +176,7 @@ impl Sequencer {
                 return;
             }
             self.held.clear();
+            self.give_up_to(header.number);
             let is_first = header.number as usize == FIRST_PACKET;
             out(if is_first { Sequenced::NewWeek } else { Sequenced::Gap { resumes_at: header.number } });
         }
@@ -147,7 +196,10 @@ impl Sequencer {
     fn read(&mut self, now: i64, header: Header, bytes: &[u8], out: &mut impl FnMut(Sequenced)) {
         (self.expected, self.last_sent, self.last_read) =
             (Some(header.number.wrapping_add(1)), header.sent, Some(now));
-        (self.is_silent, self.is_unconfirmed) = (false, false);
+        (self.is_silent, self.is_unconfirmed, self.accounted_for) = (false, false, Some(header.number));
+        if self.awaited.is_some_and(|(number, _)| number <= header.number) {
+            self.give_up_to(header.number);
+        }
         out(Sequenced::Packet { number: header.number, bytes });
     }
 
@@ -218,13 +270,26 @@ mod tests {
     }
 
     #[test]
-    fn silence_lasts_from_the_second_missed_heartbeat_to_the_next_packet() {
-        let mut sequencer = Sequencer::default();
-        run(&mut sequencer, &[(0, 7, 1)]);
-        for (time, is_silent) in [(64_999, false), (65_000, true)] {
-            sequencer.expire(time * MILLISECOND, &mut |step| panic!("{step:?}"));
-            assert_eq!(sequencer.is_silent(), is_silent);
+    fn silence_lasts_from_the_first_missed_heartbeat_to_the_next_packet_or_in_a_capture_from_the_second() {
+        for (mut sequencer, silent_at) in [(Sequencer::joined(0, 1), 32_000), (Sequencer::default(), 65_000)]
+        {
+            run(&mut sequencer, &[(0, 7, 1)]);
+            for (time, is_silent) in [(silent_at - 1, false), (silent_at, true)] {
+                sequencer.expire(time * MILLISECOND, &mut |step| panic!("{step:?}"));
+                assert_eq!(sequencer.is_silent(), is_silent);
+            }
+            assert_eq!((run(&mut sequencer, &[(90_000, 8, 2)]), sequencer.is_silent()), ("8".into(), false));
         }
-        assert_eq!((run(&mut sequencer, &[(90_000, 8, 2)]), sequencer.is_silent()), ("8".into(), false));
+    }
+
+    #[test]
+    fn a_feed_that_a_snapshot_has_overtaken_is_silent_until_it_catches_up() {
+        let mut sequencer = Sequencer::joined(0, 1);
+        run(&mut sequencer, &[(0, 7, 1)]);
+        sequencer.expect_packet(0, 10);
+        for (time, number, is_silent) in [(49, 8, false), (50, 9, true), (51, 10, false)] {
+            run(&mut sequencer, &[(time, number, number.into())]);
+            assert_eq!(sequencer.is_silent(), is_silent, "at {time}");
+        }
     }
 }

@@ -95,6 +95,13 @@ pub struct Snapshot {
     pub references: Vec<Reference>,
 }
 
+impl Snapshot {
+    /// Whether it shows a halt or a pre-open.
+    pub fn is_paused(&self) -> bool {
+        self.phase.is_some_and(|phase| !matches!(phase, Phase::In(State::Open | State::Closed)))
+    }
+}
+
 /// What a template holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort {

@@ -1,9 +1,10 @@
 //! Where the server leaves the table for the gateway's threads, which read it with no lock.
 
 use crate::clock::Clock;
+use crate::feed::Backlog;
 use arc_swap::{ArcSwap, Guard};
 use limitgate_engine::catalog::IdTable;
-use limitgate_gate::Verdict;
+use limitgate_gate::Doubt;
 use limitgate_market::Time;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -19,20 +20,28 @@ pub struct Board {
     /// In nanoseconds from `origin`.
     good_until: AtomicU64,
     clock: Clock,
+    /// `None` if the server hears no feed.
+    backlog: Option<Arc<Backlog>>,
 }
 
 /// The table at one instant.
 pub struct View {
     pub table: Guard<Arc<IdTable>>,
-    /// `Stale`, if the server no longer vouches for the table.
-    pub refusal: Option<Verdict>,
+    /// Why the table cannot be believed, if it cannot.
+    pub stale: Option<&'static str>,
     pub time: Time,
 }
 
 impl Board {
     /// It is stale until it is first [vouched for](Self::vouch).
-    pub fn new(clock: Clock) -> Self {
-        Self { table: ArcSwap::default(), origin: Instant::now(), good_until: AtomicU64::new(0), clock }
+    pub fn new(clock: Clock, backlog: Option<Arc<Backlog>>) -> Self {
+        Self {
+            table: ArcSwap::default(),
+            origin: Instant::now(),
+            good_until: AtomicU64::new(0),
+            clock,
+            backlog,
+        }
     }
 
     pub fn publish(&self, table: IdTable) {
@@ -43,14 +52,21 @@ impl Board {
         self.good_until.store((self.origin.elapsed() + good_for.min(LEASE)).as_nanos() as u64, Release);
     }
 
+    /// The table for an order that was read at `now`. It waits a moment if packets came before the order.
     #[inline]
     pub(super) fn view(&self, now: Instant) -> View {
+        let is_behind = self.backlog.as_ref().is_some_and(|backlog| !backlog.wait_until_read(now));
         // The lease is read first, so that the table is at least as new as the one that it is for.
-        let is_stale = now.duration_since(self.origin).as_nanos() as u64 >= self.good_until.load(Acquire);
-        View {
-            table: self.table.load(),
-            refusal: is_stale.then_some(Verdict::Stale),
-            time: self.clock.at(now),
-        }
+        let has_run_out = now.duration_since(self.origin).as_nanos() as u64 >= self.good_until.load(Acquire);
+        let stale = is_behind
+            .then(|| Doubt::Behind.words())
+            .or(has_run_out.then_some("the table of limits is not up to date"));
+        View { stale, ..self.glance(now) }
+    }
+
+    /// The table for what passes whatever it says, which waits for nothing.
+    #[inline]
+    pub(super) fn glance(&self, now: Instant) -> View {
+        View { table: self.table.load(), stale: None, time: self.clock.at(now) }
     }
 }

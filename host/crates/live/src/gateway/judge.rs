@@ -6,7 +6,7 @@ use crate::trail::TrailSender;
 use compact_str::{CompactString, format_compact};
 use limitgate_engine::catalog::Found;
 use limitgate_files::output::judged::Judged;
-use limitgate_gate::{Limits, Order, Price, Side, Slot, Verdict};
+use limitgate_gate::{Doubt, Limits, Order, Price, Side, Slot, Verdict};
 use limitgate_globex::ilink::frames::stop_price;
 use limitgate_globex::ilink::layout::{header, mass_quote};
 use limitgate_globex::ilink::quotes::{Kept, MassQuote, QuoteEntry};
@@ -28,6 +28,8 @@ pub struct Refusal {
     /// The price that is outside the limits, if one is.
     price: Option<Price>,
     limits: Option<Limits>,
+    /// The words for a verdict that has more than one cause.
+    cause: Option<&'static str>,
     time: Time,
 }
 
@@ -36,6 +38,7 @@ impl Display for Refusal {
         let (symbol, [low, high]) = (&self.symbol, Limits::sides(self.limits));
         write!(out, "limitgate {}: ", self.verdict.name())?;
         match (self.verdict, self.price.zip(low), self.price.zip(high)) {
+            _ if let Some(cause) = self.cause => out.write_str(cause),
             (Verdict::BelowLimit, Some((price, low)), _) => {
                 write!(out, "{symbol} at {price} is under its lower limit of {low}")
             }
@@ -50,7 +53,6 @@ impl Display for Refusal {
             (Verdict::UnknownSymbol, ..) => write!(out, "{symbol} is no instrument that the gate knows"),
             (Verdict::UnknownUnits, ..) => write!(out, "the display factor of {symbol} is not known"),
             (Verdict::Killed, ..) => out.write_str("the kill switch is thrown"),
-            (Verdict::Stale, ..) => out.write_str("the table of limits is not up to date"),
             (Verdict::Unsupported, ..) => {
                 out.write_str("this kind of message can trade, and cannot be judged")
             }
@@ -104,9 +106,9 @@ impl Judge {
 
     /// `barred` are the ids of a mass quote's entries that were refused when it was first sent.
     pub(super) fn rule<'a>(&mut self, frame: &'a [u8], barred: &[u32], now: Instant) -> Ruling<'a> {
-        let view = self.board.view(now);
         self.has_judged = true;
         if MassQuote::is_template(header::TEMPLATE.get(frame)) {
+            let view = self.board.view(now);
             return match MassQuote::parse(frame) {
                 Some(quote) => self.quote(quote, barred, &view),
                 None => self.unjudged(Verdict::Malformed, &view),
@@ -115,14 +117,14 @@ impl Judge {
         match decode(frame) {
             Request::Order { security, side, price, qty, id } => {
                 let asked = Asked { id, security, side, price, stop: stop_price(frame), qty };
-                self.order(asked, &view).map_or(Ruling::Pass, Ruling::RefuseOrder)
+                self.order(asked, &self.board.view(now)).map_or(Ruling::Pass, Ruling::RefuseOrder)
             }
             Request::Cancel { security, id } => {
-                self.cancel(id, security, None, &view);
+                self.cancel(id, security, None, &self.board.glance(now));
                 Ruling::Pass
             }
             Request::Harmless { .. } => Ruling::Pass,
-            Request::Refused(verdict) => self.unjudged(verdict, &view),
+            Request::Refused(verdict) => self.unjudged(verdict, &self.board.glance(now)),
         }
     }
 
@@ -187,7 +189,8 @@ impl Judge {
 
     /// An entry's sides stand or fall together, so each gets the verdict of the one that is refused.
     fn entry(&self, quote_id: u32, entry: &QuoteEntry, view: &View) -> Option<Refusal> {
-        let (found, security) = (view.table.find(entry.security, view.refusal), entry.security);
+        let (found, security) =
+            (view.table.find(entry.security, view.stale.map(|_| Verdict::Stale)), entry.security);
         let id = || format_compact!("{quote_id}/{}", entry.id);
         let asked = entry.sides.map(|quoted| {
             let quoted = quoted.filter(|quoted| quoted.qty != 0)?;
@@ -213,7 +216,8 @@ impl Judge {
 
     #[inline]
     fn order(&self, asked: Asked, view: &View) -> Option<Refusal> {
-        let (found, security) = (view.table.find(asked.security, view.refusal), asked.security);
+        let (found, security) =
+            (view.table.find(asked.security, view.stale.map(|_| Verdict::Stale)), asked.security);
         let checked @ (verdict, _) = check(&asked, &found);
         self.record(asked, verdict, &found, view);
         (!verdict.passes()).then(|| refusal(checked, &found, security, view))
@@ -250,7 +254,7 @@ impl Judge {
     fn unjudged(&self, verdict: Verdict, view: &View) -> Ruling<'static> {
         self.note(verdict, view, |blank| blank);
         let (symbol, price, limits) = Default::default();
-        Ruling::RefuseMessage(Refusal { verdict, symbol, price, limits, time: view.time })
+        Ruling::RefuseMessage(Refusal { verdict, symbol, price, limits, cause: None, time: view.time })
     }
 
     /// Counts a verdict. `fill` adds what is known of the order, and runs only if a trail is kept.
@@ -286,6 +290,7 @@ fn refusal(
         symbol: symbol(found, security),
         price,
         limits: found.standing.limits,
+        cause: view.stale.or(found.standing.doubt.map(Doubt::words)).filter(|_| verdict == Verdict::Stale),
         time: view.time,
     }
 }

@@ -135,6 +135,7 @@ impl Market {
     fn step_family(&mut self, leader: ProductId) {
         let (edition, now, lock) = (self.state.day.edition.clone(), self.state.now, self.state.lock(leader));
         let (rule, before_open) = (edition.rule(leader), self.before_open_times(leader));
+        let has_missed_quotes = self.state.has_missed_quotes(leader);
         let state = &mut self.state;
         let family = &mut state.families[leader.0];
         family.primary = edition.primary(&state.rulebook.calendar, leader, state.day.date, now);
@@ -143,7 +144,7 @@ impl Market {
         }
         let has_lapsed = state.day.lapse(leader).is_some_and(|at| at <= now);
         // With the quote feed in doubt, the lock is taken to hold.
-        let presumed = if state.memory.has_gap { Lock { offered: true, bid: true } } else { lock };
+        let presumed = if has_missed_quotes { Lock { offered: true, bid: true } } else { lock };
         let causes = [
             before_open.and_then(|times| family.before_open.test(times, now, lock)),
             rule.lapse.filter(|_| has_lapsed).and_then(|lapse| family.ladder.lapse(lapse.to_level)),

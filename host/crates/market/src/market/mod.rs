@@ -5,6 +5,7 @@
 //! that has nothing more to do.
 
 mod bars;
+mod channels;
 mod clock;
 mod entries;
 mod news;

@@ -2,6 +2,7 @@
 
 use super::{Market, Outdated};
 use crate::cause::Cause;
+use crate::channels::ChannelNews;
 use crate::checks;
 use crate::contracts::{ContractId, Key};
 use crate::error::Result;
@@ -45,11 +46,14 @@ impl Market {
     }
 
     /// Whether the news would leave the market as it is.
-    pub fn already_knows(&self, news: &News) -> bool {
+    pub fn already_knows(&self, news: &News, name: &str) -> bool {
         let memory = &self.state.memory;
         match news {
-            News::Gap => memory.has_gap && memory.stated_in_gap.is_empty(),
+            News::Gap => memory.has_gap,
+            News::QuotesKnown => !memory.has_gap,
             News::FeedServes(serves) => *serves == memory.feed_serves,
+            News::ClockStepped(has_stepped) => *has_stepped == memory.has_clock_stepped,
+            News::Channel(id, news) => self.knows_of_channel(*id, news, name),
             _ => false,
         }
     }
@@ -65,11 +69,7 @@ impl Market {
         match news {
             News::Band { low, high } => {
                 let name = state.full_name(name);
-                let is_awaited =
-                    memory.feed_serves && memory.has_gap && !memory.stated_in_gap.contains(&name);
-                let since = state.day.start;
-                !is_awaited
-                    && memory.feed.terms(&name).is_some_and(|terms| terms.has_band(*low, *high, since))
+                memory.feed.terms(&name).is_some_and(|terms| terms.has_band(*low, *high, state.day.start))
             }
             News::Status(stated) => {
                 let name = state.full_name(name);
@@ -109,12 +109,10 @@ impl Market {
             News::Band { low, high } => {
                 let from = self.state.feed_counts_from();
                 self.state.memory.feed.set_band(&full_name, *low, *high, now, from);
-                let memory = &mut self.state.memory;
-                if memory.feed_serves && memory.has_gap {
-                    memory.stated_in_gap.insert(full_name.clone());
-                }
                 // Its options and spreads may have had no limits until now.
-                if memory.feed_serves && matches!(self.state.listing(&full_name), Listing::Future(_)) {
+                if self.state.memory.feed_serves
+                    && matches!(self.state.listing(&full_name), Listing::Future(_))
+                {
                     self.outdate_all();
                 }
                 self.instrument_changed(&full_name);
@@ -128,7 +126,18 @@ impl Market {
             }
             News::Define(definition) => self.define(&full_name, definition),
             News::Gap => self.set_gap(true),
-            News::Restore => self.set_gap(false),
+            News::QuotesKnown => self.set_gap(false),
+            News::Restore => {
+                self.set_gap(false);
+                for (id, _) in self.channels().collect::<Vec<_>>() {
+                    self.apply_to_channel(id, &ChannelNews::Recovered, "");
+                }
+            }
+            News::Channel(id, news) => self.apply_to_channel(*id, news, &full_name),
+            News::ClockStepped(has_stepped) => {
+                self.state.memory.has_clock_stepped = *has_stepped;
+                self.all_changed(Cause::Feed);
+            }
             News::Waiting(is_waiting) => {
                 self.state.is_waiting = *is_waiting;
                 self.outdated
@@ -245,19 +254,16 @@ impl Market {
     }
 
     fn set_gap(&mut self, has_gap: bool) {
-        if !std::mem::take(&mut self.state.memory.stated_in_gap).is_empty() {
-            self.all_changed(Cause::Feed);
-        }
         if std::mem::replace(&mut self.state.memory.has_gap, has_gap) != has_gap {
             self.all_changed(Cause::Feed);
             if has_gap {
-                let (now, what) = (
-                    self.state.now.to_string(),
-                    "the quote feed lost data or fell silent, so no lock is known",
-                );
+                let (now, what) =
+                    (self.state.now.to_string(), "some quotes are missing, so no lock is known");
                 self.warn(
                     &now,
-                    format!("{now}: {what}: options are halted until it recovers, or until a restore event"),
+                    format!(
+                        "{now}: {what}: options are halted until the feed recovers, or until a restore event"
+                    ),
                 );
             }
         }

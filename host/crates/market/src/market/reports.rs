@@ -8,6 +8,7 @@ use crate::listing::Listing;
 use crate::reconcile::Source;
 use crate::time::Time;
 use crate::timeline::{self, Change, Condition, What};
+use limitgate_gate::Doubt;
 use limitgate_gate::symbol::Shape;
 
 const MOST_WARNINGS: usize = 100;
@@ -80,6 +81,12 @@ impl Market {
             _ => Source::None,
         };
         state.contracts.ids().filter(|&id| self.headline(id).is_some()).map(source).collect()
+    }
+
+    /// Why each of [`conditions`](Self::conditions) is stale, if it is.
+    pub fn doubts(&self) -> Vec<Option<Doubt>> {
+        let headlined = self.state.contracts.ids().filter(|&id| self.headline(id).is_some());
+        headlined.map(|id| self.state.contracts[id].entry.stale()).collect()
     }
 
     /// When the clock next changes something: the hours, a lapse, or the close.

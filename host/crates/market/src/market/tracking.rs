@@ -183,18 +183,22 @@ impl Market {
 
     /// The options of a series that do not share its entry, each by its full name.
     pub fn options_set_apart(&self, series: &Key) -> Vec<(&str, Entry)> {
-        let state = &self.state;
-        let apart = state
-            .memory
-            .feed
-            .set_apart(&series.name)
-            .filter(|&name| series.is_named() && !state.memory.watched.contains(name));
-        let own = |name: &str| {
-            Some(Key { name: series.name.clone(), own: Some(state.own_feed_state(name, &series.name)?) })
+        let (state, memory) = (&self.state, &self.state.memory);
+        if !series.is_named() || state.edition().feed_decides() {
+            return Vec::new();
+        }
+        let entry_of = |name: &str| {
+            let own = Some(state.own_feed_state(name, &series.name)?);
+            Some(state.entry(&Key { name: series.name.clone(), own }))
         };
-        apart
-            .filter(|_| !state.edition().feed_decides())
-            .filter_map(|name| Some((name, state.entry(&own(name)?))))
-            .collect()
+        let is_unwatched = |name: &&str| !memory.watched.contains(*name);
+        let apart = memory.feed.set_apart(&series.name).filter(is_unwatched);
+        // A loop of snapshots names every strike, and those with no terms of their own share one entry.
+        let is_plain = |name: &&str| !memory.feed.is_set_apart(&series.name, name);
+        let mut plain =
+            memory.channels.known_options(&series.name).filter(is_unwatched).filter(is_plain).peekable();
+        let shared = plain.peek().and_then(|name| entry_of(name));
+        let plain = plain.map_while(|name| Some((name, shared?)));
+        apart.filter_map(|name| Some((name, entry_of(name)?))).chain(plain).collect()
     }
 }

@@ -6,6 +6,7 @@ use limitgate_globex::mdp::ChannelId;
 use socket2::{Domain, Socket, Type};
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, UdpSocket};
+use std::sync::Arc;
 use std::time::Instant;
 
 /// What the kernel is asked to hold for each socket while the server is busy. `net.core.rmem_max` caps it.
@@ -14,9 +15,16 @@ pub const WANTED_BUFFER: usize = 8 << 20;
 pub struct FeedSocket {
     pub channel: ChannelId,
     pub feed: Feed,
-    pub socket: UdpSocket,
+    pub socket: Arc<UdpSocket>,
     pub packets: u64,
     pub last_heard: Option<Instant>,
+    /// The number in its last packet.
+    pub last_number: u32,
+    /// When it was last known to be empty, and how many packets have been read since.
+    pub emptied: Instant,
+    pub read_since: u32,
+    /// How many packets the kernel had dropped at the last look.
+    dropped: u32,
 }
 
 /// Joins every feed of the channels that the gate has a use for, with the incremental ones first.
@@ -56,7 +64,19 @@ pub fn open(listed: &Channels, wanted: &[ChannelId], interface: Option<Ipv4Addr>
                 format!("{error}{cure}"),
             )
         })?;
-        Ok(FeedSocket { channel, feed: feed.clone(), socket, packets: 0, last_heard: None })
+        let (packets, last_heard, last_number, read_since, dropped) = Default::default();
+        let (feed, socket, emptied) = (feed.clone(), socket.into(), Instant::now());
+        Ok(FeedSocket {
+            channel,
+            feed,
+            socket,
+            packets,
+            last_heard,
+            last_number,
+            emptied,
+            read_since,
+            dropped,
+        })
     };
     feeds.into_iter().map(join).collect()
 }
@@ -78,8 +98,18 @@ fn join(address: SocketAddr, interface: Ipv4Addr) -> io::Result<UdpSocket> {
 }
 
 impl FeedSocket {
+    pub fn is_incremental(&self) -> bool {
+        self.feed.kind == FeedKind::Incremental
+    }
+
+    /// How many packets the kernel has dropped since the last call, for want of room.
+    pub fn take_drops(&mut self) -> io::Result<u32> {
+        let dropped = super::ffi::dropped_packets(&self.socket)?;
+        Ok(dropped.wrapping_sub(std::mem::replace(&mut self.dropped, dropped)))
+    }
+
     /// How many bytes the kernel holds for it.
     pub fn buffer(&self) -> usize {
-        socket2::SockRef::from(&self.socket).recv_buffer_size().unwrap_or(0)
+        socket2::SockRef::from(&*self.socket).recv_buffer_size().unwrap_or(0)
     }
 }
