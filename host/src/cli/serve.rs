@@ -25,7 +25,7 @@ use std::sync::Arc;
 #[command(after_help = "Examples:
   limitgate serve --config /etc/limitgate/limitgate.toml
   limitgate serve --socket gate.sock --journal journal --channels config.xml --feed 310,311 \\
-      --gateway 127.0.0.1:9000=192.0.2.1:9000 --verdicts verdicts.csv
+      --gateway 127.0.0.1:9000=192.0.2.1:9000 --verdicts trail.csv
   limitgate serve --socket gate.sock --journal journal --shared /dev/shm/limitgate
   limitgate serve --limits limits.csv --start '2009-01-13 08:00' --speed 60
 
@@ -65,9 +65,12 @@ pub struct Arguments {
     /// Add every order and its verdict to this audit trail, as CSV, or as JSON Lines if it ends in .jsonl
     #[arg(long, value_name = "FILE")]
     verdicts: Option<PathBuf>,
-    /// Keep a journal here, and recover from it on starting
+    /// Keep a journal here, and recover from it on starting [default: ~/.local/state/limitgate, unless this is a rehearsal]
     #[arg(long, value_name = "FOLDER")]
     journal: Option<PathBuf>,
+    /// Keep no journal, so that a restart forgets the day and releases the kill switch
+    #[arg(long)]
+    no_journal: bool,
     /// Publish the table in this file, for other processes to map; put it in /dev/shm or /run
     #[arg(long, value_name = "FILE")]
     shared: Option<PathBuf>,
@@ -118,6 +121,7 @@ impl Arguments {
                 !self.card_session.is_empty() && self.choice.backend != Some(Backend::Card),
                 "--card-session needs --backend card, since software cannot take over a cable",
             ),
+            (self.no_journal && self.journal.is_some(), "--no-journal contradicts --journal; give only one"),
             (self.interface.is_some() && self.feed.is_empty(), "--interface needs --feed"),
             (
                 has_socket_options && self.order_socket.is_none(),
@@ -168,6 +172,19 @@ impl Arguments {
             .transpose()
     }
 
+    /// A rehearsal's day must not be recovered by a server on the real clock, so it has no default folder.
+    fn journal_folder(&self, clock: &Clock) -> Result<Option<PathBuf>> {
+        if self.journal.is_some() || self.no_journal || !clock.is_real() {
+            return Ok(self.journal.clone());
+        }
+        let of_service =
+            std::env::var_os("STATE_DIRECTORY").and_then(|folders| std::env::split_paths(&folders).next());
+        let usual = of_service.or_else(|| Some(dirs::state_dir()?.join("limitgate")));
+        usual.map(Some).ok_or_else(|| {
+            Error::input("this user has no home folder for the journal; give --journal or --no-journal")
+        })
+    }
+
     fn clients(&self) -> Result<Clients> {
         let mut clients = if self.socket.is_some() { Clients::new()? } else { Clients::standard()? };
         self.socket.iter().try_for_each(|path| clients.listen(Listener::for_control(path)?))?;
@@ -183,14 +200,13 @@ impl Arguments {
 pub fn run(arguments: Arguments) -> Result<()> {
     let signals = Signals::catch()?;
     arguments.check()?;
-    let Arguments {
-        journal: folder, shared, timeline, metrics, start, speed, setting, globex, choice, ..
-    } = &arguments;
+    let Arguments { shared, timeline, metrics, start, speed, setting, globex, choice, .. } = &arguments;
     let rulebook = setting.rulebook(Choices::default())?;
     let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
     let translator = globex.translator(&rulebook)?;
     let flows = arguments.flows(translator.listed_channels())?;
     // All that another server might hold is claimed before the card is wiped.
+    let folder = arguments.journal_folder(&Clock::new(*start, *speed))?;
     let journal = folder.as_deref().map(Writer::open).transpose()?;
     let publisher = shared
         .as_deref()
@@ -210,10 +226,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .transpose()?;
     let log = Log::to(std::io::stderr());
     let trail = arguments.verdicts.as_deref().map(Trail::open).transpose()?;
-    if journal.is_none() {
+    if let Some(folder) = &folder {
+        tracing::info!(event = "journal", folder = %folder.display(), "the journal is kept in this folder");
+    } else {
         let sessions =
             if arguments.gateway.is_empty() { "" } else { ", and each session must negotiate a new UUID" };
-        tracing::warn!(event = "journal", "with no --journal, a restart forgets the day{sessions}");
+        tracing::warn!(
+            event = "journal",
+            "no journal is kept, so a restart forgets the day and the kill switch{sessions}"
+        );
     }
     if let Some(metrics) = &metrics {
         tracing::info!(event = "metrics", address = %metrics.address);

@@ -105,7 +105,12 @@ fn tables(status: &Value) -> String {
     .chain(status["error"].as_str().map(str::to_owned))
     .chain(items(&status["stale"]).map(cell))
     .chain(items(&status["lacking"]).map(cell))
-    .chain(lost.map(|lost| format!("The audit trail has lost {lost} rows.")));
+    .chain(lost.map(|lost| {
+        format!(
+            "The audit trail lacks {lost} rows, of which {} wait in memory for its file.",
+            cell(&status["verdicts_waiting"])
+        )
+    }));
     let notes: String = notes.map(|note: String| format!("{}\n", printable(&note))).collect();
     [
         format!("{}\n", printable(&heading)),

@@ -33,6 +33,7 @@ mod rules;
 mod serve;
 mod server;
 mod today;
+mod trail;
 
 use std::fs;
 use std::path::PathBuf;
@@ -84,6 +85,8 @@ impl Desk {
         command
             .current_dir(self.0.path())
             .env("LIMITGATE_SYSFS", self.path("sysfs"))
+            .env("XDG_STATE_HOME", self.path("state"))
+            .env_remove("STATE_DIRECTORY")
             .env_remove("LIMITGATE_CARD");
         command.env("LIMITGATE", env!("CARGO_BIN_EXE_limitgate"));
         command

@@ -1,4 +1,4 @@
-//! Running a server: its status, its second socket, its audit trail, its settings and the rehearsal.
+//! Running a server: its status, its sockets, its settings and the rehearsal.
 
 use crate::rig::*;
 use crate::server::{Client, Server, eventually};
@@ -81,48 +81,6 @@ fn the_order_socket_takes_only_orders_cancels_and_queries() {
 }
 
 #[test]
-fn the_audit_trail_has_every_order_and_grows_across_restarts() {
-    let (desk, exchange) = (Desk::new(), exchange());
-    let server = Server::with_gateways(&desk, &[exchange.address], "--verdicts trail.csv");
-    let port = server.gateway(0).port();
-    outcome(&mut server.trader(0, 7), buy(4649, "=1+1"));
-    server.client().tell("fixing ESM5 4900").answer("sell ESM5 4649 3 b");
-    server.stop();
-    desk.shell("printf 2025-04 >>trail.csv").ok();
-    let server = Server::with_gateways(&desk, &[exchange.address], "--verdicts trail.csv");
-    server.client().answer("cancel ESM5 c");
-    server.stop();
-    let trail = desk.read("trail.csv");
-    let lines: Vec<_> = trail.lines().collect();
-    assert_eq!(
-        lines[0],
-        "time,event,id,symbol,verdict,reason,low,high,session,side,price,qty,stop,generation"
-    );
-    let parts = |line: usize| lines[line].split_once(',').unwrap().1.rsplit_once(',').unwrap();
-    assert_eq!(parts(1).0, format!("order,'=1+1,ESM5,reject,below_limit,4650,,ABC123:{port},buy,4649,1,"));
-    assert_eq!(parts(2).0, "order,b,ESM5,accept,,4550,,socket 2,sell,4649,3,");
-    assert!(parts(1).1.parse::<u64>().unwrap() < parts(2).1.parse().unwrap(), "the generation has moved on");
-    assert_eq!(
-        (lines[3], parts(4).0, lines.len()),
-        ("2025-04", "cancel,c,ESM5,accept,,4550,,socket 1,,,,", 5)
-    );
-    desk.run("serve --verdicts secdef.dat").refused(&["no audit trail"]);
-    desk.run("serve --verdicts out.csv --timeline out.csv").refused(&["named twice"]);
-}
-
-#[test]
-fn rows_that_the_disk_refuses_are_counted_and_stop_no_order() {
-    let (desk, exchange) = (Desk::new(), exchange());
-    std::os::unix::fs::symlink("/dev/full", desk.path("full.jsonl")).unwrap();
-    let server = Server::with_gateways(&desk, &[exchange.address], "--verdicts full.jsonl");
-    let mut trader = server.trader(0, 7);
-    assert_eq!([(); 3].map(|()| outcome(&mut trader, buy(4700, "a"))), ["accepted"; 3]);
-    server.await_status("/verdicts_lost", 3);
-    server.stop();
-    assert!(desk.read("log").contains(r#""event":"stopped","verdicts_lost":3"#));
-}
-
-#[test]
 fn settings_come_from_a_file_with_paths_from_its_folder_and_a_flag_overrides_its_key() {
     let desk = Desk::new();
     fs::create_dir(desk.path("etc")).unwrap();
@@ -180,4 +138,40 @@ fn the_rehearsal_refuses_each_bad_order_and_the_exchange_sees_none_of_them() {
     assert!(out.contains(&format!("The exchange received {passed}, and had to refuse 0.")), "{out}");
     assert!(out.contains("reconnects, and is sent all") && !out.contains("ended a session"), "{out}");
     desk.run("rehearse --save day").refused(&["new or empty"]);
+}
+
+#[test]
+fn on_the_real_clock_a_kill_outlasts_a_restart_unless_no_journal_is_asked_for() {
+    for (flag, gate) in [("", "killed"), ("--no-journal", "open")] {
+        let desk = Desk::new();
+        let serve = || {
+            Server::on_fake_clock(
+                &desk,
+                &format!("serve --backend software --socket sock {flag}"),
+                "2025-04-07 14:00:00",
+            )
+        };
+        let server = serve();
+        desk.run("kill --socket sock").ok();
+        drop(server);
+        assert_eq!(serve().status()["gate"], gate);
+        assert_eq!(desk.path("state/limitgate/2025-04-07.journal").exists(), flag.is_empty());
+    }
+    Desk::new().run("serve --no-journal --journal journal").refused(&["contradicts"]);
+}
+
+#[test]
+fn a_kill_gets_through_however_many_idle_clients_have_used_up_the_descriptors() {
+    for (limit, idle) in [(24, 40), (1024, 300)] {
+        let desk = Desk::new();
+        let mut command = desk.program("bash");
+        command.args(["-c", &format!("ulimit -n {limit}; exec $LIMITGATE {LIVE} --order-socket orders")]);
+        let server = Server::spawn(&desk, command);
+        let connect = |name: &str| UnixStream::connect(desk.path(name)).unwrap();
+        let clients: Vec<_> = (0..idle).flat_map(|_| ["orders", "sock"].map(connect)).collect();
+        desk.run("kill --socket sock").ok();
+        assert_eq!(server.status()["gate"], "killed");
+        drop(clients);
+        desk.run("release --socket sock").ok();
+    }
 }

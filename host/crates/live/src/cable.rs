@@ -79,7 +79,7 @@ impl Cable {
         let mut records = Vec::new();
         ledger.engine.gate.on_card(|gate| Ok(gate.card().refusals(most, &mut records)?));
         for (record, trail) in records.iter().filter_map(|record| Some((record, trail?))) {
-            trail.send(self.row(record, ledger.state(), translator));
+            trail.send(&self.row(record, ledger.state(), translator));
         }
         let unknown =
             records.iter().filter(|record| Verdict::from_code(record.verdict) == Verdict::UnknownSymbol);

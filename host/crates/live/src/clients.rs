@@ -4,6 +4,7 @@ use crate::connection::Connection;
 use crate::listener::Listener;
 use crate::protocol::{Access, Parser};
 use crate::server::Server;
+use crate::users::Users;
 use limitgate_files::{Error, Result};
 use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
@@ -17,9 +18,12 @@ use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::thread::JoinHandle;
 use std::time::Duration;
+use tracing::warn;
 
 /// For each socket, so that strategies cannot crowd out the operator.
 const MOST_CLIENTS: usize = 256;
+/// Clients leave this many descriptors for the server's own files, such as the next day's journal.
+const RESERVED_DESCRIPTORS: u64 = 2;
 const LISTENER: Token = Token(0);
 const FEED: Token = Token(1);
 const TIMER: Token = Token(2);
@@ -33,6 +37,11 @@ pub struct Clients {
     listeners: Vec<Listener>,
     connections: BTreeMap<Token, Connection>,
     last_token: Token,
+    pub(crate) users: Users,
+    /// Given up for an operator's connection when no other descriptor can be had.
+    spare: Option<OwnedFd>,
+    /// A caller could not be accepted, and the poll will not speak of it again.
+    must_retry: bool,
     /// Copies replies to standard output.
     printer: Option<JoinHandle<()>>,
 }
@@ -49,7 +58,7 @@ impl Clients {
             timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK)?,
         );
         poll.registry().register(&mut SourceFd(&timer.as_raw_fd()), TIMER, Interest::READABLE)?;
-        let (listeners, connections, printer) = Default::default();
+        let (listeners, connections, printer, users, spare, must_retry) = Default::default();
         Ok(Self {
             poll,
             events: Events::with_capacity(MOST_CLIENTS),
@@ -58,6 +67,9 @@ impl Clients {
             connections,
             last_token: TIMER,
             printer,
+            users,
+            spare,
+            must_retry,
         })
     }
 
@@ -96,7 +108,8 @@ impl Clients {
     fn add(&mut self, mut stream: mio::net::UnixStream, access: Access) -> io::Result<()> {
         self.last_token.0 += 1;
         self.poll.registry().register(&mut stream, self.last_token, Interest::READABLE)?;
-        let parser = Parser::new(access, &format!("socket {}", self.last_token.0 - TIMER.0));
+        let user = self.users.name(rustix::net::sockopt::socket_peercred(&stream)?.uid.as_raw());
+        let parser = Parser::new(access, &format!("socket {}", self.last_token.0 - TIMER.0), user);
         self.connections.insert(self.last_token, Connection::new(stream, parser));
         Ok(())
     }
@@ -117,8 +130,10 @@ impl Clients {
             }
             _ => {}
         }
+        let is_called =
+            std::mem::take(&mut self.must_retry) || self.events.iter().any(|event| event.token() == LISTENER);
+        self.listeners.iter_mut().for_each(|listener| listener.is_called |= is_called);
         for event in &self.events {
-            self.listeners.iter_mut().for_each(|listener| listener.is_called |= event.token() == LISTENER);
             self.connections
                 .get_mut(&event.token())
                 .into_iter()
@@ -128,17 +143,56 @@ impl Clients {
         Ok(self.events.iter().any(|event| event.token() == FEED))
     }
 
+    /// The operator is always let in, if need be in place of the client that has been idle longest.
     fn accept(&mut self, index: usize) {
+        if self.spare.is_none() {
+            self.spare = self.timer.try_clone().ok();
+        }
         let listener = &mut self.listeners[index];
+        listener.is_called = listener.is_called && listener.has_caller();
         if !listener.is_called {
             return;
         }
         let access = listener.access;
-        let alike = self.connections.values().filter(|connection| connection.access() == access).count();
-        match listener.socket.accept() {
-            Ok((stream, _)) if alike < MOST_CLIENTS => drop(self.add(stream, access)),
-            Ok(_) => {}
-            Err(_) => listener.is_called = false,
+        let is_crowded = self.connections.values().filter(|connection| connection.access() == access).count()
+            >= MOST_CLIENTS;
+        let has_room = !is_crowded && self.has_descriptors();
+        if !has_room && access == Access::Full {
+            self.close_idlest(is_crowded.then_some(access));
+        }
+        let mut accepted = self.listeners[index].socket.accept();
+        if accepted.is_err() && self.spare.take().is_some() {
+            accepted = self.listeners[index].socket.accept();
+        }
+        match accepted {
+            Ok((stream, _)) if has_room || access == Access::Full => drop(self.add(stream, access)),
+            Ok(_) => warn!(
+                event = "socket",
+                "a client of the order socket is turned away, since there is no room for more"
+            ),
+            Err(_) => (self.listeners[index].is_called, self.must_retry) = (false, true),
+        }
+    }
+
+    /// Whether one more client would leave the server the descriptors that it needs.
+    fn has_descriptors(&self) -> bool {
+        (0..=RESERVED_DESCRIPTORS).map(|_| self.timer.try_clone()).collect::<io::Result<Vec<_>>>().is_ok()
+    }
+
+    /// Standard input is never closed.
+    fn close_idlest(&mut self, only: Option<Access>) {
+        let is_standard = |token: Token| self.printer.is_some() && token.0 == TIMER.0 + 1;
+        let closable = self.connections.iter().filter(|&(&token, connection)| {
+            !is_standard(token)
+                && !connection.has_work()
+                && only.is_none_or(|access| connection.access() == access)
+        });
+        let idlest = closable.min_by_key(|(_, connection)| connection.last_active()).map(|(&token, _)| token);
+        if idlest.and_then(|token| self.connections.remove(&token)).is_some() {
+            warn!(
+                event = "socket",
+                "an idle client is closed, to make room for a new one; raise ulimit -n, or use fewer"
+            );
         }
     }
 

@@ -10,6 +10,7 @@ use mio::event::Event;
 use mio::net::UnixStream;
 use mio::{Interest, Registry, Token};
 use std::io::{ErrorKind, Read, Write};
+use std::time::Instant;
 
 /// So that one busy client cannot hold up the rest.
 const LINES_PER_TURN: usize = 32;
@@ -32,6 +33,8 @@ pub struct Connection {
     awaits_room: bool,
     /// It will send no more.
     has_ended: bool,
+    /// When it connected, or last sent anything.
+    last_active: Instant,
 }
 
 impl Connection {
@@ -48,11 +51,16 @@ impl Connection {
             is_ending: false,
             awaits_room: false,
             has_ended: false,
+            last_active: Instant::now(),
         }
     }
 
     pub fn access(&self) -> Access {
         self.parser.access
+    }
+
+    pub fn last_active(&self) -> Instant {
+        self.last_active
     }
 
     pub fn wake(&mut self, event: &Event) {
@@ -80,6 +88,7 @@ impl Connection {
             Err(error) if error.kind() == ErrorKind::WouldBlock => self.is_readable = false,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Ok(length @ 1..) => {
+                self.last_active = Instant::now();
                 self.received.extend_from_slice(&part[..length]);
                 self.is_readable = length == part.len() || self.is_ending;
             }

@@ -3,6 +3,7 @@
 use crate::protocol::Access;
 use limitgate_files::{Error, Result};
 use mio::net::UnixListener;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::Mode;
 use std::fs::{self, Permissions};
 use std::io;
@@ -20,6 +21,11 @@ pub struct Listener {
 }
 
 impl Listener {
+    /// Whether a client is waiting. Accepting cannot tell that once descriptors have run out.
+    pub(crate) fn has_caller(&self) -> bool {
+        poll(&mut [PollFd::new(&self.socket, PollFlags::IN)], Some(&Timespec::default())) != Ok(0)
+    }
+
     /// A socket that takes any event, and that only its owner can open.
     pub fn for_control(path: &Path) -> Result<Self> {
         Self::bind(path, Access::Full).map_err(|error| failure(path, error))

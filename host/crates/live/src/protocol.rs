@@ -1,5 +1,6 @@
 //! A client's lines (JSON objects, or CSV rows after a header), and the replies that refuse them.
 
+use compact_str::CompactString;
 use limitgate_engine::{Event, Kind};
 use limitgate_files::input::events::Events;
 use limitgate_files::input::jsonl::Objects;
@@ -50,16 +51,17 @@ impl Reply {
 #[derive(Default)]
 pub struct Parser {
     pub(crate) access: Access,
-    /// The client's name in the audit trail.
+    /// The connection's name in the audit trail, and its user's.
     pub(crate) name: Arc<str>,
+    pub(crate) user: CompactString,
     objects: Option<Objects>,
     rows: Option<Events>,
     line: u64,
 }
 
 impl Parser {
-    pub fn new(access: Access, name: &str) -> Self {
-        Self { access, name: name.into(), ..Self::default() }
+    pub fn new(access: Access, name: &str, user: CompactString) -> Self {
+        Self { access, name: name.into(), user, ..Self::default() }
     }
 
     /// An event is stamped `now`, whatever time the line gives.

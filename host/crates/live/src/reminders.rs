@@ -41,10 +41,10 @@ impl Reminders {
     }
 
     pub fn note_lost_verdicts(&mut self, lost: u64) {
-        if std::mem::replace(&mut self.lost_verdicts, lost) != lost {
+        if std::mem::replace(&mut self.lost_verdicts, lost) < lost {
             error!(
                 event = "verdicts",
-                lost, "the audit trail has lost rows, since its file is failing or too slow"
+                lost, "the audit trail lacks rows, since its file is failing or too slow"
             );
         }
     }

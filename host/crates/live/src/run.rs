@@ -8,6 +8,8 @@ use crate::status::Status;
 use limitgate_files::{Error, Result};
 use limitgate_market::limits::ThresholdTable;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::iterator::SignalsInfo;
+use signal_hook::iterator::exfiltrator::WithOrigin;
 use std::os::fd::AsRawFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -19,7 +21,9 @@ pub type Loader = Arc<dyn Fn() -> Result<ThresholdTable> + Send + Sync>;
 
 /// The signals that must never end a server, even while it starts.
 pub struct Signals {
-    reload: Arc<AtomicBool>,
+    reload: SignalsInfo<WithOrigin>,
+    /// Set with each of those, so that looking for one needs no system call.
+    has_reload: Arc<AtomicBool>,
 }
 
 fn flag_for(signals: &[i32]) -> Result<Arc<AtomicBool>> {
@@ -35,7 +39,15 @@ impl Signals {
     pub fn catch() -> Result<Self> {
         // A file-size limit is one more way for the disk to be full, and no reason to die.
         flag_for(&[SIGXFSZ])?;
-        Ok(Self { reload: flag_for(&[SIGHUP])? })
+        let reload =
+            SignalsInfo::new([SIGHUP]).map_err(|error| Error::failure("cannot handle signals", error))?;
+        Ok(Self { reload, has_reload: flag_for(&[SIGHUP])? })
+    }
+
+    /// If a reload has been asked for, the user who asked. A terminal that hangs up is no user.
+    fn take_reload(&mut self) -> Option<Option<u32>> {
+        let origin = self.has_reload.swap(false, Relaxed).then(|| self.reload.pending().last())??;
+        Some(origin.process.map(|process| process.uid))
     }
 }
 
@@ -45,11 +57,12 @@ pub fn run(
     mut clients: Clients,
     mut metrics: Option<Metrics>,
     log: &Log,
-    signals: Signals,
+    mut signals: Signals,
     loader: Loader,
 ) -> Result<()> {
     let stop = flag_for(&[SIGINT, SIGTERM])?;
     let mut loading: Option<JoinHandle<Result<ThresholdTable>>> = None;
+    let mut reloading_user = Default::default();
     let Status { feed, routes, .. } = server.status();
     clients
         .watch_feed(feed.iter().flat_map(|(feed, _)| &feed.sockets).map(|feed| feed.socket.as_raw_fd()))?;
@@ -61,12 +74,18 @@ pub fn run(
     while !stop.load(Relaxed) && (works_alone || clients.expects_more()) {
         let has_packets = clients.wait(server.longest_sleep())?;
         server.hear(has_packets)?;
-        if loading.is_none() && signals.reload.swap(false, Relaxed) {
+        if loading.is_none()
+            && let Some(uid) = signals.take_reload()
+        {
+            reloading_user = uid.map(|uid| clients.users.name(uid)).unwrap_or_default();
             let loader = loader.clone();
             loading = Some(std::thread::spawn(move || loader()));
         }
         match loading.take_if(|thread| thread.is_finished()).and_then(|thread| thread.join().ok()) {
-            Some(Ok(thresholds)) => server.load(thresholds)?,
+            Some(Ok(thresholds)) => {
+                server.load(thresholds)?;
+                server.record_action("reload", "signal", &reloading_user);
+            }
             Some(Err(cause)) => error!(event = "reload", "{cause}; the old limits stay in force"),
             None => {}
         }

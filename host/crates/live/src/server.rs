@@ -13,12 +13,12 @@ use crate::recovery::recover;
 use crate::reminders::Reminders;
 use crate::shared::SharedTable;
 use crate::status::Status;
-use crate::trail::Trail;
+use crate::trail::{TRAIL_IS_FULL, Trail};
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Event, Kind, State};
 use limitgate_files::input::Context;
-use limitgate_files::output::judged::Judged;
 use limitgate_files::output::rows::{Timeline, change_json};
+use limitgate_files::output::trail::Action;
 use limitgate_files::{Error, Result};
 use limitgate_gate::shared::Publisher;
 use limitgate_gate::{Slot, Verdict};
@@ -92,6 +92,10 @@ pub struct Server {
     timer_lateness: Duration,
     /// When the system clock was found to have stepped far.
     clock_stepped: Option<Instant>,
+}
+
+fn kill_event(is_killed: bool) -> &'static str {
+    if is_killed { "kill" } else { "release" }
 }
 
 impl Server {
@@ -213,6 +217,7 @@ impl Server {
             routes: self.gateways.routes(),
             cable: self.card.as_ref().and_then(|card| card.cable.as_ref()),
             verdicts_lost: self.verdicts_lost(),
+            trail: self.trail.as_ref(),
         }
     }
 
@@ -223,7 +228,7 @@ impl Server {
 
     /// How many rows the audit trail lacks.
     fn verdicts_lost(&self) -> u64 {
-        self.trail.as_ref().map_or(0, Trail::lost)
+        self.trail.as_ref().map_or(0, Trail::lacking)
     }
 
     pub fn timer_lateness(&self) -> Duration {
@@ -308,29 +313,43 @@ impl Server {
         }
         self.begin_events()?;
         let parsed = parser.parse(line, self.ledger.now(), &mut self.ledger.context);
+        let action = match &parsed {
+            Ok(Line::Event(Event { kind: Kind::Kill(is_killed), .. })) => Some(kill_event(*is_killed)),
+            _ => None,
+        };
         let answered = parsed.and_then(|line| match line {
             Line::Event(event) => self.apply(event),
             Line::Header => Ok(Reply::Other(json!({ "ok": true }))),
             Line::Status => Ok(Reply::Other(self.status().json())),
         });
-        let reply = match answered {
+        let mut reply = match answered {
             Ok(reply) => reply,
             Err(error) if error.is_bad_input() => self.refuse(&error.to_string()),
             Err(error) => return Err(error),
         };
         self.follow_card()?;
         self.publish();
-        if let (Reply::Verdict(row), Some(trail)) = (&reply, &self.trail) {
-            trail.sender.send(Judged {
-                session: parser.name.clone(),
-                generation: self.generations.present,
-                ..row.clone()
-            });
+        action.into_iter().for_each(|event| self.record_action(event, &parser.name, &parser.user));
+        if let (Reply::Verdict(row), Some(trail)) = (&mut reply, &self.trail) {
+            if row.event == "order" && row.verdict.passes() && trail.sender.is_full() {
+                (row.verdict, row.cause) = (Verdict::Closed, Some(TRAIL_IS_FULL));
+            }
+            (row.session, row.trader, row.generation) =
+                (parser.name.clone(), parser.user.clone(), self.generations.present);
+            trail.sender.send(row);
         }
         Ok(match self.closed() {
             Some(why) => withdrawn(reply, why),
             None => reply,
         })
+    }
+
+    /// Puts what an operator has done in the audit trail.
+    pub(crate) fn record_action(&self, event: &'static str, session: &str, user: &str) {
+        let (time, generation) = (self.ledger.now(), self.generations.present);
+        self.trail
+            .iter()
+            .for_each(|trail| trail.sender.send_action(&Action { time, event, session, generation, user }));
     }
 
     /// The reply to a line that cannot be taken.
@@ -363,6 +382,7 @@ impl Server {
     pub fn load(&mut self, thresholds: ThresholdTable) -> Result<()> {
         self.run_timers()?;
         self.ledger.apply_own(Kind::News(News::Thresholds(Box::new(thresholds))))?;
+        self.publish();
         self.ledger.sync();
         if self.closed().is_none() {
             info!(event = "limits", "the limits files are in force");
@@ -400,9 +420,13 @@ impl Server {
         self.run_timers()?;
         let channel = self.feed.as_ref().and_then(|feed| feed.channels.first().copied());
         let trail = self.trail.as_ref().map(|trail| &trail.sender);
+        let was_killed = self.state().is_killed();
         self.card
             .iter_mut()
             .try_for_each(|card| card.poll(&mut self.ledger, &mut self.translator, channel, trail))?;
+        if self.state().is_killed() != was_killed {
+            self.record_action(kill_event(!was_killed), "card", "");
+        }
         self.follow_card()?;
         if self.files_checked.elapsed() >= HEARTBEAT {
             self.files_checked = Instant::now();
@@ -453,7 +477,7 @@ impl Server {
         self.ledger.save_quotes();
         self.ledger.sync();
         self.ledger.check_journal();
-        info!(event = "stopped", verdicts_lost = self.trail.as_ref().map(Trail::lost));
+        info!(event = "stopped", verdicts_lost = self.trail.as_ref().map(Trail::lacking));
         self.closed().map_or(Ok(()), |why| Err(Error::Failure(why.into())))
     }
 }

@@ -3,6 +3,7 @@
 use crate::cable::Cable;
 use crate::feed::Feed;
 use crate::gateway::RouteState;
+use crate::trail::{TRAIL_IS_FULL, Trail};
 use limitgate_engine::State;
 use limitgate_engine::wire::Translator;
 use limitgate_gate::{Doubt, Limits, Verdict};
@@ -20,19 +21,22 @@ pub struct Status<'a> {
     pub routes: &'a [RouteState],
     pub cable: Option<&'a Cable>,
     pub verdicts_lost: u64,
+    pub trail: Option<&'a Trail>,
 }
 
 impl Status<'_> {
     pub fn json(&self) -> Value {
         let market = self.state.market();
         let products = market.conditions().into_iter().zip(market.sources()).zip(market.doubts());
+        let is_trail_full = self.trail.is_some_and(|trail| trail.sender.is_full());
+        let refusal = self.state.refusal().or(is_trail_full.then_some(Verdict::Closed));
         json!({
             "ok": true,
             "query": "status",
             "time": market.now().to_string(),
             "trade_date": market.trade_date().to_string(),
-            "gate": self.state.refusal().or(is_blind(market).then_some(Verdict::Stale)).map_or("open", Verdict::name),
-            "error": self.closed,
+            "gate": refusal.or(is_blind(market).then_some(Verdict::Stale)).map_or("open", Verdict::name),
+            "error": self.closed.or(is_trail_full.then_some(TRAIL_IS_FULL)),
             "backend": self.backend,
             "generation": self.generation,
             "products": products.map(|((now, source), doubt)| product(&now, source, doubt, market)).collect::<Value>(),
@@ -42,6 +46,7 @@ impl Status<'_> {
             "gateways": self.routes.iter().map(route).collect::<Value>(),
             "cable": self.cable.map(Cable::json),
             "verdicts_lost": self.verdicts_lost,
+            "verdicts_waiting": self.trail.map_or(0, Trail::waiting),
         })
     }
 }

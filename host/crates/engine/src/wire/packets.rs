@@ -174,6 +174,10 @@ impl Reading<'_, '_> {
                 self.updates.count_unread(Unread::UnsoundLoop);
                 Ok(())
             }
+            Update::Definition(mut instrument) if is_live => {
+                instrument.channel = Some(self.id);
+                self.updates.mdp(Update::Definition(instrument), self.out)
+            }
             update => self.updates.mdp(update, self.out),
         })
     }

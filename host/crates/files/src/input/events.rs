@@ -47,7 +47,7 @@ enum Word {
 #[inline]
 fn word(text: &[u8]) -> Option<Word> {
     Some(match text {
-        b"order" => Word::Order,
+        b"order" | b"replace" => Word::Order,
         b"cancel" => Word::Cancel,
         b"trade" => Word::Trade,
         b"fill" => Word::Fill,
@@ -66,7 +66,7 @@ fn word(text: &[u8]) -> Option<Word> {
         b"kill" => Word::Kill,
         b"release" => Word::Release,
         b"restore" => Word::Restore,
-        b"clock" => Word::Clock,
+        b"clock" | b"reload" => Word::Clock,
         _ => return None,
     })
 }

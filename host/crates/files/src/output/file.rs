@@ -1,11 +1,14 @@
 //! An output that appears whole or not at all.
 
+use super::trail_header::is_trail;
 use crate::error::{Error, Result};
-use std::fs::{self, File, Permissions};
-use std::io::{self, Write};
+use std::fs::{self, File, Permissions, TryLockError};
+use std::io::{self, Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
+
+const LONGEST_FIRST_ROW: u64 = 1 << 17;
 
 pub struct Output {
     name: String,
@@ -27,10 +30,27 @@ pub fn resolved(path: &Path) -> PathBuf {
     fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.into())
 }
 
+/// No output may take the place of a server's audit trail, whether or not the server still runs.
+fn spare_trail(path: &Path) -> Result<()> {
+    let Some(file) = path.is_file().then(|| File::open(path).ok()).flatten() else { return Ok(()) };
+    let mut start = Vec::new();
+    (&file)
+        .take(LONGEST_FIRST_ROW)
+        .read_to_end(&mut start)
+        .map_err(|error| Error::failure(path.display(), error))?;
+    let cause = match file.try_lock_shared() {
+        Err(TryLockError::WouldBlock) => "a running server is writing this file",
+        _ if is_trail(&start) => "this is a server's audit trail",
+        _ => return Ok(()),
+    };
+    Err(Error::input(format!("{cause}, so it is not overwritten; name another file")).at(path.display()))
+}
+
 impl Output {
     /// `-` is standard output. A device or a pipe is written directly.
     pub fn create(path: &Path) -> Result<Self> {
         let name = if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+        spare_trail(path)?;
         let open = || -> io::Result<(Box<dyn Write>, _)> {
             let old = fs::metadata(path).ok();
             if is_standard(path) {
@@ -56,6 +76,7 @@ impl Output {
     /// A file that others may read as it grows.
     pub fn growing(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
+        spare_trail(path)?;
         let file = File::create(path).map_err(|error| Error::writing(&name, error))?;
         Ok(Self { name, sink: Box::new(file), pending: None, buffer: Vec::new() })
     }
@@ -75,6 +96,10 @@ impl Output {
     pub fn finish_all(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
         let mut outputs: Vec<_> = outputs.into_iter().collect();
         outputs.iter_mut().try_for_each(Self::flush)?;
+        outputs
+            .iter()
+            .filter_map(|output| output.pending.as_ref())
+            .try_for_each(|(_, target)| spare_trail(target))?;
         outputs.into_iter().try_for_each(|Self { name, pending, .. }| match pending {
             Some((temporary, target)) => {
                 temporary.persist(target).map_err(|failed| Error::writing(name, failed.error))

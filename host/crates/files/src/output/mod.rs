@@ -12,6 +12,7 @@ mod series;
 pub mod summary;
 pub mod text;
 pub mod trail;
+pub mod trail_header;
 
 /// How a summary is printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]

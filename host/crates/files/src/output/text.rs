@@ -21,7 +21,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 
 /// Appends one CSV cell. A quote mark goes before whatever a spreadsheet would take for a formula.
 pub fn csv_cell(text: &str, out: &mut Vec<u8>) {
-    if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+    let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !matches!(byte, b',' | b'"' | b';');
+    if text.bytes().all(is_plain) && !text.starts_with([' ', '=', '+', '-', '@']) {
         return out.extend_from_slice(text.as_bytes());
     }
     let is_formula =

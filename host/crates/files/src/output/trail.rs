@@ -1,75 +1,120 @@
-//! The audit trail of a live server: the verdicts file, with more columns after the released ones.
+//! The audit trail of a live server: the verdicts file, with more columns after those of `replay`.
 
 use super::judged::{Judged, columns, side_name};
 use super::rows::RowFormat;
-use super::text::{csv_cell, json_line};
+use super::text::{csv_cell, json_string};
+use super::trail_header::JSON_START;
 use limitgate_gate::{Limits, Price};
+use limitgate_market::Time;
 use limitgate_market::time::TimeWriter;
-use serde_json::json;
 
-pub const CSV_HEADER: &str =
-    "time,event,id,symbol,verdict,reason,low,high,session,side,price,qty,stop,generation\n";
+/// What an operator has done: `kill`, `release` or `reload`.
+pub struct Action<'a> {
+    pub time: Time,
+    pub event: &'static str,
+    pub session: &'a str,
+    pub generation: u64,
+    pub user: &'a str,
+}
 
-/// Writes rows. CSV takes a short path, since the writer may share a processor with the orders.
+/// Makes rows, with no allocation unless a text needs escapes.
 pub struct TrailRows {
-    format: RowFormat,
+    pub format: RowFormat,
     time_writer: TimeWriter,
+    row: Vec<u8>,
 }
 
 impl TrailRows {
     pub fn new(format: RowFormat) -> Self {
-        Self { format, time_writer: TimeWriter::default() }
+        Self { format, time_writer: TimeWriter::default(), row: Vec::with_capacity(1024) }
     }
 
-    pub fn write(&mut self, row: &Judged, out: &mut Vec<u8>) {
+    #[inline]
+    pub fn of_verdict(&mut self, row: &Judged) -> &[u8] {
         let ((verdict, reason), [low, high]) = (columns(row.verdict), Limits::sides(row.limits));
-        if self.format == RowFormat::Jsonl {
-            let object = json!({
-                "time": row.time.to_string(), "event": row.event, "id": row.id, "symbol": row.symbol,
-                "verdict": verdict, "reason": reason, "low": low, "high": high, "session": row.session, "side": row.side,
-                "price": row.price, "qty": row.qty, "stop": row.stop, "generation": row.generation,
-            });
-            return out.extend_from_slice(json_line(&object).as_bytes());
+        self.begin(row.time).word("event", row.event).text("id", &row.id).text("symbol", &row.symbol);
+        self.word("verdict", verdict)
+            .word("reason", reason.unwrap_or_default())
+            .price("low", low)
+            .price("high", high);
+        self.text("session", &row.session).word("side", side_name(row.side)).price("price", row.price);
+        self.number("qty", row.qty.map(u64::from)).price("stop", row.stop);
+        self.end(row.generation, &row.trader)
+    }
+
+    pub fn of_action(&mut self, action: &Action) -> &[u8] {
+        self.begin(action.time).word("event", action.event).text("id", "").text("symbol", "");
+        self.absent(&["verdict", "reason", "low", "high"]).text("session", action.session);
+        self.absent(&["side", "price", "qty", "stop"]).end(action.generation, action.user)
+    }
+
+    #[inline]
+    fn is_csv(&self) -> bool {
+        self.format == RowFormat::Csv
+    }
+
+    #[inline]
+    fn begin(&mut self, time: Time) -> &mut Self {
+        self.row.clear();
+        self.json(JSON_START).json("\"");
+        self.time_writer.write(time, &mut self.row);
+        self.json("\"")
+    }
+
+    #[inline]
+    fn end(&mut self, generation: u64, trader: &str) -> &[u8] {
+        self.number("generation", Some(generation)).text("trader", trader).json("}").row.push(b'\n');
+        &self.row
+    }
+
+    /// Appends what only JSON has.
+    #[inline]
+    fn json(&mut self, marks: &str) -> &mut Self {
+        if !self.is_csv() {
+            self.row.extend_from_slice(marks.as_bytes());
         }
-        self.time_writer.write(row.time, out);
-        let mut cells = Cells(out);
-        cells
-            .plain(row.event)
-            .text(&row.id)
-            .text(&row.symbol)
-            .plain(verdict)
-            .plain(reason.unwrap_or_default());
-        // A session's name has only letters, digits, and marks that are safe in a cell.
-        cells.price(low).price(high).plain(&row.session);
-        cells.plain(side_name(row.side));
-        cells.price(row.price).number(row.qty.map(u64::from)).price(row.stop).number(Some(row.generation));
-        out.push(b'\n');
-    }
-}
-
-/// Appends cells, each after its comma.
-struct Cells<'a>(&'a mut Vec<u8>);
-
-impl Cells<'_> {
-    fn plain(&mut self, text: &str) -> &mut Self {
-        self.0.push(b',');
-        self.0.extend_from_slice(text.as_bytes());
         self
     }
 
-    fn text(&mut self, text: &str) -> &mut Self {
-        csv_cell(text, self.plain("").0);
+    #[inline]
+    fn key(&mut self, name: &str) -> &mut Self {
+        self.row.push(b',');
+        self.json("\"").json(name).json("\":")
+    }
+
+    #[inline]
+    fn absent(&mut self, names: &[&str]) -> &mut Self {
+        names.iter().fold(self, |row, name| row.key(name).json("null"))
+    }
+
+    /// One of the program's own words, which needs no escape. An empty one is absent.
+    #[inline]
+    fn word(&mut self, name: &str, word: &str) -> &mut Self {
+        if word.is_empty() {
+            return self.absent(&[name]);
+        }
+        self.key(name).json("\"").row.extend_from_slice(word.as_bytes());
+        self.json("\"")
+    }
+
+    #[inline]
+    fn text(&mut self, name: &str, text: &str) -> &mut Self {
+        let write = if self.key(name).is_csv() { csv_cell } else { json_string };
+        write(text, &mut self.row);
         self
     }
 
-    fn price(&mut self, price: Option<Price>) -> &mut Self {
-        self.plain("");
-        price.into_iter().for_each(|price| price.write(self.0));
-        self
+    #[inline]
+    fn price(&mut self, name: &str, price: Option<Price>) -> &mut Self {
+        let Some(price) = price else { return self.absent(&[name]) };
+        price.write(&mut self.key(name).json("\"").row);
+        self.json("\"")
     }
 
-    fn number(&mut self, number: Option<u64>) -> &mut Self {
-        let mut digits = itoa::Buffer::new();
-        self.plain(number.map_or("", |number| digits.format(number)))
+    #[inline]
+    fn number(&mut self, name: &str, number: Option<u64>) -> &mut Self {
+        let Some(number) = number else { return self.absent(&[name]) };
+        self.key(name).row.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        self
     }
 }

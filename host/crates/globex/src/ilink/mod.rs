@@ -3,6 +3,7 @@
 mod field;
 pub mod frames;
 pub mod layout;
+mod origin;
 pub mod quotes;
 pub mod reject;
 mod request;
@@ -11,6 +12,7 @@ mod template;
 
 pub use crate::bytes::text;
 pub use field::{Field, padded};
+pub use origin::Origin;
 pub use request::{Request, decode};
 pub use stream::{Flow, Piece};
 pub use template::{Sort, sort};

@@ -4,7 +4,7 @@ use crate::clock::Clock;
 use crate::feed::Backlog;
 use arc_swap::{ArcSwap, Guard};
 use limitgate_engine::catalog::IdTable;
-use limitgate_gate::Doubt;
+use limitgate_gate::{Doubt, Verdict};
 use limitgate_market::Time;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -27,8 +27,8 @@ pub struct Board {
 /// The table at one instant.
 pub struct View {
     pub table: Guard<Arc<IdTable>>,
-    /// Why the table cannot be believed, if it cannot.
-    pub stale: Option<&'static str>,
+    /// What every order gets whatever the table says, and why.
+    pub refusal: Option<(Verdict, &'static str)>,
     pub time: Time,
 }
 
@@ -61,12 +61,12 @@ impl Board {
         let stale = is_behind
             .then(|| Doubt::Behind.words())
             .or(has_run_out.then_some("the table of limits is not up to date"));
-        View { stale, ..self.glance(now) }
+        View { refusal: stale.map(|cause| (Verdict::Stale, cause)), ..self.glance(now) }
     }
 
     /// The table for what passes whatever it says, which waits for nothing.
     #[inline]
     pub(super) fn glance(&self, now: Instant) -> View {
-        View { table: self.table.load(), stale: None, time: self.clock.at(now) }
+        View { table: self.table.load(), refusal: None, time: self.clock.at(now) }
     }
 }

@@ -2,16 +2,16 @@
 
 use super::board::{Board, View};
 use super::counts::Counts;
-use crate::trail::TrailSender;
+use crate::trail::{TRAIL_IS_FULL, TrailSender};
 use compact_str::{CompactString, format_compact};
 use limitgate_engine::catalog::Found;
 use limitgate_files::output::judged::Judged;
 use limitgate_gate::{Doubt, Limits, Order, Price, Side, Slot, Verdict};
 use limitgate_globex::ilink::frames::stop_price;
-use limitgate_globex::ilink::layout::{header, mass_quote};
+use limitgate_globex::ilink::layout::{header, mass_quote, replace};
 use limitgate_globex::ilink::quotes::{Kept, MassQuote, QuoteEntry};
 use limitgate_globex::ilink::reject::Reject;
-use limitgate_globex::ilink::{Request, decode, padded};
+use limitgate_globex::ilink::{Origin, Request, decode, padded, text};
 use limitgate_globex::{SecurityId, WirePrice};
 use limitgate_market::Time;
 use std::fmt::{self, Display};
@@ -89,6 +89,9 @@ pub struct Judge {
     pub(super) session: Arc<str>,
     /// Something has been judged since this was last cleared.
     pub(super) has_judged: bool,
+    /// Of the message that is being judged.
+    trader: CompactString,
+    is_replace: bool,
     /// Of the last mass quote.
     kept: Vec<Kept>,
     refused: Vec<(QuoteEntry, Verdict)>,
@@ -101,14 +104,26 @@ fn symbol(found: &Found, id: SecurityId) -> CompactString {
 impl Judge {
     pub fn new(board: Arc<Board>, counts: Arc<Counts>, trail: Option<TrailSender>, session: &str) -> Self {
         let (kept, refused) = (Vec::with_capacity(MOST_ENTRIES), Vec::with_capacity(MOST_ENTRIES));
-        Self { board, counts, trail, session: session.into(), has_judged: false, kept, refused }
+        Self {
+            board,
+            counts,
+            trail,
+            session: session.into(),
+            has_judged: false,
+            trader: CompactString::default(),
+            is_replace: false,
+            kept,
+            refused,
+        }
     }
 
     /// `barred` are the ids of a mass quote's entries that were refused when it was first sent.
     pub(super) fn rule<'a>(&mut self, frame: &'a [u8], barred: &[u32], now: Instant) -> Ruling<'a> {
         self.has_judged = true;
+        self.trader = self.trail.as_ref().map(|_| text(&Origin::of(frame).sender)).unwrap_or_default();
+        self.is_replace = header::TEMPLATE.get(frame) == replace::TEMPLATE;
         if MassQuote::is_template(header::TEMPLATE.get(frame)) {
-            let view = self.board.view(now);
+            let view = self.view(now);
             return match MassQuote::parse(frame) {
                 Some(quote) => self.quote(quote, barred, &view),
                 None => self.unjudged(Verdict::Malformed, &view),
@@ -117,7 +132,7 @@ impl Judge {
         match decode(frame) {
             Request::Order { security, side, price, qty, id } => {
                 let asked = Asked { id, security, side, price, stop: stop_price(frame), qty };
-                self.order(asked, &self.board.view(now)).map_or(Ruling::Pass, Ruling::RefuseOrder)
+                self.order(asked, &self.view(now)).map_or(Ruling::Pass, Ruling::RefuseOrder)
             }
             Request::Cancel { security, id } => {
                 self.cancel(id, security, None, &self.board.glance(now));
@@ -126,6 +141,13 @@ impl Judge {
             Request::Harmless { .. } => Ruling::Pass,
             Request::Refused(verdict) => self.unjudged(verdict, &self.board.glance(now)),
         }
+    }
+
+    #[inline]
+    fn view(&self, now: Instant) -> View {
+        let (view, is_trail_full) =
+            (self.board.view(now), self.trail.as_ref().is_some_and(TrailSender::is_full));
+        View { refusal: view.refusal.or(is_trail_full.then_some((Verdict::Closed, TRAIL_IS_FULL))), ..view }
     }
 
     /// Whether nothing of the message is left to send on.
@@ -190,7 +212,7 @@ impl Judge {
     /// An entry's sides stand or fall together, so each gets the verdict of the one that is refused.
     fn entry(&self, quote_id: u32, entry: &QuoteEntry, view: &View) -> Option<Refusal> {
         let (found, security) =
-            (view.table.find(entry.security, view.stale.map(|_| Verdict::Stale)), entry.security);
+            (view.table.find(entry.security, view.refusal.map(|(verdict, _)| verdict)), entry.security);
         let id = || format_compact!("{quote_id}/{}", entry.id);
         let asked = entry.sides.map(|quoted| {
             let quoted = quoted.filter(|quoted| quoted.qty != 0)?;
@@ -217,7 +239,7 @@ impl Judge {
     #[inline]
     fn order(&self, asked: Asked, view: &View) -> Option<Refusal> {
         let (found, security) =
-            (view.table.find(asked.security, view.stale.map(|_| Verdict::Stale)), asked.security);
+            (view.table.find(asked.security, view.refusal.map(|(verdict, _)| verdict)), asked.security);
         let checked @ (verdict, _) = check(&asked, &found);
         self.record(asked, verdict, &found, view);
         (!verdict.passes()).then(|| refusal(checked, &found, security, view))
@@ -262,7 +284,9 @@ impl Judge {
     fn note(&self, verdict: Verdict, view: &View, fill: impl FnOnce(Judged) -> Judged) {
         self.counts.verdicts[verdict as usize].add(1);
         if let Some(trail) = &self.trail {
-            trail.send(fill(Judged::new(view.time, verdict, self.session.clone(), view.table.generation)));
+            let (event, trader) = (if self.is_replace { "replace" } else { "order" }, self.trader.clone());
+            let blank = Judged::new(view.time, verdict, self.session.clone(), view.table.generation);
+            trail.send(&fill(Judged { event, trader, ..blank }));
         }
     }
 }
@@ -290,7 +314,11 @@ fn refusal(
         symbol: symbol(found, security),
         price,
         limits: found.standing.limits,
-        cause: view.stale.or(found.standing.doubt.map(Doubt::words)).filter(|_| verdict == Verdict::Stale),
+        cause: view.refusal.map(|(_, cause)| cause).or(found
+            .standing
+            .doubt
+            .filter(|_| verdict == Verdict::Stale)
+            .map(Doubt::words)),
         time: view.time,
     }
 }

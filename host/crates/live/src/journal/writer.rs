@@ -2,6 +2,7 @@
 
 use super::reader::Reader;
 use super::record::{Record, VERSION, checksum};
+use crate::private::{self, is_same_file};
 use limitgate_engine::{Event, Kind, State, Symbol};
 use limitgate_files::input::stream::JOURNAL_MAGIC;
 use limitgate_files::{Error, Result};
@@ -11,7 +12,7 @@ use limitgate_market::rulebook::Choices;
 use serde::Serialize;
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
 pub struct Writer {
@@ -33,9 +34,12 @@ impl Writer {
         let name = folder.display();
         let made = fs::DirBuilder::new().recursive(true).mode(0o700).create(folder);
         let handle = made.and_then(|()| File::open(folder)).map_err(|error| Error::writing(&name, error))?;
-        handle
-            .try_lock()
-            .map_err(|_| Error::Failure(format!("another limitgate serve is using {name}; stop it first")))?;
+        handle.try_lock().map_err(|_| {
+            Error::Failure(format!(
+                "another limitgate serve is using {name}; stop it first, or give this one its own --journal"
+            ))
+        })?;
+        restrict_journals(folder).map_err(|error| Error::writing(&name, error))?;
         Ok(Self {
             folder: folder.into(),
             handle,
@@ -93,8 +97,8 @@ impl Writer {
     /// The file takes its name only once all of `content` is on the disk.
     fn create(&mut self, date: Date, content: &mut impl io::Read) -> io::Result<()> {
         let unfinished = self.folder.join("unfinished");
-        let mut file =
-            File::options().read(true).write(true).create(true).truncate(true).open(&unfinished)?;
+        let mut file = private::options().truncate(true).open(&unfinished)?;
+        private::restrict(&file)?;
         self.length = io::copy(content, &mut file)?;
         file.sync_data()?;
         fs::rename(&unfinished, self.path(date))?;
@@ -178,6 +182,9 @@ impl Writer {
     }
 }
 
-fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
+/// Makes the files of an earlier release private too.
+fn restrict_journals(folder: &Path) -> io::Result<()> {
+    let paths = fs::read_dir(folder)?.flatten().map(|entry| entry.path());
+    let mut journals = paths.filter(|path| path.extension().is_some_and(|end| end == "journal"));
+    journals.try_for_each(|path| private::restrict(&File::open(path)?))
 }
