@@ -86,7 +86,7 @@ check-generated: verilog
 	$(HDL) header | diff - host/include/limitgate_abi.h
 
 test-rust: verilator
-	@tools/install chromium:chromium libfaketime socat:socat
+	@tools/install chromium:chromium libfaketime socat:socat strace:strace
 	cargo test $(EVERYTHING)
 
 cocotb: verilog $(TOOLS)

@@ -13,13 +13,41 @@ typedef struct limitgate limitgate;
 typedef struct { uint64_t opaque[2]; } limitgate_contract;
 
 enum { LIMITGATE_BUY = 1, LIMITGATE_SELL = 2 };
-/* The price of a market order, for limitgate_check. */
-#define LIMITGATE_NO_PRICE INT64_MAX
+enum { LIMITGATE_KIND_NEW, LIMITGATE_KIND_REPLACE, LIMITGATE_KIND_QUOTE, LIMITGATE_KIND_CROSS };
+enum { LIMITGATE_TIF_DAY, LIMITGATE_TIF_GTC, LIMITGATE_TIF_GTD, LIMITGATE_TIF_IOC, LIMITGATE_TIF_FOK };
 
 /* Whether an order with this verdict may be sent. */
 static inline bool limitgate_passes(int verdict) {
     return verdict == LIMITGATE_VERDICT_ACCEPT || verdict == LIMITGATE_VERDICT_QUEUE;
 }
+
+/*
+ A whole order. Set it to zeros before you fill it in, which makes it a new day order with no prices.
+ */
+typedef struct limitgate_order {
+  /*
+   The limit price, the stop price, and the price of a quote's other side, in units of 1e-9 points.
+   */
+  int64_t price;
+  int64_t stop;
+  int64_t other_price;
+  /*
+   Which of those it has. With neither a limit nor a stop, it is a market order.
+   */
+  bool has_price;
+  bool has_stop;
+  bool has_other_price;
+  uint32_t qty;
+  /*
+   LIMITGATE_BUY or LIMITGATE_SELL.
+   */
+  int side;
+  /*
+   One of the LIMITGATE_KIND_ codes, and one of the LIMITGATE_TIF_ codes.
+   */
+  int kind;
+  int tif;
+} limitgate_order;
 
 #ifdef __cplusplus
 extern "C" {
@@ -58,10 +86,11 @@ int limitgate_check_limit(const limitgate *gate,
 int limitgate_check_market(const limitgate *gate, limitgate_contract contract, int side);
 
 /*
- Judges a limit order, or with LIMITGATE_NO_PRICE a market order. Prefer the two calls above:
- here a price that has saturated is taken for a market order.
+ Judges a whole order, with its stop price and its other side. The same prices are malformed.
  */
-int limitgate_check(const limitgate *gate, limitgate_contract contract, int side, int64_t price);
+int limitgate_check_order(const limitgate *gate,
+                          limitgate_contract contract,
+                          const struct limitgate_order *order);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,7 +1,7 @@
 //! The C interface. `include/limitgate.h` is made from this file, so its comments are written for C.
 #![allow(unsafe_code)]
 
-use limitgate_gate::{Contract, Price, SharedGate, Side, Verdict};
+use limitgate_gate::{Contract, FullOrder, OrderKind, Price, SharedGate, Side, TimeInForce, Verdict};
 use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 
@@ -12,12 +12,52 @@ unsafe fn bytes<'a>(text: *const c_char) -> Option<&'a [u8]> {
     (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
 }
 
-#[inline]
-fn check(gate: Option<&SharedGate>, contract: Contract, side: c_int, price: Option<Price>) -> c_int {
-    let verdict = match (gate, side) {
-        (None, _) => Verdict::Stale,
-        (Some(gate), 1 | 2) => gate.check(contract, if side == 1 { Side::Buy } else { Side::Sell }, price),
-        _ => Verdict::Malformed,
+/// A whole order. Set it to zeros before you fill it in, which makes it a new day order with no prices.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct COrder {
+    /// The limit price, the stop price, and the price of a quote's other side, in units of 1e-9 points.
+    price: i64,
+    stop: i64,
+    other_price: i64,
+    /// Which of those it has. With neither a limit nor a stop, it is a market order.
+    has_price: bool,
+    has_stop: bool,
+    has_other_price: bool,
+    qty: u32,
+    /// LIMITGATE_BUY or LIMITGATE_SELL.
+    side: c_int,
+    /// One of the LIMITGATE_KIND_ codes, and one of the LIMITGATE_TIF_ codes.
+    kind: c_int,
+    tif: c_int,
+}
+
+impl COrder {
+    /// `None` if it is malformed.
+    #[inline(always)]
+    fn full(&self, contract: Contract) -> Option<FullOrder<'static, Contract>> {
+        let price = |is_given: bool, nanos: i64| match nanos {
+            _ if !is_given => Some(None),
+            i64::MIN | i64::MAX => None,
+            _ => Some(Some(Price::from_nanos(nanos))),
+        };
+        let side = *[Side::Buy, Side::Sell].get((self.side as usize).wrapping_sub(1))?;
+        Some(FullOrder {
+            kind: *OrderKind::ALL.get(self.kind as usize)?,
+            tif: *TimeInForce::ALL.get(self.tif as usize)?,
+            stop: price(self.has_stop, self.stop)?,
+            other_price: price(self.has_other_price, self.other_price)?,
+            ..FullOrder::new(contract, side, self.qty, price(self.has_price, self.price)?)
+        })
+    }
+}
+
+#[inline(always)]
+fn check(gate: Option<&SharedGate>, contract: Contract, order: Option<&COrder>) -> c_int {
+    let verdict = match (gate, order.and_then(|order| order.full(contract))) {
+        (Some(gate), Some(order)) => gate.check_order(&order),
+        (None, Some(_)) => Verdict::Stale,
+        (_, None) => Verdict::Malformed,
     };
     verdict as c_int
 }
@@ -60,11 +100,7 @@ pub extern "C" fn limitgate_check_limit(
     side: c_int,
     price: i64,
 ) -> c_int {
-    if matches!(price, i64::MIN | i64::MAX) {
-        Verdict::Malformed as c_int
-    } else {
-        check(gate, contract, side, Some(Price::from_nanos(price)))
-    }
+    check(gate, contract, Some(&COrder { price, has_price: true, side, ..COrder::default() }))
 }
 
 /// Judges a market order.
@@ -74,17 +110,15 @@ pub extern "C" fn limitgate_check_market(
     contract: Contract,
     side: c_int,
 ) -> c_int {
-    check(gate, contract, side, None)
+    check(gate, contract, Some(&COrder { side, ..COrder::default() }))
 }
 
-/// Judges a limit order, or with LIMITGATE_NO_PRICE a market order. Prefer the two calls above:
-/// here a price that has saturated is taken for a market order.
+/// Judges a whole order, with its stop price and its other side. The same prices are malformed.
 #[unsafe(no_mangle)]
-pub extern "C" fn limitgate_check(
+pub extern "C" fn limitgate_check_order(
     gate: Option<&SharedGate>,
     contract: Contract,
-    side: c_int,
-    price: i64,
+    order: Option<&COrder>,
 ) -> c_int {
-    check(gate, contract, side, Price::nullable(price))
+    check(gate, contract, order)
 }

@@ -4,19 +4,23 @@ use crate::replay::{Inputs, Replay, Writers};
 use jiff::civil::Date;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Datagrams, Event, Kind, Symbol, Symbols};
+use limitgate_files::input::ClientLines;
 use limitgate_files::input::closes::Wanted;
+use limitgate_files::input::events::parse_time;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{self, Hints};
-use limitgate_gate::SoftwareGate;
-use limitgate_globex::Directory;
-use limitgate_globex::ilink::{Flow, frames, layout};
-use limitgate_live::Clock;
-use limitgate_live::gateway::{Board, Judge, Outboxes, Relay, Sessions};
+use limitgate_gate::{Side, SoftwareGate};
+use limitgate_globex::ilink::{Ask, Flow, Message, frames, layout};
+use limitgate_globex::{Directory, WirePrice, encode};
+use limitgate_live::gateway::{Board, BoardJudge, Gateways, NoStore};
+use limitgate_live::{Clock, Parser, Parts, Server};
 use limitgate_market::Time;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::{Choices, Edition, Rulebook};
+use limitgate_rehearsal::{FUTURE, PUT, instruments as instruments_of_rehearsal, on_wire};
+use limitgate_session::{Outboxes, Relay, Sessions, migrate};
 use std::sync::{Arc, LazyLock};
-use std::time::Instant;
+use std::time::Duration;
 
 static RULES: LazyLock<[Rulebook; 2]> = LazyLock::new(|| {
     ["2009", "exchange"].map(|name| {
@@ -111,49 +115,112 @@ pub fn ilink(mut bytes: &[u8]) {
     flow.finish(out);
 }
 
-/// A connection through the gateway, and a session's file. Each frame is a byte that chooses its
-/// sender and its template, a length, and that many bytes; the rest of its root block is zeros.
-pub fn gateway(mut bytes: &[u8]) {
+/// A table in which the future's lower limit is 4650. It is fresh at the board's origin.
+static BOARD: LazyLock<Arc<Board>> = LazyLock::new(|| {
+    let start = || -> Option<Arc<Board>> {
+        let (rulebook, mut directory) = (Rulebook::new(Choices::default()).ok()?, Directory::default());
+        instruments_of_rehearsal()
+            .into_iter()
+            .try_for_each(|instrument| directory.insert(instrument).map(drop))
+            .ok()?;
+        let translator = Translator::new(directory, Default::default(), rulebook.clone());
+        let parts = Parts::bare(rulebook, translator, Clock::new(parse_time("2025-04-07 09:00").ok(), 0));
+        // Nothing connects to the gateway, so its upstream is never reached.
+        let gateways = Gateways::bind(&["127.0.0.1:0=127.0.0.1:9".parse().ok()?], None).ok()?;
+        let (mut server, mut parser) =
+            (Server::start(Parts { gateways, ..parts }).ok()?, Parser::new(ClientLines::boxed()));
+        for line in ["event,symbol,price", "settle,SPX,5000", "fixing,ESM5,5000"] {
+            server.answer(&mut parser, line.as_bytes()).ok()?;
+        }
+        server.board().cloned()
+    };
+    start().expect("a server with no files starts")
+});
+
+/// A connection through the gateway, and a session's file.
+pub fn gateway(bytes: &[u8]) {
+    orders_sent_on(bytes);
+}
+
+/// Each frame is a byte that chooses its sender and its template, a length, and that many bytes. They flip
+/// the bits of a sound message with the next number. Returns how many orders reached the exchange.
+fn orders_sent_on(mut bytes: &[u8]) -> usize {
     const TEMPLATES: [u16; 20] =
         [500, 503, 506, 507, 508, 514, 515, 516, 517, 518, 567, 544, 501, 504, 506, 507, 509, 513, 521, 522];
     const FIRMS: usize = 12;
-    let (Ok(folder), now) = (tempfile::tempdir(), Instant::now()) else { return };
-    let Ok(sessions) = Sessions::open(Some(folder.path())) else { return };
+    let sessions = Sessions::new(Arc::new(NoStore));
     if bytes.starts_with(b"limitgate") {
-        std::fs::write(folder.path().join("sessions/-0-127.0.0.1:9.session"), bytes).ok();
+        let migrated = migrate(bytes).and_then(Result::ok);
+        sessions.load("-0-upstream.session", Ok(migrated.as_deref().unwrap_or(bytes)));
         bytes = &[1, 0, 13, 0, 5, 0, 4, 0];
     }
-    let judge = Judge::new(Arc::new(Board::new(Clock::new(None, 0), None)), Arc::default(), None, "");
-    let (mut relay, mut out) =
-        (Relay::new(judge, sessions.into(), ([127, 0, 0, 1], 9).into(), 0), Outboxes::default());
-    let mut unread = [Vec::new(), Vec::new()];
+    let judge = BoardJudge::new(BOARD.clone(), Arc::default(), None, 0);
+    let (mut relay, mut out) = (Relay::new(judge, sessions.into(), "upstream".into()), Outboxes::default());
+    let (mut unread, mut numbers, mut orders) = ([Vec::new(), Vec::new()], 0.., 0);
     while let [choice, length, rest @ ..] = bytes {
         let (body, after) = rest.split_at(usize::from(*length).min(rest.len()));
         let (index, is_raw) = (usize::from(*choice) % TEMPLATES.len(), *choice >= 200);
-        let (template, side) = (TEMPLATES[index], usize::from(index >= FIRMS));
-        if is_raw {
-            unread[side].extend_from_slice(body);
-        } else {
-            let block = if template == 518 { 147 } else { 133 }.max(body.len());
-            frames::append(&mut unread[side], template, block)[12..][..body.len()].copy_from_slice(body);
-        }
-        let Ok(used) = relay.take_responses(&unread[1], now, &mut out) else { return };
+        let mut frame = sound_frame(TEMPLATES[index]);
+        frames::number_field(&frame)
+            .into_iter()
+            .zip(&mut numbers)
+            .for_each(|(field, number)| field.set(&mut frame, number));
+        frame[frames::HEADER..].iter_mut().zip(body).for_each(|(byte, flips)| *byte ^= flips);
+        unread[usize::from(index >= FIRMS)].extend_from_slice(if is_raw { body } else { &frame });
+        let Ok(used) = relay.take_responses(&unread[1], Duration::ZERO, &mut out) else { break };
         unread[1].drain(..used);
-        let Ok(used) = relay.take_requests(&unread[0], now, &mut out) else { return };
+        let Ok(used) = relay.take_requests(&unread[0], Duration::ZERO, &mut out) else { break };
         unread[0].drain(..used);
-        // The table is stale, so only whole frames that cannot trade may have been sent on.
         while let Some(frame) = frames::first_frame(&out.to_exchange).expect("frames are in step") {
-            assert!(![514, 515, 544].contains(&layout::header::TEMPLATE.get(frame)));
+            Message::read(frame).for_each(&[], |_, ask| {
+                assert!(!matches!(ask, Ask::Unjudged(_)));
+                let Ask::Order(order) = ask else { return };
+                let is_under = |price: WirePrice| {
+                    WirePrice::mantissa(Some(price)) < WirePrice::mantissa(Some(on_wire(4650)))
+                };
+                assert!(
+                    order.instrument == PUT
+                        || (order.instrument == FUTURE
+                            && ![order.price, order.stop].into_iter().flatten().any(is_under))
+                );
+                orders += 1;
+            });
             out.to_exchange.drain(..frame.len());
         }
         assert!(out.to_exchange.is_empty());
         out.to_firm.clear();
         bytes = after;
     }
+    orders
+}
+
+/// An order, a quote or a cross is at the future's lower limit.
+fn sound_frame(template: u16) -> Vec<u8> {
+    let (price, with_zeros) =
+        (on_wire(4650), |start: &[u8], block: usize| [start, &vec![0; block - start.len()]].concat());
+    let order = encode::ilink::new_order(FUTURE, Side::Sell, Some(price), 1, "a");
+    match template {
+        layout::new_order::TEMPLATE => order,
+        layout::replace::TEMPLATE => encode::ilink::frame(
+            template.into(),
+            &with_zeros(&order[frames::HEADER..], layout::replace::BLOCK),
+        ),
+        layout::mass_quote::TEMPLATE => encode::ilink::mass_quote(1, &[(FUTURE, [Some((price, 1)); 2]); 2]),
+        layout::cross::TEMPLATE => encode::ilink::cross(FUTURE, price, 1, ["a", "b"]),
+        _ => encode::ilink::frame(template.into(), &with_zeros(&[], layout::party_details::BLOCK)),
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_gateways_target_reaches_both_accepts_and_refusals() {
+        let (order, quote, cross, far_under_the_limit) =
+            ([5, 0], [8, 0], [11, 0], [5, 7, 0, 0, 0, 0, 0, 0, 1]);
+        assert_eq!(super::orders_sent_on(&[order, quote, cross].concat()), 1 + 4 + 2);
+        assert_eq!(super::orders_sent_on(&far_under_the_limit), 0);
+    }
+
     /// Inputs that once found a fault, named for the target that found them.
     #[test]
     fn every_finding_stays_fixed() {

@@ -29,8 +29,8 @@ mod replay;
 
 pub use library::{Change, Engine, Error, Event, Rules, Standing, Thresholds, Time};
 pub use limitgate_gate::{
-    BatchPath, Contract, Entry, Limits, Order, Price, PriceError, SharedGate, Side, Slot, SoftwareGate,
-    State, Verdict,
+    BatchPath, Contract, Entry, FullOrder, Limits, Order, OrderKind, Price, PriceError, SharedGate, Side,
+    Slot, SoftwareGate, State, TimeInForce, Verdict,
 };
 
 /// The `limitgate` program. Not part of the library's interface.

@@ -1,4 +1,7 @@
-//! What the gate knows of iLink 3. A test checks each number against CME's schema.
+//! What the hardware knows of iLink 3. The offsets are the [table's](crate::schema), and a test checks each
+//! code against CME's schema.
+
+use crate::schema::ilink::*;
 
 crate::named! {
     /// The framing header's second half.
@@ -10,33 +13,33 @@ crate::named! {
     /// The longest frame that passes, in bytes.
     LONGEST = 4095;
     /// Offset of `Price` in a judged body.
-    PRICE = 0;
+    PRICE = new_order::PRICE.offset;
     /// Offset of `OrderQty` in a judged body.
-    QTY = 8;
+    QTY = new_order::ORDER_QTY.offset;
     /// Offset of `ClOrdID` in a judged body, and in a cancel's.
-    ORDER_ID = 41;
+    ORDER_ID = new_order::CL_ORD_ID.offset;
     /// Template: Order Cancel Request.
-    CANCEL = 516;
+    CANCEL = cancel::TEMPLATE as usize;
     /// Offset of `SecurityID` in its body.
-    CANCEL_SECURITY = 82;
+    CANCEL_SECURITY = cancel::SECURITY_ID.offset;
     /// Offset of `SecurityID` in a judged body.
-    SECURITY = 12;
+    SECURITY = new_order::SECURITY_ID.offset;
     /// Offset of `Side` in a judged body.
-    SIDE = 16;
+    SIDE = new_order::SIDE.offset;
     /// Offset of `SeqNum` in a judged body.
-    NUMBER = 17;
+    NUMBER = new_order::SEQ_NUM.offset;
     /// Template: New Order Single.
-    NEW_ORDER = 514;
+    NEW_ORDER = new_order::TEMPLATE as usize;
     /// Offset of `StopPx` in its body.
-    NEW_STOP = 85;
+    NEW_STOP = new_order::STOP_PX.offset;
     /// Offset of `DisplayQty` in its body. `ExpireDate`, `OrdType` and `TimeInForce` follow.
-    NEW_DISPLAY_QTY = 102;
+    NEW_DISPLAY_QTY = new_order::DISPLAY_QTY.offset;
     /// Template: Order Cancel Replace Request.
-    REPLACE = 515;
+    REPLACE = replace::TEMPLATE as usize;
     /// Offset of `StopPx` in its body.
-    REPLACE_STOP = 77;
+    REPLACE_STOP = replace::STOP_PX.offset;
     /// Offset of `DisplayQty` in its body. The same three fields follow.
-    REPLACE_DISPLAY_QTY = 110;
+    REPLACE_DISPLAY_QTY = replace::DISPLAY_QTY.offset;
     /// `TimeInForce` of an order that is good till a date.
     GOOD_TILL_DATE = 6;
     /// `Side` of a buy.
@@ -45,8 +48,25 @@ crate::named! {
     SELL = 2;
 }
 
-/// Quote Cancel, Order Mass Action Request, and the quote cancels by set, group and instrument.
-pub const MASS_CANCELS: [u16; 5] = [528, 529, 568, 569, 570];
+// A replace and a cancel are read at a new order's offsets.
+const _: () = assert!(
+    replace::PRICE.offset == PRICE
+        && replace::ORDER_QTY.offset == QTY
+        && replace::SECURITY_ID.offset == SECURITY
+        && replace::SIDE.offset == SIDE
+        && replace::SEQ_NUM.offset == NUMBER
+        && replace::CL_ORD_ID.offset == ORDER_ID
+        && cancel::CL_ORD_ID.offset == ORDER_ID
+);
+
+/// The cancels of many orders or quotes.
+pub const MASS_CANCELS: [u16; 5] = [
+    quote_cancel::TEMPLATE,
+    order_mass_action_request::TEMPLATE,
+    quote_cancel_by_set::TEMPLATE,
+    quote_cancel_by_group::TEMPLATE,
+    quote_cancel_by_instrument::TEMPLATE,
+];
 
 /// A message that a firm may send.
 #[derive(Clone, Copy, Debug)]
@@ -59,29 +79,17 @@ pub struct Template {
     pub judged: bool,
 }
 
-const fn passes(id: u16, block: u16) -> Template {
-    Template { id, block, judged: false }
+macro_rules! templates {
+    ($($name:ident: $judged:literal),*) => {
+        [$(Template { id: $name::TEMPLATE, block: $name::FIRST_BLOCK as u16, judged: $judged }),*]
+    };
 }
 
-/// Every other template is refused: mass quotes (517, 567), crosses (544, 566) and execution acks (539) too.
-pub const TEMPLATES: [Template; 19] = [
-    Template { id: 514, block: 116, judged: true }, // NewOrderSingle
-    Template { id: 515, block: 125, judged: true }, // OrderCancelReplaceRequest
-    passes(500, 76),                                // Negotiate
-    passes(503, 132),                               // Establish
-    passes(506, 14),                                // Sequence
-    passes(507, 67),                                // Terminate
-    passes(508, 30),                                // RetransmitRequest
-    passes(516, 88),                                // OrderCancelRequest
-    passes(518, 147),                               // PartyDetailsDefinitionRequest
-    passes(528, 52),                                // QuoteCancel
-    passes(529, 71),                                // OrderMassActionRequest
-    passes(530, 68),                                // OrderMassStatusRequest
-    passes(533, 62),                                // OrderStatusRequest
-    passes(537, 20),                                // PartyDetailsListRequest
-    passes(543, 55),                                // RequestForQuote
-    passes(560, 71),                                // SecurityDefinitionRequest
-    passes(568, 52),                                // QuoteCancelBySet
-    passes(569, 52),                                // QuoteCancelByGroup
-    passes(570, 51),                                // QuoteCancelByInstrument
+/// The hardware refuses every other template: mass quotes, crosses and execution acks too.
+pub const TEMPLATES: [Template; 19] = templates![
+    new_order: true, replace: true, negotiate: false, establish: false, sequence: false, terminate: false,
+    retransmit_request: false, cancel: false, party_details: false, quote_cancel: false,
+    order_mass_action_request: false, order_mass_status_request: false, order_status_request: false,
+    party_list_request: false, request_for_quote: false, security_definition_request: false,
+    quote_cancel_by_set: false, quote_cancel_by_group: false, quote_cancel_by_instrument: false
 ];

@@ -10,6 +10,7 @@ pub mod mdp;
 mod named;
 pub mod record;
 pub mod reg;
+pub mod schema;
 pub mod serial;
 pub mod wire;
 

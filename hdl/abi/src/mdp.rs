@@ -1,4 +1,7 @@
-//! What the gate knows of MDP 3.0. A test checks each number against CME's schema.
+//! What the hardware knows of MDP 3.0. The offsets are the [table's](crate::schema), and a test checks each
+//! code against CME's schema.
+
+use crate::schema::mdp::{book, limits, reset, status, trades};
 
 crate::named! {
     /// MDP's schema id.
@@ -10,47 +13,47 @@ crate::named! {
     /// The longest message, root block or entry, in bytes.
     LONGEST = 4095;
     /// Template: channel reset.
-    RESET = 4;
+    RESET = reset::TEMPLATE as usize;
     /// Template: security status.
-    STATUS = 30;
+    STATUS = status::TEMPLATE as usize;
     /// Template: book update.
-    BOOK = 46;
+    BOOK = book::TEMPLATE as usize;
     /// Template: limits and banding.
-    LIMITS = 50;
+    LIMITS = limits::TEMPLATE as usize;
     /// Template: trade summary, which only the host reads.
-    TRADES = 48;
+    TRADES = trades::TEMPLATE as usize;
     /// Template: book update with seven decimal places, which only the host reads.
-    OLD_BOOK = 32;
+    OLD_BOOK = book::EARLIER_TEMPLATE as usize;
     /// Template: limits with seven decimal places, which only the host reads.
-    OLD_LIMITS = 34;
+    OLD_LIMITS = limits::EARLIER_TEMPLATE as usize;
     /// The number of a week's first packet.
     FIRST_PACKET = 1;
     /// The other feed's copy of a packet is taken to lag by fewer packets than this.
     LONGEST_LAG = 256;
-    /// Offset of `SecurityID` in a book entry or a trade's.
-    BOOK_SECURITY = 12;
+    /// Offset of `SecurityID` in a book entry.
+    BOOK_SECURITY = book::md_entries::SECURITY_ID.offset;
     /// Offset of `MDPriceLevel` in a book entry.
-    BOOK_LEVEL = 24;
-    /// Offset of `MDUpdateAction` in a book entry or a trade's.
-    BOOK_ACTION = 25;
+    BOOK_LEVEL = book::md_entries::MD_PRICE_LEVEL.offset;
+    /// Offset of `MDUpdateAction` in a book entry.
+    BOOK_ACTION = book::md_entries::MD_UPDATE_ACTION.offset;
     /// Offset of `MDEntryType` in a book entry.
-    BOOK_TYPE = 26;
+    BOOK_TYPE = book::md_entries::MD_ENTRY_TYPE.offset;
     /// Offset of `SecurityID` in an entry of limits.
-    LIMITS_SECURITY = 24;
+    LIMITS_SECURITY = limits::md_entries::SECURITY_ID.offset;
     /// Offset of `SecurityGroup` in a status.
-    STATUS_GROUP = 8;
+    STATUS_GROUP = status::SECURITY_GROUP.offset;
     /// Offset of `Asset` in a status.
-    STATUS_ASSET = 14;
+    STATUS_ASSET = status::ASSET.offset;
     /// Offset of `SecurityID` in a status.
-    STATUS_SECURITY = 20;
+    STATUS_SECURITY = status::SECURITY_ID.offset;
     /// Offset of `SecurityTradingStatus` in a status.
-    STATUS_CODE = 27;
+    STATUS_CODE = status::SECURITY_TRADING_STATUS.offset;
     /// The least root block of a book update or of limits.
-    ROOT_BLOCK = 11;
+    ROOT_BLOCK = book::FIRST_BLOCK;
     /// The least root block of a status.
-    STATUS_BLOCK = 30;
+    STATUS_BLOCK = status::FIRST_BLOCK;
     /// The least entry of a book update or of limits.
-    ENTRY_BLOCK = 32;
+    ENTRY_BLOCK = book::md_entries::BLOCK;
     /// Entry type: bid.
     BID = 0x30;
     /// Entry type: offer.

@@ -3,6 +3,7 @@
 use crate::stage::{folder, listed};
 use limitgate::Side;
 use limitgate_engine::wire::Translator;
+use limitgate_files::input::ClientLines;
 use limitgate_files::input::events::parse_time;
 use limitgate_globex::channels::Channels;
 use limitgate_globex::encode::mdp;
@@ -68,7 +69,8 @@ pub fn run() {
     };
     let (first, second) = packets.split_at(PACKETS as usize);
     let (one, both) = (rate(first, 1), rate(second, 2));
-    let status = server.answer(&mut Parser::default(), br#"{"query":"status"}"#).unwrap().json();
+    let status =
+        server.answer(&mut Parser::new(ClientLines::boxed()), br#"{"query":"status"}"#).unwrap().json();
     assert_eq!(
         (&status["feeds"][0]["next_packet"], &status["feeds"][0]["health"]),
         (&(2 * PACKETS + 1).into(), &"whole".into())

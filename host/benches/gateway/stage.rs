@@ -115,10 +115,10 @@ pub fn exchange() -> SocketAddr {
             let Some(template) = wire.read() else { return };
             out.clear();
             if template == establish::TEMPLATE {
-                establishment_ack::NEXT
+                establishment_ack::NEXT_SEQ_NO
                     .set(append(&mut out, establishment_ack::TEMPLATE, establishment_ack::BLOCK), 1);
             } else {
-                response::NUMBER.set(append(&mut out, 522, 226), number);
+                response::SEQ_NUM.set(append(&mut out, 522, 226), number);
             }
             wire.stream.write_all(&out).unwrap();
         }
@@ -152,7 +152,7 @@ impl Wire {
         };
         let (mut wire, mut frame) =
             (Self::new((0..500).find_map(connect).expect("the relay listens")), Vec::new());
-        establish::NEXT.set(append(&mut frame, establish::TEMPLATE, establish::BLOCK), 1);
+        establish::NEXT_SEQ_NO.set(append(&mut frame, establish::TEMPLATE, establish::BLOCK), 1);
         wire.stream.write_all(&frame).unwrap();
         assert_eq!(wire.read(), Some(establishment_ack::TEMPLATE));
         wire
@@ -169,7 +169,7 @@ impl Wire {
 
     /// Sends an order, and returns whether it was accepted.
     pub fn order(&mut self) -> bool {
-        new_order::NUMBER.update(&mut self.order, |number| number + 1);
+        new_order::SEQ_NUM.update(&mut self.order, |number| number + 1);
         self.stream.write_all(&self.order).unwrap();
         self.read().expect("the connection lasts") != order_reject::TEMPLATE
     }

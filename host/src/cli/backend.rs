@@ -3,8 +3,8 @@
 use limitgate_driver::pci::{self, Access, Function};
 use limitgate_driver::{Bus, Card, KillRecord, Serial};
 use limitgate_engine::backend::CardGate;
-use limitgate_files::output::text::warn;
-use limitgate_files::{Error, Result};
+use limitgate_records::text::warn;
+use limitgate_records::{Error, Result};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]

@@ -3,9 +3,9 @@
 use super::backend::{Choice, take_idle};
 use limitgate_engine::backend::{Gate, Load};
 use limitgate_files::output::Format;
-use limitgate_files::output::text::{columns, json_document, print};
-use limitgate_files::{Error, Result};
 use limitgate_gate::{BatchPath, Entry, Limits, Order, Price, Side, Slot, SoftwareGate, State, Verdict};
+use limitgate_records::text::{columns, json_document, print};
+use limitgate_records::{Error, Result};
 use serde_json::json;
 use std::hint::black_box;
 use std::time::Instant;

@@ -1,7 +1,7 @@
 //! `limitgate kill` and `limitgate release`, and the connection to a running server.
 
-use limitgate_files::output::text::print;
-use limitgate_files::{Error, Result};
+use limitgate_records::text::print;
+use limitgate_records::{Error, Result};
 use serde_json::{Value, json};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::os::unix::net::UnixStream;

@@ -4,11 +4,11 @@ use super::backend::{Backend, Choice};
 use super::demo_day;
 use super::replay::{Outputs, write};
 use crate::replay::Replay;
-use limitgate_files::Result;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{Hints, Merge, limits};
 use limitgate_files::output::file::Output;
 use limitgate_market::rulebook::{Choices, Rulebook};
+use limitgate_records::Result;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 

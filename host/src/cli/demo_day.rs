@@ -1,13 +1,13 @@
 //! A made-up day on which the E-mini S&P 500 goes limit down: as an event file, and as Globex would send it.
 
 use jiff::civil::{date, time};
-use limitgate_files::Result;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{Hints, Merge};
 use limitgate_files::output::capture::Capture;
 use limitgate_gate::Price;
 use limitgate_globex::{Class, Code, DisplayFactor, Instrument, encode};
 use limitgate_market::Time;
+use limitgate_records::Result;
 use std::io::Cursor;
 
 pub const LIMITS: &str = "period,product,band,level1,level2,level3\n2009Q1,ES,40,80,160,240\n";

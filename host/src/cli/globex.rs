@@ -1,11 +1,11 @@
 //! The options that describe Globex: its instruments and its channels.
 
 use limitgate_engine::wire::Translator;
-use limitgate_files::Result;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{channels, instruments};
 use limitgate_globex::Directory;
 use limitgate_market::rulebook::Rulebook;
+use limitgate_records::Result;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Default, clap::Args)]

@@ -18,8 +18,8 @@ mod serve;
 mod status;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use limitgate_files::output::text::{print, tell};
-use limitgate_files::{Error, Result};
+use limitgate_records::text::{print, tell};
+use limitgate_records::{Error, Result};
 use std::path::PathBuf;
 use std::process::ExitCode;
 

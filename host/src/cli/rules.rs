@@ -3,10 +3,10 @@
 use limitgate_engine::decode;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{self, Hints};
-use limitgate_files::output::text::{print, warn};
-use limitgate_files::{Error, Result};
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::{BUILT_IN, CALENDAR, Choices, Rulebook, built_in};
+use limitgate_records::text::{print, warn};
+use limitgate_records::{Error, Result};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]

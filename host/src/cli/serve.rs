@@ -4,19 +4,21 @@ use super::backend::{Backend, Choice, take};
 use super::globex::Globex;
 use super::rules::Setting;
 use limitgate_driver::{Flows, OrderNetwork, Session};
+use limitgate_files::input::ClientLines;
 use limitgate_files::input::events::parse_time;
-use limitgate_files::output::file::{Output, is_standard, resolved};
-use limitgate_files::output::rows::{RowFormat, Timeline};
-use limitgate_files::{Error, Result};
+use limitgate_files::output::file::{growing, is_standard};
 use limitgate_gate::shared::Publisher;
 use limitgate_globex::channels::{Channels, FeedKind};
 use limitgate_live::gateway::{Gateways, Route};
 use limitgate_live::journal::Writer;
 use limitgate_live::{
-    CardChoice, Clients, Clock, Feed, Listener, Log, Metrics, Parts, Server, Signals, Trail,
+    CardChoice, Clients, Clock, Feed, Listener, Log, Metrics, Parts, Server, Signals, TimelineFile, Trail,
 };
 use limitgate_market::Time;
 use limitgate_market::rulebook::Choices;
+use limitgate_records::resolved;
+use limitgate_records::rows::RowFormat;
+use limitgate_records::{Error, Result};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -186,7 +188,11 @@ impl Arguments {
     }
 
     fn clients(&self) -> Result<Clients> {
-        let mut clients = if self.socket.is_some() { Clients::new()? } else { Clients::standard()? };
+        let mut clients = if self.socket.is_some() {
+            Clients::new(ClientLines::boxed)?
+        } else {
+            Clients::standard(ClientLines::boxed)?
+        };
         self.socket.iter().try_for_each(|path| clients.listen(Listener::for_control(path)?))?;
         let mode =
             self.order_socket_mode.unwrap_or(if self.order_socket_group.is_some() { 0o660 } else { 0o600 });
@@ -222,7 +228,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let metrics = metrics.map(Metrics::listen).transpose()?;
     let timeline = timeline
         .as_deref()
-        .map(|path| Ok::<_, Error>(Timeline::new(Output::growing(path)?, RowFormat::of(path, None))))
+        .map(|path| {
+            Ok::<_, Error>(TimelineFile {
+                name: path.display().to_string(),
+                file: growing(path)?,
+                format: RowFormat::of(path, None),
+            })
+        })
         .transpose()?;
     let log = Log::to(std::io::stderr());
     let trail = arguments.verdicts.as_deref().map(Trail::open).transpose()?;

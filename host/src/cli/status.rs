@@ -1,8 +1,8 @@
 //! `limitgate status`.
 
 use super::control::{Socket, ask};
-use limitgate_files::Result;
-use limitgate_files::output::text::{columns, json_document, json_line, print, printable};
+use limitgate_records::Result;
+use limitgate_records::text::{columns, json_document, json_line, print, printable};
 use serde_json::{Value, json};
 use std::io::IsTerminal;
 use std::time::Duration;

@@ -4,9 +4,9 @@ use super::error::Error;
 use super::event::Event;
 use super::rules::Rules;
 use super::time::Time;
-use limitgate_engine::{Batch, Observer, Origin, Symbols};
+use limitgate_engine::{Batch, Id, Kind, Observer, Origin, Symbols};
 use limitgate_gate::symbol::tidy;
-use limitgate_gate::{Limits, SoftwareGate, State, Verdict};
+use limitgate_gate::{FullOrder, Limits, SoftwareGate, State, Verdict};
 use limitgate_market::{Condition, Market};
 
 /// How a contract stands.
@@ -113,7 +113,14 @@ impl Engine {
 
     /// Moves the clock on to `time`, and applies the event. An order, a cancel and a trade get a verdict.
     pub fn apply(&mut self, time: Time, symbol: &str, event: Event) -> Result<Option<Verdict>, Error> {
-        self.run(time, symbol, event, Origin::Typed)
+        self.run(time, symbol, event.parts()?, Origin::Typed)
+    }
+
+    /// Moves the clock on to `time`, and judges a whole order, whose instrument is a symbol.
+    pub fn apply_order(&mut self, time: Time, order: &FullOrder<&str>) -> Result<Verdict, Error> {
+        let id = if order.id.is_empty() { Id::None } else { Id::Text(order.id.into()) };
+        let verdict = self.run(time, order.instrument, (id, Kind::of_order(order)), Origin::Typed)?;
+        Ok(verdict.expect("every order that is taken gets a verdict"))
     }
 
     /// As [`apply`](Self::apply), for a settlement or a fixing that is right, however unlikely.
@@ -123,22 +130,21 @@ impl Engine {
         symbol: &str,
         event: Event,
     ) -> Result<Option<Verdict>, Error> {
-        self.run(time, symbol, event, Origin::Confirmed)
+        self.run(time, symbol, event.parts()?, Origin::Confirmed)
     }
 
     fn run(
         &mut self,
         time: Time,
         symbol: &str,
-        event: Event,
+        (id, kind): (Id, Kind),
         origin: Origin,
     ) -> Result<Option<Verdict>, Error> {
         if self.symbols.is_crowded() {
             self.symbols = Symbols::default();
             self.inner.forget_symbols();
         }
-        let ((id, kind), symbol) =
-            (event.parts()?, self.symbols.intern(symbol.as_bytes()).map_err(Error::of)?);
+        let symbol = self.symbols.intern(symbol.as_bytes()).map_err(Error::of)?;
         let event =
             limitgate_engine::Event { id, origin, ..limitgate_engine::Event::new(time.0, symbol, kind) };
         self.inner.run(&[event], &self.symbols, &mut self.outcome).map_err(|(_, error)| Error::of(error))?;

@@ -4,17 +4,19 @@ mod writers;
 
 pub use writers::Writers;
 
+use limitgate_engine::Event;
 use limitgate_engine::backend::Gate;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Engine, Observer};
-use limitgate_files::Result;
 use limitgate_files::input::spellings::Spellings;
 use limitgate_files::input::stream::{Format, Stream};
+use limitgate_files::input::{Context, Source};
 use limitgate_files::input::{Filter, Hints, Merge};
 use limitgate_live::journal;
 use limitgate_market::Market;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::{Choices, Rulebook};
+use limitgate_records::Result;
 
 /// The files of events, of any format.
 #[derive(Default)]
@@ -24,14 +26,29 @@ pub struct Inputs {
     pub choices: Option<Choices>,
 }
 
+struct Journal(journal::Reader);
+
+impl Source for Journal {
+    fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
+        while into.len() < context.chunk {
+            let Some(event) = self.0.next_event(context.input, &mut context.symbols)? else {
+                context.warnings.extend(self.0.warning());
+                return Ok(false);
+            };
+            into.push(event);
+        }
+        Ok(true)
+    }
+}
+
 impl Inputs {
     pub fn add(&mut self, stream: Stream, hints: &Hints) -> Result<()> {
         if stream.format != Format::Journal {
             return self.merge.add(stream, hints);
         }
-        let (name, reader) = (stream.name.clone(), journal::Reader::new(stream)?);
+        let (name, reader) = (stream.name.clone(), journal::Reader::new(stream.name, stream.bytes)?);
         self.choices.get_or_insert_with(|| reader.choices.clone());
-        self.merge.add_source(name, Box::new(reader));
+        self.merge.add_source(name, Box::new(Journal(reader)));
         Ok(())
     }
 }

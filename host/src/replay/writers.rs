@@ -6,10 +6,10 @@ use limitgate_files::output::file::Output;
 use limitgate_files::output::report::Report;
 use limitgate_files::output::rows::{Timeline, Verdicts};
 use limitgate_files::output::summary::Summary;
-use limitgate_files::output::text;
-use limitgate_files::{Error, Result};
 use limitgate_gate::{Order, Quote, Slot, Verdict, reference};
 use limitgate_market::{Bar, Change, Market};
+use limitgate_records::text;
+use limitgate_records::{Error, Result};
 use std::collections::BTreeSet;
 
 const MOST_EXPLAINED: usize = 10;

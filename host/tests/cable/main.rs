@@ -66,7 +66,7 @@ impl Firm {
             }
             Action::Cancel => {
                 let mut frame = cancel(PUT, &id);
-                layout::cancel::ORDER.set(&mut frame, self.answers["530"][0].order());
+                layout::cancel::ORDER_ID.set(&mut frame, self.answers["530"][0].order());
                 self.trader.send(frame).unwrap();
             }
             Action::Reconnect => {

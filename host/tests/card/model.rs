@@ -10,6 +10,7 @@ use fastrand::Rng;
 use limitgate::{Order, Price, SharedGate, Side, Slot, Verdict};
 use limitgate_engine::Kind;
 use limitgate_engine::wire::Translator;
+use limitgate_files::input::ClientLines;
 use limitgate_files::input::Context;
 use limitgate_files::input::events::parse_time;
 use limitgate_gate::shared::Publisher;
@@ -80,8 +81,8 @@ impl Reference {
 
     fn take(&mut self, line: &Value) {
         let mut context = Context::default();
-        let event = Parser::default()
-            .event(line.to_string().as_bytes(), self.market.now(), &mut context)
+        let event = ClientLines::boxed()
+            .read(line.to_string().as_bytes(), 1, self.market.now(), &mut context.symbols)
             .unwrap()
             .unwrap();
         let name = context.symbols.name(event.symbol);
@@ -129,7 +130,10 @@ impl Running {
     }
 
     fn ask(&mut self, line: &Value) -> Value {
-        self.server.answer(&mut Parser::default(), line.to_string().as_bytes()).unwrap().json()
+        self.server
+            .answer(&mut Parser::new(ClientLines::boxed()), line.to_string().as_bytes())
+            .unwrap()
+            .json()
     }
 }
 

@@ -6,13 +6,14 @@ use limitgate_abi::reg;
 use limitgate_driver::{Bus, Card};
 use limitgate_engine::backend::CardGate;
 use limitgate_engine::wire::Translator;
+use limitgate_files::input::ClientLines;
 use limitgate_files::input::events::parse_time;
-use limitgate_files::{Error, Result};
 use limitgate_globex::channels::Channels;
 use limitgate_globex::{Directory, DisplayFactor, Instrument};
 use limitgate_live::journal::Writer;
 use limitgate_live::{CardChoice, Clock, Feed, Parser, Parts, Server};
 use limitgate_market::rulebook::Rulebook;
+use limitgate_records::{Error, Result};
 use limitgate_rehearsal::FeedAddresses;
 use std::cell::Cell;
 use std::path::Path;
@@ -93,7 +94,12 @@ impl Bench {
             feed,
             ..Parts::bare(rulebook, translator, Clock::new(parse_time("2009-01-13 09:00").ok(), 1))
         };
-        let mut bench = Self { server: Server::start(parts).unwrap(), wire, left, parser: Parser::default() };
+        let mut bench = Self {
+            server: Server::start(parts).unwrap(),
+            wire,
+            left,
+            parser: Parser::new(ClientLines::boxed()),
+        };
         bench.ask("event,symbol,side,price,ask,id").unwrap();
         bench
     }
@@ -185,7 +191,7 @@ fn what_the_card_learns_from_its_own_feed_reaches_the_market_and_the_journal() {
     bench.feed(52, message(99, 0, &[]));
     bench.wire.0.borrow_mut().run(GAP_WAIT_CLOCKS);
     bench.poll();
-    assert_eq!(bench.answers([OPTION, "restore,,,,,53", OPTION]), ["halted", "ok", "accept"]);
+    assert_eq!(bench.answers([OPTION, "restore,,,,,53", OPTION]), ["stale", "ok", "accept"]);
     bench.feed(53, grouped(46, [0, 0], &[best(70, true, Some(830 * ONE))]));
     assert!(bench.server.state().market().conditions()[0].condition.lock.offered);
     drop(bench);
@@ -263,7 +269,7 @@ fn a_server_that_hears_the_feed_gives_the_card_its_restore_once_its_own_snapshot
     bench.feed(50, message(99, 0, &[]));
     bench.wire.0.borrow_mut().run(GAP_WAIT_CLOCKS);
     hear(&mut bench, 0, packet(50, &[message(99, 0, &[])]));
-    assert_eq!(on_the_wire(&bench), "halted");
+    assert_eq!(on_the_wire(&bench), "closed", "the card has no word for stale");
     let (phase, low, high, references) = Default::default();
     let (bid, offer) = (Top::Empty, Top::Empty);
     let snapshot =

@@ -16,7 +16,7 @@ fn of_request(request: Request) -> Option<(Option<u32>, Kind)> {
     match request {
         Request::Order { security, side, price, qty, .. } => Some((
             Some(security),
-            Kind::Order { side, price: price.map(|price| AS_SENT.to_points(price)), qty },
+            Kind::Order { side, price: price.map(|price| AS_SENT.to_points(price)), qty, more: None },
         )),
         Request::Cancel { security, .. } => Some((security, Kind::Cancel)),
         Request::Refused(verdict) => Some((None, Kind::Refused(verdict))),

@@ -7,8 +7,8 @@ use limitgate_engine::wire::Translator;
 use limitgate_engine::{Batch, Engine, Event, Kind, Observer, Wire};
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{Hints, Merge, instruments, limits};
-use limitgate_globex::ilink::{Piece, Request};
-use limitgate_globex::{Directory, encode};
+use limitgate_globex::Directory;
+use limitgate_globex::ilink::{Piece, Request, decode};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_market::{Change, Market};
 use std::path::Path;
@@ -66,10 +66,10 @@ fn day(folder: &Path, gate: impl Gate, wire: Option<&Wired>) -> Record {
             match &packet.kind {
                 Kind::Datagram(datagram) => drop(wire.send(&[], &[datagram.bytes().to_vec()])),
                 Kind::Wire(seen)
-                    if let Wire::Ilink(Piece::Request(Request::Order { security, side, price, qty, id })) =
-                        &**seen =>
+                    if let Wire::Ilink(Piece::Request(frame)) = &**seen
+                        && matches!(decode(frame), Request::Order { .. }) =>
                 {
-                    let out = wire.send(&[encode::ilink::new_order(*security, *side, *price, *qty, id)], &[]);
+                    let out = wire.send(&[frame.to_vec()], &[]);
                     record.0.push(Verdict::from_code(out[0].verdict as u64));
                 }
                 _ => {}

@@ -159,7 +159,7 @@ fn what_is_lost_or_unknown_is_never_accepted() {
         segment(good(71)),
         segment(good(70)),
         segment(good(99)),
-        segment(frame(517, &[0; 92])),
+        segment(frame(539, &[0; 101])),
         segment(frame(506, &[0; 14])),
         on_the_wire(9001, Some(0), &frame(522, &[0; 209])),
         segment(vec![0xee; 40]),

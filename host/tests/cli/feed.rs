@@ -87,9 +87,13 @@ fn the_weeks_first_packet_needs_no_snapshot_and_a_repeated_loop_changes_nothing(
         feeds.send_loops().unwrap();
         server.await_status("/feeds/0/feeds/2/packets", count);
         server.await_status("/feeds/0/feeds/3/packets", 2 * count);
-        (server.status()["generation"].clone(), desk.read("journal/2025-04-07.journal"))
+        let generation = server.status()["generation"].as_u64().unwrap();
+        // These two are journalled, and their replies wait for that.
+        server.client().tell("kill").tell("release");
+        (generation, desk.read("journal/2025-04-07.journal").lines().count())
     };
-    assert_eq!(after_a_loop(1), after_a_loop(2));
+    let (generation, lines) = after_a_loop(1);
+    assert_eq!(after_a_loop(2), (generation + 2, lines + 2));
 }
 
 #[test]

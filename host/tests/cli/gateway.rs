@@ -19,14 +19,14 @@ fn mantissa(points: i64) -> i64 {
 
 fn replace(of: u64, points: i64, id: &str) -> Vec<u8> {
     let mut replace = frame(515, &[&buy(points, id)[12..12 + 69], &[0; 64]].concat());
-    layout::replace::ORDER.set(&mut replace, of);
-    layout::replace::TYPE.set(&mut replace, b'2');
+    layout::replace::ORDER_ID.set(&mut replace, of);
+    layout::replace::ORD_TYPE.set(&mut replace, b'2');
     replace
 }
 
 fn cancel_of(of: u64, id: &str) -> Vec<u8> {
     let mut frame = cancel(FUTURE, id);
-    layout::cancel::ORDER.set(&mut frame, of);
+    layout::cancel::ORDER_ID.set(&mut frame, of);
     frame
 }
 
@@ -43,7 +43,7 @@ fn a_refused_order_never_reaches_the_exchange_and_its_reject_names_the_limit() {
     let resting = answer(&mut trader, buy(4650, "a")).order();
     let reject = answer(&mut trader, buy(4649, "b"));
     assert_eq!(
-        (reject.id(), reject.text(), order_reject::REASON.get(&reject.0)),
+        (reject.id(), reject.text(), order_reject::ORD_REJ_REASON.get(&reject.0)),
         ("b".into(), UNDER.into(), 2137)
     );
     let reject = answer(&mut trader, replace(resting, 4649, "c"));
@@ -51,14 +51,14 @@ fn a_refused_order_never_reaches_the_exchange_and_its_reject_names_the_limit() {
     assert_eq!(outcome(&mut trader, replace(resting, 4700, "d")), "replaced");
     let unknown = order(99, Side::Buy, Some(on_wire(1)), 1, "e");
     assert!(outcome(&mut trader, unknown).contains("unknown_symbol: #99"));
-    let cross = answer(&mut trader, frame(544, &[0; 74]));
+    let last_look = answer(&mut trader, frame(539, &[0; 101]));
     assert_eq!(
-        (cross.text().contains("unsupported"), business_reject::REFUSED_NUMBER.get(&cross.0)),
+        (last_look.text().contains("unsupported"), business_reject::REF_SEQ_NUM.get(&last_look.0)),
         (true, 6)
     );
     // The exchange's own reject names the message by the firm's number.
     let unknown_there = answer(&mut trader, frame(533, &[0; 62]));
-    assert_eq!(business_reject::REFUSED_NUMBER.get(&unknown_there.0), 7);
+    assert_eq!(business_reject::REF_SEQ_NUM.get(&unknown_there.0), 7);
 
     desk.run("kill --socket sock").ok();
     assert!(outcome(&mut trader, buy(4700, "f")).contains("killed"));
@@ -79,12 +79,29 @@ fn a_stop_price_is_judged_only_in_a_stop_order() {
     let mut trader = server.trader(0, 7);
     let mut with_stop = |kind: u8, price: Option<i64>, stop: i64| {
         let mut frame = order(FUTURE, Side::Buy, price.map(on_wire), 1, "s");
-        new_order::TYPE.set(&mut frame, kind);
-        new_order::STOP.set(&mut frame, mantissa(stop));
+        new_order::ORD_TYPE.set(&mut frame, kind);
+        new_order::STOP_PX.set(&mut frame, mantissa(stop));
         outcome(&mut trader, frame)
     };
     assert_eq!([with_stop(b'4', Some(4700), 4649), with_stop(b'3', None, 4649)], [UNDER; 2]);
     assert_eq!([with_stop(b'4', Some(4700), 4650), with_stop(b'2', Some(4700), 0)], ["accepted"; 2]);
+}
+
+#[test]
+fn a_cross_passes_within_its_limits_and_its_reject_carries_its_id() {
+    let (desk, exchange) = (Desk::new(), exchange());
+    let server = Server::with_gateways(&desk, &[exchange.address], "--allow-passive");
+    let mut trader = server.trader(0, 7);
+    let [under, within] = [4649, 4650].map(|points| {
+        let mut frame = limitgate_globex::encode::ilink::cross(FUTURE, on_wire(points), 5, ["buy", "sell"]);
+        layout::cross::ORDER_REQUEST_ID.set(&mut frame, 99);
+        answer(&mut trader, frame)
+    });
+    assert_eq!((under.text(), business_reject::BUSINESS_REJECT_REF_ID.get(&under.0)), (UNDER.into(), 99));
+    assert_eq!(
+        (within.text().as_str(), exchange.arrivals().len()),
+        ("the made-up exchange takes no crosses", 1)
+    );
 }
 
 #[test]
@@ -101,14 +118,14 @@ fn a_mass_quote_loses_only_its_refused_entries_and_never_a_cancel() {
     ];
     let (own, theirs) = (answer(&mut trader, mass_quote(1, &entries)), trader.answer().unwrap());
     assert_eq!((refused_entries(&own.0).collect::<Vec<_>>(), own.text()), (vec![2, 4], UNDER.into()));
-    assert_eq!((refused_entries(&theirs.0).count(), layout::quote_ack::ID.get(&theirs.0)), (0, 1));
+    assert_eq!((refused_entries(&theirs.0).count(), layout::quote_ack::QUOTE_ID.get(&theirs.0)), (0, 1));
     let sizes = |index: usize| {
         let sent = exchange.arrivals()[index].frame.clone();
         let sizes = MassQuote::parse(&sent)
             .unwrap()
             .entries()
             .map(|entry| (entry.id, entry.sides.map(|side| Some(side?.qty))));
-        (sizes.collect::<Vec<_>>(), layout::mass_quote::TOTAL.get(&sent))
+        (sizes.collect::<Vec<_>>(), layout::mass_quote::TOT_NO_QUOTE_ENTRIES.get(&sent))
     };
     assert_eq!(sizes(0), (vec![(1, [Some(5); 2]), (3, [Some(5), None]), (4, [Some(0), None])], 3));
 
@@ -123,7 +140,7 @@ fn party_details_on_demand_go_with_their_order_or_not_at_all() {
     let (desk, exchange) = (Desk::new(), exchange());
     let server = Server::with_gateways(&desk, &[exchange.address], "");
     let (mut trader, details) = (server.trader(0, 7), || frame(518, &[0; 147]));
-    for (points, answers) in [(4649, &["rejected"][..]), (4700, &["other", "accepted"])] {
+    for (points, answers) in [(4649, ["other", "rejected"]), (4700, ["other", "accepted"])] {
         let both = [details(), buy(points, "a")].map(|frame| trader.number(frame)).concat();
         trader.write(&both).unwrap();
         answers.iter().for_each(|kind| assert_eq!(trader.answer().unwrap().kind(), *kind));
@@ -155,7 +172,7 @@ fn every_range_is_retransmitted_as_it_was_first_sent_even_after_a_crash() {
             assert_eq!(changed, [(flag, (&0, &1))], "{from} to {to}");
         }
     }
-    assert_eq!(response::NUMBER.get(&answer(&mut trader, buy(4700, "next")).0), 9);
+    assert_eq!(response::SEQ_NUM.get(&answer(&mut trader, buy(4700, "next")).0), 9);
     assert_eq!((trader.skipped.len(), exchange.faults()), (0, vec![]));
 }
 

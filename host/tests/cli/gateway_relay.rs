@@ -1,37 +1,29 @@
 //! The relay with no sockets, for what a network brings about too rarely or too quickly to test there.
 
 use crate::gateway_table::{ask, start};
+use crate::scripted::{describe, gap, message, numbered, report};
 use crate::*;
 use limitgate::Side;
 use limitgate_globex::encode::ilink::{cancel, mass_quote, new_order as order};
-use limitgate_globex::ilink::frames::{append, first_frame};
+use limitgate_globex::ilink::frames::first_frame;
 use limitgate_globex::ilink::layout::*;
-use limitgate_live::gateway::{Judge, Outboxes, Relay, Sessions};
+use limitgate_live::gateway::{BoardJudge, SessionFiles};
 use limitgate_live::{Server, Trail};
 use limitgate_rehearsal::on_wire;
+use limitgate_session::{Outboxes, Relay};
 use serde_json::json;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 struct Bench {
     desk: Desk,
     server: Server,
     trail: Trail,
-    relay: Option<Relay>,
+    relay: Option<Relay<BoardJudge>>,
+    files: Option<SessionFiles>,
     out: Outboxes,
     /// The table is fresh at this instant, however slowly the test runs.
-    now: Instant,
-}
-
-fn message(template: u16, block: usize, fill: impl FnOnce(&mut [u8])) -> Vec<u8> {
-    let mut frame = Vec::new();
-    fill(append(&mut frame, template, block));
-    frame
-}
-
-fn numbered(number: u32, mut frame: Vec<u8>) -> Vec<u8> {
-    new_order::NUMBER.set(&mut frame, number);
-    frame
+    now: Duration,
 }
 
 /// The lower limit is 4650.
@@ -39,16 +31,9 @@ fn buy(number: u32, points: i64) -> Vec<u8> {
     numbered(number, order(1, Side::Buy, Some(on_wire(points)), 1, &format!("o{points}")))
 }
 
-fn gap(from: u32, count: u32) -> Vec<u8> {
-    message(not_applied::TEMPLATE, not_applied::BLOCK, |frame| {
-        not_applied::FROM.set(frame, from);
-        not_applied::COUNT.set(frame, count);
-    })
-}
-
 impl Bench {
     fn new() -> Self {
-        let (desk, mut server, now) = (Desk::new(), start("2020", true), Instant::now());
+        let (desk, mut server, now) = (Desk::new(), start("2020", true), Duration::ZERO);
         ask(&mut server, &json!({ "event": "settle", "symbol": "SPX", "price": 5000 }));
         ask(&mut server, &json!({ "event": "fixing", "symbol": "ESM5", "price": 5000 }));
         Self {
@@ -56,6 +41,7 @@ impl Bench {
             desk,
             server,
             relay: None,
+            files: None,
             out: Outboxes::default(),
             now,
         }
@@ -63,22 +49,23 @@ impl Bench {
 
     /// A new connection, after a restart. Each side gives its next number.
     fn establish(&mut self, uuid: u64, firm: u32, exchange: u32, previous: (u64, u32)) -> Vec<u8> {
-        let judge = Judge::new(
+        (self.relay, self.files) = (None, None);
+        let judge = BoardJudge::new(
             self.server.board().unwrap().clone(),
             Arc::default(),
             Some(self.trail.sender.clone()),
-            "",
+            0,
         );
-        let sessions = Sessions::open(Some(self.desk.0.path())).unwrap().into();
-        self.relay = Some(Relay::new(judge, sessions, ([127, 0, 0, 1], 9).into(), 0));
+        let sessions = self.files.insert(SessionFiles::open(self.desk.0.path()).unwrap()).sessions.clone();
+        self.relay = Some(Relay::new(judge, sessions, "127.0.0.1:9".into()));
         self.firm(&message(establish::TEMPLATE, establish::BLOCK, |frame| {
             establish::UUID.set(frame, uuid);
-            establish::NEXT.set(frame, firm);
+            establish::NEXT_SEQ_NO.set(frame, firm);
         }));
         let ack = message(establishment_ack::TEMPLATE, establishment_ack::BLOCK, |frame| {
-            establishment_ack::NEXT.set(frame, exchange);
+            establishment_ack::NEXT_SEQ_NO.set(frame, exchange);
             establishment_ack::PREVIOUS_UUID.set(frame, previous.0);
-            establishment_ack::PREVIOUS_NUMBER.set(frame, previous.1);
+            establishment_ack::PREVIOUS_SEQ_NO.set(frame, previous.1);
         });
         self.relay.as_mut().unwrap().take_responses(&ack, self.now, &mut self.out).unwrap();
         std::mem::take(&mut self.out.to_firm)
@@ -96,30 +83,17 @@ impl Bench {
 
     /// Each frame's template and numbers: first those to the exchange, then those to the firm.
     fn sent(&mut self) -> String {
-        let describe = |bytes: &mut Vec<u8>| {
+        let describe_all = |bytes: &mut Vec<u8>| {
             let mut words = Vec::new();
             while let Some(frame) = first_frame(bytes).unwrap() {
-                let template = header::TEMPLATE.get(frame);
-                words.push(match template {
-                    506 => format!("sequence {}", sequence::NEXT.get(frame)),
-                    508 | 509 => format!(
-                        "{template} {}+{}",
-                        retransmission::FROM.get(frame),
-                        retransmission::COUNT.get(frame)
-                    ),
-                    513 => format!(
-                        "not applied {}+{}",
-                        not_applied::FROM.get(frame),
-                        not_applied::COUNT.get(frame)
-                    ),
-                    514..=517 => format!("{template} #{}", new_order::NUMBER.get(frame)),
-                    _ => format!("{template} #{}", response::NUMBER.get(frame)),
-                });
+                words.push(describe(frame));
                 bytes.drain(..frame.len());
             }
             words.join(", ")
         };
-        format!("{} | {}", describe(&mut self.out.to_exchange), describe(&mut self.out.to_firm)).trim().into()
+        format!("{} | {}", describe_all(&mut self.out.to_exchange), describe_all(&mut self.out.to_firm))
+            .trim()
+            .into()
     }
 }
 
@@ -146,6 +120,11 @@ fn an_exchange_that_reports_no_gap_is_not_waited_for_long() {
     bench.establish(7, 2, 1, (0, 0));
     bench.now += Duration::from_millis(500);
     assert_eq!(bench.firm(&numbered(2, cancel(1, "c"))), "sequence 2, 516 #2 |");
+    assert_eq!(
+        bench.exchange(&gap(1, 2)),
+        "sequence 3 |",
+        "a report that comes late is of nothing that was lost"
+    );
 }
 
 #[test]
@@ -163,7 +142,7 @@ fn a_refused_number_may_be_given_to_another_message_and_refused_quotes_stay_refu
     assert_eq!(bench.exchange(&gap(1, 3)), "| not applied 1+3");
     assert_eq!(bench.firm(&[buy(1, 4700), buy(2, 4701)].concat()), "514 #1, 514 #2 |");
     bench.relay.as_mut().unwrap().take_requests(&quote, bench.now, &mut bench.out).unwrap();
-    assert_eq!(mass_quote::TOTAL.get(&bench.out.to_exchange), 1);
+    assert_eq!(mass_quote::TOT_NO_QUOTE_ENTRIES.get(&bench.out.to_exchange), 1);
     assert_eq!(bench.sent(), "517 #3, sequence 4 |");
 }
 
@@ -174,12 +153,12 @@ fn a_session_file_of_version_1_serves_the_next_uuids_retransmission_in_batches()
     fs::create_dir(bench.desk.path("sessions")).unwrap();
     let file = bench.desk.path("sessions/-7-127.0.0.1:9.session");
     fs::copy(format!("{HOST}/tests/samples/session-v1/sample.session"), file).unwrap();
-    assert_eq!(establishment_ack::PREVIOUS_NUMBER.get(&bench.establish(8, 1, 1, (7, 2))), 4);
+    assert_eq!(establishment_ack::PREVIOUS_SEQ_NO.get(&bench.establish(8, 1, 1, (7, 2))), 4);
     let about = |template: u16, from: u32, count: u16| {
         message(template, retransmission::BLOCK, |frame| {
             retransmission::LAST_UUID.set(frame, 7);
-            retransmission::FROM.set(frame, from);
-            retransmission::COUNT.set(frame, count);
+            retransmission::FROM_SEQ_NO.set(frame, from);
+            retransmission::MSG_COUNT.set(frame, count);
         })
     };
     assert_eq!(bench.firm(&about(508, 1, 4)), "508 1+2 |");
@@ -188,13 +167,6 @@ fn a_session_file_of_version_1_serves_the_next_uuids_retransmission_in_batches()
         "| 509 1+2, 522 #1, 523 #2, 522 #1"
     );
     assert_eq!(bench.exchange(&[about(509, 2, 1), report(7, 2)].concat()), "| 509 3+2, 522 #3, 523 #4");
-}
-
-fn report(uuid: u64, number: u32) -> Vec<u8> {
-    message(522, 226, |frame| {
-        response::NUMBER.set(frame, number);
-        response::UUID.set(frame, uuid);
-    })
 }
 
 #[test]

@@ -2,16 +2,18 @@
 
 use limitgate::Side;
 use limitgate_engine::wire::Translator;
+use limitgate_files::input::ClientLines;
 use limitgate_files::input::events::parse_time;
 use limitgate_globex::ilink::layout::response;
 use limitgate_globex::{Class, Directory, Instrument, encode, ilink};
-use limitgate_live::gateway::{Gateways, Judge, Outboxes, Relay, Sessions};
+use limitgate_live::gateway::{BoardJudge, Gateways, NoStore};
 use limitgate_live::{Clock, Parser, Parts, Server};
 use limitgate_market::rulebook::{Choices, Rulebook};
 use limitgate_rehearsal::{Trader, instruments, on_wire};
+use limitgate_session::{Outboxes, Relay, Sessions};
 use serde_json::{Value, json};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::Duration;
 
 /// Each one's place, from 1, is its security id.
 const SYMBOLS: [&str; 9] =
@@ -39,8 +41,14 @@ pub fn start(edition: &str, has_gateway: bool) -> Server {
     Server::start(Parts { gateways: Gateways::bind(routes.as_slice(), None).unwrap(), ..parts }).unwrap()
 }
 
+/// A connection to the server's gateway with no sockets. The table is fresh at its time zero.
+pub fn relay(server: &Server) -> Relay<BoardJudge> {
+    let judge = BoardJudge::new(server.board().unwrap().clone(), Arc::default(), None, 0);
+    Relay::new(judge, Sessions::new(Arc::new(NoStore)).into(), "upstream".into())
+}
+
 pub fn ask(server: &mut Server, line: &Value) -> Value {
-    server.answer(&mut Parser::default(), line.to_string().as_bytes()).unwrap().json()
+    server.answer(&mut Parser::new(ClientLines::boxed()), line.to_string().as_bytes()).unwrap().json()
 }
 
 fn event(rng: &mut fastrand::Rng) -> Value {
@@ -68,12 +76,10 @@ fn the_gateway_and_the_socket_give_the_same_verdicts_after_any_events() {
         // Only one is asked, since an order on the socket gives its contract a slot.
         let (mut asked, mut relaying, mut firm) =
             (start(edition, false), start(edition, true), Trader::new(0));
-        let judge = Judge::new(relaying.board().unwrap().clone(), Arc::default(), None, "");
-        let mut relay =
-            Relay::new(judge, Sessions::open(None).unwrap().into(), ([127, 0, 0, 1], 9).into(), 0);
+        let mut relay = relay(&relaying);
         let (mut out, mut minutes) = (Outboxes::default(), 0);
         for step in 0..150 {
-            let (line, before) = (event(&mut rng), Instant::now());
+            let line = event(&mut rng);
             minutes += [0, 0, 1, 45][rng.usize(..4)];
             let time = parse_time("2025-04-07 08:00").unwrap().plus_minutes(minutes);
             for server in [&mut asked, &mut relaying] {
@@ -87,7 +93,7 @@ fn the_gateway_and_the_socket_give_the_same_verdicts_after_any_events() {
                     &json!({ "event": "order", "symbol": symbol, "side": "sell", "price": price }),
                 );
                 let order = firm.number(encode::ilink::new_order(id, Side::Sell, price.map(on_wire), 1, ""));
-                relay.take_requests(&order, before, &mut out).unwrap();
+                relay.take_requests(&order, Duration::ZERO, &mut out).unwrap();
                 let text = ilink::text(&response::TEXT.get(&out.to_firm));
                 let reason = text.split([' ', ':']).nth(1).map(str::to_owned);
                 assert_eq!(

@@ -3,6 +3,7 @@
 mod bars;
 mod blind;
 mod blotters;
+mod cancels;
 mod captures;
 mod channels;
 mod closed;
@@ -14,6 +15,7 @@ mod files;
 mod gateway;
 mod gateway_faults;
 mod gateway_relay;
+mod gateway_rules;
 mod gateway_table;
 mod globex;
 mod hand_over;
@@ -30,6 +32,7 @@ mod released;
 mod report;
 mod rig;
 mod rules;
+mod scripted;
 mod serve;
 mod server;
 mod today;
@@ -105,7 +108,8 @@ impl Desk {
     /// Builds a C program against this build's library, with the headers in `headers`.
     fn compile(&self, source: &str, headers: &str, program: &str) {
         let library = std::env::current_exe().unwrap().parent().unwrap().display().to_string();
-        self.shell(&format!("cc -Wall -Wextra -Werror '{HOST}/{source}' -I'{HOST}/{headers}' -L'{library}' -Wl,-rpath,'{library}' -llimitgate -o {program}")).ok();
+        let source = PathBuf::from(HOST).join(source).display().to_string();
+        self.shell(&format!("cc -Wall -Wextra -Werror '{source}' -I'{HOST}/{headers}' -L'{library}' -Wl,-rpath,'{library}' -llimitgate -o {program}")).ok();
     }
 
     fn shell(&self, script: &str) -> Ran {

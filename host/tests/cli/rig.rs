@@ -73,5 +73,5 @@ pub fn outcome(trader: &mut Trader, frame: Vec<u8>) -> String {
 /// The ids of the orders and cancels that the exchange has applied.
 pub fn arrived(exchange: &Exchange) -> Vec<String> {
     use limitgate_globex::ilink::{layout::new_order, text};
-    exchange.arrivals().iter().map(|arrival| text(&new_order::ID.get(&arrival.frame)).into()).collect()
+    exchange.arrivals().iter().map(|arrival| text(&new_order::CL_ORD_ID.get(&arrival.frame)).into()).collect()
 }

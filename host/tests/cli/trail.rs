@@ -88,9 +88,9 @@ fn a_row_names_its_trader_and_an_operators_row_its_user() {
         );
         let mut trader = server.trader(0, 7);
         let mut change = frame(515, &[&buy(4700, "b")[12..12 + 69], &[0; 64]].concat());
-        replace::TYPE.set(&mut change, b'2');
+        replace::ORD_TYPE.set(&mut change, b'2');
         for mut message in [buy(4700, "a"), change, cancel(FUTURE, "c")] {
-            new_order::SENDER.set(&mut message, padded("DESK,1"));
+            new_order::SENDER_ID.set(&mut message, padded("DESK,1"));
             outcome(&mut trader, message);
         }
         ["kill", "release"]

@@ -2,29 +2,34 @@
 
 use crate::state::State;
 use crate::wire::Named;
-use compact_str::CompactString;
+use compact_str::{CompactString, format_compact};
 use foldhash::HashMap;
-use limitgate_gate::{Doubt, Entry, Limits, Order, Row, SoftwareGate, Verdict};
-use limitgate_globex::{DisplayFactor, SecurityId};
+use limitgate_gate::{Doubt, Entry, FullOrder, Limits, Row, Ruling, Slot, SoftwareGate, Verdict};
+use limitgate_globex::ilink::{Refusal, WireOrder};
+use limitgate_globex::{Instrument, SecurityId};
 use limitgate_market::{Key, Market, Outdated, Time};
 use std::sync::Arc;
 
 #[derive(Clone)]
 struct Listed {
-    name: CompactString,
-    factor: Option<DisplayFactor>,
+    instrument: Arc<Instrument>,
     /// Its place among the shared entries. `None` if the edition has no such contract.
     shared: Option<usize>,
 }
 
+/// Each generation of the table shares all that has not changed with the one before, so that adding an
+/// instrument costs the same however many there are.
+type ById =
+    imbl::GenericHashMap<SecurityId, Listed, foldhash::fast::RandomState, imbl::shared_ptr::DefaultSharedPtr>;
+
 /// How one instrument stands.
 #[derive(Clone, Copy)]
-pub struct Standing {
+struct Standing {
     row: Row,
     /// The limits that its verdicts are shown with.
-    pub limits: Option<Limits>,
+    limits: Option<Limits>,
     /// Why it is stale, if it is.
-    pub doubt: Option<Doubt>,
+    doubt: Option<Doubt>,
 }
 
 impl Standing {
@@ -35,28 +40,59 @@ impl Standing {
     fn refusing(verdict: Verdict) -> Self {
         Self { row: Row::refusing(verdict), limits: None, doubt: None }
     }
-
-    /// Judges an order, whatever its slot.
-    #[inline]
-    pub fn check(&self, order: Order) -> Verdict {
-        self.row.check(order)
-    }
 }
 
 /// What an [`IdTable`] says of a security id.
 pub struct Found<'a> {
+    id: SecurityId,
     /// `None` if the id is not known.
-    pub name: Option<&'a str>,
-    /// If this is `None`, `standing` refuses everything.
-    pub factor: Option<DisplayFactor>,
-    pub standing: Standing,
+    instrument: Option<&'a Instrument>,
+    standing: Standing,
+    /// The caller's own reason to refuse everything.
+    cause: Option<&'static str>,
+}
+
+impl Found<'_> {
+    /// An id that is not known is shown as a number.
+    pub fn symbol(&self) -> CompactString {
+        self.instrument
+            .map_or_else(|| format_compact!("#{}", self.id), |instrument| instrument.symbol.clone())
+    }
+
+    pub fn limits(&self) -> Option<Limits> {
+        self.standing.limits
+    }
+
+    /// The order in points, and its verdict. With no display factor it has no prices, and is refused.
+    #[inline]
+    pub fn judge<'a>(&self, order: &WireOrder<'a>) -> (FullOrder<'a, ()>, Ruling) {
+        let order = order.convert((), |price| Some(self.instrument?.factor?.to_points(price)));
+        (order, order.judge(Slot::UNKNOWN, |part| self.standing.row.check(part)))
+    }
+
+    /// `None` if the order passes.
+    #[inline]
+    pub fn refusal(&self, Ruling { verdict, price }: Ruling, time: Time) -> Option<Refusal> {
+        (!verdict.passes()).then(|| {
+            let cause =
+                self.cause.or(self.standing.doubt.filter(|_| verdict == Verdict::Stale).map(Doubt::words));
+            Refusal {
+                verdict,
+                symbol: self.symbol(),
+                price,
+                limits: self.limits(),
+                cause,
+                time: time.0 as u64,
+            }
+        })
+    }
 }
 
 /// One generation of the table. It never changes, so other threads may read it.
 #[derive(Default)]
 pub struct IdTable {
     pub generation: u64,
-    listed: Arc<HashMap<SecurityId, Listed>>,
+    listed: ById,
     shared: Vec<Standing>,
     /// The options that do not stand as the rest of their series does.
     apart: HashMap<SecurityId, Standing>,
@@ -64,25 +100,22 @@ pub struct IdTable {
 }
 
 impl IdTable {
-    /// `refusal` is a reason of the caller's own to refuse everything, such as that the table is old.
+    /// `refusal` is a verdict of the caller's own for everything, with its cause, such as that the table is old.
     #[inline]
-    pub fn find(&self, id: SecurityId, refusal: Option<Verdict>) -> Found<'_> {
+    pub fn find(&self, id: SecurityId, refusal: Option<(Verdict, &'static str)>) -> Found<'_> {
         let listed = self.listed.get(&id);
         let mut standing = match listed {
-            Some(&Listed { factor: Some(_), shared: Some(place), .. }) => {
-                *self.apart.get(&id).unwrap_or(&self.shared[place])
-            }
-            Some(Listed { factor: None, .. }) => Standing::refusing(Verdict::UnknownUnits),
+            Some(listed) if listed.instrument.factor.is_none() => Standing::refusing(Verdict::UnknownUnits),
+            Some(&Listed { shared: Some(place), .. }) => *self.apart.get(&id).unwrap_or(&self.shared[place]),
             _ => Standing::refusing(Verdict::UnknownSymbol),
         };
-        if let Some(refusal) = refusal.or(self.refusal) {
-            standing.row = Row::refusing(refusal);
+        // A kill is the firm's own doing, and so is named before any fault of the server's.
+        let refusal = refusal.filter(|_| self.refusal.is_none());
+        if let Some(verdict) = self.refusal.or(refusal.map(|(verdict, _)| verdict)) {
+            standing.row = Row::refusing(verdict);
         }
-        Found {
-            name: listed.map(|listed| listed.name.as_str()),
-            factor: listed.and_then(|listed| listed.factor),
-            standing,
-        }
+        let (instrument, cause) = (listed.map(|listed| &*listed.instrument), refusal.map(|(_, cause)| cause));
+        Found { id, instrument, standing, cause }
     }
 }
 
@@ -96,7 +129,7 @@ struct Shared {
 /// Keeps an entry for every known instrument, and works out again only those that have changed.
 #[derive(Default)]
 pub struct Catalog {
-    listed: Arc<HashMap<SecurityId, Listed>>,
+    listed: ById,
     /// By the name in full.
     ids: HashMap<String, SecurityId>,
     shared: Vec<Shared>,
@@ -112,12 +145,12 @@ impl Catalog {
         if std::mem::replace(&mut self.day, market.day_start()) != self.day {
             // A year's last digit, or the edition, may now mean another contract.
             let before = std::mem::replace(self, Self { day: self.day, ..Self::default() });
-            before.listed.iter().for_each(|(&id, old)| self.list(market, id, &old.name, old.factor));
+            before.listed.iter().for_each(|(_, old)| self.list(market, old.instrument.clone()));
         }
         for (id, named) in named {
             match named {
-                Some(named) => self.list(market, id, &named.name, named.factor),
-                None => drop(Arc::make_mut(&mut self.listed).remove(&id)),
+                Some(named) => self.list(market, named.instrument),
+                None => drop(self.listed.remove(&id)),
             }
         }
         match outdated {
@@ -129,7 +162,8 @@ impl Catalog {
         }
     }
 
-    fn list(&mut self, market: &Market, id: SecurityId, name: &str, factor: Option<DisplayFactor>) {
+    fn list(&mut self, market: &Market, instrument: Arc<Instrument>) {
+        let (id, name) = (instrument.id, instrument.symbol.as_str());
         let full_name = market.full_name(name);
         let shared = market.shared_key(name).map(|key| {
             *self.places.entry(key.name.clone()).or_insert_with(|| {
@@ -142,7 +176,7 @@ impl Catalog {
             self.shared[place].apart.push((id, market.entry(&own)));
         }
         self.ids.insert(full_name, id);
-        Arc::make_mut(&mut self.listed).insert(id, Listed { name: name.into(), factor, shared });
+        self.listed.insert(id, Listed { instrument, shared });
     }
 
     fn refresh(&mut self, market: &Market, place: usize) {

@@ -127,9 +127,11 @@ impl<G: Gate> Engine<G> {
         }
         self.state.market.pass(event.time);
         let (order, is_wanted) = match (&event.kind, self.state.table.cached(event.symbol)) {
-            (&Kind::Order { side, price, .. }, Some(slot)) => {
+            // Of such an order, `FullOrder::judge` asks only this, so it may wait in the batch.
+            (&Kind::Order { side, price, more: None, .. }, Some(slot)) => {
                 (Order::priced(slot, side, price), self.market().wants_orders())
             }
+            (Kind::Order { .. }, Some(slot)) => return Ok(self.full_order(event, position, slot, run)?),
             (Kind::Cancel, Some(slot)) => (Order::cancel(slot), self.market().wants_orders()),
             (&Kind::Trade { price, .. }, Some(slot))
                 if !self.market().is_opening(run.symbols.name(event.symbol)) =>
@@ -187,7 +189,11 @@ impl<G: Gate> Engine<G> {
             Placement::Unknown => Slot::UNKNOWN,
             Placement::Fits(key) => self.state.place(key, Claim::Used).unwrap_or(Slot::UNKNOWN),
             Placement::Nowhere(entry) => {
-                let verdict = reference::verdict(Some(&entry), false, order);
+                let check = |part: Order| reference::verdict(Some(&entry), false, part);
+                let verdict = event
+                    .kind
+                    .order((), "")
+                    .map_or_else(|| check(order), |whole| whole.judge(nowhere, check).verdict);
                 self.answer(position, order, verdict, run);
                 return Ok(());
             }
@@ -197,6 +203,34 @@ impl<G: Gate> Engine<G> {
         }
         self.state.table.remember(event.symbol, slot);
         self.take(event, position, run)
+    }
+
+    /// Judges an order that has more to it than one price.
+    #[inline(never)]
+    fn full_order(
+        &mut self,
+        event: &Event,
+        position: u32,
+        slot: Slot,
+        run: &mut Run<impl Observer>,
+    ) -> Result<(), GateError> {
+        self.judge(run)?;
+        let Some(whole) = event.kind.order((), "") else { return Ok(()) };
+        let mut outcome = Ok(());
+        let ruling = whole.judge(slot, |part| {
+            let mut verdict = [Verdict::Closed];
+            outcome =
+                std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.gate.judge(&[part], &mut verdict));
+            verdict[0]
+        });
+        let order = Order::priced(slot, whole.side, whole.price);
+        outcome.map(|()| self.answer(position, order, ruling.verdict, run))?;
+        // A stop order is not in the book until it is triggered.
+        if self.market().wants_orders() && whole.stop.is_none() {
+            self.note(event, order, ruling.verdict, run)
+        } else {
+            Ok(())
+        }
     }
 
     /// The last thing that can refuse a watch. Until it is bound, a reserved id is an unknown one.
@@ -221,12 +255,23 @@ impl<G: Gate> Engine<G> {
         }
     }
 
-    /// Tells the market of an order in a pre-open, or of a trade that counts for a fixing or a breaker.
+    /// Judges the batch now, since the market must be told of its last order or trade.
     #[inline(never)]
     fn count(&mut self, event: &Event, order: Order, run: &mut Run<impl Observer>) -> Result<(), GateError> {
-        let (Some(answered), Some(_)) = (self.judge(run)?, self.state.table.get(order.slot())) else {
+        self.judge(run)?.map_or(Ok(()), |answered| self.note(event, order, answered, run))
+    }
+
+    /// Tells the market of an order in a pre-open, or of a trade that counts for a fixing or a breaker.
+    fn note(
+        &mut self,
+        event: &Event,
+        order: Order,
+        answered: Verdict,
+        run: &mut Run<impl Observer>,
+    ) -> Result<(), GateError> {
+        if self.state.table.get(order.slot()).is_none() {
             return Ok(());
-        };
+        }
         // Neither the kill switch nor a doubt of this gate's stops the exchange.
         let verdict = if matches!(answered, Verdict::Killed | Verdict::Stale) {
             let entry = self.state.entry(order.slot()).map(|&entry| Entry { doubt: None, ..entry });
@@ -236,7 +281,7 @@ impl<G: Gate> Engine<G> {
         };
         let (occupant, market) = (&mut self.state.table[order.slot()], &mut self.state.market);
         let has_effect = match event.kind {
-            Kind::Order { side, price: Some(price), qty } if verdict == Verdict::Queue => {
+            Kind::Order { side, price: Some(price), qty, .. } if verdict == Verdict::Queue => {
                 market.queue(occupant.contract, event.id.text(), Some((side, price, qty)))
             }
             Kind::Cancel => market.queue(occupant.contract, event.id.text(), None),
@@ -293,7 +338,7 @@ impl<G: Gate> Engine<G> {
         Ok(())
     }
 
-    /// Gives a verdict that needs no gate.
+    /// Gives a verdict that is not from the batch.
     fn answer(&self, position: u32, order: Order, verdict: Verdict, run: &mut Run<impl Observer>) {
         let verdict = self.state.refusal().map_or(verdict, |refusal| Row::refusing(refusal).check(order));
         let (positions, orders, verdicts) = (&[position], &[order], &[verdict]);

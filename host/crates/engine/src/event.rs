@@ -4,7 +4,7 @@ use crate::datagram::Datagram;
 use crate::memory::Memory;
 use crate::symbols::Symbol;
 use compact_str::{CompactString, ToCompactString};
-use limitgate_gate::{Price, Quote, Side, Verdict};
+use limitgate_gate::{FullOrder, OrderKind, Price, Quote, Side, TimeInForce, Verdict};
 use limitgate_globex::ilink::Piece;
 use limitgate_market::{Bar, News, Time};
 use serde::{Deserialize, Serialize};
@@ -106,6 +106,9 @@ pub enum Kind {
         side: Side,
         price: Option<Price>,
         qty: u32,
+        /// `None` for a new day order with nothing more to it, as most are.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        more: Option<Box<MoreTerms>>,
     },
     Cancel,
     Trade {
@@ -147,7 +150,39 @@ pub enum Kind {
     News(News),
 }
 
+/// The rest of a [`FullOrder`]. Journals store this as it is: fields may be added, never changed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct MoreTerms {
+    kind: OrderKind,
+    stop: Option<Price>,
+    other_price: Option<Price>,
+    tif: TimeInForce,
+    account: CompactString,
+}
+
 impl Kind {
+    /// An order's terms. Its instrument and its id are the event's.
+    #[inline]
+    pub fn of_order<I>(order: &FullOrder<I>) -> Self {
+        let FullOrder { side, kind, qty, price, stop, other_price, tif, account, .. } = *order;
+        let is_plain =
+            (kind, tif) == Default::default() && stop.or(other_price).is_none() && account.is_empty();
+        let more = (!is_plain)
+            .then(|| Box::new(MoreTerms { kind, stop, other_price, tif, account: account.into() }));
+        Self::Order { side, price, qty, more }
+    }
+
+    /// The whole order, if this is one.
+    pub fn order<'a, I>(&'a self, instrument: I, id: &'a str) -> Option<FullOrder<'a, I>> {
+        let Self::Order { side, price, qty, more } = self else { return None };
+        let plain = FullOrder { id, ..FullOrder::new(instrument, *side, *qty, *price) };
+        let Some(&MoreTerms { kind, stop, other_price, tif, ref account }) = more.as_deref() else {
+            return Some(plain);
+        };
+        Some(FullOrder { kind, stop, other_price, tif, account, ..plain })
+    }
+
     /// Its name in the verdicts file, if it gets a verdict.
     pub fn judged_as(&self) -> Option<&'static str> {
         match self {
@@ -162,7 +197,7 @@ impl Kind {
     /// The side, the price and the size, as far as it has them.
     pub fn terms(&self) -> (Option<Side>, Option<Price>, Option<u32>) {
         match *self {
-            Self::Order { side, price, qty } => (Some(side), price, Some(qty)),
+            Self::Order { side, price, qty, .. } => (Some(side), price, Some(qty)),
             Self::Trade { price, qty } => (None, Some(price), Some(qty)),
             Self::Fill { side, price, qty } => (side, Some(price), Some(qty)),
             _ => (None, None, None),

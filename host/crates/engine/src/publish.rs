@@ -11,9 +11,8 @@ impl State {
         ([gate.revision(), self.table().revision(), self.market().key_revision()], self.refusal())
     }
 
-    /// A series whose strikes do not all stand alike shows the strictest of them in its own place,
-    /// which is all that a reader from the first release looks at. Later readers find the exact rows
-    /// among the exceptions, if those fit.
+    /// The strikes that stand apart from their series are listed among the exceptions. If those do not fit,
+    /// the series shows the strictest of them all.
     pub fn shared_table(&self, gate: &SoftwareGate) -> Table {
         let market = self.market();
         let (mut slots, mut exceptions) = (Vec::new(), Vec::new());
@@ -29,13 +28,12 @@ impl State {
                 slots.push((key, row));
                 continue;
             };
-            slots.push((
-                key,
-                gate.row_of(&apart.iter().fold(shared, |strictest, &(_, entry)| strictest.stricter(entry))),
-            ));
-            if in_use + exceptions.len() + apart.len() < Slot::COUNT {
+            if in_use + exceptions.len() + apart.len() <= Slot::COUNT {
+                slots.push((key, row));
                 exceptions.extend(apart.iter().map(|(name, entry)| (Key::strike(name), gate.row_of(entry))));
-                exceptions.push((key.other_strikes(), row));
+            } else {
+                let strictest = apart.iter().fold(shared, |strictest, &(_, entry)| strictest.stricter(entry));
+                slots.push((key, gate.row_of(&strictest)));
             }
         }
         if let Some(refusal) = self.refusal() {

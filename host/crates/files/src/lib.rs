@@ -2,8 +2,5 @@
 //!
 //! This is a part of `limitgate`, and its interface may change in any release.
 
-mod error;
 pub mod input;
 pub mod output;
-
-pub use error::{Error, Result};

@@ -22,6 +22,7 @@
 
 mod doubt;
 mod entry;
+mod full_order;
 mod order;
 mod price;
 #[doc(hidden)]
@@ -36,6 +37,7 @@ pub mod symbol;
 mod verdict;
 
 pub use entry::{Entry, Limits, State};
+pub use full_order::{FullOrder, OrderKind, TimeInForce};
 pub use order::{Order, Side, Slot};
 pub use price::{Price, PriceError};
 pub use shared::reader::{Contract, SharedGate};
@@ -47,6 +49,7 @@ pub use verdict::Verdict;
 pub use {
     doubt::Doubt,
     entry::{Lock, Quote, Report, Role},
+    full_order::Ruling,
     order::Class,
     price::write_fraction,
     row::Row,

@@ -2,7 +2,7 @@
 
 use crate::row::Rows;
 use crate::simd::path::{self, BatchPath};
-use crate::{Entry, Lock, Order, Quote, Report, Role, Row, Side, Slot, Verdict, reference};
+use crate::{Entry, FullOrder, Lock, Order, Quote, Report, Role, Row, Side, Slot, Verdict, reference};
 
 use limitgate_abi::GROUPS;
 
@@ -58,6 +58,12 @@ impl SoftwareGate {
     #[inline]
     pub fn check(&self, order: Order) -> Verdict {
         self.rows[order.slot().index()].check(order)
+    }
+
+    /// Judges a whole order, with its stop price and its other side.
+    #[inline]
+    pub fn check_order(&self, order: &FullOrder<Slot>) -> Verdict {
+        order.judge(order.instrument, |part| self.check(part)).verdict
     }
 
     /// Judges many, on the fastest path that this processor has.

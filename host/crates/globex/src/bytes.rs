@@ -32,3 +32,11 @@ pub fn text(padded: &[u8]) -> CompactString {
     let length = padded.iter().position(|&byte| byte == 0).unwrap_or(padded.len());
     padded[..length].trim_ascii().iter().map(|&byte| char::from(byte)).collect()
 }
+
+/// Text that is cut or padded with zeros to `N` bytes. It allocates nothing.
+pub fn padded<const N: usize>(text: impl std::fmt::Display) -> [u8; N] {
+    let mut bytes = [0; N];
+    // The only error is that the text does not fit.
+    std::io::Write::write_fmt(&mut &mut bytes[..], format_args!("{text}")).ok();
+    bytes
+}

@@ -4,6 +4,7 @@ use crate::instrument::{Class, Instrument, SecurityId};
 use compact_str::CompactString;
 use foldhash::HashMap;
 use limitgate_gate::symbol::Shape;
+use std::sync::Arc;
 
 #[derive(Debug, thiserror::Error)]
 #[error("there are over {} instruments; keep only the products that you trade", Directory::CAPACITY)]
@@ -11,7 +12,8 @@ pub struct DirectoryFull;
 
 #[derive(Default)]
 pub struct Directory {
-    instruments: Vec<Instrument>,
+    /// Each record is shared with whatever else holds the instrument.
+    instruments: Vec<Arc<Instrument>>,
     by_id: HashMap<SecurityId, u32>,
     by_symbol: HashMap<CompactString, u32>,
 }
@@ -22,7 +24,7 @@ impl Directory {
 
     /// Adds an instrument, in place of any with its id. Returns whether that changed anything.
     pub fn insert(&mut self, instrument: Instrument) -> Result<bool, DirectoryFull> {
-        let symbol = instrument.symbol.clone();
+        let (symbol, instrument) = (instrument.symbol.clone(), Arc::new(instrument));
         let position = match self.by_id.get(&instrument.id) {
             Some(&position) if self.instruments[position as usize] == instrument => return Ok(false),
             Some(&position) => {
@@ -48,16 +50,16 @@ impl Directory {
         self.instruments.is_empty()
     }
 
-    pub fn instruments(&self) -> &[Instrument] {
+    pub fn instruments(&self) -> &[Arc<Instrument>] {
         &self.instruments
     }
 
-    pub fn by_id(&self, id: SecurityId) -> Option<&Instrument> {
+    pub fn by_id(&self, id: SecurityId) -> Option<&Arc<Instrument>> {
         Some(&self.instruments[*self.by_id.get(&id)? as usize])
     }
 
     /// The year may be spelt with more digits than CME gives it.
-    pub fn by_symbol(&self, symbol: &str) -> Option<&Instrument> {
+    pub fn by_symbol(&self, symbol: &str) -> Option<&Arc<Instrument>> {
         let respelt = || self.by_symbol.get(Shape::parse(symbol)?.exchange_name().as_str());
         Some(&self.instruments[*self.by_symbol.get(symbol).or_else(respelt)? as usize])
     }
@@ -76,6 +78,6 @@ impl Directory {
     /// The legs of a spread, if all of them are known.
     pub fn legs(&self, spread: &Instrument) -> Option<Vec<&Instrument>> {
         let Class::Spread(legs) = &spread.class else { return None };
-        legs.iter().map(|&leg| self.by_id(leg)).collect()
+        legs.iter().map(|&leg| self.by_id(leg).map(Arc::as_ref)).collect()
     }
 }

@@ -9,12 +9,12 @@ use limitgate_abi::wire::SESSIONS;
 use limitgate_driver::{Counters, Flows};
 use limitgate_engine::State;
 use limitgate_engine::wire::Translator;
-use limitgate_files::output::judged::Judged;
-use limitgate_files::{Error, Result};
 use limitgate_gate::symbol::Shape;
 use limitgate_gate::{Entry, Side, Verdict};
 use limitgate_globex::ilink::text;
 use limitgate_globex::{SecurityId, WirePrice};
+use limitgate_records::judged::Judged;
+use limitgate_records::{Error, Result};
 use serde_json::{Value, json};
 use std::collections::{BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
@@ -90,9 +90,8 @@ impl Cable {
         if ledger.state().security(id).is_some() || self.unplaced.contains(&id) || ledger.closed().is_some() {
             return Ok(());
         }
-        let mut events =
-            Vec::from_iter(translator.watch_of(id, ledger.now(), &mut ledger.context.symbols)?);
-        let translated = translator.translate(&mut events, &mut ledger.context.symbols);
+        let mut events = Vec::from_iter(translator.watch_of(id, ledger.now(), &mut ledger.symbols)?);
+        let translated = translator.translate(&mut events, &mut ledger.symbols);
         let applied = translated.map_err(|(_, error)| Error::from(error));
         match applied.and_then(|()| events.iter().try_for_each(|event| ledger.apply(event))) {
             Err(cause) if cause.is_bad_input() => {

@@ -7,11 +7,11 @@ use limitgate_driver::Flows;
 use limitgate_engine::backend::CardGate;
 use limitgate_engine::wire::{Health, Translator};
 use limitgate_engine::{Event, Kind};
-use limitgate_files::{Error, Result};
 use limitgate_gate::Doubt;
 use limitgate_globex::mdp::ChannelId;
 use limitgate_market::News;
 use limitgate_market::channels::{CARD_CHANNEL, ChannelNews};
+use limitgate_records::{Error, Result};
 use std::time::{Duration, Instant};
 
 /// How often the card is read.
@@ -125,7 +125,7 @@ impl CardMonitor {
         for notice in reading.notices {
             ledger.apply_own(Kind::News(News::Channel(CARD_CHANNEL, ChannelNews::Lists(Box::default()))))?;
             let mut events = Vec::new();
-            translator.notice(notice, ledger.engine.state(), &mut events, &mut ledger.context.symbols)?;
+            translator.notice(notice, ledger.engine.state(), &mut events, &mut ledger.symbols)?;
             events.iter().try_for_each(|event| ledger.apply(event))?;
         }
         Ok(())
@@ -142,7 +142,7 @@ impl CardMonitor {
         }
         let Some(failure) = ledger.engine.gate.take_failure() else { return Ok(()) };
         if self.is_required {
-            ledger.sync();
+            ledger.finish();
             return Err(Error::failure("the card has failed, and --backend allows no other", failure));
         }
         tracing::error!(
@@ -181,9 +181,8 @@ fn watch_primaries(ledger: &mut Ledger, translator: &mut Translator) -> Result<(
     let names: Vec<_> =
         state.primaries().map(|key| key.name.as_str()).filter(lacks_its_id).map(str::to_owned).collect();
     for name in names {
-        let mut events =
-            vec![Event::new(ledger.now(), ledger.context.symbols.intern(name.as_bytes())?, Kind::Watch)];
-        translator.translate(&mut events, &mut ledger.context.symbols).map_err(|(_, error)| error)?;
+        let mut events = vec![Event::new(ledger.now(), ledger.symbols.intern(name.as_bytes())?, Kind::Watch)];
+        translator.translate(&mut events, &mut ledger.symbols).map_err(|(_, error)| error)?;
         match events.iter().try_for_each(|event| ledger.apply(event)) {
             // With no place for its id, the card cannot see its lock.
             Err(Error::Refused { .. }) => miss_quotes(ledger)?,

@@ -5,7 +5,7 @@ use crate::listener::Listener;
 use crate::protocol::{Access, Parser};
 use crate::server::Server;
 use crate::users::Users;
-use limitgate_files::{Error, Result};
+use limitgate_records::{Error, EventReader, Result};
 use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use rustix::time::{
@@ -30,6 +30,9 @@ const TIMER: Token = Token(2);
 /// The poll's own timeout is in whole milliseconds, so a timer ends any sleep that is shorter than this.
 const PRECISE_UNDER: Duration = Duration::from_millis(20);
 
+/// Makes a reader for each client.
+pub type NewReader = fn() -> Box<dyn EventReader>;
+
 pub struct Clients {
     poll: Poll,
     events: Events,
@@ -37,6 +40,7 @@ pub struct Clients {
     listeners: Vec<Listener>,
     connections: BTreeMap<Token, Connection>,
     last_token: Token,
+    new_reader: NewReader,
     pub(crate) users: Users,
     /// Given up for an operator's connection when no other descriptor can be had.
     spare: Option<OwnedFd>,
@@ -48,11 +52,11 @@ pub struct Clients {
 
 impl Clients {
     /// With no client yet, and no socket for one.
-    pub fn new() -> Result<Self> {
-        Self::open().map_err(|error| Error::failure("cannot wait for clients", error))
+    pub fn new(new_reader: NewReader) -> Result<Self> {
+        Self::open(new_reader).map_err(|error| Error::failure("cannot wait for clients", error))
     }
 
-    fn open() -> io::Result<Self> {
+    fn open(new_reader: NewReader) -> io::Result<Self> {
         let (poll, timer) = (
             Poll::new()?,
             timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK)?,
@@ -66,6 +70,7 @@ impl Clients {
             listeners,
             connections,
             last_token: TIMER,
+            new_reader,
             printer,
             users,
             spare,
@@ -74,9 +79,9 @@ impl Clients {
     }
 
     /// Standard input and output may block, so threads join them to a socket that does not.
-    pub fn standard() -> Result<Self> {
+    pub fn standard(new_reader: NewReader) -> Result<Self> {
         let join = || {
-            let (mut clients, (ours, theirs)) = (Self::open()?, UnixStream::pair()?);
+            let (mut clients, (ours, theirs)) = (Self::open(new_reader)?, UnixStream::pair()?);
             let (mut up, mut down) = (theirs.try_clone()?, theirs);
             std::thread::spawn(move || {
                 relay(&mut io::stdin(), &mut up);
@@ -105,11 +110,21 @@ impl Clients {
         watched.map_err(|error| Error::failure("cannot wait for the feed", error))
     }
 
+    /// Ends each wait too when this descriptor is written to.
+    pub(crate) fn watch_wakeup(&self, wakeup: RawFd) -> Result<()> {
+        let watched = self.poll.registry().register(&mut SourceFd(&wakeup), TIMER, Interest::READABLE);
+        watched.map_err(|error| Error::failure("cannot wait for the journal", error))
+    }
+
     fn add(&mut self, mut stream: mio::net::UnixStream, access: Access) -> io::Result<()> {
         self.last_token.0 += 1;
         self.poll.registry().register(&mut stream, self.last_token, Interest::READABLE)?;
         let user = self.users.name(rustix::net::sockopt::socket_peercred(&stream)?.uid.as_raw());
-        let parser = Parser::new(access, &format!("socket {}", self.last_token.0 - TIMER.0), user);
+        let parser = Parser::new((self.new_reader)()).named(
+            access,
+            &format!("socket {}", self.last_token.0 - TIMER.0),
+            user,
+        );
         self.connections.insert(self.last_token, Connection::new(stream, parser));
         Ok(())
     }
@@ -183,11 +198,12 @@ impl Clients {
     fn close_idlest(&mut self, only: Option<Access>) {
         let is_standard = |token: Token| self.printer.is_some() && token.0 == TIMER.0 + 1;
         let closable = self.connections.iter().filter(|&(&token, connection)| {
-            !is_standard(token)
-                && !connection.has_work()
-                && only.is_none_or(|access| connection.access() == access)
+            !is_standard(token) && only.is_none_or(|access| connection.access() == access)
         });
-        let idlest = closable.min_by_key(|(_, connection)| connection.last_active()).map(|(&token, _)| token);
+        let idlest = closable
+            .filter_map(|(&token, connection)| Some((connection.idle_since()?, token)))
+            .min()
+            .map(|(_, token)| token);
         if idlest.and_then(|token| self.connections.remove(&token)).is_some() {
             warn!(
                 event = "socket",
@@ -217,12 +233,10 @@ impl Clients {
 
     /// Gives every client a turn, and replies once what they changed is in the journal.
     pub(crate) fn serve(&mut self, server: &mut Server) -> Result<()> {
-        let was_open = server.closed().is_none();
         self.connections.values_mut().try_for_each(|connection| connection.take_turn(server))?;
         server.turn()?;
         self.connections.retain(|&token, connection| {
-            connection.send(server.closed().filter(|_| was_open))
-                && connection.watch_for_room(self.poll.registry(), token)
+            connection.send(server) && connection.watch_for_room(self.poll.registry(), token)
         });
         Ok(())
     }

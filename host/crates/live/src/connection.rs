@@ -2,13 +2,13 @@
 
 use crate::protocol::{Access, Parser, Reply, withdrawn};
 use crate::server::Server;
-use limitgate_files::Result;
-use limitgate_files::input::rows::LONGEST_LINE;
-use limitgate_files::output::text::json_line;
 use limitgate_market::time::TimeWriter;
+use limitgate_records::text::json_line;
+use limitgate_records::{LONGEST_LINE, Result};
 use mio::event::Event;
 use mio::net::UnixStream;
 use mio::{Interest, Registry, Token};
+use std::collections::VecDeque;
 use std::io::{ErrorKind, Read, Write};
 use std::time::Instant;
 
@@ -16,13 +16,15 @@ use std::time::Instant;
 const LINES_PER_TURN: usize = 32;
 /// A client with this much unread gets no more answers until it reads.
 const MOST_UNREAD: usize = 1 << 20;
+/// Nor does one with this many replies waiting for the journal.
+const MOST_HELD: usize = 1024;
 
 pub struct Connection {
     stream: UnixStream,
     parser: Parser,
     received: Vec<u8>,
-    /// Replies that wait for the journal.
-    held: Vec<Reply>,
+    /// Replies that are not sent yet, each with the ticket that the journal must reach first.
+    held: VecDeque<(u64, Reply)>,
     time_writer: TimeWriter,
     unsent: Vec<u8>,
     /// The poll says only when a socket becomes readable, so this stays set until a read empties it.
@@ -59,8 +61,9 @@ impl Connection {
         self.parser.access
     }
 
-    pub fn last_active(&self) -> Instant {
-        self.last_active
+    /// Since when it has been idle. `None` if it has a line to be answered, or a reply to come.
+    pub fn idle_since(&self) -> Option<Instant> {
+        Some(self.last_active).filter(|_| !self.has_work() && self.held.is_empty())
     }
 
     pub fn wake(&mut self, event: &Event) {
@@ -75,7 +78,9 @@ impl Connection {
 
     /// The length of the next whole line, with its end, if it may be answered now.
     fn next_line(&self) -> Option<usize> {
-        memchr::memchr(b'\n', &self.received).filter(|_| self.unsent.len() < MOST_UNREAD).map(|at| at + 1)
+        memchr::memchr(b'\n', &self.received)
+            .filter(|_| self.unsent.len() < MOST_UNREAD && self.held.len() < MOST_HELD)
+            .map(|at| at + 1)
     }
 
     fn can_receive(&self) -> bool {
@@ -97,7 +102,7 @@ impl Connection {
         // What comes before a broken connection may be half a price.
         let is_too_long = memchr::memchr(b'\n', &self.received).unwrap_or(self.received.len()) > LONGEST_LINE;
         if is_too_long || (self.has_ended && !self.received.trim_ascii().is_empty()) {
-            self.held.push(server.refuse("a line must end in a line feed, within 64 KiB"));
+            self.held.push_back((0, server.refuse("a line must end in a line feed, within 64 KiB")));
             (self.received, self.has_ended) = (Vec::new(), true);
         }
     }
@@ -111,17 +116,21 @@ impl Connection {
             let Some(length) = self.next_line() else { break };
             let line = self.received[..length].trim_ascii();
             if !line.is_empty() {
-                self.held.push(server.answer(&mut self.parser, line)?);
+                let reply = server.answer(&mut self.parser, line)?;
+                self.held.push_back((if reply.acknowledges() { server.ticket() } else { 0 }, reply));
             }
             self.received.drain(..length);
         }
         Ok(())
     }
 
-    /// Sends the replies that were held. If the journal lost them, `lost` says why, and they are withdrawn.
+    /// Sends the replies that need wait no longer. Those that the journal has lost are withdrawn.
     /// Returns whether the connection is still of use.
-    pub fn send(&mut self, lost: Option<&str>) -> bool {
-        for reply in self.held.drain(..) {
+    pub fn send(&mut self, server: &Server) -> bool {
+        while let Some(&(ticket, _)) = self.held.front() {
+            let is_durable = server.disk().has_synced(ticket);
+            let lost = server.closed().filter(|_| !is_durable);
+            let Some((_, reply)) = self.held.pop_front_if(|_| is_durable || lost.is_some()) else { break };
             match lost.into_iter().fold(reply, withdrawn) {
                 Reply::Verdict(judged) => judged.write_json(&mut self.time_writer, &mut self.unsent),
                 Reply::Other(value) => self.unsent.extend_from_slice(json_line(&value).as_bytes()),
@@ -135,7 +144,7 @@ impl Connection {
                 _ => return false,
             }
         }
-        !(self.has_ended && self.unsent.is_empty())
+        !(self.has_ended && self.unsent.is_empty() && self.held.is_empty())
     }
 
     /// Asks the poll to watch for room for as long as replies are unsent. Returns whether that worked.

@@ -1,20 +1,27 @@
 //! The engine with its journal. Whatever a restart would need is written here, and nothing else.
 
-use crate::journal::Writer;
+use crate::disk::{Disk, Job};
+use crate::journal::Encoder;
 use crate::recorder::Recorder;
+use crate::recovery::Recovered;
+use jiff::civil::Date;
 use limitgate_engine::backend::Standby;
 use limitgate_engine::{Engine, Event, Kind, State, Symbol, Symbols};
-use limitgate_files::input::Context;
-use limitgate_files::{Error, Result};
 use limitgate_market::Time;
 use limitgate_market::rulebook::Choices;
+use limitgate_records::Result;
+use std::time::Duration;
 
 pub struct Ledger {
     pub engine: Engine<Standby>,
     pub recorder: Recorder,
-    /// Holds the symbols of the events that come here.
-    pub context: Context,
-    journal: Option<Writer>,
+    /// Those of the events that come here.
+    pub symbols: Symbols,
+    pub disk: Disk,
+    /// `None` if no journal is kept.
+    journal: Option<Encoder>,
+    /// The trade date of the journal's file, once it has one.
+    date: Option<Date>,
     choices: Choices,
     /// Why the gate has been closed for good.
     closed: Option<String>,
@@ -24,14 +31,13 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn new(
-        mut engine: Engine<Standby>,
+        Recovered { mut engine, symbols, journal, date }: Recovered,
         recorder: Recorder,
-        context: Context,
-        journal: Option<Writer>,
+        disk: Disk,
         choices: Choices,
     ) -> Self {
         engine.refuses_unknown_symbols = true;
-        Self { engine, recorder, context, journal, choices, closed: None, needs_sync: false }
+        Self { engine, recorder, symbols, disk, journal, date, choices, closed: None, needs_sync: false }
     }
 
     pub fn state(&self) -> &State {
@@ -48,8 +54,8 @@ impl Ledger {
 
     /// Starts a new table of symbols if clients have filled the old one. Returns whether it did.
     pub fn renew_symbols(&mut self) -> bool {
-        self.context.symbols.is_crowded() && {
-            self.context.symbols = Symbols::default();
+        self.symbols.is_crowded() && {
+            self.symbols = Symbols::default();
             self.engine.forget_symbols();
             true
         }
@@ -79,7 +85,7 @@ impl Ledger {
     }
 
     fn journalled(&self) -> usize {
-        self.journal.as_ref().map_or(0, Writer::pending)
+        self.journal.as_ref().map_or(0, |journal| journal.pending.len())
     }
 
     #[inline]
@@ -89,7 +95,7 @@ impl Ledger {
         }
         let before = self.state().revision();
         self.engine
-            .run(std::slice::from_ref(event), &self.context.symbols, &mut self.recorder)
+            .run(std::slice::from_ref(event), &self.symbols, &mut self.recorder)
             .map_err(|(_, error)| error)?;
         let has_changed = self.state().revision() != before;
         if has_changed && matches!(event.kind, Kind::Quote(_) | Kind::Best { .. }) {
@@ -97,7 +103,7 @@ impl Ledger {
         }
         self.write_quotes(event.time);
         if let Some(journal) = self.journal.as_mut().filter(|_| has_changed) {
-            journal.append(event, self.context.symbols.name(event.symbol));
+            journal.append(event, self.symbols.name(event.symbol));
         }
         Ok(())
     }
@@ -107,11 +113,12 @@ impl Ledger {
         let (before, changes, journalled) = (self.now(), self.recorder.changes, self.journalled());
         self.engine.advance(now, &mut self.recorder)?;
         self.write_quotes(before);
-        let state = self.engine.state();
-        if let Some(journal) =
-            self.journal.as_mut().filter(|journal| journal.date() != Some(state.market().trade_date()))
-        {
-            journal.rotate(state, &self.choices).unwrap_or_else(|error| self.close(&error));
+        let date = self.state().market().trade_date();
+        if self.journal.is_some() && self.date.replace(date) != Some(date) {
+            self.submit();
+            let journal = self.journal.insert(Encoder::opening(self.engine.state(), &self.choices));
+            self.disk.submit(Job::Rotate(date, std::mem::take(&mut journal.pending)));
+            self.needs_sync = true;
         }
         if let Some(journal) = self.journal.as_mut().filter(|_| self.recorder.changes != changes) {
             journal.append(&Event::new(now, Symbol::NONE, Kind::Clock), "");
@@ -144,20 +151,50 @@ impl Ledger {
         }
     }
 
-    /// Writes what has been applied, and makes it durable unless all of it came from the feed.
-    pub fn sync(&mut self) {
-        let step = if std::mem::take(&mut self.needs_sync) { Writer::sync } else { Writer::write };
-        self.journal.as_mut().map_or(Ok(()), step).unwrap_or_else(|error| self.close(&error));
+    /// The ticket of the sync after which all that has been applied is durable.
+    pub fn ticket(&self) -> u64 {
+        self.disk.asked + u64::from(self.needs_sync)
     }
 
-    /// Makes sure that nobody has taken the journal's file away.
-    pub fn check_journal(&mut self) {
-        self.journal.as_mut().map_or(Ok(()), Writer::check).unwrap_or_else(|error| self.close(&error));
+    fn submit(&mut self) {
+        let lines = self.journal.as_mut().map(|journal| Job::Append(std::mem::take(&mut journal.pending)));
+        let rows = self.recorder.timeline.as_mut().map(|(_, rows)| Job::Timeline(std::mem::take(rows)));
+        let has_bytes =
+            |job: &Job| !matches!(job, Job::Append(bytes) | Job::Timeline(bytes) if bytes.is_empty());
+        lines.into_iter().chain(rows).filter(has_bytes).for_each(|job| self.disk.submit(job));
+    }
+
+    /// Sends what has been applied to the disk, to be made durable unless all of it came from the feed.
+    /// It waits for nothing.
+    pub fn sync(&mut self) {
+        self.submit();
+        if std::mem::take(&mut self.needs_sync) {
+            self.disk.submit(Job::Sync);
+        }
+        self.check_disk();
+    }
+
+    /// For a start, before anyone is served.
+    pub fn wait_for_disk(&mut self) {
+        self.needs_sync = true;
+        self.sync();
+        while self.closed.is_none() && !self.disk.has_synced(self.disk.asked) {
+            std::thread::sleep(Duration::from_micros(200));
+            self.check_disk();
+        }
+    }
+
+    /// Does the last writes.
+    pub fn finish(&mut self) {
+        self.sync();
+        self.disk.finish();
+        self.check_disk();
     }
 
     /// What cannot be journalled cannot be acknowledged, so the table would fall behind the market.
-    fn close(&mut self, error: &Error) {
-        let why = format!("{error}; the gate is closed until there is room and the server is restarted");
+    fn check_disk(&mut self) {
+        let Some(failure) = self.disk.failure().filter(|_| self.closed.is_none()) else { return };
+        let why = format!("{failure}; the gate is closed until there is room and the server is restarted");
         tracing::error!(event = "journal", "{why}");
         self.engine.shut();
         self.engine.gate.detach();

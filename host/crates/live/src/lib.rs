@@ -1,7 +1,7 @@
 //! The live gate: the engine on the wall clock, behind a socket, with a journal.
 //!
-//! One thread does all that touches the market, the feed included, and blocks on nothing but the
-//! journal's disk. Orders on the wire never wait for it: each gateway has a thread of its own.
+//! One thread does all that touches the market, the feed included. Each gateway has a thread of its own,
+//! and so have the journal, the audit trail and the sessions' files. Only those three touch a disk.
 //!
 //! This is a part of `limitgate`, and its interface may change in any release.
 
@@ -10,6 +10,7 @@ mod card;
 mod clients;
 mod clock;
 mod connection;
+mod disk;
 mod feed;
 pub mod gateway;
 mod generations;
@@ -36,6 +37,7 @@ mod worker;
 pub use card::CardChoice;
 pub use clients::Clients;
 pub use clock::Clock;
+pub use disk::TimelineFile;
 pub use feed::Feed;
 pub use listener::Listener;
 pub use log::Log;

@@ -1,7 +1,7 @@
 //! A Unix socket that clients connect to.
 
 use crate::protocol::Access;
-use limitgate_files::{Error, Result};
+use limitgate_records::{Error, Result};
 use mio::net::UnixListener;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::Mode;

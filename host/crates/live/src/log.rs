@@ -3,7 +3,7 @@
 //! Every line has `logged`, `severity` and `event`. A field named `row` holds a JSON object, whose
 //! keys are put beside those.
 
-use limitgate_files::output::text::json_line;
+use limitgate_records::text::json_line;
 use serde_json::{Value, json};
 use std::fmt::Debug;
 use std::io::Write;

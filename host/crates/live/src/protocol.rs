@@ -1,17 +1,12 @@
-//! A client's lines (JSON objects, or CSV rows after a header), and the replies that refuse them.
+//! What a client's lines ask for, and the replies that refuse them.
 
 use compact_str::CompactString;
-use limitgate_engine::{Event, Kind};
-use limitgate_files::input::events::Events;
-use limitgate_files::input::jsonl::Objects;
-use limitgate_files::input::rows::Row;
-use limitgate_files::input::table::{Header, Table};
-use limitgate_files::input::{Context, Hints, Mark};
-use limitgate_files::output::judged::Judged;
-use limitgate_files::output::text::printable;
-use limitgate_files::{Error, Result};
+use limitgate_engine::{Event, Kind, Symbols};
 use limitgate_gate::Verdict;
 use limitgate_market::Time;
+use limitgate_records::judged::Judged;
+use limitgate_records::text::printable;
+use limitgate_records::{Error, EventReader, Result};
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -40,6 +35,17 @@ pub enum Reply {
 }
 
 impl Reply {
+    /// Whether it says that the market has changed, and so must wait for the journal's disk. The answer to
+    /// an order, a cancel or a query never waits.
+    pub(crate) fn acknowledges(&self) -> bool {
+        match self {
+            Self::Verdict(judged) => judged.event == "trade",
+            Self::Other(value) => {
+                value["ok"] == true && value["time"].is_string() && value["query"].is_null()
+            }
+        }
+    }
+
     pub fn json(self) -> Value {
         match self {
             Self::Verdict(judged) => judged.json(),
@@ -48,24 +54,28 @@ impl Reply {
     }
 }
 
-#[derive(Default)]
 pub struct Parser {
     pub(crate) access: Access,
     /// The connection's name in the audit trail, and its user's.
     pub(crate) name: Arc<str>,
     pub(crate) user: CompactString,
-    objects: Option<Objects>,
-    rows: Option<Events>,
+    reader: Box<dyn EventReader>,
     line: u64,
 }
 
 impl Parser {
-    pub fn new(access: Access, name: &str, user: CompactString) -> Self {
-        Self { access, name: name.into(), user, ..Self::default() }
+    /// For a client with no name, which may send anything.
+    pub fn new(reader: Box<dyn EventReader>) -> Self {
+        let (access, name, user, line) = Default::default();
+        Self { access, name, user, reader, line }
+    }
+
+    pub(crate) fn named(self, access: Access, name: &str, user: CompactString) -> Self {
+        Self { access, name: name.into(), user, ..self }
     }
 
     /// An event is stamped `now`, whatever time the line gives.
-    pub fn parse(&mut self, line: &[u8], now: Time, context: &mut Context) -> Result<Line> {
+    pub(crate) fn parse(&mut self, line: &[u8], now: Time, symbols: &mut Symbols) -> Result<Line> {
         self.line += 1;
         let number = self.line;
         let fault = |cause: &str| Error::at_line(NAME, number, cause);
@@ -74,7 +84,9 @@ impl Parser {
             Some(_) => return Err(fault("the only query is \"status\"")),
             None => {}
         }
-        match self.event(line, now, context)? {
+        let event = self.reader.read(line, number, now, symbols);
+        self.reader.take_warnings().iter().for_each(|warning| tracing::warn!(event = "input", "{warning}"));
+        match event? {
             Some(event)
                 if self.access == Access::Full || matches!(event.kind, Kind::Order { .. } | Kind::Cancel) =>
             {
@@ -84,35 +96,6 @@ impl Parser {
                 "this socket takes only orders, cancels and queries; send other events to --socket",
             )),
             None => Ok(Line::Header),
-        }
-    }
-
-    /// Reads a line that is no query. A header is no event.
-    pub fn event(&mut self, line: &[u8], now: Time, context: &mut Context) -> Result<Option<Event>> {
-        // The lines after this one cannot be read to learn its decimal mark.
-        let hints = Hints { decimal: Some(Mark::Point), ..Hints::default() };
-        let fault = |cause: &str| Error::at_line(NAME, self.line, cause);
-        if line.starts_with(b"{") {
-            let objects = match &mut self.objects {
-                Some(objects) => objects,
-                none => none.insert(Objects::new(NAME, &hints)?),
-            };
-            return objects.parse(line, self.line, Some(now), context).map(Some);
-        }
-        let mut row = Row::default();
-        if row.split(line, b',').map_err(|cause| fault(&cause))? {
-            return Err(fault("a quote is never closed"));
-        }
-        match &mut self.rows {
-            Some(rows) => {
-                (rows.table.row, rows.table.line) = (row, self.line);
-                rows.parse(Some(now), context).map(Some)
-            }
-            None if Header::of(&row).find(&["event"]).is_some() => {
-                self.rows = Some(Events::new(Table::unread(NAME, Header::of(&row), &hints))?);
-                Ok(None)
-            }
-            None => Err(fault("send JSON objects, or first a CSV header that names the event column")),
         }
     }
 }

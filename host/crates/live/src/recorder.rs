@@ -1,15 +1,16 @@
 //! What the server keeps of the engine's verdicts and changes.
 
 use limitgate_engine::{Batch, Observer};
-use limitgate_files::output::judged::Judged;
-use limitgate_files::output::rows::{Timeline, change_json};
 use limitgate_gate::{Quote, Verdict};
 use limitgate_market::Change;
-use tracing::{error, info, warn};
+use limitgate_records::judged::Judged;
+use limitgate_records::rows::{RowFormat, change_json, write_change};
+use tracing::{info, warn};
 
 #[derive(Default)]
 pub struct Recorder {
-    pub timeline: Option<Timeline>,
+    /// The timeline's format, and its rows that are yet to be written.
+    pub timeline: Option<(RowFormat, Vec<u8>)>,
     /// A journal is being read back, whose changes were logged when they happened.
     pub is_recovering: bool,
     /// The events are the feed's, whose trades nobody has asked about.
@@ -35,14 +36,7 @@ impl Observer for Recorder {
         if !self.is_recovering {
             info!(event = "change", row = %change_json(&change));
         }
-        if let Some(Err(cause)) = self
-            .timeline
-            .as_mut()
-            .map(|timeline| timeline.write(&change).and_then(|()| timeline.output.flush()))
-        {
-            error!(event = "timeline", "{cause}; it is no longer kept");
-            self.timeline = None;
-        }
+        self.timeline.iter_mut().for_each(|(format, rows)| write_change(&change, *format, rows));
     }
 
     fn warned(&mut self, warning: String) {

@@ -1,27 +1,34 @@
 //! Brings the market back to where the journal left it.
 
 use crate::clock::Clock;
-use crate::journal::{Reader, Writer};
+use crate::journal::{Encoder, Reader, Writer};
+use jiff::civil::Date;
 use limitgate_engine::backend::Standby;
-use limitgate_engine::{Engine, Observer};
-use limitgate_engine::{Event, Kind};
-use limitgate_engine::{Symbol, Symbols};
-use limitgate_files::input::stream::Stream;
-use limitgate_files::input::{Context, Source};
-use limitgate_files::{Error, Result};
+use limitgate_engine::{Engine, Event, Kind, Observer, Symbol, Symbols};
 use limitgate_market::Market;
 use limitgate_market::Time;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::Rulebook;
+use limitgate_records::{Error, Result};
+use std::fs::File;
 
-/// An engine at the clock's present time, and whether it came from a journal.
+pub struct Recovered {
+    pub engine: Engine<Standby>,
+    pub symbols: Symbols,
+    /// `None` if no journal is kept.
+    pub journal: Option<Encoder>,
+    /// The trade date of the file that the engine came from, if it came from one.
+    pub date: Option<Date>,
+}
+
+/// Gives an engine at the clock's present time.
 pub fn recover(
     rulebook: &Rulebook,
     journal: Option<&mut Writer>,
     clock: &mut Clock,
-    context: &mut Context,
     out: &mut impl Observer,
-) -> Result<(Engine<Standby>, bool)> {
+) -> Result<Recovered> {
+    let (mut symbols, new_journal) = (Symbols::default(), journal.as_ref().map(|_| Encoder::default()));
     let start = |rulebook: &Rulebook, time| {
         Ok::<_, Error>(Engine::new(
             Market::new(rulebook.clone(), ThresholdTable::default(), time)?,
@@ -30,30 +37,39 @@ pub fn recover(
     };
     let latest = journal.as_deref().map(Writer::latest).transpose()?.flatten();
     let (Some(journal), Some(date)) = (journal, latest) else {
-        return Ok((start(rulebook, clock.now())?, false));
+        return Ok(Recovered {
+            engine: start(rulebook, clock.now())?,
+            symbols,
+            journal: new_journal,
+            date: None,
+        });
     };
 
     let path = journal.path(date);
-    let mut reader = Reader::new(Stream::open(&path)?)?;
-    let mut events = Vec::new();
-    let mut more = reader.read(&mut events, context)?;
-    let first = events
-        .first()
+    let file = File::open(&path)
+        .map_err(|error| Error::input(format!("cannot open {}: {error}", path.display())))?;
+    let mut reader = Reader::new(path.display().to_string(), Box::new(file))?;
+    let mut next = reader.next_event(0, &mut symbols)?;
+    let first = next
+        .as_ref()
         .ok_or_else(|| Error::input("the journal is damaged: it has no records").at(path.display()))?;
     let mut engine = start(&Rulebook::new(reader.choices.clone())?, first.time)?;
-    loop {
-        run_all(&mut engine, &events, &context.symbols, out)
-            .map_err(|(line, error)| Error::from(error).at(format!("{}, line {line}", path.display())))?;
-        events.clear();
-        if context.symbols.is_crowded() {
-            context.symbols = Symbols::default();
+    while let Some(event) = next {
+        match engine.run(&[event], &symbols, out) {
+            // An earlier release shared the slots out otherwise, so a quote or an order that it had room for
+            // may now have none. That is no reason not to start.
+            Ok(()) | Err((_, limitgate_engine::Error::TableFull(_))) => {}
+            Err((place, error)) => {
+                return Err(Error::from(error).at(format!("{}, line {}", path.display(), place.number())));
+            }
+        }
+        if symbols.is_crowded() {
+            symbols = Symbols::default();
             engine.forget_symbols();
         }
-        if !more {
-            break;
-        }
-        more = reader.read(&mut events, context)?;
+        next = reader.next_event(0, &mut symbols)?;
     }
+    reader.warning().into_iter().for_each(|warning| tracing::warn!(event = "input", "{warning}"));
 
     let last = engine.market().now();
     if clock.is_real() && last > clock.now().plus_minutes(1) {
@@ -63,7 +79,7 @@ pub fn recover(
         .at(path.display()));
     }
     clock.catch_up(last);
-    journal.resume(date, &reader)?;
+    let journal = Some(journal.resume(date, &reader)?);
     if reader.choices != rulebook.choices {
         // The rules can change only between trade dates, where all that counts is the memory.
         engine.advance(clock.now(), out)?;
@@ -74,26 +90,8 @@ pub fn recover(
         let (memory, time): (_, Time) = (Box::new(engine.state().memory()), engine.market().now());
         engine = start(rulebook, time)?;
         engine
-            .run(&[Event::new(time, Symbol::NONE, Kind::Recall(memory))], &context.symbols, out)
+            .run(&[Event::new(time, Symbol::NONE, Kind::Recall(memory))], &symbols, out)
             .map_err(|(_, error)| error)?;
     }
-    Ok((engine, true))
-}
-
-/// An earlier release shared the slots out otherwise, so a quote or an order that it had room for may
-/// now have none. That is no reason not to start. An error comes with its line.
-fn run_all(
-    engine: &mut Engine<Standby>,
-    mut events: &[Event],
-    symbols: &Symbols,
-    out: &mut impl Observer,
-) -> Result<(), (u64, limitgate_engine::Error)> {
-    loop {
-        match engine.run(events, symbols, out) {
-            Err((place, limitgate_engine::Error::TableFull(_))) => {
-                events = &events[events.partition_point(|event| event.place.number() <= place.number())..]
-            }
-            outcome => return outcome.map_err(|(place, error)| (place.number(), error)),
-        }
-    }
+    Ok(Recovered { engine, symbols, journal, date: Some(date) })
 }

@@ -5,8 +5,8 @@ use crate::log::Log;
 use crate::metrics::Metrics;
 use crate::server::Server;
 use crate::status::Status;
-use limitgate_files::{Error, Result};
 use limitgate_market::limits::ThresholdTable;
+use limitgate_records::{Error, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::SignalsInfo;
 use signal_hook::iterator::exfiltrator::WithOrigin;
@@ -66,6 +66,7 @@ pub fn run(
     let Status { feed, routes, .. } = server.status();
     clients
         .watch_feed(feed.iter().flat_map(|(feed, _)| &feed.sockets).map(|feed| feed.socket.as_raw_fd()))?;
+    clients.watch_wakeup(server.disk().wakeup())?;
     // A service's standard input is empty, and a server with a feed or a gateway has work without it.
     let works_alone = feed.is_some() || !routes.is_empty();
     server.turn()?;

@@ -2,6 +2,7 @@
 
 use crate::card::{self, CardChoice, CardMonitor};
 use crate::clock::Clock;
+use crate::disk::{Disk, TimelineFile};
 use crate::feed::{Feed, translate};
 use crate::gateway::{Board, Gateways};
 use crate::generations::Generations;
@@ -16,16 +17,15 @@ use crate::status::Status;
 use crate::trail::{TRAIL_IS_FULL, Trail};
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Event, Kind, State};
-use limitgate_files::input::Context;
-use limitgate_files::output::rows::{Timeline, change_json};
-use limitgate_files::output::trail::Action;
-use limitgate_files::{Error, Result};
 use limitgate_gate::shared::Publisher;
 use limitgate_gate::{Slot, Verdict};
 use limitgate_market::News;
 use limitgate_market::channels::{CARD_CHANNEL, ChannelId, ChannelNews};
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::Rulebook;
+use limitgate_records::rows::{change_json, timeline_header};
+use limitgate_records::trail::Action;
+use limitgate_records::{Error, Result};
 use serde_json::json;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -49,7 +49,7 @@ pub struct Parts {
     pub clock: Clock,
     pub journal: Option<Writer>,
     pub publisher: Option<Publisher>,
-    pub timeline: Option<Timeline>,
+    pub timeline: Option<TimelineFile>,
     pub card: Option<CardChoice>,
     pub feed: Option<Feed>,
     pub gateways: Gateways,
@@ -112,13 +112,14 @@ impl Server {
             trail,
             ..
         } = parts;
-        let (mut recorder, mut context) =
-            (Recorder { timeline, is_recovering: true, ..Recorder::default() }, Context::default());
-        let (mut engine, has_recovered) =
-            recover(&rulebook, journal.as_mut(), &mut clock, &mut context, &mut recorder)?;
-        engine.report_quotes(&mut recorder);
+        let rows =
+            timeline.as_ref().map(|timeline| (timeline.format, timeline_header(timeline.format).to_vec()));
+        let mut recorder = Recorder { timeline: rows, is_recovering: true, ..Recorder::default() };
+        let mut recovered = recover(&rulebook, journal.as_mut(), &mut clock, &mut recorder)?;
+        recovered.engine.report_quotes(&mut recorder);
         recorder.is_recovering = false;
-        let mut ledger = Ledger::new(engine, recorder, context, journal, rulebook.choices);
+        let has_recovered = recovered.date.is_some();
+        let mut ledger = Ledger::new(recovered, recorder, Disk::start(journal, timeline)?, rulebook.choices);
         ledger.advance(clock.now())?;
         let (reminders, files_checked, timer_lateness) =
             (Reminders::default(), Instant::now(), Duration::ZERO);
@@ -148,6 +149,7 @@ impl Server {
             server.publish();
             server.gateways.start(&board, server.trail.as_ref().map(|trail| &trail.sender))?;
         }
+        server.ledger.wait_for_disk();
         server
             .state()
             .market()
@@ -202,6 +204,15 @@ impl Server {
         self.ledger.closed()
     }
 
+    /// The ticket that the journal must reach for all that has been applied to be durable.
+    pub(crate) fn ticket(&self) -> u64 {
+        self.ledger.ticket()
+    }
+
+    pub(crate) fn disk(&self) -> &Disk {
+        &self.ledger.disk
+    }
+
     /// How many replies have had this verdict.
     pub fn count_of(&self, verdict: Verdict) -> u64 {
         self.ledger.recorder.verdicts[verdict as usize]
@@ -215,6 +226,7 @@ impl Server {
             generation: self.generations.present,
             feed: self.feed.as_ref().map(|feed| (feed, &self.translator)),
             routes: self.gateways.routes(),
+            sessions_fault: self.gateways.sessions_fault(),
             cable: self.card.as_ref().and_then(|card| card.cable.as_ref()),
             verdicts_lost: self.verdicts_lost(),
             trail: self.trail.as_ref(),
@@ -306,13 +318,13 @@ impl Server {
         Ok(())
     }
 
-    /// The reply to one line. It must not be sent before the next [`turn`](Self::turn).
+    /// The reply to one line. One that acknowledges a change must wait for the journal, as a connection sees to.
     pub fn answer(&mut self, parser: &mut Parser, line: &[u8]) -> Result<Reply> {
         if self.feed.as_ref().is_some_and(|feed| !feed.backlog.is_recent(Instant::now())) {
             self.hear(false)?;
         }
         self.begin_events()?;
-        let parsed = parser.parse(line, self.ledger.now(), &mut self.ledger.context);
+        let parsed = parser.parse(line, self.ledger.now(), &mut self.ledger.symbols);
         let action = match &parsed {
             Ok(Line::Event(Event { kind: Kind::Kill(is_killed), .. })) => Some(kill_event(*is_killed)),
             _ => None,
@@ -364,15 +376,12 @@ impl Server {
             self.ledger.engine.gate.restore(sequence);
         }
         let mut events = vec![event];
-        self.translator
-            .translate(&mut events, &mut self.ledger.context.symbols)
-            .map_err(|(_, error)| error)?;
+        self.translator.translate(&mut events, &mut self.ledger.symbols).map_err(|(_, error)| error)?;
         events.iter().try_for_each(|event| self.ledger.apply(event))?;
         Ok(self.ledger.recorder.judged.take().map(Reply::Verdict).unwrap_or_else(|| {
             let mut reply = json!({ "ok": true, "time": time.to_string() });
             if let Some(symbol) = watched {
-                reply["slot"] =
-                    json!(self.state().find(self.ledger.context.symbols.name(symbol)).map(Slot::index));
+                reply["slot"] = json!(self.state().find(self.ledger.symbols.name(symbol)).map(Slot::index));
             }
             Reply::Other(reply)
         }))
@@ -415,7 +424,7 @@ impl Server {
         self.ledger.apply_own(Kind::News(News::ClockStepped(is_in_doubt)))
     }
 
-    /// Does all that does not wait for a client, and makes the journal durable.
+    /// Does all that does not wait for a client, and sends the journal to its disk.
     pub fn turn(&mut self) -> Result<()> {
         self.run_timers()?;
         let channel = self.feed.as_ref().and_then(|feed| feed.channels.first().copied());
@@ -430,7 +439,6 @@ impl Server {
         self.follow_card()?;
         if self.files_checked.elapsed() >= HEARTBEAT {
             self.files_checked = Instant::now();
-            self.ledger.check_journal();
             self.feed.iter_mut().for_each(|feed| feed.health.note_sides(&feed.sockets, self.files_checked));
             self.shared.iter_mut().for_each(SharedTable::repair);
             self.reminders.note_sources(self.ledger.state().market(), self.generations.present);
@@ -441,12 +449,7 @@ impl Server {
         if self.closed().is_some() {
             self.publish();
         }
-        self.ledger
-            .context
-            .warnings
-            .drain(..)
-            .chain(self.translator.take_warnings())
-            .for_each(|warning| warn!(event = "input", "{warning}"));
+        self.translator.take_warnings().iter().for_each(|warning| warn!(event = "input", "{warning}"));
         self.reminders.give(self.ledger.state().market(), &self.clock);
         Ok(())
     }
@@ -475,8 +478,7 @@ impl Server {
         }
         self.trail.iter_mut().for_each(Trail::finish);
         self.ledger.save_quotes();
-        self.ledger.sync();
-        self.ledger.check_journal();
+        self.ledger.finish();
         info!(event = "stopped", verdicts_lost = self.trail.as_ref().map(Trail::lacking));
         self.closed().map_or(Ok(()), |why| Err(Error::Failure(why.into())))
     }

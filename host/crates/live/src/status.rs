@@ -19,6 +19,8 @@ pub struct Status<'a> {
     pub generation: u64,
     pub feed: Option<(&'a Feed, &'a Translator)>,
     pub routes: &'a [RouteState],
+    /// Why the sessions' files are not up to date, if they are not.
+    pub sessions_fault: Option<String>,
     pub cable: Option<&'a Cable>,
     pub verdicts_lost: u64,
     pub trail: Option<&'a Trail>,
@@ -36,7 +38,7 @@ impl Status<'_> {
             "time": market.now().to_string(),
             "trade_date": market.trade_date().to_string(),
             "gate": refusal.or(is_blind(market).then_some(Verdict::Stale)).map_or("open", Verdict::name),
-            "error": self.closed.or(is_trail_full.then_some(TRAIL_IS_FULL)),
+            "error": self.closed.or(is_trail_full.then_some(TRAIL_IS_FULL)).or(self.sessions_fault.as_deref()),
             "backend": self.backend,
             "generation": self.generation,
             "products": products.map(|((now, source), doubt)| product(&now, source, doubt, market)).collect::<Value>(),

@@ -1,6 +1,6 @@
 //! A thread that writes to a disk. It may hang there, so nothing waits long for it.
 
-use limitgate_files::{Error, Result};
+use limitgate_records::{Error, Result};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, TryRecvError, channel};
 use std::time::Duration;
 

@@ -99,6 +99,20 @@ pub struct Feed {
     set_apart: BTreeMap<String, BTreeSet<String>>,
 }
 
+impl Profile {
+    fn of(definition: &Definition, full_name: impl Fn(&str) -> String) -> Self {
+        Self {
+            expiry: definition.expiry,
+            underlying: definition.underlying.as_deref().map(&full_name),
+            legs: definition.legs.iter().map(|leg| full_name(leg)).collect(),
+            group: definition.group.clone(),
+            asset: definition.asset.clone(),
+            display_factor: definition.display_factor,
+            channel: definition.channel,
+        }
+    }
+}
+
 impl Terms {
     /// When the limits were set, unless there are none.
     pub fn limited_since(&self) -> Option<Time> {
@@ -223,19 +237,30 @@ impl Feed {
         Status { state: state.or(Some(State::PreOpen)), opening: state.is_none(), sequence: self.statuses }
     }
 
+    /// Whether [`define`](Self::define) would change nothing.
+    pub fn has_definition(
+        &self,
+        name: &str,
+        definition: &Definition,
+        full_name: impl Fn(&str) -> String,
+    ) -> bool {
+        self.terms.get(name).is_some_and(|terms| {
+            let has_limits = |limits: Limits| {
+                let stated = (Some(limits.low), Some(limits.high), definition.as_of, true);
+                definition.as_of < terms.as_of
+                    || (terms.low, terms.high, terms.as_of, terms.defined) == stated
+            };
+            terms.tick == definition.tick
+                && definition.limits.is_none_or(has_limits)
+                && terms.profile == Profile::of(definition, full_name)
+        })
+    }
+
     /// `full_name` spells out the years of the symbols that the definition names.
     pub fn define(&mut self, name: &str, definition: &Definition, full_name: impl Fn(&str) -> String) {
         let terms = self.terms.entry(name.into()).or_default();
         terms.tick = definition.tick;
-        terms.profile = Profile {
-            expiry: definition.expiry,
-            underlying: definition.underlying.as_deref().map(&full_name),
-            legs: definition.legs.iter().map(|leg| full_name(leg)).collect(),
-            group: definition.group.clone(),
-            asset: definition.asset.clone(),
-            display_factor: definition.display_factor,
-            channel: definition.channel,
-        };
+        terms.profile = Profile::of(definition, full_name);
         if let Some(limits) = definition.limits.filter(|_| definition.as_of >= terms.as_of) {
             (terms.low, terms.high) = (Some(limits.low), Some(limits.high));
             terms.ends_at.take_if(|_| definition.as_of > terms.as_of);

@@ -4,24 +4,44 @@ use crate::listing::{FUTURE, on_wire};
 use crate::stream::now;
 use limitgate_gate::{Side, Verdict};
 use limitgate_globex::WirePrice;
-use limitgate_globex::ilink::frames::append;
+use limitgate_globex::ilink::frames::{append, append_group, number_field};
 use limitgate_globex::ilink::layout::{
-    NO_PRICE, NO_U64, cancel, header, new_order, party_details, replace, replace_reject, response,
+    NO_PRICE, cancel, cancel_reject, execution_report_cancel as cancelled,
+    execution_report_modify as replaced, execution_report_new as accepted,
+    execution_report_trade_outright as filled, header, new_order, party_details, replace,
 };
 use limitgate_globex::ilink::quotes::MassQuote;
 use limitgate_globex::ilink::reject::Reject;
-use limitgate_globex::ilink::{Field, Request, decode, padded};
+use limitgate_globex::ilink::{Message, Request, decode, padded};
 use std::collections::BTreeMap;
 
-/// The templates of the reports that are made here, with their root blocks' lengths.
-pub const NEW: (u16, usize) = (522, 226);
-pub const FILLED: (u16, usize) = (525, 293);
-pub const REPLACED: (u16, usize) = (531, 226);
-pub const CANCELLED: (u16, usize) = (534, 247);
-pub const CANCEL_REJECT: u16 = 535;
-const DETAILS_ACK: (u16, usize) = (519, 159);
-/// `ClOrdID` in each of those reports.
-pub const REPORT_ID: Field<[u8; 20]> = Field::in_body(72);
+/// An execution report on an order, which is a new order's or a replace's message.
+macro_rules! report {
+    ($kind:ident, $id:expr, $order:expr) => {{
+        let (mut frame, order): (_, &[u8]) = (Vec::new(), $order);
+        let (request, order_type) = match header::TEMPLATE.get(order) {
+            new_order::TEMPLATE => (new_order::ORDER_REQUEST_ID, new_order::ORD_TYPE),
+            _ => (replace::ORDER_REQUEST_ID, replace::ORD_TYPE),
+        };
+        let report = append(&mut frame, $kind::TEMPLATE, $kind::BLOCK);
+        $kind::blank(report);
+        $kind::EXEC_ID.set(report, padded(format_args!("{}:{}:{}", $id, $kind::TEMPLATE, now())));
+        $kind::SENDER_ID.set(report, new_order::SENDER_ID.get(order));
+        $kind::CL_ORD_ID.set(report, new_order::CL_ORD_ID.get(order));
+        $kind::PARTY_DETAILS_LIST_REQ_ID.set(report, new_order::PARTY_DETAILS_LIST_REQ_ID.get(order));
+        $kind::ORDER_ID.set(report, $id);
+        $kind::PRICE.set(report, new_order::PRICE.get(order));
+        [$kind::TRANSACT_TIME, $kind::SENDING_TIME_EPOCH]
+            .into_iter()
+            .for_each(|field| field.set(report, now()));
+        $kind::ORDER_REQUEST_ID.set(report, request.get(order));
+        $kind::SECURITY_ID.set(report, new_order::SECURITY_ID.get(order));
+        $kind::ORDER_QTY.set(report, new_order::ORDER_QTY.get(order));
+        $kind::ORD_TYPE.set(report, order_type.get(order));
+        $kind::SIDE.set(report, new_order::SIDE.get(order));
+        frame
+    }};
+}
 
 /// The words of the reject of an order that is good till a date which has passed.
 pub const EXPIRED: &str = "the order's expire date has passed";
@@ -96,15 +116,12 @@ impl Book {
                 was_refused = true;
             }
             (Request::Order { .. }, _)
-                if template == new_order::TEMPLATE || is_own(replace::ORDER.get(frame)) =>
+                if template == new_order::TEMPLATE || is_own(replace::ORDER_ID.get(frame)) =>
             {
                 self.last_id += 1;
-                let (id, kind) = if template == new_order::TEMPLATE {
-                    (self.last_id, NEW)
-                } else {
-                    (replace::ORDER.get(frame), REPLACED)
-                };
-                answer = report(kind, id, frame);
+                let is_new = template == new_order::TEMPLATE;
+                let id = if is_new { self.last_id } else { replace::ORDER_ID.get(frame) };
+                answer = if is_new { report!(accepted, id, frame) } else { report!(replaced, id, frame) };
                 self.resting.insert(id, (uuid, frame.into()));
                 touched = Some(id);
             }
@@ -113,12 +130,20 @@ impl Book {
             }
             _ if template == cancel::TEMPLATE => answer = self.cancel(uuid, frame),
             _ if template == party_details::TEMPLATE => {
-                let ack = append(&mut answer, DETAILS_ACK.0, DETAILS_ACK.1);
-                Field::in_body(107).set(ack, party_details::ID.get(frame));
-                end_with_empty_groups(&mut answer, [22, 2]);
+                reject(Verdict::Accept, "").party_details(frame, &mut answer)
             }
-            _ => reject(Verdict::Unsupported, "the made-up exchange has no such message")
-                .business(frame, &mut answer),
+            _ => {
+                let (number, is_cross) = (
+                    number_field(frame).map(|field| field.get(frame)),
+                    matches!(Message::read(frame), Message::Cross { .. }),
+                );
+                let text = if is_cross {
+                    "the made-up exchange takes no crosses"
+                } else {
+                    "the made-up exchange has no such message"
+                };
+                reject(Verdict::Unsupported, text).business(frame, number, &mut answer)
+            }
         }
         self.arrivals.push(Arrival { frame: frame.into(), was_refused });
         [(uuid, answer)].into_iter().chain(touched.and_then(|id| self.fill(id))).collect()
@@ -128,25 +153,25 @@ impl Book {
         let (price, Trading { is_open, low, high, .. }) = (new_order::PRICE.get(order), self.trading);
         match is_open {
             false => Some(Verdict::Halted),
-            true if price == NO_PRICE || new_order::SECURITY.get(order) != FUTURE => None,
+            true if price == NO_PRICE || new_order::SECURITY_ID.get(order) != FUTURE => None,
             true if price < mantissa(low) => Some(Verdict::BelowLimit),
             true => high.filter(|&high| price > mantissa(high)).map(|_| Verdict::AboveLimit),
         }
     }
 
     fn cancel(&mut self, uuid: u64, frame: &[u8]) -> Vec<u8> {
-        let (id, mut answer) = (cancel::ORDER.get(frame), Vec::new());
+        let (id, mut answer) = (cancel::ORDER_ID.get(frame), Vec::new());
         if let Some((_, order)) =
             self.resting.extract_if(id..=id, |_, (owner, _)| *owner == uuid).next().map(|(_, found)| found)
         {
-            answer = report(CANCELLED, id, &order);
-            REPORT_ID.set(&mut answer, cancel::ID.get(frame));
-            Field::in_body(140).set(&mut answer, cancel::REQUEST.get(frame));
+            answer = report!(cancelled, id, &order);
+            cancelled::CL_ORD_ID.set(&mut answer, cancel::CL_ORD_ID.get(frame));
+            cancelled::ORDER_REQUEST_ID.set(&mut answer, cancel::ORDER_REQUEST_ID.get(frame));
         } else {
-            let reject = append(&mut answer, CANCEL_REJECT, replace_reject::BLOCK);
-            response::TEXT.set(reject, padded("no such order"));
-            replace_reject::ID.set(reject, cancel::ID.get(frame));
-            replace_reject::REQUEST.set(reject, cancel::REQUEST.get(frame));
+            let reject = append(&mut answer, cancel_reject::TEMPLATE, cancel_reject::BLOCK);
+            cancel_reject::TEXT.set(reject, padded("no such order"));
+            cancel_reject::CL_ORD_ID.set(reject, cancel::CL_ORD_ID.get(frame));
+            cancel_reject::ORDER_REQUEST_ID.set(reject, cancel::ORDER_REQUEST_ID.get(frame));
         }
         answer
     }
@@ -167,72 +192,38 @@ impl Book {
             return None;
         }
         let (uuid, order) = self.resting.remove(&id)?;
-        let (mut filled, qty) = (report(FILLED, id, &order), new_order::QTY.get(&order));
-        Field::in_body(100).set(&mut filled, best);
-        // The size of this trade, and of all the order's trades.
-        [193, 197].into_iter().for_each(|at| Field::in_body(at).set(&mut filled, qty));
-        Field::in_body(221).set(&mut filled, 2_u8);
-        end_with_empty_groups(&mut filled, [15, 41]);
-        Some((uuid, filled))
+        const FILLED: u8 = 2;
+        let mut report = report!(filled, id, &order);
+        filled::LAST_PX.set(&mut report, best);
+        [filled::LAST_QTY, filled::CUM_QTY]
+            .into_iter()
+            .for_each(|field| field.set(&mut report, new_order::ORDER_QTY.get(&order)));
+        filled::ORD_STATUS.set(&mut report, FILLED);
+        for stride in [filled::fills::BLOCK, filled::order_events::BLOCK] {
+            append_group(&mut report, 0, stride, 0);
+        }
+        Some((uuid, report))
     }
 }
 
 /// Whether the order is good till a date before 1971, as one is that a card in the cable has refused.
 fn has_expired(order: &[u8]) -> bool {
-    let is_new = header::TEMPLATE.get(order) == new_order::TEMPLATE;
-    // The offset of `ExpireDate`, which `OrdType` and `TimeInForce` follow.
-    let at = if is_new { 106 } else { 114 };
-    Field::<u8>::in_body(at + 3).get(order) == GOOD_TILL_DATE && Field::<u16>::in_body(at).get(order) < 365
-}
-
-fn end_with_empty_groups(frame: &mut Vec<u8>, strides: [u8; 2]) {
-    frame.extend(strides.into_iter().flat_map(|stride| [stride, 0, 0]));
-    let length = frame.len() as u16;
-    header::LENGTH.set(frame, length);
-}
-
-/// An execution report on an order, which is a new order's or a replace's message.
-fn report(kind @ (template, block): (u16, usize), id: u64, order: &[u8]) -> Vec<u8> {
-    let mut frame = Vec::new();
-    append(&mut frame, template, block);
-    let is_new = header::TEMPLATE.get(order) == new_order::TEMPLATE;
-    let (request, order_type) =
-        if is_new { (new_order::REQUEST, new_order::TYPE) } else { (replace::REQUEST, replace::TYPE) };
-    // The offsets of the exchange's id for the order, of the security, and of the order's type.
-    let [at, security, type_at] = match kind {
-        NEW => [100, 169, 189],
-        FILLED => [108, 185, 222],
-        REPLACED => [100, 169, 197],
-        _ => [100, 169, 193],
+    let (time_in_force, expiry) = match header::TEMPLATE.get(order) {
+        new_order::TEMPLATE => (new_order::TIME_IN_FORCE, new_order::EXPIRE_DATE),
+        _ => (replace::TIME_IN_FORCE, replace::EXPIRE_DATE),
     };
-    Field::<[u8; 40]>::in_body(12).set(&mut frame, padded(format_args!("{id}:{template}:{}", now())));
-    Field::in_body(52).set(&mut frame, new_order::SENDER.get(order));
-    REPORT_ID.set(&mut frame, new_order::ID.get(order));
-    Field::in_body(92).set(&mut frame, new_order::PARTY.get(order));
-    // The price, the stop price, two times, the request's id and the ids of a cross follow the order's id.
-    let words = [
-        id,
-        new_order::PRICE.get(order) as u64,
-        NO_PRICE as u64,
-        now(),
-        now(),
-        request.get(order),
-        NO_U64,
-        NO_U64,
-    ];
-    (at..).step_by(8).zip(words).for_each(|(at, word)| Field::in_body(at).set(&mut frame, word));
-    Field::in_body(security).set(&mut frame, new_order::SECURITY.get(order));
-    Field::in_body(security + 4).set(&mut frame, new_order::QTY.get(order));
-    Field::in_body(type_at).set(&mut frame, [order_type.get(order), new_order::SIDE.get(order)]);
-    frame
+    time_in_force.get(order) == GOOD_TILL_DATE && expiry.get(order) < 365
 }
 
 /// Sets `PossRetransFlag` in any message that the exchange has made.
 pub fn mark_resent(frame: &mut [u8]) {
-    let flags = [(NEW, 193), (FILLED, 226), (REPLACED, 201), (CANCELLED, 197), (DETAILS_ACK, 157)];
-    match flags.into_iter().find(|((template, _), _)| *template == header::TEMPLATE.get(frame)) {
-        Some((_, at)) => Field::in_body(at).set(frame, 1_u8),
-        None if header::TEMPLATE.get(frame) == CANCEL_REJECT => replace_reject::RESENT.set(frame, 1),
-        None => limitgate_globex::ilink::reject::mark_resent(frame),
-    }
+    let flag = match header::TEMPLATE.get(frame) {
+        accepted::TEMPLATE => accepted::POSS_RETRANS_FLAG,
+        filled::TEMPLATE => filled::POSS_RETRANS_FLAG,
+        replaced::TEMPLATE => replaced::POSS_RETRANS_FLAG,
+        cancelled::TEMPLATE => cancelled::POSS_RETRANS_FLAG,
+        cancel_reject::TEMPLATE => cancel_reject::POSS_RETRANS_FLAG,
+        _ => return limitgate_globex::ilink::reject::mark_resent(frame),
+    };
+    flag.set(frame, 1);
 }

@@ -36,15 +36,16 @@ impl Session {
         self.connection.as_mut().map(|(_, stream)| stream.write_all(frames));
     }
 
-    /// Appends Not Applied for the numbers up to `end`, unless the firm has been told of a gap already.
-    fn report_gap(&mut self, uuid: u64, end: u32, out: &mut Vec<u8>) {
+    /// Appends Not Applied, which counts the numbers up to `last`, unless the firm has been told of a gap
+    /// already. The gap is filled once the firm reaches `end`.
+    fn report_gap(&mut self, uuid: u64, last: u32, end: u32, out: &mut Vec<u8>) {
         if self.gap_end.is_none() {
             self.gap_end = Some(end);
             let frame = append(out, not_applied::TEMPLATE, not_applied::BLOCK);
             not_applied::UUID.set(frame, uuid);
-            not_applied::FROM.set(frame, self.expected());
-            not_applied::COUNT.set(frame, end - self.expected());
-            not_applied::SPLIT.set(frame, ABSENT);
+            not_applied::FROM_SEQ_NO.set(frame, self.expected());
+            not_applied::MSG_COUNT.set(frame, last - self.expected() + 1);
+            not_applied::SPLIT_MSG.set(frame, ABSENT);
         }
     }
 
@@ -141,8 +142,8 @@ impl Exchange {
                 let ending = append(&mut out, terminate::TEMPLATE, terminate::BLOCK);
                 terminate::REASON.set(ending, padded(step.clone().err().unwrap_or_default()));
                 terminate::UUID.set(ending, uuid.unwrap_or(0));
-                terminate::TIME.set(ending, now());
-                terminate::SPLIT.set(ending, ABSENT);
+                terminate::REQUEST_TIMESTAMP.set(ending, now());
+                terminate::SPLIT_MSG.set(ending, ABSENT);
                 venue.faults.extend(step.clone().err());
             }
             if frames.stream.write_all(&out).is_err() || step != Ok(true) {
@@ -169,16 +170,16 @@ impl Venue {
                 self.sessions.insert(negotiate::UUID.get(frame), Session::default());
                 let sent = append(out, answer::TEMPLATE, answer::BLOCK);
                 answer::UUID.set(sent, negotiate::UUID.get(frame));
-                answer::TIME.set(sent, negotiate::TIME.get(frame));
-                answer::ROLE.set(sent, PRIMARY);
-                answer::SPLIT.set(sent, ABSENT);
+                answer::REQUEST_TIMESTAMP.set(sent, negotiate::REQUEST_TIMESTAMP.get(frame));
+                answer::FAULT_TOLERANCE_INDICATOR.set(sent, PRIMARY);
+                answer::SPLIT_MSG.set(sent, ABSENT);
                 // The length of the credentials, of which there are none.
                 header::LENGTH.update(sent, |length| length + 2);
                 out.extend([0, 0]);
             }
             establish::TEMPLATE => {
                 use establishment_ack as answer;
-                let (uuid, next) = (establish::UUID.get(frame), establish::NEXT.get(frame));
+                let (uuid, next) = (establish::UUID.get(frame), establish::NEXT_SEQ_NO.get(frame));
                 let session = self.sessions.get_mut(&uuid).ok_or("the UUID has not been negotiated")?;
                 if next < session.expected() {
                     return Err(format!("Establish has {next}, under {}", session.expected()));
@@ -187,13 +188,13 @@ impl Venue {
                 (session.gap_end, *established) = (None, Some(uuid));
                 let sent = append(out, answer::TEMPLATE, answer::BLOCK);
                 answer::UUID.set(sent, uuid);
-                answer::TIME.set(sent, establish::TIME.get(frame));
-                answer::NEXT.set(sent, session.sent.len() as u32 + 1);
-                answer::KEEP_ALIVE.set(sent, establish::KEEP_ALIVE.get(frame));
-                answer::ROLE.set(sent, PRIMARY);
-                answer::SPLIT.set(sent, ABSENT);
+                answer::REQUEST_TIMESTAMP.set(sent, establish::REQUEST_TIMESTAMP.get(frame));
+                answer::NEXT_SEQ_NO.set(sent, session.sent.len() as u32 + 1);
+                answer::KEEP_ALIVE_INTERVAL.set(sent, establish::KEEP_ALIVE_INTERVAL.get(frame));
+                answer::FAULT_TOLERANCE_INDICATOR.set(sent, PRIMARY);
+                answer::SPLIT_MSG.set(sent, ABSENT);
                 if next > session.expected() {
-                    session.report_gap(uuid, next, out);
+                    session.report_gap(uuid, next, next, out);
                 }
             }
             template => return Err(format!("template {template} came before Establish")),
@@ -207,14 +208,14 @@ impl Venue {
         let Some(frame) = frame else {
             let sent = append(out, sequence::TEMPLATE, sequence::BLOCK);
             sequence::UUID.set(sent, uuid);
-            sequence::NEXT.set(sent, session.sent.len() as u32 + 1);
-            sequence::ROLE.set(sent, PRIMARY);
+            sequence::NEXT_SEQ_NO.set(sent, session.sent.len() as u32 + 1);
+            sequence::FAULT_TOLERANCE_INDICATOR.set(sent, PRIMARY);
             return Ok(true);
         };
         let (template, is_business) = (header::TEMPLATE.get(frame), number_field(frame).is_some());
         let number = match number_field(frame) {
             Some(field) => field.get(frame),
-            None if template == sequence::TEMPLATE => sequence::NEXT.get(frame),
+            None if template == sequence::TEMPLATE => sequence::NEXT_SEQ_NO.get(frame),
             None if template == terminate::TEMPLATE => return Ok(false),
             None if template == retransmit_request::TEMPLATE => return retransmit(session, frame, out),
             None => return Err(format!("template {template} is out of place")),
@@ -230,7 +231,7 @@ impl Venue {
             }
             (std::cmp::Ordering::Equal, false) => {}
             (_, false) if session.gap_end.is_some() => session.reach(number),
-            _ => session.report_gap(uuid, number.saturating_add(is_business.into()), out),
+            _ => session.report_gap(uuid, number, number.saturating_add(is_business.into()), out),
         }
         Ok(true)
     }
@@ -238,7 +239,7 @@ impl Venue {
     fn send(&mut self, reports: Vec<Report>) {
         for (uuid, mut frame) in reports {
             let session = self.sessions.entry(uuid).or_default();
-            response::NUMBER.set(&mut frame, session.sent.len() as u32 + 1);
+            response::SEQ_NUM.set(&mut frame, session.sent.len() as u32 + 1);
             response::UUID.set(&mut frame, uuid);
             session.write(&frame);
             session.sent.push(frame);
@@ -248,7 +249,7 @@ impl Venue {
 
 fn retransmit(session: &Session, request: &[u8], out: &mut Vec<u8>) -> Result<bool, String> {
     use {retransmission as answer, retransmit_request as asked};
-    let (from, count) = (asked::FROM.get(request), asked::COUNT.get(request));
+    let (from, count) = (asked::FROM_SEQ_NO.get(request), asked::MSG_COUNT.get(request));
     let wanted =
         (from as usize).checked_sub(1).and_then(|first| session.sent.get(first..first + usize::from(count)));
     let wanted = wanted
@@ -257,10 +258,10 @@ fn retransmit(session: &Session, request: &[u8], out: &mut Vec<u8>) -> Result<bo
     let sent = append(out, answer::TEMPLATE, answer::BLOCK);
     answer::UUID.set(sent, asked::UUID.get(request));
     answer::LAST_UUID.set(sent, asked::LAST_UUID.get(request));
-    answer::TIME.set(sent, asked::TIME.get(request));
-    answer::FROM.set(sent, from);
-    answer::COUNT.set(sent, count);
-    answer::SPLIT.set(sent, ABSENT);
+    answer::REQUEST_TIMESTAMP.set(sent, asked::REQUEST_TIMESTAMP.get(request));
+    answer::FROM_SEQ_NO.set(sent, from);
+    answer::MSG_COUNT.set(sent, count);
+    answer::SPLIT_MSG.set(sent, ABSENT);
     wanted.iter().for_each(|frame| mark_resent(copy(out, frame)));
     Ok(true)
 }

@@ -1,10 +1,9 @@
 //! A firm's side of an iLink session. It knows nothing of limitgate.
 
-use crate::book::{CANCEL_REJECT, CANCELLED, FILLED, NEW, REPLACED, REPORT_ID};
 use crate::stream::{Frames, now};
 use limitgate_globex::ilink::frames::{append, number_field};
 use limitgate_globex::ilink::layout::*;
-use limitgate_globex::ilink::{Field, text};
+use limitgate_globex::ilink::text;
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Write};
 use std::net::{SocketAddr, TcpStream};
@@ -31,27 +30,35 @@ pub struct Answer(pub Vec<u8>);
 impl Answer {
     /// One of `accepted`, `filled`, `replaced`, `cancelled`, `rejected` and `other`.
     pub fn kind(&self) -> &'static str {
-        let reports =
-            [(NEW, "accepted"), (FILLED, "filled"), (REPLACED, "replaced"), (CANCELLED, "cancelled")];
         match header::TEMPLATE.get(&self.0) {
-            business_reject::TEMPLATE | order_reject::TEMPLATE | CANCEL_REJECT | replace_reject::TEMPLATE => {
-                "rejected"
-            }
-            own => reports
-                .into_iter()
-                .find(|((template, _), _)| *template == own)
-                .map_or("other", |(_, kind)| kind),
+            business_reject::TEMPLATE
+            | order_reject::TEMPLATE
+            | cancel_reject::TEMPLATE
+            | replace_reject::TEMPLATE => "rejected",
+            execution_report_new::TEMPLATE => "accepted",
+            execution_report_trade_outright::TEMPLATE => "filled",
+            execution_report_modify::TEMPLATE => "replaced",
+            execution_report_cancel::TEMPLATE => "cancelled",
+            _ => "other",
         }
     }
 
     /// The firm's own id of the order that it is about.
     pub fn id(&self) -> String {
-        text(&if self.kind() == "rejected" { order_reject::ID } else { REPORT_ID }.get(&self.0)).into()
+        text(
+            &if self.kind() == "rejected" {
+                order_reject::CL_ORD_ID
+            } else {
+                execution_report_new::CL_ORD_ID
+            }
+            .get(&self.0),
+        )
+        .into()
     }
 
     /// The exchange's id of an order that it has accepted.
     pub fn order(&self) -> u64 {
-        Field::in_body(100).get(&self.0)
+        execution_report_new::ORDER_ID.get(&self.0)
     }
 
     /// The words of a reject.
@@ -118,7 +125,7 @@ impl Trader {
         if !self.is_negotiated {
             self.write(&with_credentials(negotiate::TEMPLATE, negotiate::BLOCK, |frame| {
                 negotiate::UUID.set(frame, self.uuid);
-                negotiate::TIME.set(frame, now());
+                negotiate::REQUEST_TIMESTAMP.set(frame, now());
                 negotiate::SESSION.set(frame, SESSION);
                 negotiate::FIRM.set(frame, FIRM);
             }))?;
@@ -127,13 +134,13 @@ impl Trader {
         }
         self.write(&with_credentials(establish::TEMPLATE, establish::BLOCK, |frame| {
             establish::UUID.set(frame, self.uuid);
-            establish::TIME.set(frame, now());
-            establish::NEXT.set(frame, self.next_to_send());
+            establish::REQUEST_TIMESTAMP.set(frame, now());
+            establish::NEXT_SEQ_NO.set(frame, self.next_to_send());
             establish::SESSION.set(frame, SESSION);
             establish::FIRM.set(frame, FIRM);
-            establish::KEEP_ALIVE.set(frame, 30_000);
+            establish::KEEP_ALIVE_INTERVAL.set(frame, 30_000);
         }))?;
-        let next = establishment_ack::NEXT.get(&self.expect(establishment_ack::TEMPLATE)?);
+        let next = establishment_ack::NEXT_SEQ_NO.get(&self.expect(establishment_ack::TEMPLATE)?);
         require(next >= self.next, || format!("the acknowledgement has {next}, under {}", self.next))?;
         self.ask_again(self.next..next)?;
         self.next = next;
@@ -188,8 +195,8 @@ impl Trader {
         let mut frame = Vec::new();
         let fields = append(&mut frame, sequence::TEMPLATE, sequence::BLOCK);
         sequence::UUID.set(fields, self.uuid);
-        sequence::NEXT.set(fields, self.next_to_send());
-        sequence::ROLE.set(fields, PRIMARY);
+        sequence::NEXT_SEQ_NO.set(fields, self.next_to_send());
+        sequence::FAULT_TOLERANCE_INDICATOR.set(fields, PRIMARY);
         self.first_heartbeat.get_or_insert(self.next_to_send());
         self.write(&frame)
     }
@@ -205,9 +212,9 @@ impl Trader {
         let fields = append(&mut frame, retransmit_request::TEMPLATE, retransmit_request::BLOCK);
         retransmit_request::UUID.set(fields, self.uuid);
         retransmit_request::LAST_UUID.set(fields, NO_U64);
-        retransmit_request::TIME.set(fields, now());
-        retransmit_request::FROM.set(fields, first);
-        retransmit_request::COUNT.set(fields, count as u16);
+        retransmit_request::REQUEST_TIMESTAMP.set(fields, now());
+        retransmit_request::FROM_SEQ_NO.set(fields, first);
+        retransmit_request::MSG_COUNT.set(fields, count as u16);
         self.write(&frame)
     }
 
@@ -222,15 +229,15 @@ impl Trader {
         while let Some(frame) = self.frames()?.next(timeout)? {
             match header::TEMPLATE.get(&frame) {
                 sequence::TEMPLATE => {
-                    let next = sequence::NEXT.get(&frame);
+                    let next = sequence::NEXT_SEQ_NO.get(&frame);
                     require(next == self.next, || format!("a heartbeat has {next}, and not {}", self.next))?;
                 }
                 not_applied::TEMPLATE => {
-                    self.recover(not_applied::FROM.get(&frame), not_applied::COUNT.get(&frame))?
+                    self.recover(not_applied::FROM_SEQ_NO.get(&frame), not_applied::MSG_COUNT.get(&frame))?
                 }
                 retransmission::TEMPLATE => {
-                    let from = retransmission::FROM.get(&frame);
-                    self.announced = from..from.saturating_add(retransmission::COUNT.get(&frame).into());
+                    let from = retransmission::FROM_SEQ_NO.get(&frame);
+                    self.announced = from..from.saturating_add(retransmission::MSG_COUNT.get(&frame).into());
                     let is_wanted = from == self.requested.start && self.announced.end <= self.requested.end;
                     require(is_wanted, || {
                         format!("{:?} was asked for, and not {:?}", self.requested, self.announced)
@@ -249,7 +256,7 @@ impl Trader {
     }
 
     fn take(&mut self, frame: Vec<u8>) -> io::Result<Answer> {
-        let number = response::NUMBER.get(&frame);
+        let number = response::SEQ_NUM.get(&frame);
         require(response::UUID.get(&frame) == self.uuid, || "a message is of another session".into())?;
         if number == self.next {
             self.next += 1;
@@ -268,7 +275,8 @@ impl Trader {
     /// The exchange has applied nothing from `from` on, since it ignores all that comes after a gap.
     fn recover(&mut self, from: u32, count: u32) -> io::Result<()> {
         let lost = from..self.next_to_send();
-        require(from > 0 && (1..=lost.len()).contains(&(count as usize)), || {
+        // After Establish, the count includes the number that it gave.
+        require(from > 0 && !lost.is_empty() && (1..=lost.len() + 1).contains(&(count as usize)), || {
             format!("{count} from {from} were never sent")
         })?;
         if let Some(filled_to) = self.first_heartbeat.filter(|&next| from < next) {

@@ -4,9 +4,9 @@ use etherparse::{NetSlice, SlicedPacket, TcpSlice, TransportSlice};
 use limitgate_driver::{Flows, Session};
 use limitgate_engine::{Kind, Wire};
 use limitgate_files::input::Merge;
-use limitgate_files::{Error, Result};
 use limitgate_globex::SecurityId;
-use limitgate_globex::ilink::{Piece, Request};
+use limitgate_globex::ilink::{Piece, Request, decode};
+use limitgate_records::{Error, Result};
 use std::collections::BTreeSet;
 use std::net::{Ipv4Addr, SocketAddrV4};
 
@@ -41,13 +41,14 @@ impl Survey {
             for event in &events {
                 let Kind::Wire(wire) = &event.kind else { continue };
                 match &**wire {
-                    Wire::Ilink(Piece::Request(Request::Order { security, .. })) => {
-                        survey.securities.insert(*security);
-                        has_request = true;
-                    }
-                    Wire::Ilink(Piece::Request(Request::Cancel { .. } | Request::Harmless { .. })) => {
-                        has_request = true;
-                    }
+                    Wire::Ilink(Piece::Request(frame)) => match decode(frame) {
+                        Request::Order { security, .. } => {
+                            survey.securities.insert(security);
+                            has_request = true;
+                        }
+                        Request::Cancel { .. } | Request::Harmless { .. } => has_request = true,
+                        Request::Refused(_) => {}
+                    },
                     Wire::Frame { bytes, .. } => {
                         let segment = std::mem::take(&mut has_request).then(|| parse(bytes)?.1).flatten();
                         survey.connections.extend(segment.map(|(ends, _)| ends));

@@ -5,14 +5,14 @@ use jiff::civil::Date;
 use limitgate_files::input::closes::{self, Wanted};
 use limitgate_files::input::stream::Stream;
 use limitgate_files::output::limits::Sheet;
-use limitgate_files::output::text::{note, warn};
-use limitgate_files::{Error, Result};
 use limitgate_gate::symbol::Month;
 use limitgate_market::limits::{
     self, Average, Close, Closes, Rounder, ThresholdTable, Working, round_fixing,
 };
 use limitgate_market::rulebook::{Edition, Formula, ProductId, Rulebook, Term};
 use limitgate_market::{MonthDates, Points};
+use limitgate_records::text::{note, warn};
+use limitgate_records::{Error, Result};
 use std::ops::RangeInclusive;
 use std::path::Path;
 

@@ -9,9 +9,9 @@ use calculator::Calculator;
 use limitgate_files::input;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::output::limits::{Format, Sheet, render};
-use limitgate_files::output::text::{note, print, warn};
-use limitgate_files::{Error, Result};
 use limitgate_market::rulebook::{Choices, Rulebook, Term};
+use limitgate_records::text::{note, print, warn};
+use limitgate_records::{Error, Result};
 use std::mem::discriminant;
 
 pub fn run(arguments: Arguments) -> Result<()> {

@@ -4,9 +4,9 @@ mod server;
 mod trading;
 
 use jiff::civil::time;
-use limitgate_files::output::text::{print, printable};
-use limitgate_files::{Error, Result};
 use limitgate_market::Time;
+use limitgate_records::text::{print, printable};
+use limitgate_records::{Error, Result};
 use limitgate_rehearsal::{CHANNEL, Exchange, FUTURE, FeedAddresses, Feeds, PUT, day};
 use server::Server;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};

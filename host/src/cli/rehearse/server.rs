@@ -2,8 +2,8 @@
 
 use crate::cli::control::ask;
 use limitgate_files::input::events::parse_time;
-use limitgate_files::{Error, Result};
 use limitgate_market::Time;
+use limitgate_records::{Error, Result};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader};

@@ -41,7 +41,7 @@ impl Script {
             }
             Action::Cancel => {
                 let mut frame = cancel(PUT, &id);
-                layout::cancel::ORDER.set(&mut frame, self.resting);
+                layout::cancel::ORDER_ID.set(&mut frame, self.resting);
                 self.trader.send(frame)?;
                 Ok(format!("cancels its resting order: {}", outcome(&self.answer_to(&id)?)))
             }

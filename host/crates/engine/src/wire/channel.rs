@@ -64,7 +64,7 @@ struct Loss {
 
 #[derive(Default)]
 pub struct Freshness {
-    /// The packet in which each part last changed.
+    /// The packet in which each part last changed, or as of which a snapshot last gave it.
     changed_in: HashMap<(SecurityId, Part), u32>,
     /// The last packet with a status for a whole group.
     group_status_in: u32,
@@ -119,11 +119,15 @@ impl Freshness {
         self.loss.as_ref().is_some_and(|loss| snapshot.as_of_packet < loss.last_lost)
     }
 
-    /// Whether the snapshot is at least as new as what the incremental feed has said of this part.
-    pub fn is_current(&self, snapshot: &Snapshot, part: Part) -> bool {
+    /// Whether the snapshot is at least as new as all that has been heard of this part. If so, no older one is.
+    pub fn take_if_current(&mut self, snapshot: &Snapshot, part: Part) -> bool {
         let own = self.changed_in.get(&(snapshot.security, part)).copied().unwrap_or(0);
-        !self.is_before_loss(snapshot)
-            && snapshot.as_of_packet >= own.max(if part == Part::Status { self.group_status_in } else { 0 })
+        let is_current = !self.is_before_loss(snapshot)
+            && snapshot.as_of_packet >= own.max(if part == Part::Status { self.group_status_in } else { 0 });
+        if is_current {
+            self.note_change(snapshot.security, part, snapshot.as_of_packet);
+        }
+        is_current
     }
 
     /// Takes a snapshot that is not from before a loss. Returns whether it is the first since then that

@@ -6,28 +6,29 @@
 use super::output::Output;
 use crate::error::Result;
 use crate::symbols::Symbol;
-use compact_str::{CompactString, ToCompactString};
+use compact_str::ToCompactString;
 use foldhash::{HashMap, HashSet};
 use limitgate_gate::symbol::{Shape, tidy};
 use limitgate_globex::channels::Channels;
 use limitgate_globex::{Class, Directory, DisplayFactor, Instrument, SecurityId};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_market::{Definition, News, Points, Time};
+use std::sync::Arc;
 
-/// What the wire's messages need to know of an id.
+/// An id that has been met, with its record.
 #[derive(Clone)]
 pub struct Named {
-    pub name: CompactString,
-    pub factor: Option<DisplayFactor>,
+    /// The directory's own, unless a watch or an edition gives another symbol or factor.
+    pub instrument: Arc<Instrument>,
     pub is_option: bool,
+    /// Its number among the events' symbols, once it has had a price.
+    symbol: Option<Symbol>,
 }
 
-/// All that a quote or a trade needs to know of an id whose prices can be read.
-#[derive(Clone, Copy)]
-pub struct Scaled {
-    pub symbol: Symbol,
-    pub factor: DisplayFactor,
-    pub is_option: bool,
+impl Named {
+    pub fn name(&self) -> &str {
+        &self.instrument.symbol
+    }
 }
 
 pub struct Instruments {
@@ -35,10 +36,10 @@ pub struct Instruments {
     rulebook: Rulebook,
     /// The ids that have been met.
     named: HashMap<SecurityId, Named>,
-    /// Of those, the ids that have had a price since they were last named.
-    scaled: HashMap<SecurityId, Scaled>,
     /// The ids in the directory whose definitions the market has.
     sent: HashSet<SecurityId>,
+    /// By the exchange's spelling: the symbols that events named before the directory had them.
+    awaited: HashSet<String>,
     /// By the exchange's spelling: the factors that came in definitions among the events.
     defined: HashMap<String, Option<DisplayFactor>>,
     /// Once definitions are sent ahead of need: the ids whose name has changed since a caller last asked.
@@ -55,8 +56,8 @@ impl Instruments {
             directory,
             rulebook,
             named: HashMap::default(),
-            scaled: HashMap::default(),
             sent: HashSet::default(),
+            awaited: HashSet::default(),
             defined: HashMap::default(),
             renamed: None,
         }
@@ -93,29 +94,37 @@ impl Instruments {
         let is_option = matches!(Shape::parse(name), Some(Shape::Option(..)))
             || instrument.is_some_and(|found| self.directory.future_of(found).is_some());
         let factor = defined.or_else(of_edition);
+        let listed = instrument
+            .filter(|found| (found.id, found.symbol.as_str(), found.factor) == (id, name, factor))
+            .cloned();
+        let instrument = listed.unwrap_or_else(|| {
+            Arc::new(Instrument { id, symbol: name.into(), factor, ..Instrument::default() })
+        });
         self.note_renamed(id);
-        self.named.insert(id, Named { name: name.into(), factor, is_option });
+        self.named.insert(id, Named { instrument, is_option, symbol: None });
     }
 
     pub fn named(&self, id: SecurityId) -> Option<&Named> {
         self.named.get(&id)
     }
 
+    /// The symbol and the factor of an id that has had a price, and whether it is an option's.
     #[inline]
-    pub fn scaled(&self, id: SecurityId) -> Option<Scaled> {
-        self.scaled.get(&id).copied()
+    pub fn scaled(&self, id: SecurityId) -> Option<(Symbol, DisplayFactor, bool)> {
+        let named = self.named.get(&id)?;
+        Some((named.symbol?, named.instrument.factor?, named.is_option))
     }
 
-    pub fn remember(&mut self, id: SecurityId, scaled: Scaled) {
-        self.scaled.insert(id, scaled);
+    pub fn remember(&mut self, id: SecurityId, symbol: Symbol) {
+        self.named.entry(id).and_modify(|named| named.symbol = Some(symbol));
     }
 
     pub fn forget_symbols(&mut self) {
-        self.scaled.clear();
+        self.awaited.clear();
+        self.named.values_mut().for_each(|named| named.symbol = None);
     }
 
     fn note_renamed(&mut self, id: SecurityId) {
-        self.scaled.remove(&id);
         self.renamed.as_mut().map(|renamed| renamed.insert(id));
     }
 
@@ -168,6 +177,7 @@ impl Instruments {
     /// Sends the symbol's definition if the directory has one, and returns its id.
     pub fn introduce(&mut self, name: &str, out: &mut Output) -> Result<Option<SecurityId>> {
         let id = self.directory.by_symbol(name).map(|instrument| instrument.id);
+        self.awaited.extend(id.is_none().then(|| exchange_name(name)));
         id.map_or(Ok(()), |id| self.send(id, out)).map(|()| id)
     }
 
@@ -193,6 +203,7 @@ impl Instruments {
         let (id, is_future) = (instrument.id, instrument.class == Class::Future);
         let is_wanted = is_wanted
             || is_future
+            || self.awaited.remove(instrument.symbol.as_str())
             || self.named.contains_key(&id)
             || self.sent.contains(&id)
             || (self.renamed.is_some() && self.is_covered(&instrument));

@@ -163,7 +163,7 @@ impl Reading<'_, '_> {
     #[inline(never)]
     fn tell_of(&mut self, security: SecurityId, news: ChannelNews) -> Result<bool> {
         let Some(named) = self.updates.instruments.find(security, self.out)? else { return Ok(false) };
-        self.out.news(&named.name, News::Channel(self.id, news)).map(|()| true)
+        self.out.news(named.name(), News::Channel(self.id, news)).map(|()| true)
     }
 
     /// Takes a packet of a loop of snapshots or definitions.
@@ -175,7 +175,7 @@ impl Reading<'_, '_> {
                 Ok(())
             }
             Update::Definition(mut instrument) if is_live => {
-                instrument.channel = Some(self.id);
+                instrument.channel = instrument.channel.or(Some(self.id));
                 self.updates.mdp(Update::Definition(instrument), self.out)
             }
             update => self.updates.mdp(update, self.out),
@@ -190,7 +190,7 @@ impl Reading<'_, '_> {
         let limits = low.or(high).map(|_| Update::Limits { security, low, high });
         let status = snapshot.phase.map(|phase| Update::Status { scope: Scope::Security(security), phase });
         let parts = [(Part::Limits, limits), (Part::Status, status)].into_iter().chain(tops);
-        let current = parts.filter(|&(part, _)| self.channel.freshness.is_current(snapshot, part));
+        let current = parts.filter(|&(part, _)| self.channel.freshness.take_if_current(snapshot, part));
         let references =
             snapshot.references.iter().map(|&reference| Update::Reference { security, reference });
         references

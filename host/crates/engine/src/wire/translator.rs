@@ -170,7 +170,7 @@ impl Translator {
                 self.updates.warn_of_no_name(id);
                 return Ok(symbol);
             };
-            return out.symbols.intern(named.name.as_bytes());
+            return out.symbols.intern(named.name().as_bytes());
         }
         self.introduced.resize(self.introduced.len().max(symbol.index() + 1), false);
         self.introduced[symbol.index()] = true;

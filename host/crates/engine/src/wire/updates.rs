@@ -1,6 +1,6 @@
 //! Turns decoded messages into events.
 
-use super::instruments::{Instruments, Named, Scaled};
+use super::instruments::{Instruments, Named};
 use super::output::Output;
 use super::unread::Unread;
 use crate::error::Result;
@@ -8,7 +8,7 @@ use crate::event::{Id, Kind};
 use compact_str::{CompactString, format_compact};
 use foldhash::{HashMap, HashSet};
 use limitgate_gate::{Price, Side, Verdict};
-use limitgate_globex::ilink::{Piece, Request};
+use limitgate_globex::ilink::{Ask, Message, Piece, layout};
 use limitgate_globex::mdp::{Phase, Reference, Scope, Top, Update};
 use limitgate_globex::{Directory, DisplayFactor, SecurityId};
 use limitgate_market::{DatedReference, GroupStatus, News, Points};
@@ -75,12 +75,12 @@ impl Updates {
         out: &mut Output,
     ) -> Result<Result<(Named, DisplayFactor), (CompactString, Verdict)>> {
         Ok(match self.instruments.find(id, out)? {
-            Some(named @ Named { factor: Some(factor), .. }) => {
-                let symbol = out.symbols.intern(named.name.as_bytes())?;
-                self.instruments.remember(id, Scaled { symbol, factor, is_option: named.is_option });
+            Some(named) if let Some(factor) = named.instrument.factor => {
+                self.instruments.remember(id, out.symbols.intern(named.name().as_bytes())?);
                 Ok((named, factor))
             }
-            Some(Named { name, .. }) => {
+            Some(named) => {
+                let name = CompactString::from(named.name());
                 if !std::mem::replace(&mut self.warned_of_a_factor, true) {
                     let cure = "give its definition with --instruments, or a display_factor in the edition";
                     self.warnings.push(format!("{name} has no known display factor, nor may others, so its prices on the wire cannot be read; {cure}"));
@@ -102,46 +102,61 @@ impl Updates {
     }
 
     pub fn ilink(&mut self, piece: Piece, out: &mut Output) -> Result<()> {
-        let text = |id: CompactString| if id.is_empty() { Id::None } else { Id::Text(id) };
         let unread = match piece {
-            Piece::Request(Request::Order { security, side, price, qty, id }) => {
-                return match self.scale(security, out)? {
-                    Ok((named, factor)) => out.push(
-                        &named.name,
-                        text(id),
-                        Kind::Order { side, price: price.map(|price| factor.to_points(price)), qty },
-                    ),
-                    Err((name, reason)) => out.push(&name, text(id), Kind::Refused(reason)),
-                };
-            }
-            Piece::Request(Request::Cancel { security: None, id }) => {
-                return out.push("", text(id), Kind::Cancel);
-            }
-            Piece::Request(Request::Cancel { security: Some(security), id }) => {
-                let name = self.scale(security, out)?.map_or_else(|(name, _)| name, |(named, _)| named.name);
-                return out.push(&name, text(id), Kind::Cancel);
-            }
-            Piece::Request(Request::Refused(reason)) => return out.push("", Id::None, Kind::Refused(reason)),
-            Piece::Request(Request::Harmless { template }) | Piece::Response { template } => {
-                Unread::Ilink(template)
-            }
+            Piece::Request(frame) => match Message::read(&frame) {
+                Message::Harmless => Unread::Ilink(layout::header::TEMPLATE.get(&frame).into()),
+                message => {
+                    let mut outcome = Ok(());
+                    message.for_each(&[], |_, ask| {
+                        outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.ask(ask, out))
+                    });
+                    return outcome;
+                }
+            },
+            Piece::LostRequest => return self.ask(Ask::Unjudged(Verdict::Malformed), out),
+            Piece::Response { template } => Unread::Ilink(template),
             Piece::Unreadable => Unread::IlinkCutOff,
         };
         self.count_unread(unread);
         Ok(())
     }
 
+    fn ask(&mut self, ask: Ask, out: &mut Output) -> Result<()> {
+        let text = |id: &str| if id.is_empty() { Id::None } else { Id::Text(id.into()) };
+        match ask {
+            Ask::Order(order) => match self.scale(order.instrument, out)? {
+                Ok((named, factor)) => {
+                    let in_points = order.convert((), |price| Some(factor.to_points(price)));
+                    out.push(named.name(), text(order.id), Kind::of_order(&in_points))
+                }
+                Err((name, reason)) => out.push(&name, text(order.id), Kind::Refused(reason)),
+            },
+            Ask::Cancel { security: None, id, .. } => out.push("", text(id), Kind::Cancel),
+            Ask::Cancel { security: Some(security), id, .. } => {
+                let name = self
+                    .scale(security, out)?
+                    .map_or_else(|(name, _)| name, |(named, _)| named.name().into());
+                out.push(&name, text(id), Kind::Cancel)
+            }
+            Ask::Unjudged(reason) => out.push("", Id::None, Kind::Refused(reason)),
+        }
+    }
+
     /// Takes any update but a snapshot or a fault, which concern the whole channel.
     #[inline(always)]
     pub fn mdp(&mut self, update: Update, out: &mut Output) -> Result<()> {
         match update {
-            Update::Top { security, side, top } if let Some(known) = self.instruments.scaled(security) => {
-                if !known.is_option {
-                    out.push_for(known.symbol, || Kind::Best { side, price: best(side, top, known.factor) });
+            Update::Top { security, side, top }
+                if let Some((symbol, factor, is_option)) = self.instruments.scaled(security) =>
+            {
+                if !is_option {
+                    out.push_for(symbol, || Kind::Best { side, price: best(side, top, factor) });
                 }
             }
-            Update::Trade { security, price, qty } if let Some(known) = self.instruments.scaled(security) => {
-                out.push_for(known.symbol, || Kind::Trade { price: known.factor.to_points(price), qty })
+            Update::Trade { security, price, qty }
+                if let Some((symbol, factor, _)) = self.instruments.scaled(security) =>
+            {
+                out.push_for(symbol, || Kind::Trade { price: factor.to_points(price), qty })
             }
             Update::Unread { template } => self.count_unread(Unread::Mdp(template)),
             update => return self.rarer(update, out),
@@ -163,12 +178,12 @@ impl Updates {
                 out.news("", News::GroupStatus(Box::new(status)))
             }
             Update::Status { scope: Scope::Security(id), phase } => match self.instruments.find(id, out)? {
-                Some(named) => out.news(&named.name, status(phase)),
+                Some(named) => out.news(named.name(), status(phase)),
                 None => self.hold(id, update),
             },
             Update::Trade { security, price, qty } => match self.scale(security, out)? {
                 Ok((named, factor)) => {
-                    out.push(&named.name, Id::None, Kind::Trade { price: factor.to_points(price), qty })
+                    out.push(named.name(), Id::None, Kind::Trade { price: factor.to_points(price), qty })
                 }
                 Err((name, reason)) => out.push(&name, Id::None, Kind::RefusedTrade(reason)),
             },
@@ -197,16 +212,16 @@ impl Updates {
         match update {
             Update::Limits { low, high, .. } if !named.is_option || self.instruments.feed_decides() => {
                 let limits = factor.limits(low, high);
-                out.news(&named.name, News::Band { low: Some(limits.low), high: Some(limits.high) })
+                out.news(named.name(), News::Band { low: Some(limits.low), high: Some(limits.high) })
             }
             _ if named.is_option => Ok(()),
             Update::Top { side, top, .. } => {
-                out.push(&named.name, Id::None, Kind::Best { side, price: best(side, top, factor) })
+                out.push(named.name(), Id::None, Kind::Best { side, price: best(side, top, factor) })
             }
             Update::Reference { reference: Reference { is_fixing, price, date }, .. } => {
                 match Points::try_from(factor.to_points(price)) {
                     Ok(price) => {
-                        out.news(&named.name, News::Dated(DatedReference { is_fixing, price, date }))
+                        out.news(named.name(), News::Dated(DatedReference { is_fixing, price, date }))
                     }
                     Err(_) => Ok(()),
                 }

@@ -1,5 +1,6 @@
 //! What a card in a cable must be told before an order comes, since it cannot ask.
 
+use super::instruments::Named;
 use super::translator::Translator;
 use crate::error::Result;
 use crate::event::{Event, Id, Kind};
@@ -12,12 +13,14 @@ impl Translator {
     pub fn name_of(&self, id: SecurityId) -> Option<&str> {
         let instruments = &self.updates.instruments;
         let defined = || instruments.directory.by_id(id).map(|instrument| instrument.symbol.as_str());
-        instruments.named(id).map(|named| named.name.as_str()).or_else(defined)
+        instruments.named(id).map(Named::name).or_else(defined)
     }
 
     pub fn factor_of(&self, id: SecurityId) -> Option<DisplayFactor> {
         let instruments = &self.updates.instruments;
-        instruments.named(id).map_or_else(|| instruments.directory.by_id(id)?.factor, |named| named.factor)
+        instruments
+            .named(id)
+            .map_or_else(|| instruments.directory.by_id(id)?.factor, |named| named.instrument.factor)
     }
 
     /// How many instruments are defined.

@@ -4,8 +4,8 @@
 //! table when its batch is taken, so a replay gives the same output with or without the thread.
 
 use super::source::{Context, Source};
-use crate::error::Result;
 use limitgate_engine::{Event, Symbol};
+use limitgate_records::Result;
 use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 use std::thread::JoinHandle;
 

@@ -3,12 +3,12 @@
 use super::records::{Records, Stamp, has_times};
 use super::table::{Header, Table};
 use super::{Context, closes, unsorted};
-use crate::error::Result;
 use foldhash::HashMap;
 use jiff::civil;
 use limitgate_engine::{Event, Kind, Symbol};
 use limitgate_market::time::SECOND;
 use limitgate_market::{Bar, Time};
+use limitgate_records::Result;
 
 const OPEN: &[&str] = &["open", "openprice", "o"];
 const HIGH: &[&str] = &["high", "highprice", "h"];

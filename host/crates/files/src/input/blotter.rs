@@ -1,15 +1,15 @@
 //! A blotter: a firm's own orders as a broker exports them, with no `event` column.
 
-use super::columns::{order_id, side_named};
+use super::columns::{order_id, side_named, tif_named};
 use super::records::{Records, SYMBOL, Stamp, has_times};
 use super::table::{ABSENT, Header, Table, simplified};
 use super::{Context, unsorted};
-use crate::error::Result;
 use jiff::civil::Date;
 use limitgate_engine::{Event, Kind};
 use limitgate_gate::symbol::{Month, Outright};
-use limitgate_gate::{Price, Side};
+use limitgate_gate::{FullOrder, OrderKind, Price, Side};
 use limitgate_market::{MonthDates, Time};
+use limitgate_records::Result;
 
 /// A plain `price` may be what an order was filled at, so a name that says "limit" comes first.
 const PRICE: &[&str] = &[
@@ -71,6 +71,8 @@ const ID: &[&str] = &[
 ];
 const TYPE: &[&str] = &["ordertype", "ordtype", "type"];
 const STOP: &[&str] = &["stopprice", "stoppx", "stop", "auxprice", "triggerprice"];
+const TIF: &[&str] = &["tif", "timeinforce", "duration"];
+const ACCOUNT: &[&str] = &["account", "accountid", "accountname", "acct"];
 const EXPIRY: &[&str] = &[
     "expiry",
     "contractmonth",
@@ -100,6 +102,8 @@ struct Blotter {
     price: usize,
     order_type: usize,
     stop: usize,
+    tif: usize,
+    account: usize,
     expiry: usize,
     strike: usize,
     right: usize,
@@ -140,6 +144,7 @@ impl Blotter {
         );
         let mut column = |role, names| records.column(role, names);
         let (order_type, stop) = (column("type", TYPE)?, column("stop", STOP)?);
+        let (tif, account) = (column("tif", TIF)?, column("account", ACCOUNT)?);
         let (expiry, strike, right) =
             (column("expiry", EXPIRY)?, column("strike", STRIKE)?, column("right", RIGHT)?);
         let lacks = |role: &str| {
@@ -162,6 +167,8 @@ impl Blotter {
             price,
             order_type,
             stop,
+            tif,
+            account,
             expiry,
             strike,
             right,
@@ -223,23 +230,36 @@ impl Blotter {
             let price = price.ok_or_else(|| self.records.table.fault("the fill has no price; add it"))?;
             return Ok(Kind::Fill { side: Some(side), price, qty });
         }
-        Ok(Kind::Order { side, price: self.limit()?, qty })
+        let ([price, stop], table) = (self.prices()?, &self.records.table);
+        let is_replace = matches!(action.as_str(), "replace" | "modify" | "amend" | "g");
+        let (kind, tif) = (
+            if is_replace { OrderKind::Replace } else { OrderKind::New },
+            tif_named(table.row.cell(self.tif)).unwrap_or_default(),
+        );
+        Ok(Kind::of_order(&FullOrder {
+            kind,
+            stop,
+            tif,
+            account: &table.text(self.account),
+            ..FullOrder::new((), side, qty, price)
+        }))
     }
 
-    /// `None` for a market order. A stop with no limit is judged at its stop price.
-    fn limit(&mut self) -> Result<Option<Price>> {
+    /// The limit price and the stop price. A market order has neither, and a stop price of zero is none.
+    fn prices(&mut self) -> Result<[Option<Price>; 2]> {
         let is_market = |word: &str| matches!(word, "market" | "mkt");
         let order_type = self.word(self.order_type);
         if is_market(&order_type) || is_market(&self.word(self.price)) {
-            return Ok(None);
+            return Ok([None; 2]);
         }
         let is_stop = matches!(order_type.as_str(), "stop" | "stp" | "stopmarket");
         let limit = self.records.price(self.price)?.filter(|price| !is_stop || price.nanos() != 0);
-        let price = if limit.is_some() {
-            limit
-        } else {
-            self.records.price(self.stop)?.filter(|stop| stop.nanos() != 0)
-        };
+        // Brokers put other figures in that column too, such as the distance of a trailing stop.
+        let is_stop_limit = matches!(order_type.as_str(), "" | "stoplimit" | "stplmt" | "stoplmt" | "stl");
+        let stop =
+            if limit.is_none() || is_stop || is_stop_limit { self.records.price(self.stop)? } else { None };
+        let stop = stop.filter(|stop| stop.nanos() != 0);
+        let price = limit.or(stop);
         match price.is_none() && (is_stop || order_type.contains("limit") || order_type.contains("lmt")) {
             true => Err(self.records.table.cell_fault(
                 self.order_type,
@@ -247,7 +267,7 @@ impl Blotter {
             )),
             false => {
                 self.unpriced.extend(price.is_none().then_some(self.records.table.line));
-                Ok(price)
+                Ok([limit, stop])
             }
         }
     }

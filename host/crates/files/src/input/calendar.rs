@@ -3,9 +3,9 @@
 use super::Hints;
 use super::stream::Stream;
 use super::table::{Header, Table};
-use crate::error::Result;
 use jiff::civil::Date;
 use limitgate_market::rulebook::DayKind;
+use limitgate_records::Result;
 use std::collections::BTreeMap;
 
 pub fn read(stream: Stream, hints: &Hints) -> Result<Vec<(Date, DayKind)>> {

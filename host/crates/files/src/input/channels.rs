@@ -2,9 +2,9 @@
 
 use super::identify;
 use super::stream::Stream;
-use crate::error::{Error, Result};
 use limitgate_engine::decode;
 use limitgate_globex::channels::Channels;
+use limitgate_records::{Error, Result};
 
 pub fn read(stream: Stream) -> Result<Channels> {
     let name = stream.name.clone();

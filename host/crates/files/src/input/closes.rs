@@ -3,12 +3,12 @@
 use super::Hints;
 use super::stream::Stream;
 use super::table::{Header, Table, simplified};
-use crate::error::Result;
 use jiff::civil::Date;
 use limitgate_engine::decode;
 use limitgate_gate::symbol::tidy;
 use limitgate_market::limits::Close;
 use limitgate_market::{Points, quoted};
+use limitgate_records::Result;
 use std::ops::RangeInclusive;
 
 const DATE: &[&str] = &["date", "tradedate", "observationdate", "time", "datetime", "timestamp", "day"];

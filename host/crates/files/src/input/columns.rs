@@ -3,10 +3,10 @@
 use super::digits::whole_number;
 use super::table::simplified;
 use limitgate_engine::{Id, decode};
-use limitgate_gate::Side;
+use limitgate_gate::{Side, TimeInForce};
 
 /// Each column's name, then the others that it goes by.
-pub const COLUMNS: [&[&str]; 14] = [
+pub const COLUMNS: [&[&str]; 20] = [
     &["time", "timestamp", "datetime"],
     &["event"],
     &["symbol", "contract"],
@@ -21,11 +21,18 @@ pub const COLUMNS: [&[&str]; 14] = [
     &["low", "lowlimit", "lowerlimit", "lowlimitprice"],
     &["high", "highlimit", "upperlimit", "highlimitprice"],
     &["confirm"],
+    &["stop", "stopprice", "stoppx"],
+    &["tif", "timeinforce"],
+    &["account"],
+    &["orderkind"],
+    &["otherprice"],
+    // The audit trail's, for a message that could not be judged.
+    &["reason"],
 ];
 
 /// The prices that an event may leave out. Were one of them misspelt, it would pass for absent:
-/// a limit order would become a market order, and a band would lose a side.
-const OPTIONAL: [&str; 5] = ["price", "bid", "ask", "low", "high"];
+/// a limit order would become a market order, a stop would go unjudged, and a band would lose a side.
+const OPTIONAL: [&str; 6] = ["price", "stop", "bid", "ask", "low", "high"];
 
 /// The optional column that this name is a spelling of, or is one slip of the fingers away from.
 pub fn resembled(name: &str) -> Option<&'static str> {
@@ -33,6 +40,9 @@ pub fn resembled(name: &str) -> Option<&'static str> {
         ..=2 => *known == name,
         // A different letter makes another short word, such as "mid" or "lot".
         3 => name.len() == 3 && known.chars().all(|letter| name.contains(letter)),
+        4 if *known == "stop" => {
+            name.len() == 4 && known.chars().all(|letter| name.contains(letter)) && name.starts_with("st")
+        }
         4..=7 => strsim::osa_distance(known, name) <= 1,
         _ => strsim::osa_distance(known, name) <= 1 && name.starts_with(&known[..1]),
     };
@@ -59,6 +69,18 @@ pub fn side_named(cell: &[u8]) -> Option<Side> {
         .or_else(|| named(simplified(cell).as_bytes()).filter(|_| !cell.iter().any(u8::is_ascii_digit)))
 }
 
+/// The time in force that a cell names. The numbers are those of FIX.
+pub fn tif_named(cell: &[u8]) -> Option<TimeInForce> {
+    Some(match simplified(cell).as_str() {
+        "" | "day" | "gfd" | "gfs" => TimeInForce::Day,
+        "gtc" | "goodtillcancel" | "goodtillcancelled" | "goodtillcanceled" => TimeInForce::Gtc,
+        "gtd" | "goodtilldate" => TimeInForce::Gtd,
+        "ioc" | "fak" | "immediateorcancel" | "fillandkill" => TimeInForce::Ioc,
+        "fok" | "fillorkill" => TimeInForce::Fok,
+        code => return TimeInForce::of_fix(code.parse().ok()?),
+    })
+}
+
 #[inline]
 pub fn order_id(cell: &[u8]) -> Id {
     match (cell, whole_number(cell)) {
@@ -79,11 +101,12 @@ mod tests {
             ("aks", "ask"),
             ("hihg", "high"),
             ("limitpx", "price"),
+            ("stpo", "stop"),
         ];
         for (name, column) in slips {
             assert_eq!(super::resembled(name), Some(column), "{name}");
         }
-        for name in ["mid", "lot", "midprice", "account", "trader", "stopprice", "side", "id", "tif"] {
+        for name in ["mid", "lot", "midprice", "account", "trader", "step", "spot", "side", "id", "tif"] {
             assert_eq!(super::resembled(name), None, "{name}");
         }
     }

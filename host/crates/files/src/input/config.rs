@@ -1,8 +1,8 @@
 //! A server's settings in TOML. Each key is the name of a flag, which the caller knows.
 
 use super::stream::Stream;
-use crate::error::{Error, Result};
 use limitgate_engine::decode;
+use limitgate_records::{Error, Result};
 use toml::de::{DeTable, DeValue};
 
 const VERSION: &str = "1";

@@ -135,7 +135,7 @@ impl Record<'_> {
         match (step.action, step.side) {
             (b'A' | b'M', side @ (b'B' | b'A')) => {
                 let side = if side == b'B' { Side::Buy } else { Side::Sell };
-                self.push(id, || Kind::Order { side, price, qty: step.size });
+                self.push(id, || Kind::Order { side, price, qty: step.size, more: None });
                 if let Some(price) = price {
                     instrument.book.put(step.order, side, price, step.size);
                 }

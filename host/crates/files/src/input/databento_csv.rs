@@ -4,11 +4,11 @@ use super::databento::{Books, Defined, LAST, Record, STATISTICS, Statistic, Step
 use super::table::{Header, Table};
 use super::wall::Times;
 use super::{Context, Source};
-use crate::error::Result;
 use dbn::rtype;
 use foldhash::HashMap;
 use limitgate_engine::Symbol;
 use limitgate_engine::{Event, Place};
+use limitgate_records::Result;
 use std::str::FromStr;
 
 pub struct Export {

@@ -6,9 +6,9 @@ use super::rows::{Lines, Row};
 use super::stream::Stream;
 use super::table::{Header, Table};
 use super::{Context, Hints, Mark, Source};
-use crate::error::Result;
 use compact_str::CompactString;
 use limitgate_engine::{Event, decode};
+use limitgate_records::Result;
 use serde_json::value::RawValue;
 
 pub struct JsonExport {

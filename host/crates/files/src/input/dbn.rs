@@ -1,9 +1,8 @@
 //! Databento's binary encoding, versions 1 to 3.
 
 use super::databento::{Books, Defined, Record, Statistic, Step, bar_length};
-use super::stream::{Bytes, Stream, damaged};
+use super::stream::{Bytes, Stream};
 use super::{Context, Source};
-use crate::error::{Error, Result};
 use dbn::decode::dbn::fsm::{DbnFsm, ProcessResult};
 use dbn::{HasRType, Metadata, RecordHeader, RecordRef, SType, VersionUpgradePolicy, rtype, v1, v2, v3};
 use foldhash::HashMap;
@@ -11,6 +10,8 @@ use limitgate_engine::{Event, Place};
 use limitgate_engine::{Symbol, Symbols};
 use limitgate_market::Time;
 use limitgate_market::time::SECOND;
+use limitgate_records::damaged;
+use limitgate_records::{Error, Result};
 use std::io::Read;
 use std::ops::Range;
 

@@ -1,28 +1,29 @@
 //! The event file.
 
-use super::columns::{COLUMNS, order_id, resembled, side_named};
+use super::columns::{COLUMNS, order_id, resembled, side_named, tif_named};
 use super::digits::whole_number;
 use super::table::{ABSENT, Header, Table, simplified};
 use super::wall::Times;
 use super::{Context, Source};
-use crate::error::{Error, Result};
 use limitgate_engine::Origin;
 use limitgate_engine::Symbol;
-use limitgate_engine::{Event, Id, Kind, Place};
+use limitgate_engine::{Event, Id, Kind, Place, decode};
 use limitgate_gate::Price;
-use limitgate_gate::{Lock, Quote, Side, State};
+use limitgate_gate::{FullOrder, Lock, OrderKind, Quote, Side, State, Verdict};
 use limitgate_market::News;
 use limitgate_market::Points;
 use limitgate_market::Time;
 use limitgate_market::rulebook::Level;
+use limitgate_records::{Error, Result};
 
 pub use super::wall::parse as parse_time;
 
-const EVENTS: &str = "order, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release or clock";
+const EVENTS: &str = "order, replace, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release or clock";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Word {
     Order,
+    Replace,
     Cancel,
     Trade,
     Fill,
@@ -47,7 +48,8 @@ enum Word {
 #[inline]
 fn word(text: &[u8]) -> Option<Word> {
     Some(match text {
-        b"order" | b"replace" => Word::Order,
+        b"order" => Word::Order,
+        b"replace" => Word::Replace,
         b"cancel" => Word::Cancel,
         b"trade" => Word::Trade,
         b"fill" => Word::Fill,
@@ -94,9 +96,14 @@ pub struct Events {
     low: usize,
     high: usize,
     confirm: usize,
+    /// The stop price, the time in force, the account, the kind, the other side's price and the reason.
+    more: [usize; 6],
+    /// The table has one of those.
+    has_more: bool,
     /// Other columns whose names resemble an optional one's.
     pub(super) lookalikes: Vec<Lookalike>,
     warned_of_no_price: bool,
+    warned_of_a_tif: bool,
 }
 
 pub(super) struct Lookalike {
@@ -116,14 +123,30 @@ impl Events {
         for (column, names) in columns.iter_mut().zip(COLUMNS) {
             *column = table.header.column(names).map_err(|cause| table.fault(cause))?;
         }
-        let [time, event, symbol, side, price, qty, id, bid, ask, level, state, low, high, confirm] = columns;
+        let [
+            time,
+            event,
+            symbol,
+            side,
+            price,
+            qty,
+            id,
+            bid,
+            ask,
+            level,
+            state,
+            low,
+            high,
+            confirm,
+            more @ ..,
+        ] = columns;
         let unused = table.header.names().iter().zip(0..).filter(|(_, column)| !columns.contains(column));
         let lookalikes = unused
             .filter_map(|(name, column)| {
                 Some(Lookalike { name: name.clone(), resembles: resembled(name)?, column })
             })
             .collect();
-        table.numeric = vec![price, bid, ask, low, high];
+        table.numeric = vec![price, bid, ask, low, high, more[0]];
         let (times, warned_of_no_price) = (Times::default(), false);
         Ok(Self {
             table,
@@ -142,6 +165,9 @@ impl Events {
             low,
             high,
             confirm,
+            more,
+            has_more: more != [ABSENT; 6],
+            warned_of_a_tif: false,
             lookalikes,
             warned_of_no_price,
         })
@@ -189,6 +215,7 @@ impl Events {
         event.symbol =
             context.symbols.intern(row.cell(self.symbol)).map_err(|cause| self.table.fault(cause))?;
         if event.symbol == Symbol::NONE
+            && !matches!(event.kind, Kind::Refused(_))
             && !matches!(
                 word,
                 Word::Cancel
@@ -214,7 +241,7 @@ impl Events {
     /// A value under a misspelt name must not pass for no value.
     fn check_lookalikes(&self, word: Word) -> Result<()> {
         let optional: &[(&str, usize)] = match word {
-            Word::Order => &[("price", self.price)],
+            Word::Order | Word::Replace => &[("price", self.price), ("stop", self.more[0])],
             Word::Quote => &[("bid", self.bid), ("ask", self.ask)],
             Word::Band => &[("low", self.low), ("high", self.high)],
             _ => &[],
@@ -243,15 +270,26 @@ impl Events {
     #[inline]
     fn fill_kind(&mut self, kind: &mut Kind, word: Word, context: &mut Context) -> Result<()> {
         match word {
-            Word::Order => {
-                if self.price == ABSENT && !std::mem::replace(&mut self.warned_of_no_price, true) {
+            Word::Order | Word::Replace => {
+                if self.price == ABSENT
+                    && self.more[0] == ABSENT
+                    && !std::mem::replace(&mut self.warned_of_no_price, true)
+                {
                     context.warnings.push(format!(
                         "{} has no price column, so every order in it is a market order",
                         self.table.name
                     ));
                 }
-                *kind =
-                    Kind::Order { side: self.side()?, price: self.optional(self.price)?, qty: self.qty()? }
+                *kind = if self.has_more || word == Word::Replace {
+                    self.full_order(word, context)?
+                } else {
+                    Kind::Order {
+                        side: self.side()?,
+                        price: self.optional(self.price)?,
+                        qty: self.qty()?,
+                        more: None,
+                    }
+                }
             }
             Word::Cancel => *kind = Kind::Cancel,
             Word::Trade => {
@@ -276,6 +314,43 @@ impl Events {
             _ => *kind = Kind::News(self.news(word)?),
         }
         Ok(())
+    }
+
+    fn full_order(&mut self, word: Word, context: &mut Context) -> Result<Kind> {
+        let [stop, tif, account, kind, other_price, reason] = self.more;
+        let unjudged = [Verdict::Malformed, Verdict::Unsupported, Verdict::UnknownUnits];
+        if let Some(verdict) =
+            unjudged.into_iter().find(|verdict| verdict.name().as_bytes() == self.table.row.cell(reason))
+        {
+            return Ok(Kind::Refused(verdict));
+        }
+        let plain = FullOrder::new((), self.side()?, self.qty()?, self.optional(self.price)?);
+        let (stop, other_price) = (self.table.price(stop)?, self.table.price(other_price)?);
+        let kind = match self.table.row.cell(kind) {
+            [] if word == Word::Replace => OrderKind::Replace,
+            [] => OrderKind::New,
+            cell => OrderKind::ALL
+                .into_iter()
+                .find(|known| known.name().as_bytes().eq_ignore_ascii_case(cell))
+                .ok_or_else(|| self.table.cell_fault(kind, "is none of new, replace, quote or cross"))?,
+        };
+        let named = tif_named(self.table.row.cell(tif));
+        if named.is_none() && !std::mem::replace(&mut self.warned_of_a_tif, true) {
+            context.warnings.push(
+                self.table
+                    .cell_fault(tif, "is none of day, gtc, gtd, ioc or fok, so it is judged as a day order")
+                    .to_string(),
+            );
+        }
+        let account = &decode(self.table.row.cell(account));
+        Ok(Kind::of_order(&FullOrder {
+            kind,
+            stop,
+            other_price,
+            tif: named.unwrap_or_default(),
+            account,
+            ..plain
+        }))
     }
 
     fn news(&mut self, word: Word) -> Result<News> {

@@ -1,20 +1,21 @@
 //! A log of FIX messages. New orders (D), replacements (G) and cancels (F) are read.
 
-use super::columns::order_id;
+use super::columns::{order_id, tif_named};
 use super::fix_separator::separator;
 use super::rows::Lines;
 use super::stream::Stream;
 use super::{Context, Units, unsorted};
-use crate::error::{Error, Result};
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 use limitgate_engine::{Event, Kind, Origin, Place, decode};
 use limitgate_gate::symbol::{Month, Shape};
-use limitgate_gate::{Price, Side};
+use limitgate_gate::{FullOrder, OrderKind, Price, Side};
 use limitgate_market::{DecimalPrice, Time, quoted};
+use limitgate_records::{Error, Result};
 use std::collections::HashSet;
 
 mod tag {
+    pub const ACCOUNT: &str = "1";
     pub const CHECKSUM: &str = "10";
     pub const BODY_LENGTH: &str = "9";
     pub const CL_ORD_ID: &str = "11";
@@ -28,6 +29,7 @@ mod tag {
     pub const SIDE: &str = "54";
     pub const SYMBOL: &str = "55";
     pub const TARGET: &str = "56";
+    pub const TIME_IN_FORCE: &str = "59";
     pub const TRANSACT_TIME: &str = "60";
     pub const STOP_PX: &str = "99";
     pub const SECURITY_DESC: &str = "107";
@@ -110,7 +112,6 @@ impl Message<'_> {
         }))
     }
 
-    /// A stop with no limit is judged at its stop price.
     fn order(&self) -> Result<Kind, String> {
         let side = self.required(tag::SIDE, "the side", |text| match text {
             "1" | "3" => Some(Side::Buy),
@@ -122,12 +123,17 @@ impl Message<'_> {
             u32::try_from(qty).ok().filter(|&whole| whole > 0 && qty.is_integer())
         })?;
         let (limit, stop) = (self.price(tag::PRICE)?, self.price(tag::STOP_PX)?);
-        let price = match self.get(tag::ORD_TYPE) {
-            Some("1" | "K") => None,
-            Some("3") => Some(stop.ok_or("the stop order lacks tag 99, its price")?),
-            _ => Some(limit.ok_or("the order lacks tag 44, its price, and is no market order (40=1)")?),
+        let lacks_limit = "the order lacks tag 44, its price, and is no market order (40=1)";
+        let (price, stop) = match self.get(tag::ORD_TYPE) {
+            Some("1" | "K") => (None, None),
+            Some("3") => (None, Some(stop.ok_or("the stop order lacks tag 99, its price")?)),
+            order_type => (Some(limit.ok_or(lacks_limit)?), stop.filter(|_| order_type != Some("2"))),
         };
-        Ok(Kind::Order { side, price, qty })
+        let kind = if self.get(tag::MSG_TYPE) == Some("G") { OrderKind::Replace } else { OrderKind::New };
+        let tif =
+            self.get(tag::TIME_IN_FORCE).and_then(|code| tif_named(code.as_bytes())).unwrap_or_default();
+        let account = self.get(tag::ACCOUNT).unwrap_or_default();
+        Ok(Kind::of_order(&FullOrder { kind, stop, tif, account, ..FullOrder::new((), side, qty, price) }))
     }
 
     /// Whether it looks like iLink 2, whose prices are whole numbers in the wire's units.
@@ -209,11 +215,15 @@ pub fn read(stream: Stream, units: Option<Units>, context: &mut Context) -> Resu
 
 /// An order whose display factor is not known is refused.
 fn in_points(event: &mut Event, context: &Context) {
-    let Kind::Order { price: Some(price), .. } = &mut event.kind else { return };
+    let Some(order) = event.kind.order((), "") else { return };
     let mut editions = context.rulebook.iter().flat_map(|rulebook| rulebook.all_editions());
     let factor = editions.find_map(|edition| edition.display_factor(context.symbols.name(event.symbol)));
-    match factor.and_then(|factor| Price::from_decimal(price.decimal() * factor.decimal()).ok()) {
-        Some(points) => *price = points,
-        None => event.kind = Kind::Refused(limitgate_gate::Verdict::UnknownUnits),
-    }
+    let converted = order.convert((), |price| Price::from_decimal(price.decimal() * factor?.decimal()).ok());
+    let has_each = (converted.price.is_some(), converted.stop.is_some())
+        == (order.price.is_some(), order.stop.is_some());
+    event.kind = if has_each {
+        Kind::of_order(&converted)
+    } else {
+        Kind::Refused(limitgate_gate::Verdict::UnknownUnits)
+    };
 }

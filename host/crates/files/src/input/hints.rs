@@ -1,14 +1,14 @@
 //! What a user can say about a file that is ambiguous.
 
-use crate::error::{Error, Result};
+use limitgate_records::{Error, Result};
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// What `--column` can name. Each is the first name that its readers look for.
-const ROLES: [&str; 21] = [
+const ROLES: [&str; 23] = [
     "date", "time", "event", "symbol", "side", "price", "qty", "id", "type", "stop", "action", "expiry",
-    "strike", "right", "bid", "ask", "open", "high", "low", "close", "fixing",
+    "strike", "right", "bid", "ask", "open", "high", "low", "close", "fixing", "tif", "account",
 ];
 
 #[derive(Clone, Debug, Default, clap::Args)]

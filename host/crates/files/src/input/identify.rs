@@ -2,9 +2,7 @@
 
 use super::fix_separator;
 use limitgate_engine::decode;
-
-/// The first line of a journal, before the version.
-pub const JOURNAL_MAGIC: &str = "limitgate journal ";
+use limitgate_records::JOURNAL_MAGIC;
 
 /// Why a file that begins with these bytes is of no use anywhere.
 pub fn unreadable(head: &[u8]) -> Option<&'static str> {

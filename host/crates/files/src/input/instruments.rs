@@ -6,12 +6,12 @@ use super::identify;
 use super::merge::Merge;
 use super::rows::Lines;
 use super::stream::{Format, Stream};
-use crate::error::{Error, Result};
 use limitgate_engine::{Event, Kind};
 use limitgate_gate::symbol::Shape;
 use limitgate_globex::mdp::{self, Update};
 use limitgate_globex::{Class, Code, Directory, DisplayFactor, Instrument, SecurityId, secdef};
 use limitgate_market::{Definition, News, Points};
+use limitgate_records::{Error, Result};
 
 /// A later definition of an id replaces an earlier one.
 pub fn read(stream: Stream, directory: &mut Directory) -> Result<()> {
@@ -84,7 +84,7 @@ fn read_events(stream: Stream, directory: &mut Directory) -> Result<usize> {
         let legs: Option<_> = legs.iter().map(|leg| Some(directory.by_symbol(leg)?.id)).collect();
         if let Some((spread, legs)) = directory.by_id(id).zip(legs) {
             directory
-                .insert(Instrument { class: Class::Spread(legs), ..spread.clone() })
+                .insert(Instrument { class: Class::Spread(legs), ..Instrument::clone(spread) })
                 .map_err(Error::input)?;
         }
     }

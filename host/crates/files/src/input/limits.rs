@@ -4,12 +4,12 @@ use super::notice::Notice;
 use super::stream::Stream;
 use super::table::{Header, Table};
 use super::{Hints, identify, published};
-use crate::error::{Error, Result};
 use limitgate_engine::decode;
 use limitgate_market::limits::{ThresholdTable, Thresholds};
 use limitgate_market::quoted;
 use limitgate_market::rulebook::Rulebook;
 use limitgate_market::rulebook::Term;
+use limitgate_records::{Error, Result};
 
 /// One row of thresholds.
 pub struct Line {

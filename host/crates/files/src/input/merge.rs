@@ -10,9 +10,9 @@ use super::stream::{Format, Stream};
 use super::table::Table;
 use super::unsorted::Unsorted;
 use super::{bars, blotter, dbn, fix, jsonl, pcap};
-use crate::error::{Error, Result};
 use limitgate_engine::{Event, Place};
 use limitgate_market::Time;
+use limitgate_records::{Error, Result};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 

@@ -5,6 +5,7 @@ mod bars;
 mod blotter;
 pub mod calendar;
 pub mod channels;
+mod client;
 pub mod closes;
 mod columns;
 pub mod config;
@@ -44,6 +45,7 @@ mod vendors;
 mod wall;
 mod xlsx;
 
+pub use client::ClientLines;
 pub use filter::Filter;
 pub use hints::{DateOrder, Hints, Mark, Pass, Renaming, Units};
 pub use merge::Merge;

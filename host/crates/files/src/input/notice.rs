@@ -7,12 +7,12 @@ use super::numbers::{self, Number};
 use super::published::{bare, no_product, no_title, quarter};
 use super::table::{Header, Table};
 use super::{Hints, Mark, dates, identify};
-use crate::error::Result;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
 use limitgate_engine::decode;
 use limitgate_gate::symbol::Month;
 use limitgate_market::MonthDates;
 use limitgate_market::rulebook::{Rulebook, Term};
+use limitgate_records::Result;
 
 /// The percentages that head the columns: of the US products, and of the Nikkei.
 const LAYOUTS: [&[&str]; 2] = [&["5%", "10%", "20%", "30%"], &["8%", "12%", "16%"]];

@@ -1,15 +1,16 @@
 //! Packet captures, pcap and pcapng: UDP is read as MDP 3.0, and TCP as iLink 3.
 
 use super::source::{Context, Source};
-use super::stream::{Bytes, Stream, damaged};
+use super::stream::{Bytes, Stream};
 use super::udp::{destination, plain_datagram};
-use crate::error::{Error, Result};
 use etherparse::{LaxSlicedPacket, NetSlice, SlicedPacket, TransportSlice};
 use limitgate_engine::{Datagrams, Event, Kind, Place, Symbol, Wire};
 use limitgate_globex::ilink::{Flow, Piece};
 use limitgate_globex::mdp::{Header, is_packet};
 use limitgate_market::Time;
 use limitgate_market::time::SECOND;
+use limitgate_records::damaged;
+use limitgate_records::{Error, Result};
 use pcap_parser::traits::PcapReaderIterator;
 use pcap_parser::{Block, Linktype, PcapBlockOwned, PcapError};
 use std::collections::BTreeMap;

@@ -2,8 +2,8 @@
 
 use super::numbers::{self, Number};
 use super::table::{Header, Table, simplified};
-use crate::error::{Error, Result};
 use limitgate_market::quoted;
+use limitgate_records::{Error, Result};
 
 use limitgate_market::rulebook::{Rulebook, Term};
 

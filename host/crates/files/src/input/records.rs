@@ -4,12 +4,12 @@
 use super::table::{ABSENT, Header, Table};
 use super::wall::{self, Times};
 use super::{Context, digits};
-use crate::error::Result;
 use jiff::civil::{self, Date};
 use limitgate_engine::{Event, Kind, Origin, Place};
 use limitgate_gate::Price;
 use limitgate_market::time::zone;
 use limitgate_market::{DecimalPrice, Time};
+use limitgate_records::Result;
 use rust_decimal::Decimal;
 
 const DATE: &[&str] = &["date", "orderdate", "entrydate", "day", "tradedate", "tradingday"];

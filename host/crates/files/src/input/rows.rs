@@ -3,12 +3,13 @@
 //! The `csv` crate would read an unclosed quote to the end of the file in silence, has no limit
 //! on a line, and does not count lines that end in a bare carriage return.
 
-use super::stream::{Bytes, damaged};
+use super::stream::Bytes;
+use limitgate_records::LONGEST_LINE;
+use limitgate_records::damaged;
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-pub const LONGEST_LINE: usize = 64 << 10;
 pub const MOST_CELLS: usize = 256;
 /// The most lines, and bytes, that may follow one another with no data. A spreadsheet may save
 /// all of its 1,048,576 rows.

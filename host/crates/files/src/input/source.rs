@@ -1,8 +1,8 @@
 //! What every reader of events has in common.
 
-use crate::error::Result;
 use limitgate_engine::{Event, Symbols};
 use limitgate_market::rulebook::Rulebook;
+use limitgate_records::Result;
 
 /// What the inputs share.
 #[derive(Clone)]

@@ -1,11 +1,10 @@
 //! Opens a file or standard input, unpacks it, and says what it holds.
 
-pub use super::identify::JOURNAL_MAGIC;
-
 use super::{fix_separator, identify};
-use crate::error::{Error, Result};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use limitgate_records::{Error, Result};
+use limitgate_records::{JOURNAL_MAGIC, damaged};
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
@@ -100,14 +99,6 @@ impl Stream {
             ))),
             false => Ok(all),
         }
-    }
-}
-
-/// A failure to read, in a user's terms.
-pub fn damaged(error: &io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::UnexpectedEof => "the file is truncated; copy or download it again".into(),
-        _ => format!("cannot read on: {error}"),
     }
 }
 

@@ -5,12 +5,12 @@ use super::numbers::{self, Number};
 use super::rows::{Lines, Row};
 use super::stream::{Format, Stream};
 use super::{DateOrder, Hints, Mark, identify, xlsx};
-use crate::error::{Error, Result};
 use jiff::civil::Date;
 use limitgate_engine::decode;
 use limitgate_gate::Price;
 use limitgate_market::Points;
 use limitgate_market::quoted;
+use limitgate_records::{Error, Result};
 use rust_decimal::Decimal;
 use std::fmt::Display;
 

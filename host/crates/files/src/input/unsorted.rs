@@ -1,8 +1,8 @@
 //! A file whose rows may come in any order. It is read whole, and sorted by time.
 
 use super::{Context, Source};
-use crate::error::Result;
 use limitgate_engine::Event;
+use limitgate_records::Result;
 
 /// At about 100 bytes a row, this keeps such a file under half a gigabyte.
 const MOST_ROWS: usize = 5_000_000;

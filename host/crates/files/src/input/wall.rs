@@ -2,12 +2,12 @@
 
 use super::table::Table;
 use super::{Pass, dates};
-use crate::error::Result;
 use jiff::civil::{self, DateTime};
 use jiff::tz::{AmbiguousOffset, Offset};
 use limitgate_engine::decode;
 use limitgate_market::Time;
 use limitgate_market::time::{CHICAGO, SECOND};
+use limitgate_records::Result;
 
 const SPELLINGS: &str = "is not a time; write 2009-01-12 08:30:00.5, RFC 3339 or Unix nanoseconds";
 /// The length of `2009-01-12 08:30`.

@@ -2,8 +2,8 @@
 
 use super::rows::MOST_CELLS;
 use super::stream::{Format, Stream};
-use crate::error::{Error, Result};
 use calamine::{DataRef, Reader, Xlsx};
+use limitgate_records::{Error, Result};
 use std::io::{self, Cursor, Read};
 
 const LARGEST_UNPACKED: u64 = 64 << 20;

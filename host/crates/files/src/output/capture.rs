@@ -56,7 +56,7 @@ impl Capture {
         };
         self.keep_alive(event.time);
         match event.kind {
-            Kind::Order { side, price, qty } => self.ilink(
+            Kind::Order { side, price, qty, .. } => self.ilink(
                 event.time,
                 &ilink::new_order(security, side, price.map(|price| factor.to_wire(price)), qty, &id),
             ),

@@ -1,11 +1,11 @@
 //! A series as an SVG picture: price against time, with the limits as steps.
 
 use super::series::{SHADES, Series};
-use super::text::html;
 use limitgate_gate::Limits;
 use limitgate_gate::Price;
 use limitgate_market::Time;
 use limitgate_market::time::SECOND;
+use limitgate_records::text::html;
 
 // In tenths of a pixel, so that every coordinate is whole.
 const LEFT: i128 = 640;

@@ -1,7 +1,8 @@
 //! An output that appears whole or not at all.
 
-use super::trail_header::is_trail;
-use crate::error::{Error, Result};
+use limitgate_records::resolved;
+use limitgate_records::trail_header::is_trail;
+use limitgate_records::{Error, Result};
 use std::fs::{self, File, Permissions, TryLockError};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::PermissionsExt;
@@ -23,13 +24,6 @@ pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// The file that a path leads to, or would once it is made.
-pub fn resolved(path: &Path) -> PathBuf {
-    let in_folder =
-        || Some(fs::canonicalize(std::path::absolute(path).ok()?.parent()?).ok()?.join(path.file_name()?));
-    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.into())
-}
-
 /// No output may take the place of a server's audit trail, whether or not the server still runs.
 fn spare_trail(path: &Path) -> Result<()> {
     let Some(file) = path.is_file().then(|| File::open(path).ok()).flatten() else { return Ok(()) };
@@ -44,6 +38,12 @@ fn spare_trail(path: &Path) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Error::input(format!("{cause}, so it is not overwritten; name another file")).at(path.display()))
+}
+
+/// A file that others may read as it grows.
+pub fn growing(path: &Path) -> Result<File> {
+    spare_trail(path)?;
+    File::create(path).map_err(|error| Error::writing(path.display(), error))
 }
 
 impl Output {
@@ -71,14 +71,6 @@ impl Output {
         };
         let (sink, pending) = open().map_err(|error| Error::writing(&name, error))?;
         Ok(Self { name, sink, pending, buffer: Vec::new() })
-    }
-
-    /// A file that others may read as it grows.
-    pub fn growing(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        spare_trail(path)?;
-        let file = File::create(path).map_err(|error| Error::writing(&name, error))?;
-        Ok(Self { name, sink: Box::new(file), pending: None, buffer: Vec::new() })
     }
 
     #[inline]

@@ -1,10 +1,10 @@
 //! What `limitgate limits` prints.
 
-use super::text::{columns, json_document, printable};
 use limitgate_gate::Limits;
 use limitgate_market::Points;
 use limitgate_market::limits::{Average, Thresholds};
 use limitgate_market::rulebook::Term;
+use limitgate_records::text::{columns, json_document, printable};
 use serde_json::{Value, json};
 
 const NAMES: [&str; 4] = ["band", "level 1", "level 2", "level 3"];

@@ -3,16 +3,12 @@
 pub mod capture;
 mod chart;
 pub mod file;
-pub mod judged;
 pub mod limits;
 pub mod refusals;
 pub mod report;
 pub mod rows;
 mod series;
 pub mod summary;
-pub mod text;
-pub mod trail;
-pub mod trail_header;
 
 /// How a summary is printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]

@@ -1,9 +1,9 @@
 //! The first refusals of a run, kept for its summary and its report.
 
-use super::judged::{Judged, side_name};
 use crate::input::spellings::why_unknown;
 use limitgate_engine::{Batch, State};
 use limitgate_gate::{Limits, Price, Verdict};
+use limitgate_records::judged::{Judged, side_name};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 

@@ -4,7 +4,6 @@ use super::chart;
 use super::refusals::{HEADINGS, MOST_LISTED, Refusals, cells};
 use super::series::Series;
 use super::summary::{BARS, Summary, gist, wall};
-use super::text::{count, html};
 use foldhash::HashMap;
 use limitgate_engine::Batch;
 use limitgate_engine::Kind;
@@ -12,6 +11,7 @@ use limitgate_engine::State;
 use limitgate_gate::Price;
 use limitgate_gate::{Quote, Slot};
 use limitgate_market::{Bar, Change, What};
+use limitgate_records::text::{count, html};
 
 const MOST_CHARTS: usize = 48;
 

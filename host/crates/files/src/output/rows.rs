@@ -1,31 +1,15 @@
 //! The verdicts file and the timeline file, as CSV or JSON Lines.
 
 use super::file::Output;
-use super::judged::{Judged, columns, limits};
-use super::text::{csv_cell, json_line};
-use crate::error::Result;
 use limitgate_engine::Batch;
 use limitgate_engine::{Event, Id};
 use limitgate_gate::{Limits, Slot, Verdict};
 use limitgate_market::Change;
 use limitgate_market::time::TimeWriter;
-use serde_json::{Value, json};
-use std::path::Path;
-
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum RowFormat {
-    Csv,
-    Jsonl,
-}
-
-impl RowFormat {
-    pub fn of(path: &Path, chosen: Option<Self>) -> Self {
-        let is_json = path.extension().is_some_and(|end| {
-            ["jsonl", "ndjson", "json"].iter().any(|known| end.eq_ignore_ascii_case(known))
-        });
-        chosen.unwrap_or(if is_json { Self::Jsonl } else { Self::Csv })
-    }
-}
+use limitgate_records::Result;
+use limitgate_records::judged::{Judged, columns, limits};
+use limitgate_records::rows::{RowFormat, timeline_header, write_change};
+use limitgate_records::text::csv_cell;
 
 pub struct Verdicts {
     pub output: Output,
@@ -80,15 +64,6 @@ impl Verdicts {
     }
 }
 
-pub fn change_json(change: &Change) -> Value {
-    let (now, [low, high]) = (change.condition, Limits::sides(change.condition.limits));
-    json!({
-        "time": change.time.to_string(), "product": change.product, "symbol": change.symbol, "change": change.what.name(),
-        "state": now.state, "level": now.level, "lock": now.lock.name(), "low": low, "high": high, "price": change.price,
-        "until": change.until.map(|until| until.to_string()), "cause": change.cause, "rule": change.rule,
-    })
-}
-
 pub struct Timeline {
     pub output: Output,
     format: RowFormat,
@@ -96,33 +71,12 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn new(mut output: Output, format: RowFormat) -> Self {
-        if format == RowFormat::Csv {
-            output.buffer.extend_from_slice(
-                b"time,product,symbol,change,state,level,lock,low,high,price,until,cause,rule\n",
-            );
-        }
+        output.buffer.extend_from_slice(timeline_header(format));
         Self { output, format }
     }
 
     pub fn write(&mut self, change: &Change) -> Result<()> {
-        write_row(&change_json(change), self.format, &mut self.output.buffer);
+        write_change(change, self.format, &mut self.output.buffer);
         self.output.spill()
     }
-}
-
-/// Appends an object as a line of JSON, or its values as a row of CSV.
-fn write_row(row: &Value, format: RowFormat, out: &mut Vec<u8>) {
-    if format == RowFormat::Jsonl {
-        return out.extend_from_slice(json_line(row).as_bytes());
-    }
-    for value in row.as_object().into_iter().flat_map(|row| row.values()) {
-        match value {
-            Value::Null => {}
-            Value::String(text) => csv_cell(text, out),
-            number => csv_cell(&number.to_string(), out),
-        }
-        out.push(b',');
-    }
-    out.pop();
-    out.push(b'\n');
 }

@@ -1,13 +1,13 @@
 //! The account of a run. It keeps the first of everything, so its size has a bound.
 
-use super::judged::Judged;
 use super::refusals::{self, Refusals};
-use super::rows::change_json;
-use super::text::{self, columns, count};
 use limitgate_engine::Batch;
 use limitgate_gate::{Order, State, Verdict};
 use limitgate_market::Time;
 use limitgate_market::{Change, What};
+use limitgate_records::judged::Judged;
+use limitgate_records::rows::change_json;
+use limitgate_records::text::{self, columns, count};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 

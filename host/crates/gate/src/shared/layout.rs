@@ -38,8 +38,8 @@ pub struct Place {
 
 /// The hash of a name in the table.
 ///
-/// All the strikes of a series share one place. If the exchange has set some of them apart, that
-/// place holds the strictest of them all, and exceptions after the slots hold the exact rows.
+/// All the strikes of a series share one place. Those that the exchange has set apart have places of their
+/// own, as exceptions after the slots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Key(pub(super) u64);
 
@@ -56,10 +56,5 @@ impl Key {
     /// Of one option, by its full name.
     pub fn strike(name: &str) -> Self {
         Self((Self::contract(name).0 << SLOT_BITS).max(1 << SLOT_BITS))
-    }
-
-    /// Of the strikes of this series that are not set apart.
-    pub fn other_strikes(self) -> Self {
-        Self(!self.0)
     }
 }

@@ -4,7 +4,7 @@ use super::clock::now;
 use super::layout::{Bank, Key, LEASE, MAGIC, Place, SLOT_BITS};
 use super::map::Map;
 use crate::symbol::{Shape, tidy};
-use crate::{Order, Price, Row, Side, Slot, Verdict};
+use crate::{FullOrder, Price, Row, Side, Slot, Verdict};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
@@ -69,6 +69,18 @@ impl SharedGate {
     /// Judges a limit order, or with no price a market order. A cancel needs no check.
     #[inline]
     pub fn check(&self, contract: Contract, side: Side, price: Option<Price>) -> Verdict {
+        self.check_order(&FullOrder::new(contract, side, 1, price))
+    }
+
+    /// Judges a whole order, with its stop price and its other side, against one generation of the table.
+    #[inline(always)]
+    pub fn check_order(&self, order: &FullOrder<Contract>) -> Verdict {
+        let row = self.row(order.instrument);
+        order.judge(Slot::UNKNOWN, |part| row.check(part)).verdict
+    }
+
+    #[inline(always)]
+    fn row(&self, contract: Contract) -> Row {
         let (is_alive, layout) = (self.is_alive(), self.0.layout());
         fence(Acquire);
         let generation = layout.generation.load(Relaxed);
@@ -83,27 +95,26 @@ impl SharedGate {
         ]);
         fence(Acquire);
         if is_alive && doubts == 0 && layout.generation.load(Relaxed) == generation {
-            row.check(Order::priced(Slot::UNKNOWN, side, price))
+            row
         } else {
-            self.check_slowly(contract, side, price)
+            self.search_for_row(contract)
         }
     }
 
     /// The same for a table that is stale, that has just changed, or in which the contract must be searched for.
     #[cold]
     #[inline(never)]
-    fn check_slowly(&self, contract: Contract, side: Side, price: Option<Price>) -> Verdict {
+    fn search_for_row(&self, contract: Contract) -> Row {
         if !self.is_alive() {
-            return Verdict::Stale;
+            return Row::refusing(Verdict::Stale);
         }
         fence(Acquire);
         let words = self.consistently(|bank, exceptions| {
             Some(search(bank, exceptions, contract)?.row.each_ref().map(|word| word.load(Relaxed)))
         });
         match words {
-            Some(words) => Row::from_words(words).check(Order::priced(Slot::UNKNOWN, side, price)),
-            None if self.is_alive() => Verdict::UnknownSymbol,
-            None => Verdict::Stale,
+            Some(words) => Row::from_words(words),
+            None => Row::refusing(if self.is_alive() { Verdict::UnknownSymbol } else { Verdict::Stale }),
         }
     }
 
@@ -144,8 +155,5 @@ fn search(bank: &Bank, exceptions: u64, contract: Contract) -> Option<&Place> {
     let exception = |key: Key| listed().find(|place| place.key.load(Relaxed) == key.0);
     let last_seen = Some(&bank[contract.slot_and_strike as usize % Slot::COUNT])
         .filter(|place| place.key.load(Relaxed) == key.0);
-    exception(strike)
-        .or_else(|| exception(key.other_strikes()))
-        .or(last_seen)
-        .or_else(|| Some(&bank[position(bank, key)?]))
+    exception(strike).or(last_seen).or_else(|| Some(&bank[position(bank, key)?]))
 }

@@ -70,11 +70,8 @@ fn a_strike_that_is_set_apart_later_gets_its_own_row_and_the_others_keep_theirs(
     publisher.publish(table(&[("ESH2009 C1", band(0, 9))]));
     let gate = SharedGate::open(folder.path().join("table")).unwrap();
     let strikes = ["ESH9 P800", "ESH09 P810"].map(|symbol| gate.contract(symbol).unwrap());
-    let exceptions = vec![
-        (Key::strike("ESH2009 P800"), band(7, 9)),
-        (Key::contract("ESH2009 C1").other_strikes(), band(0, 9)),
-    ];
-    publisher.publish(Table { exceptions, ..table(&[("ESH2009 C1", band(7, 9))]) });
+    let exceptions = vec![(Key::strike("ESH2009 P800"), band(7, 9))];
+    publisher.publish(Table { exceptions, ..table(&[("ESH2009 C1", band(0, 9))]) });
     publisher.beat(Duration::MAX);
     assert_eq!(
         strikes.map(|strike| gate.check(strike, Side::Buy, FIVE)),

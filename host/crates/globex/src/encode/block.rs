@@ -1,6 +1,7 @@
-//! A block of fields at fixed offsets.
+//! A block of fields, which is filled in one field after another.
 
 use crate::units::WirePrice;
+use limitgate_abi::schema::{Field, Value};
 
 pub struct Block(pub Vec<u8>);
 
@@ -9,18 +10,13 @@ impl Block {
         Self(vec![0; length])
     }
 
-    pub fn put(mut self, at: usize, field: impl AsRef<[u8]>) -> Self {
-        self.0[at..at + field.as_ref().len()].copy_from_slice(field.as_ref());
+    pub fn put<T: Value>(mut self, field: Field<T>, value: T) -> Self {
+        field.set(&mut self.0, value);
         self
     }
 
-    /// Text of at most `width` bytes; the rest is cut off.
-    pub fn text(self, at: usize, width: usize, text: &str) -> Self {
-        self.put(at, &text.as_bytes()[..text.len().min(width)])
-    }
-
-    pub fn price(self, at: usize, price: Option<WirePrice>) -> Self {
-        self.put(at, WirePrice::mantissa(price).to_le_bytes())
+    pub fn price(self, field: Field<i64>, price: Option<WirePrice>) -> Self {
+        self.put(field, WirePrice::mantissa(price))
     }
 }
 

@@ -1,38 +1,61 @@
 //! iLink 3 frames, in schema 9.
 
 use super::block::{Block, header};
+use crate::bytes::padded;
+use crate::ilink::frames::{VERSION, append_group};
+use crate::ilink::layout::{self, NO_U32};
+use crate::ilink::quotes::{SIDES, side_code};
 use crate::instrument::SecurityId;
 use crate::units::WirePrice;
-use limitgate_abi::ilink::*;
+use limitgate_abi::ilink::{HEADER, MARKER, SCHEMA};
 use limitgate_gate::Side;
-
-const VERSION: usize = 9;
 
 /// A frame whose body is all root block.
 pub fn frame(template: usize, body: &[u8]) -> Vec<u8> {
-    [&header(&[HEADER + body.len(), MARKER, body.len(), template, SCHEMA, VERSION]), body].concat()
+    [&header(&[HEADER + body.len(), MARKER, body.len(), template, SCHEMA, VERSION.into()]), body].concat()
+}
+
+fn zeros(template: u16, block: usize) -> Block {
+    Block(frame(template.into(), &vec![0; block]))
 }
 
 /// A New Order Single. With no price it is a market order.
 pub fn new_order(security: SecurityId, side: Side, price: Option<WirePrice>, qty: u32, id: &str) -> Vec<u8> {
-    const ORDER_TYPE: usize = 108;
-    /// The stop, discretion and reservation prices.
-    const OTHER_PRICES: [usize; 3] = [85, 116, 124];
-    let body = Block::zeros(132)
+    use layout::new_order::*;
+    let order = zeros(TEMPLATE, BLOCK)
         .price(PRICE, price)
-        .put(QTY, qty.to_le_bytes())
-        .put(SECURITY, security.to_le_bytes())
-        .put(SIDE, [if side == Side::Buy { BUY } else { SELL } as u8])
-        .text(ORDER_ID, 20, id)
-        .put(ORDER_TYPE, if price.is_some() { b"2" } else { b"1" });
-    frame(514, &OTHER_PRICES.iter().fold(body, |body, &at| body.price(at, None)).0)
+        .put(ORDER_QTY, qty)
+        .put(SECURITY_ID, security)
+        .put(SIDE, side_code(side))
+        .put(CL_ORD_ID, padded(id))
+        .put(ORD_TYPE, if price.is_some() { b'2' } else { b'1' });
+    [STOP_PX, DISCRETION_PRICE, RESERVATION_PRICE]
+        .into_iter()
+        .fold(order, |order, field| order.price(field, None))
+        .0
 }
 
 /// An Order Cancel Request.
 pub fn cancel(security: SecurityId, id: &str) -> Vec<u8> {
-    const CANCEL_SIDE: usize = 86;
-    let body = Block::zeros(96).text(ORDER_ID, 20, id).put(CANCEL_SECURITY, security.to_le_bytes());
-    frame(CANCEL, &body.put(CANCEL_SIDE, [BUY as u8]).0)
+    use layout::cancel::*;
+    zeros(TEMPLATE, BLOCK)
+        .put(CL_ORD_ID, padded(id))
+        .put(SECURITY_ID, security)
+        .put(SIDE, side_code(Side::Buy))
+        .0
+}
+
+/// A New Order Cross with a buy and a sell, whose ids are `ids`.
+pub fn cross(security: SecurityId, price: WirePrice, qty: u32, ids: [&str; 2]) -> Vec<u8> {
+    use layout::cross::*;
+    let mut cross = zeros(TEMPLATE, BLOCK).price(PRICE, Some(price)).put(SECURITY_ID, security).0;
+    let entries = append_group(&mut cross, 0, sides::BLOCK, 2).chunks_mut(sides::BLOCK);
+    for (entry, (side, id)) in entries.zip([Side::Buy, Side::Sell].into_iter().zip(ids)) {
+        sides::CL_ORD_ID.set(entry, padded(id));
+        sides::ORDER_QTY.set(entry, qty);
+        sides::SIDE.set(entry, side_code(side));
+    }
+    cross
 }
 
 /// The bid and the offer of a quote, each with its size.
@@ -40,18 +63,16 @@ pub type QuotedSides = [Option<(WirePrice, u32)>; 2];
 
 /// A Mass Quote, whose entries have the ids from 1 on.
 pub fn mass_quote(id: u32, entries: &[(SecurityId, QuotedSides)]) -> Vec<u8> {
-    const STRIDE: usize = 38;
-    let count = entries.len() as u8;
-    let mut quote = frame(517, &Block::zeros(123).put(54, id.to_le_bytes()).put(58, [count]).0);
-    quote.extend([STRIDE as u8, 0, count]);
-    for (&(security, sides), id) in entries.iter().zip(1_u32..) {
-        let entry = Block::zeros(STRIDE).put(16, id.to_le_bytes()).put(20, security.to_le_bytes());
-        let with_side = |entry: Block, (side, index): (Option<(WirePrice, u32)>, usize)| {
-            let qty = side.map_or(u32::MAX, |(_, qty)| qty);
-            entry.price(8 * index, side.map(|(price, _)| price)).put(24 + 4 * index, qty.to_le_bytes())
-        };
-        quote.extend(sides.into_iter().zip(0..).fold(entry, with_side).0);
+    use layout::mass_quote::{quote_entries as field, *};
+    let mut quote = zeros(TEMPLATE, BLOCK).put(QUOTE_ID, id).put(TOT_NO_QUOTE_ENTRIES, entries.len() as u8).0;
+    let blanks = append_group(&mut quote, 0, field::BLOCK, entries.len()).chunks_mut(field::BLOCK);
+    for ((entry, &(security, sides)), id) in blanks.zip(entries).zip(1..) {
+        field::QUOTE_ENTRY_ID.set(entry, id);
+        field::SECURITY_ID.set(entry, security);
+        for (quoted, (_, price, size)) in sides.into_iter().zip(SIDES) {
+            price.set(entry, WirePrice::mantissa(quoted.map(|(price, _)| price)));
+            size.set(entry, quoted.map_or(NO_U32, |(_, qty)| qty));
+        }
     }
-    let length = (quote.len() as u16).to_le_bytes();
-    Block(quote).put(0, length).0
+    quote
 }

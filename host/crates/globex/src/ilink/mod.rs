@@ -1,18 +1,21 @@
 //! iLink 3, CME's order entry protocol, up to schema 9.
 
-mod field;
 pub mod frames;
 pub mod layout;
+mod message;
 mod origin;
 pub mod quotes;
+mod refusal;
 pub mod reject;
 mod request;
 mod stream;
 mod template;
 
-pub use crate::bytes::text;
-pub use field::{Field, padded};
+pub use crate::bytes::{padded, text};
+pub use limitgate_abi::schema::Field;
+pub use message::{Ask, Message, WireOrder};
 pub use origin::Origin;
+pub use refusal::Refusal;
 pub use request::{Request, decode};
 pub use stream::{Flow, Piece};
 pub use template::{Sort, sort};

@@ -1,58 +1,65 @@
 //! Who sent a business message, and the id by which an answer names it.
 
-use super::field::Field;
-use super::layout::{NO_U64, header};
+use super::layout::*;
 
-/// Each part is absent, in the schema's own way, if the template has no such field.
+/// Each part is absent, in the schema's own way, if the message has no such field.
 pub struct Origin {
     /// Tag 5392, the operator's id.
     pub sender: [u8; 20],
     pub location: [u8; 5],
-    /// `PartyDetailsListReqID`.
     pub party: u64,
-    /// `OrderRequestID`; of a mass quote, its `QuoteID`.
+    /// The message's own id, such as `OrderRequestID` or `QuoteID`.
     pub request: u64,
     pub manual: u8,
+    /// FIX's type of message.
+    pub message_type: &'static str,
 }
 
 impl Origin {
     #[inline]
     pub fn of(frame: &[u8]) -> Self {
-        let template = header::TEMPLATE.get(frame);
-        // The offsets of the sender, the location, the party, the request and the manual flag.
-        let (sender, location, party, request, manual) = match template {
-            514 => (21, 93, Some(61), 69, 110),
-            515 => (21, 101, Some(61), 85, 118),
-            516 => (21, 77, Some(8), 61, 16),
-            517 | 567 => (21, 49, Some(0), 54, 16),
-            528 | 568 => (21, 41, Some(0), 46, 16),
-            529 | 530 => (21, 55, Some(0), 8, 16),
-            533 | 560 => (21, 57, Some(0), 8, 16),
-            539 => (67, 95, Some(0), 8, 100),
-            543 => (21, 49, Some(0), 8, 16),
-            544 => (21, 65, None, 8, 16),
-            566 => (21, 58, None, 8, 16),
-            _ => {
-                return Self {
-                    sender: [0; 20],
-                    location: [0; 5],
-                    party: NO_U64,
-                    request: NO_U64,
-                    manual: u8::MAX,
-                };
-            }
-        };
         let block = usize::from(header::BLOCK.get(frame));
-        let id = match template {
-            517 | 567 | 528 | 568 => Field::<u32>::in_body(request).get(frame).into(),
-            _ => Field::in_body(request).get(frame),
+        let absent = Self {
+            sender: [0; 20],
+            location: [0; 5],
+            party: NO_U64,
+            request: NO_U64,
+            manual: u8::MAX,
+            message_type: "",
         };
-        Self {
-            sender: Field::in_body(sender).get(frame),
-            location: Field::in_body(location).get(frame),
-            party: party.filter(|&at| at < block).map_or(NO_U64, |at| Field::in_body(at).get(frame)),
-            request: if request < block { id } else { NO_U64 },
-            manual: Field::in_body(manual).get(frame),
+        macro_rules! origins {
+            ($($name:ident $message_type:literal $id:ident $($party:ident)?;)*) => {
+                match header::TEMPLATE.get(frame) {
+                    $($name::TEMPLATE => Self {
+                        sender: $name::SENDER_ID.get(frame),
+                        location: $name::LOCATION.get(frame),
+                        party: [$($name::$party.get(frame),)? NO_U64][0],
+                        request: if block < $name::$id.end() { NO_U64 } else { $name::$id.get(frame).into() },
+                        manual: $name::MANUAL_ORDER_INDICATOR.get(frame),
+                        message_type: $message_type,
+                    },)*
+                    _ => absent,
+                }
+            };
+        }
+        origins! {
+            new_order "D" ORDER_REQUEST_ID PARTY_DETAILS_LIST_REQ_ID;
+            replace "G" ORDER_REQUEST_ID PARTY_DETAILS_LIST_REQ_ID;
+            cancel "F" ORDER_REQUEST_ID PARTY_DETAILS_LIST_REQ_ID;
+            mass_quote "i" QUOTE_ID PARTY_DETAILS_LIST_REQ_ID;
+            one_sided_quote "i" QUOTE_ID PARTY_DETAILS_LIST_REQ_ID;
+            quote_cancel "Z" QUOTE_ID PARTY_DETAILS_LIST_REQ_ID;
+            quote_cancel_by_set "Z" QUOTE_ID PARTY_DETAILS_LIST_REQ_ID;
+            quote_cancel_by_group "Z" QUOTE_ID PARTY_DETAILS_LIST_REQ_ID;
+            quote_cancel_by_instrument "Z" QUOTE_ID PARTY_DETAILS_LIST_REQ_ID;
+            order_mass_action_request "CA" ORDER_REQUEST_ID PARTY_DETAILS_LIST_REQ_ID;
+            order_mass_status_request "AF" MASS_STATUS_REQ_ID PARTY_DETAILS_LIST_REQ_ID;
+            order_status_request "H" ORD_STATUS_REQ_ID PARTY_DETAILS_LIST_REQ_ID;
+            execution_ack "BN" ORDER_ID PARTY_DETAILS_LIST_REQ_ID;
+            request_for_quote "R" QUOTE_REQ_ID PARTY_DETAILS_LIST_REQ_ID;
+            security_definition_request "c" SECURITY_REQ_ID PARTY_DETAILS_LIST_REQ_ID;
+            cross "s" ORDER_REQUEST_ID;
+            request_for_cross "s" ORDER_REQUEST_ID;
         }
     }
 }

@@ -1,23 +1,32 @@
 //! A firm's mass quote: its entries, and a copy of it with some of them left out.
 
-use super::field::Field;
-use super::frames::copy;
+use super::frames::{GROUP_HEADER, after_root, copy, group};
 use super::layout::{NO_PRICE, NO_U32, header, mass_quote, one_sided_quote};
 use crate::instrument::SecurityId;
 use crate::units::WirePrice;
-use limitgate_abi::ilink::{BUY, HEADER, LONGEST, SELL};
+use limitgate_abi::ilink::{BUY, LONGEST, SELL};
+use limitgate_abi::schema::Field;
 use limitgate_gate::Side;
-
-/// An entry's length in two bytes, and the count of entries in one.
-const GROUP_HEADER: usize = 3;
-/// The root block of schema 5.
-const SHORTEST_BLOCK: usize = 62;
+use mass_quote::quote_entries as two;
+use one_sided_quote::quote_entries as one;
 
 /// The price and the size of the bid, and of the offer, in an entry with two sides.
-const SIDES: [(Side, Field<i64>, Field<u32>); 2] =
-    [(Side::Buy, Field::at(0), Field::at(24)), (Side::Sell, Field::at(8), Field::at(28))];
-const TWO_SIDED_ENTRY: usize = 38;
-const ONE_SIDED_ENTRY: usize = 23;
+pub(crate) const SIDES: [(Side, Field<i64>, Field<u32>); 2] =
+    [(Side::Buy, two::BID_PX, two::BID_SIZE), (Side::Sell, two::OFFER_PX, two::OFFER_SIZE)];
+
+/// Tag 54.
+#[inline]
+pub(super) fn side_of(code: u8) -> Option<Side> {
+    match usize::from(code) {
+        BUY => Some(Side::Buy),
+        SELL => Some(Side::Sell),
+        _ => None,
+    }
+}
+
+pub(crate) fn side_code(side: Side) -> u8 {
+    (if side == Side::Buy { BUY } else { SELL }) as u8
+}
 
 /// One side of an entry. With a size of zero it cancels the quote that stands.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +46,11 @@ pub struct QuoteEntry {
 }
 
 impl QuoteEntry {
+    /// The sides that it would leave standing.
+    pub fn quoted(&self) -> impl Iterator<Item = QuotedSide> {
+        self.sides.into_iter().flatten().filter(|side| side.qty != 0)
+    }
+
     pub fn cancels_a_side(&self) -> bool {
         self.sides.iter().flatten().any(|side| side.qty == 0)
     }
@@ -61,27 +75,31 @@ pub struct MassQuote<'a> {
 }
 
 impl<'a> MassQuote<'a> {
-    pub fn is_template(template: u16) -> bool {
-        matches!(template, mass_quote::TEMPLATE | one_sided_quote::TEMPLATE)
-    }
-
     /// `None` unless the frame is a mass quote that ends with its last entry, and all are sound.
     pub fn parse(frame: &'a [u8]) -> Option<Self> {
-        let (template, block) = (header::TEMPLATE.get(frame), usize::from(header::BLOCK.get(frame)));
-        let (head, entries) = frame.split_at_checked(HEADER + block + GROUP_HEADER)?;
-        let stride = usize::from(Field::<u16>::in_body(block).get(frame));
-        let (count, is_two_sided) = (usize::from(head[head.len() - 1]), template == mass_quote::TEMPLATE);
-        let is_sound = Self::is_template(template)
-            && block >= SHORTEST_BLOCK
+        let (is_two_sided, least) = match header::TEMPLATE.get(frame) {
+            mass_quote::TEMPLATE => (true, two::BLOCK),
+            one_sided_quote::TEMPLATE => (false, one::BLOCK),
+            _ => return None,
+        };
+        let groups = after_root(frame)?;
+        let (chunks, rest) = group(groups, least)?;
+        let (head, entries) = frame.split_at(frame.len() - groups.len() + GROUP_HEADER);
+        let quote =
+            Self { head, entries, stride: chunks.clone().next().map_or(least, <[u8]>::len), is_two_sided };
+        let is_sound = usize::from(header::BLOCK.get(frame)) >= mass_quote::FIRST_BLOCK
             && frame.len() <= LONGEST
-            && stride >= if is_two_sided { TWO_SIDED_ENTRY } else { ONE_SIDED_ENTRY }
-            && entries.len() == stride * count;
-        let quote = Some(Self { head, entries, stride, is_two_sided }).filter(|_| is_sound)?;
-        (quote.entries().count() == count).then_some(quote)
+            && rest.is_empty();
+        (is_sound && quote.entries().count() == chunks.len()).then_some(quote)
     }
 
+    /// The two templates' root blocks agree up to the total of their entries.
     pub fn frame_head(&self) -> &'a [u8] {
         self.head
+    }
+
+    pub fn id(&self) -> u32 {
+        mass_quote::QUOTE_ID.get(self.head)
     }
 
     pub fn entries(self) -> impl Iterator<Item = QuoteEntry> + 'a {
@@ -108,7 +126,7 @@ impl<'a> MassQuote<'a> {
         let frame = &mut out[start..];
         header::LENGTH.set(frame, frame.len() as u16);
         let left_out = std::mem::replace(&mut frame[self.head.len() - 1], count) - count;
-        mass_quote::TOTAL.update(frame, |total| total.saturating_sub(left_out));
+        mass_quote::TOT_NO_QUOTE_ENTRIES.update(frame, |total| total.saturating_sub(left_out));
         frame
     }
 }
@@ -118,19 +136,14 @@ fn two_sided(entry: &[u8]) -> Option<QuoteEntry> {
         let (price, qty) = (WirePrice::new(price.get(entry)), qty.get(entry));
         (price.is_some() || qty != NO_U32).then_some(QuotedSide { side, price, qty })
     });
-    let (id, security, set) = (Field::at(16).get(entry), Field::at(20).get(entry), Field::at(36).get(entry));
-    Some(QuoteEntry { id, set, security, sides })
+    let (id, security) = (two::QUOTE_ENTRY_ID.get(entry), two::SECURITY_ID.get(entry));
+    Some(QuoteEntry { id, set: two::QUOTE_SET_ID.get(entry), security, sides })
 }
 
 /// `None` if its side is neither.
 fn one_sided(entry: &[u8]) -> Option<QuoteEntry> {
-    let side = match usize::from(entry[16]) {
-        BUY => Side::Buy,
-        SELL => Side::Sell,
-        _ => return None,
-    };
-    let quoted =
-        QuotedSide { side, price: WirePrice::new(Field::at(4).get(entry)), qty: Field::at(12).get(entry) };
-    let (security, id, set) = (Field::at(0).get(entry), Field::at(17).get(entry), Field::at(21).get(entry));
-    Some(QuoteEntry { id, set, security, sides: [Some(quoted), None] })
+    let (side, price) = (side_of(one::SIDE.get(entry))?, WirePrice::new(one::PRICE.get(entry)));
+    let sides = [Some(QuotedSide { side, price, qty: one::ORDER_QTY.get(entry) }), None];
+    let (id, security) = (one::QUOTE_ENTRY_ID.get(entry), one::SECURITY_ID.get(entry));
+    Some(QuoteEntry { id, set: one::QUOTE_SET_ID.get(entry), security, sides })
 }

@@ -1,17 +1,36 @@
 //! Makes the reject that the exchange would send for a firm's message. None of this allocates.
 
-use super::field::{Field, padded};
-use super::frames::{VERSION, append, number_field};
+use super::frames::{VERSION, after_root, append, append_group, group};
 use super::layout::*;
-use super::quotes::{MassQuote, QuoteEntry};
-use limitgate_abi::ilink::{BUY, HEADER, SELL};
+use super::origin::Origin;
+use super::quotes::{MassQuote, QuoteEntry, side_code};
+use crate::bytes::padded;
 use limitgate_gate::{Side, Verdict};
 
-const ABSENT: u8 = u8::MAX;
-/// The oldest schema that is known, and its root blocks where they are shorter than today's.
+/// The oldest schema that is known.
 const OLDEST: u16 = 5;
-const OLDEST_ORDER_REJECT: usize = 467;
-const OLDEST_QUOTE_ACK: usize = 350;
+
+/// Appends an answer in the request's version of the schema, with every optional field absent.
+macro_rules! begin {
+    ($reject:expr, $name:ident, $request:expr, $out:expr) => {{
+        let version = header::VERSION.get($request).clamp(OLDEST, VERSION);
+        let frame =
+            append($out, $name::TEMPLATE, if version > OLDEST { $name::BLOCK } else { $name::FIRST_BLOCK });
+        header::VERSION.set(frame, version);
+        $name::blank(frame);
+        $name::SEQ_NUM.set(frame, $reject.number);
+        $name::UUID.set(frame, $reject.uuid);
+        $name::SENDING_TIME_EPOCH.set(frame, $reject.time);
+        frame
+    }};
+}
+
+/// Copies the fields of these names from a request to its answer.
+macro_rules! echo {
+    ($from:ident $request:expr => $to:ident $frame:expr; $($field:ident),* $(,)?) => {
+        $($to::$field.set($frame, $from::$field.get($request));)*
+    };
+}
 
 /// What every reject says.
 pub struct Reject {
@@ -44,23 +63,6 @@ fn quote_code(verdict: Verdict) -> u8 {
 }
 
 impl Reject {
-    /// Begins an answer in the request's version of the schema. `blocks` are the oldest and the newest.
-    fn begin<'a>(
-        &self,
-        request: &[u8],
-        template: u16,
-        blocks: [usize; 2],
-        out: &'a mut Vec<u8>,
-    ) -> &'a mut [u8] {
-        let version = header::VERSION.get(request).clamp(OLDEST, VERSION);
-        let frame = append(out, template, blocks[usize::from(version > OLDEST)]);
-        header::VERSION.set(frame, version);
-        response::NUMBER.set(frame, self.number);
-        response::UUID.set(frame, self.uuid);
-        response::TEXT.set(frame, self.text);
-        frame
-    }
-
     /// It cannot be one of CME's, which are digits and colons.
     fn execution_id(&self) -> [u8; 40] {
         padded(format_args!("LG{}-{}", self.uuid, self.number))
@@ -76,131 +78,119 @@ impl Reject {
     }
 
     fn new_order(&self, request: &[u8], out: &mut Vec<u8>) {
-        use {new_order as from, order_reject as to};
-        let frame = self.begin(request, to::TEMPLATE, [OLDEST_ORDER_REJECT, to::BLOCK], out);
-        macro_rules! echo {
-            ($($field:ident),*) => { $(to::$field.set(frame, from::$field.get(request));)* };
-        }
-        echo!(SENDER, ID, PARTY, PRICE, STOP, REQUEST, LOCATION, SECURITY, QTY, LEAST_AND_SHOWN_QTY, EXPIRY);
-        echo!(TYPE, SIDE, TIME_IN_FORCE, MANUAL, INSTRUCTIONS);
+        let frame = begin!(self, order_reject, request, out);
+        echo!(new_order request => order_reject frame;
+            SENDER_ID, CL_ORD_ID, PARTY_DETAILS_LIST_REQ_ID, PRICE, STOP_PX, ORDER_REQUEST_ID, LOCATION,
+            SECURITY_ID, ORDER_QTY, MIN_QTY, DISPLAY_QTY, EXPIRE_DATE, ORD_TYPE, SIDE, TIME_IN_FORCE,
+            MANUAL_ORDER_INDICATOR, EXEC_INST, EXECUTION_MODE, LIQUIDITY_FLAG, MANAGED_ORDER, SHORT_SALE_TYPE,
+        );
         // The exchange reports a stop order as a stop-limit order, and has no code for the first.
-        to::TYPE.update(frame, |kind| if kind == b'3' { b'4' } else { kind });
-        to::EXECUTION.set(frame, self.execution_id());
-        [to::TIME, to::SENT].into_iter().for_each(|field| field.set(frame, self.time));
-        to::REASON.set(frame, order_code(self.verdict));
-        to::CROSS_IDS.set(frame, [ABSENT; 16]);
-        to::DELAY.set(frame, u16::MAX);
-        to::SPLIT_AND_CROSS.set(frame, [ABSENT; 2]);
-        to::DELAY_TO.set(frame, NO_U64);
-        [to::DISCRETION, to::RESERVATION].into_iter().for_each(|field| field.set(frame, NO_PRICE));
+        order_reject::ORD_TYPE.update(frame, |kind| if kind == b'3' { b'4' } else { kind });
+        order_reject::TEXT.set(frame, self.text);
+        order_reject::EXEC_ID.set(frame, self.execution_id());
+        order_reject::TRANSACT_TIME.set(frame, self.time);
+        order_reject::ORD_REJ_REASON.set(frame, order_code(self.verdict));
     }
 
     fn replace(&self, request: &[u8], out: &mut Vec<u8>) {
-        use replace_reject as to;
-        let frame = self.begin(request, to::TEMPLATE, [to::BLOCK; 2], out);
-        to::SENDER.set(frame, new_order::SENDER.get(request));
-        to::ID.set(frame, new_order::ID.get(request));
-        to::PARTY.set(frame, new_order::PARTY.get(request));
-        to::ORDER.set(frame, replace::ORDER.get(request));
-        to::REQUEST.set(frame, replace::REQUEST.get(request));
-        to::LOCATION.set(frame, replace::LOCATION.get(request));
-        to::MANUAL.set(frame, replace::MANUAL.get(request));
-        to::EXECUTION.set(frame, self.execution_id());
-        [to::TIME, to::SENT].into_iter().for_each(|field| field.set(frame, self.time));
-        to::REASON.set(frame, order_code(self.verdict));
-        to::DELAY.set(frame, u16::MAX);
-        to::ABSENT.set(frame, [ABSENT; 10]);
+        let frame = begin!(self, replace_reject, request, out);
+        echo!(replace request => replace_reject frame;
+            SENDER_ID, CL_ORD_ID, PARTY_DETAILS_LIST_REQ_ID, ORDER_ID, ORDER_REQUEST_ID, LOCATION,
+            MANUAL_ORDER_INDICATOR,
+        );
+        replace_reject::TEXT.set(frame, self.text);
+        replace_reject::EXEC_ID.set(frame, self.execution_id());
+        replace_reject::TRANSACT_TIME.set(frame, self.time);
+        replace_reject::CXL_REJ_REASON.set(frame, order_code(self.verdict));
     }
 
-    /// Appends a Business Reject, for a message that cannot be judged.
-    pub fn business(&self, request: &[u8], out: &mut Vec<u8>) {
+    /// Appends a Business Reject. With no `refused` number, it says that the message has used none.
+    pub fn business(&self, request: &[u8], refused: Option<u32>, out: &mut Vec<u8>) {
         use business_reject as to;
         /// FIX's reasons.
         const OTHER: u16 = 0;
         const UNSUPPORTED_TYPE: u16 = 3;
-        let frame = self.begin(request, to::TEMPLATE, [to::BLOCK; 2], out);
-        [to::PARTY, to::REQUEST].into_iter().for_each(|field| field.set(frame, NO_U64));
-        to::SENT.set(frame, self.time);
-        to::REFUSED_NUMBER.set(frame, number_field(request).map_or(NO_U32, |number| number.get(request)));
-        to::TAG.set(frame, u16::MAX);
-        to::REASON.set(frame, if self.verdict == Verdict::Unsupported { UNSUPPORTED_TYPE } else { OTHER });
-        let message_type = match header::TEMPLATE.get(request) {
-            new_order::TEMPLATE => "D",
-            replace::TEMPLATE => "G",
-            mass_quote::TEMPLATE | one_sided_quote::TEMPLATE => "i",
-            539 => "BN",
-            544 | 566 => "s",
-            _ => "",
-        };
-        to::MESSAGE_TYPE.set(frame, padded(message_type));
-        [to::MANUAL, to::SPLIT].into_iter().for_each(|field| field.set(frame, ABSENT));
+        let (frame, origin) = (begin!(self, business_reject, request, out), Origin::of(request));
+        to::TEXT.set(frame, self.text);
+        to::SENDER_ID.set(frame, origin.sender);
+        to::PARTY_DETAILS_LIST_REQ_ID.set(frame, origin.party);
+        to::BUSINESS_REJECT_REF_ID.set(frame, origin.request);
+        to::LOCATION.set(frame, origin.location);
+        to::REF_SEQ_NUM.set(frame, refused.unwrap_or(NO_U32));
+        to::BUSINESS_REJECT_REASON
+            .set(frame, if self.verdict == Verdict::Unsupported { UNSUPPORTED_TYPE } else { OTHER });
+        to::REF_MSG_TYPE.set(frame, padded(origin.message_type));
+        to::MANUAL_ORDER_INDICATOR.set(frame, origin.manual);
+    }
+
+    /// Appends the acknowledgement of party details on demand, which comes before the answer to their order.
+    pub fn party_details(&self, request: &[u8], out: &mut Vec<u8>) {
+        let start = out.len();
+        let frame = begin!(self, party_details_ack, request, out);
+        echo!(party_details request => party_details_ack frame;
+            MEMO, AVG_PX_GROUP_ID, PARTY_DETAILS_LIST_REQ_ID, SELF_MATCH_PREVENTION_ID, CUST_ORDER_CAPACITY,
+            CLEARING_ACCOUNT_TYPE, SELF_MATCH_PREVENTION_INSTRUCTION, AVG_PX_INDICATOR, CLEARING_TRADE_PRICE_TYPE,
+            CMTA_GIVEUP_CD, CUST_ORDER_HANDLING_INST, LIST_UPDATE_ACTION, EXECUTOR, IDM_SHORT_CODE,
+        );
+        let mut rest = after_root(request).unwrap_or_default();
+        for stride in [party_details::party_details::BLOCK, party_details::trd_reg_publications::BLOCK] {
+            let (entries, after) = group(rest, stride).unwrap_or(([].chunks(1), &[]));
+            let copies = append_group(out, start, stride, entries.len()).chunks_mut(stride);
+            copies.zip(entries).for_each(|(copy, entry)| copy.copy_from_slice(&entry[..stride]));
+            rest = after;
+        }
     }
 
     /// Appends an acknowledgement that takes no entry of a mass quote, and lists the refused ones.
     pub fn quotes(&self, quote: MassQuote, refused: &[(QuoteEntry, Verdict)], out: &mut Vec<u8>) {
-        use {mass_quote as from, quote_ack as to};
-        const ACCEPTED: u8 = 0;
-        let (request, start, count) = (quote.frame_head(), out.len(), refused.len() as u8);
-        let is_two_sided = header::TEMPLATE.get(request) == from::TEMPLATE;
-        macro_rules! tail {
-            ($to:ident, $oldest:expr) => {{
-                let frame = self.begin(request, $to::TEMPLATE, [$oldest, $to::BLOCK], out);
-                // From the reason on, every field that is not set below is optional.
-                frame[HEADER + 329..].fill(ABSENT);
-                $to::STATUS.set(frame, ACCEPTED);
-                $to::MANUAL.set(frame, from::MANUAL.get(request));
-                [$to::PROCESSED, $to::PROTECTION_RESET, $to::RESENT]
-                    .into_iter()
-                    .for_each(|field| field.set(frame, 0));
-                $to::TOTAL.set(frame, count);
-                frame
+        let (request, start) = (quote.frame_head(), out.len());
+        macro_rules! acknowledge {
+            ($to:ident, $time:ident $(, $side:ident)?) => {{
+                let frame = begin!(self, $to, request, out);
+                echo!(mass_quote request => $to frame;
+                    SENDER_ID, PARTY_DETAILS_LIST_REQ_ID, QUOTE_REQ_ID, LOCATION, QUOTE_ID, MANUAL_ORDER_INDICATOR,
+                );
+                $to::TEXT.set(frame, self.text);
+                $to::$time.set(frame, self.time);
+                $to::TOT_NO_QUOTE_ENTRIES.set(frame, refused.len() as u8);
+                use $to::quote_entries as field;
+                for (listed, (entry, verdict)) in append_group(out, start, field::BLOCK, refused.len()).chunks_mut(field::BLOCK).zip(refused) {
+                    field::blank(listed);
+                    field::QUOTE_ENTRY_ID.set(listed, entry.id);
+                    field::SECURITY_ID.set(listed, entry.security);
+                    field::QUOTE_SET_ID.set(listed, entry.set);
+                    field::QUOTE_ENTRY_REJECT_REASON.set(listed, quote_code(*verdict));
+                    $(field::$side.set(listed, side_code(entry.sides[0].map_or(Side::Buy, |quoted| quoted.side)));)?
+                }
             }};
         }
-        let frame = if is_two_sided {
-            tail!(quote_ack, OLDEST_QUOTE_ACK)
-        } else {
-            tail!(one_sided_ack, one_sided_ack::BLOCK)
-        };
-        to::SENDER.set(frame, from::SENDER.get(request));
-        to::PARTY.set(frame, from::PARTY.get(request));
-        to::REQUEST.set(frame, from::REQUEST.get(request));
-        to::LOCATION.set(frame, from::LOCATION.get(request));
-        to::ID.set(frame, from::ID.get(request));
-        [to::TIME, to::SENT].into_iter().for_each(|field| field.set(frame, self.time));
-
-        out.extend_from_slice(&[if is_two_sided { 11 } else { 20 }, 0, count]);
-        for (entry, verdict) in refused {
-            let (id, security, set) =
-                (entry.id.to_le_bytes(), entry.security.to_le_bytes(), entry.set.to_le_bytes());
-            let is_buy = entry.sides[0].is_some_and(|quoted| quoted.side == Side::Buy);
-            let (side, code) = ([if is_buy { BUY } else { SELL } as u8], [quote_code(*verdict)]);
-            let fields: &[&[u8]] = match is_two_sided {
-                true => &[&id, &security, &set, &code],
-                false => &[&[ABSENT; 8], &id, &set, &security, &side, &code],
-            };
-            fields.iter().for_each(|field| out.extend_from_slice(field));
+        match header::TEMPLATE.get(request) {
+            mass_quote::TEMPLATE => acknowledge!(quote_ack, REQUEST_TIME),
+            _ => acknowledge!(one_sided_ack, TRANSACT_TIME, SIDE),
         }
-        let frame = &mut out[start..];
-        header::LENGTH.set(frame, frame.len() as u16);
     }
 }
 
-/// The ids of the entries that an acknowledgement of quotes lists as refused.
+/// The ids of the entries that an acknowledgement of quotes lists as refused. Any other frame has none.
 pub fn refused_entries(frame: &[u8]) -> impl Iterator<Item = u32> {
-    let block = usize::from(header::BLOCK.get(frame));
-    let stride = usize::from(Field::<u16>::in_body(block).get(frame)).max(1);
-    let id = Field::at(if header::TEMPLATE.get(frame) == quote_ack::TEMPLATE { 0 } else { 8 });
-    frame.get(HEADER + block + 3..).unwrap_or_default().chunks(stride).map(move |entry| id.get(entry))
+    let id = match header::TEMPLATE.get(frame) {
+        quote_ack::TEMPLATE => Some(quote_ack::quote_entries::QUOTE_ENTRY_ID),
+        one_sided_ack::TEMPLATE => Some(one_sided_ack::quote_entries::QUOTE_ENTRY_ID),
+        _ => None,
+    };
+    let listed = id.zip(after_root(frame).and_then(|groups| group(groups, 0)));
+    listed.into_iter().flat_map(|(id, (entries, _))| entries.map(move |entry| id.get(entry)))
 }
 
 /// Sets `PossRetransFlag` in a frame that [`Reject`] made.
 pub fn mark_resent(frame: &mut [u8]) {
     let flag = match header::TEMPLATE.get(frame) {
-        order_reject::TEMPLATE => order_reject::RESENT,
-        replace_reject::TEMPLATE => replace_reject::RESENT,
-        quote_ack::TEMPLATE => quote_ack::RESENT,
-        one_sided_ack::TEMPLATE => one_sided_ack::RESENT,
-        _ => business_reject::RESENT,
+        order_reject::TEMPLATE => order_reject::POSS_RETRANS_FLAG,
+        replace_reject::TEMPLATE => replace_reject::POSS_RETRANS_FLAG,
+        quote_ack::TEMPLATE => quote_ack::POSS_RETRANS_FLAG,
+        one_sided_ack::TEMPLATE => one_sided_ack::POSS_RETRANS_FLAG,
+        party_details_ack::TEMPLATE => party_details_ack::POSS_RETRANS_FLAG,
+        _ => business_reject::POSS_RETRANS_FLAG,
     };
     flag.set(frame, 1);
 }

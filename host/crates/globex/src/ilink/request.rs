@@ -1,11 +1,14 @@
 //! Decodes a frame from a firm, as `hdl/src/ilink.rs` does in hardware.
 
+use super::frames::{frame_length, template};
+use super::layout::{cancel, header, new_order};
+use super::quotes::side_of;
 use super::template::{Sort, sort};
-use crate::bytes::{field, i64_at, text, u8_at, u16_at, u32_at};
+use crate::bytes::text;
 use crate::instrument::SecurityId;
 use crate::units::WirePrice;
 use compact_str::CompactString;
-use limitgate_abi::ilink::*;
+use limitgate_abi::ilink::{CANCEL, HEADER, LONGEST, SCHEMA, TEMPLATES};
 use limitgate_gate::{Side, Verdict};
 
 /// The hardware needs four beats to know a frame, and no message is shorter.
@@ -34,18 +37,10 @@ pub enum Request {
     Refused(Verdict),
 }
 
-/// The length of the frame that these bytes begin, if its framing header is sound.
-pub(super) fn frame_length(bytes: &[u8]) -> Option<usize> {
-    Some(u16_at(bytes, 0)).filter(|&length| u16_at(bytes, 2) == MARKER && length >= HEADER)
-}
-
-/// Zero if the frame is cut off before it.
-pub(super) fn template(frame: &[u8]) -> usize {
-    u16_at(frame, 6)
-}
-
+#[inline]
 pub fn decode(frame: &[u8]) -> Request {
-    let (block, template, schema) = (u16_at(frame, 4), template(frame), u16_at(frame, 8));
+    let ([block, schema], template) =
+        ([header::BLOCK, header::SCHEMA].map(|field| usize::from(field.get(frame))), template(frame));
     if frame_length(frame) != Some(frame.len())
         || !(SHORTEST..=LONGEST).contains(&frame.len())
         || frame.len() < HEADER + block
@@ -56,21 +51,20 @@ pub fn decode(frame: &[u8]) -> Request {
     else {
         return Request::Refused(Verdict::Unsupported);
     };
-    let body = &frame[HEADER..];
-    if block < known.block.into() || (known.judged && body.len() != block) {
+    if block < known.block.into() || (known.judged && frame.len() != HEADER + block) {
         return Request::Refused(Verdict::Malformed);
     }
-    let id = || text(&field::<20>(body, ORDER_ID));
-    let side = match (sort(template), usize::from(u8_at(body, SIDE))) {
-        (Some(Sort::Order), BUY) => Side::Buy,
-        (Some(Sort::Order), SELL) => Side::Sell,
-        (Some(Sort::Order), _) => return Request::Refused(Verdict::Malformed),
-        _ if template == CANCEL => {
-            return Request::Cancel { security: Some(u32_at(body, CANCEL_SECURITY)), id: id() };
+    let id = || text(&new_order::CL_ORD_ID.get(frame));
+    match (sort(template), side_of(new_order::SIDE.get(frame))) {
+        (Some(Sort::Order), Some(side)) => {
+            let (price, qty) = (WirePrice::new(new_order::PRICE.get(frame)), new_order::ORDER_QTY.get(frame));
+            Request::Order { security: new_order::SECURITY_ID.get(frame), side, price, qty, id: id() }
         }
-        (Some(Sort::Cancel), _) => return Request::Cancel { security: None, id: CompactString::default() },
-        _ => return Request::Harmless { template },
-    };
-    let price = WirePrice::new(i64_at(body, PRICE));
-    Request::Order { security: u32_at(body, SECURITY), side, price, qty: u32_at(body, QTY), id: id() }
+        (Some(Sort::Order), None) => Request::Refused(Verdict::Malformed),
+        _ if template == CANCEL => {
+            Request::Cancel { security: Some(cancel::SECURITY_ID.get(frame)), id: id() }
+        }
+        (Some(Sort::Cancel), _) => Request::Cancel { security: None, id: CompactString::default() },
+        _ => Request::Harmless { template },
+    }
 }

@@ -1,8 +1,7 @@
 //! Puts one direction of a TCP connection back in order, and cuts it into iLink frames.
 
-use super::request::{Request, decode, frame_length, template};
+use super::frames::{frame_length, template};
 use super::template::{Sort, sort};
-use limitgate_gate::Verdict;
 use std::collections::BTreeMap;
 
 /// The most that may wait behind a missing segment.
@@ -11,11 +10,12 @@ const MOST_HELD: usize = 1 << 20;
 /// A frame, or what is left of one.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Piece {
-    Request(Request),
+    /// A frame that is not known to be the exchange's.
+    Request(Box<[u8]>),
+    /// A firm's bytes that are lost or out of step.
+    LostRequest,
     /// A message from the exchange.
-    Response {
-        template: usize,
-    },
+    Response { template: usize },
     /// Bytes that are lost or out of step, and are not known to come from a firm.
     Unreadable,
 }
@@ -41,7 +41,7 @@ pub struct Flow {
 
 impl Flow {
     /// Takes a segment, and gives `out` each frame that it completes. A firm's bytes that are lost or
-    /// out of step come out as one malformed request.
+    /// out of step come out as one lost request.
     pub fn segment(&mut self, sequence: u32, payload: &[u8], out: &mut impl FnMut(Piece)) {
         let (next, position) = *self.next.get_or_insert((sequence, 1 << 32));
         let start = position.saturating_add_signed((sequence.wrapping_sub(next) as i32).into());
@@ -101,7 +101,7 @@ impl Flow {
             let Some(frame) = self.bytes.get(done..done + length) else { break };
             out(match self.sender {
                 Some(Sender::Exchange) => Piece::Response { template },
-                _ => Piece::Request(decode(frame)),
+                _ => Piece::Request(frame.into()),
             });
             done += length;
         }
@@ -112,11 +112,7 @@ impl Flow {
         self.bytes.clear();
         if std::mem::take(&mut self.framed) {
             let is_firms = self.sender == Some(Sender::Firm);
-            out(if is_firms {
-                Piece::Request(Request::Refused(Verdict::Malformed))
-            } else {
-                Piece::Unreadable
-            });
+            out(if is_firms { Piece::LostRequest } else { Piece::Unreadable });
         }
     }
 }

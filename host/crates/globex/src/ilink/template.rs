@@ -10,7 +10,7 @@ pub enum Sort {
     Cancel,
     /// A firm's message that cannot trade, and passes.
     Harmless,
-    /// A firm's message that can trade but is not judged, and so is refused.
+    /// A firm's message that can trade and that the hardware refuses. Software judges mass quotes and crosses.
     Refused,
     /// A message of the session that either side may send. It passes.
     Session,

@@ -3,16 +3,17 @@
 use super::definition;
 use super::framing::{Header, LONGEST_PACKET, Message, messages};
 use super::update::{Phase, Reference, Scope, Snapshot, Sort, Top, Update, sort};
-use crate::bytes::{field, i64_at, u8_at, u16_at, u32_at};
+use crate::bytes::field;
 use crate::instrument::Code;
 use crate::units::{Places, WirePrice};
 use jiff::civil::date;
 use limitgate_abi::mdp::*;
 use limitgate_abi::record::Notice;
+use limitgate_abi::schema::{Field, mdp as table};
 use limitgate_gate::{Side, State};
 
 /// Every field that is read lies in the first so many bytes of an entry or a status.
-const USED: usize = 28;
+const USED: usize = table::limits::md_entries::SECURITY_ID.end();
 /// The security id of a status that is for a whole group.
 const NO_SECURITY: u32 = 0x7fff_ffff;
 // Entry types.
@@ -65,63 +66,64 @@ fn decode_message(message: &Message, out: &mut impl FnMut(Update)) -> Option<()>
 }
 
 #[inline]
-fn price(bytes: &[u8], at: usize, places: Places) -> Option<WirePrice> {
-    WirePrice::with_places(i64_at(bytes, at), places)
+fn price(bytes: &[u8], field: Field<i64>, places: Places) -> Option<WirePrice> {
+    WirePrice::with_places(field.get(bytes), places)
 }
 
 /// Implied entries are left out, since they are not the outright's own book.
 #[inline]
 fn book(entry: &[u8], places: Places, out: &mut impl FnMut(Update)) -> Option<()> {
-    let side = match usize::from(entry[BOOK_TYPE]) {
+    use table::book::md_entries::*;
+    let side = match usize::from(MD_ENTRY_TYPE.get(entry)) {
         BID => Side::Buy,
         OFFER => Side::Sell,
         BOOK_RESET => return None,
         _ => return Some(()),
     };
-    let top = match (usize::from(entry[BOOK_ACTION]), entry[BOOK_LEVEL]) {
+    let top = match (usize::from(MD_UPDATE_ACTION.get(entry)), MD_PRICE_LEVEL.get(entry)) {
         (DELETE_THRU, _) => Top::Empty,
-        (NEW | CHANGE | OVERLAY, 1) => price(entry, 0, places).map_or(Top::Empty, Top::At),
-        (DELETE, 1) => price(entry, 0, places).map_or(Top::Empty, Top::WorseThan),
+        (NEW | CHANGE | OVERLAY, 1) => price(entry, MD_ENTRY_PX, places).map_or(Top::Empty, Top::At),
+        (DELETE, 1) => price(entry, MD_ENTRY_PX, places).map_or(Top::Empty, Top::WorseThan),
         (NEW | CHANGE | OVERLAY | DELETE, _) => return Some(()),
         _ => return None,
     };
-    out(Update::Top { security: u32_at(entry, BOOK_SECURITY), side, top });
+    out(Update::Top { security: SECURITY_ID.get(entry), side, top });
     Some(())
 }
 
 /// A correction or a bust is no new trade.
 fn trade(entry: &[u8], places: Places) -> Option<Update> {
-    const SIZE: usize = 8;
-    let price = price(entry, 0, places).filter(|_| usize::from(entry[BOOK_ACTION]) == NEW)?;
-    Some(Update::Trade { security: u32_at(entry, BOOK_SECURITY), price, qty: u32_at(entry, SIZE) })
+    use table::trades::md_entries::*;
+    let price =
+        price(entry, MD_ENTRY_PX, places).filter(|_| usize::from(MD_UPDATE_ACTION.get(entry)) == NEW)?;
+    Some(Update::Trade { security: SECURITY_ID.get(entry), price, qty: MD_ENTRY_SIZE.get(entry) })
 }
 
 fn limits(entry: &[u8], places: Places) -> Update {
-    const HIGH: usize = 0;
-    const LOW: usize = 8;
-    Update::Limits {
-        security: u32_at(entry, LIMITS_SECURITY),
-        low: price(entry, LOW, places),
-        high: price(entry, HIGH, places),
-    }
+    use table::limits::md_entries::*;
+    let [low, high] = [LOW_LIMIT_PRICE, HIGH_LIMIT_PRICE].map(|field| price(entry, field, places));
+    Update::Limits { security: SECURITY_ID.get(entry), low, high }
 }
 
 fn statistic(entry: &[u8], places: Places) -> Option<Update> {
-    const DATE: usize = 20;
-    const SETTLEMENT_TYPE: usize = 22;
-    const ACTION: usize = 23;
-    const TYPE: usize = 24;
-    let price = price(entry, 0, places).filter(|_| usize::from(entry[ACTION]) != DELETE);
-    let reference = reference(entry[TYPE], entry[SETTLEMENT_TYPE], u16_at(entry, DATE), price?)?;
-    Some(Update::Reference { security: u32_at(entry, BOOK_SECURITY), reference })
+    use table::statistics::md_entries::*;
+    let price =
+        price(entry, MD_ENTRY_PX, places).filter(|_| usize::from(MD_UPDATE_ACTION.get(entry)) != DELETE);
+    let reference = reference(
+        MD_ENTRY_TYPE.get(entry),
+        SETTL_PRICE_TYPE.get(entry),
+        TRADING_REFERENCE_DATE.get(entry),
+        price?,
+    )?;
+    Some(Update::Reference { security: SECURITY_ID.get(entry), reference })
 }
 
 /// `days` counts from 1970. A price with no date cannot be placed, and is no reference.
-fn reference(entry_type: u8, settlement_type: u8, days: usize, price: WirePrice) -> Option<Reference> {
+fn reference(entry_type: u8, settlement_type: u8, days: u16, price: WirePrice) -> Option<Reference> {
     let is_settlement =
         entry_type == SETTLEMENT && settlement_type & (INTRADAY | NO_SETTLEMENT_TYPE) != INTRADAY;
-    let date = date(1970, 1, 1) + jiff::Span::new().days(days as i64);
-    ((is_settlement || entry_type == FIXING) && days != u16::MAX.into()).then_some(Reference {
+    let date = date(1970, 1, 1) + jiff::Span::new().days(days);
+    ((is_settlement || entry_type == FIXING) && days != u16::MAX).then_some(Reference {
         is_fixing: !is_settlement,
         price,
         date,
@@ -129,36 +131,30 @@ fn reference(entry_type: u8, settlement_type: u8, days: usize, price: WirePrice)
 }
 
 fn snapshot(message: &Message, places: Places) -> Option<Snapshot> {
-    const LOOP_LENGTH: usize = 4;
-    const SECURITY: usize = 8;
-    const STATE: usize = 34;
-    const HIGH: usize = 35;
-    const LOW: usize = 43;
-    const ENTRY_LEVEL: usize = 16;
-    const ENTRY_DATE: usize = 17;
-    const ENTRY_SETTLEMENT_TYPE: usize = 20;
-    const ENTRY_TYPE: usize = 21;
-    let (root, entries) = (message.body, message.groups(LOW + 8)?.next(ENTRY_TYPE + 1, ENTRY_TYPE + 1)?);
+    use table::snapshot::{md_entries as entry, *};
+    let (root, least) = (message.body, entry::MD_ENTRY_TYPE.end());
+    let entries = message.groups(LOW_LIMIT_PRICE.end())?.next(least, least)?;
     let top = |side: usize| {
-        let best =
-            entries.clone().find(|entry| (usize::from(entry[ENTRY_TYPE]), entry[ENTRY_LEVEL]) == (side, 1));
-        best.and_then(|entry| price(entry, 0, places)).map_or(Top::Empty, Top::At)
+        let is_best = |found: &&[u8]| {
+            (usize::from(entry::MD_ENTRY_TYPE.get(found)), entry::MD_PRICE_LEVEL.get(found)) == (side, 1)
+        };
+        entries
+            .clone()
+            .find(is_best)
+            .and_then(|best| price(best, entry::MD_ENTRY_PX, places))
+            .map_or(Top::Empty, Top::At)
     };
-    let references = entries.clone().filter_map(|entry| {
-        reference(
-            entry[ENTRY_TYPE],
-            entry[ENTRY_SETTLEMENT_TYPE],
-            u16_at(entry, ENTRY_DATE),
-            price(entry, 0, places)?,
-        )
+    let references = entries.clone().filter_map(|found| {
+        let (kind, days) = (entry::MD_ENTRY_TYPE.get(found), entry::TRADING_REFERENCE_DATE.get(found));
+        reference(kind, entry::SETTL_PRICE_TYPE.get(found), days, price(found, entry::MD_ENTRY_PX, places)?)
     });
     Some(Snapshot {
-        as_of_packet: u32_at(root, 0),
-        loop_length: u32_at(root, LOOP_LENGTH),
-        security: u32_at(root, SECURITY),
-        phase: Some(u8_at(root, STATE)).filter(|&code| code != u8::MAX).and_then(phase),
-        low: price(root, LOW, places),
-        high: price(root, HIGH, places),
+        as_of_packet: LAST_MSG_SEQ_NUM_PROCESSED.get(root),
+        loop_length: TOT_NUM_REPORTS.get(root),
+        security: SECURITY_ID.get(root),
+        phase: Some(MD_SECURITY_TRADING_STATUS.get(root)).filter(|&code| code != u8::MAX).and_then(phase),
+        low: price(root, LOW_LIMIT_PRICE, places),
+        high: price(root, HIGH_LIMIT_PRICE, places),
         bid: top(BID),
         offer: top(OFFER),
         references: references.collect(),
@@ -166,8 +162,11 @@ fn snapshot(message: &Message, places: Places) -> Option<Snapshot> {
 }
 
 fn status(body: &[u8], out: &mut impl FnMut(Update)) {
-    let scope = scope(u32_at(body, STATUS_SECURITY), field(body, STATUS_GROUP), field(body, STATUS_ASSET));
-    phase(body[STATUS_CODE]).into_iter().for_each(|phase| out(Update::Status { scope, phase }));
+    use table::status::*;
+    let scope = scope(SECURITY_ID.get(body), SECURITY_GROUP.get(body), ASSET.get(body));
+    phase(SECURITY_TRADING_STATUS.get(body))
+        .into_iter()
+        .for_each(|phase| out(Update::Status { scope, phase }));
 }
 
 fn scope(security: u32, group: [u8; 6], asset: [u8; 6]) -> Scope {

@@ -2,75 +2,75 @@
 
 use super::framing::Message;
 use super::update::Sort;
-use crate::bytes::{field, i64_at, text, u8_at, u16_at, u32_at};
+use crate::bytes::text;
 use crate::instrument::{Class, Code, Instrument};
 use crate::units::{DisplayFactor, Places, WirePrice};
+use limitgate_abi::schema::Field;
+use limitgate_abi::schema::mdp::{future, option, spread};
 use limitgate_gate::Price;
 
-// Offsets that the three kinds share.
-const LOOP_LENGTH: usize = 1;
-const UPDATE_ACTION: usize = 5;
-const LAST_UPDATE_TIME: usize = 6;
-const CHANNEL: usize = 15;
-const GROUP: usize = 23;
-const ASSET: usize = 29;
-const SYMBOL: usize = 35;
-const SECURITY: usize = 55;
 /// The type of the event that is the last trading time.
-const LAST_TRADE: u8 = 7;
+pub(crate) const LAST_TRADE: u8 = 7;
 /// Between the events and an option's future or a spread's legs: feed types, attributes and lot types.
 const GROUPS_SKIPPED: usize = 3;
 
-/// Offsets of the prices, which differ by kind.
-struct Prices {
-    tick: usize,
-    factor: usize,
-    low: usize,
-    high: usize,
-}
+/// The tick, the display factor, the lower limit and the upper. The three kinds agree on all else that is read.
+pub(crate) type Prices = [Field<i64>; 4];
 
-const FUTURE: Prices = Prices { tick: 91, factor: 99, low: 173, high: 165 };
-const OPTION: Prices = Prices { tick: 111, factor: 127, low: 194, high: 202 };
-const SPREAD: Prices = Prices { tick: 94, factor: 102, low: 175, high: 167 };
+macro_rules! prices {
+    ($($name:ident of $kind:ident),*) => {$(
+        pub(crate) const $name: Prices = [$kind::MIN_PRICE_INCREMENT, $kind::DISPLAY_FACTOR, $kind::LOW_LIMIT_PRICE, $kind::HIGH_LIMIT_PRICE];
+        const _: () = assert!($kind::SECURITY_ID.offset == future::SECURITY_ID.offset);
+    )*};
+}
+prices!(FUTURE of future, OPTION of option, SPREAD of spread);
 
 /// Only the definition feed says how many instruments its loop has.
 pub fn is_of_a_loop(message: &Message) -> bool {
-    u32_at(message.body, LOOP_LENGTH) != u32::MAX
+    future::TOT_NUM_REPORTS.get(message.body) != u32::MAX
 }
 
 /// `None` if the message is too short for its kind.
 pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrument> {
-    let at = match sort {
+    use future::events::{BLOCK as EVENT, EVENT_TIME, EVENT_TYPE};
+    let [tick, factor, low, high] = match sort {
         Sort::Option(_) => OPTION,
         Sort::Spread(_) => SPREAD,
         _ => FUTURE,
     };
-    let (root, mut groups) = (message.body, message.groups(at.low.max(at.high) + 8)?);
-    let expiry = groups.next(9, 9)?.find(|event| event[0] == LAST_TRADE).map(|event| i64_at(event, 1));
+    let (root, mut groups) = (message.body, message.groups(low.end().max(high.end()))?);
+    let expiry = groups
+        .next(EVENT, EVENT)?
+        .find(|event| EVENT_TYPE.get(event) == LAST_TRADE)
+        .map(|event| EVENT_TIME.get(event) as i64);
     (0..GROUPS_SKIPPED).try_for_each(|_| groups.next(0, 0).map(drop))?;
     let class = match sort {
         Sort::Option(_) => {
-            let first = groups.next(24, 24)?.next();
-            let future = first.map(|entry| text(&field::<20>(entry, 4))).unwrap_or_default();
-            Class::Option { future, future_id: first.map(|entry| u32_at(entry, 0)) }
+            use option::underlyings::*;
+            let first = groups.next(BLOCK, BLOCK)?.next();
+            let future = first.map(|entry| text(&UNDERLYING_SYMBOL.get(entry))).unwrap_or_default();
+            Class::Option { future, future_id: first.map(|entry| UNDERLYING_SECURITY_ID.get(entry)) }
         }
-        Sort::Spread(_) => Class::Spread(groups.next(4, 4)?.map(|leg| u32_at(leg, 0)).collect()),
+        Sort::Spread(_) => {
+            let id = spread::legs::LEG_SECURITY_ID;
+            Class::Spread(groups.next(id.end(), id.end())?.map(|leg| id.get(leg)).collect())
+        }
         _ => Class::Future,
     };
-    let price = |offset: usize| WirePrice::with_places(i64_at(root, offset), places);
-    let updated = i64_at(root, LAST_UPDATE_TIME);
+    let price = |field: Field<i64>| WirePrice::with_places(field.get(root), places);
+    let updated = future::LAST_UPDATE_TIME.get(root) as i64;
     let mut instrument = Instrument {
-        id: u32_at(root, SECURITY),
-        symbol: text(&field::<20>(root, SYMBOL)),
+        id: future::SECURITY_ID.get(root),
+        symbol: text(&future::SYMBOL.get(root)),
         class,
-        group: Code(field(root, GROUP)),
-        asset: Code(field(root, ASSET)),
-        factor: DisplayFactor::new(Price::from_nanos(WirePrice::mantissa(price(at.factor)))),
-        expiry: if u8_at(root, UPDATE_ACTION) == b'D' { Some(updated) } else { expiry },
+        group: Code(future::SECURITY_GROUP.get(root)),
+        asset: Code(future::ASSET.get(root)),
+        factor: DisplayFactor::new(Price::from_nanos(WirePrice::mantissa(price(factor)))),
+        expiry: if future::SECURITY_UPDATE_ACTION.get(root) == b'D' { Some(updated) } else { expiry },
         updated,
-        channel: Some(u16_at(root, CHANNEL) as u32).filter(|&channel| channel != 0),
+        channel: Some(future::APPL_ID.get(root).into()).filter(|&channel| channel != 0),
         ..Instrument::default()
     };
-    instrument.set_wire_prices(price(at.tick), price(at.low), price(at.high));
+    instrument.set_wire_prices(price(tick), price(low), price(high));
     Some(instrument)
 }

@@ -1,7 +1,7 @@
 //! MDP 3.0, CME's market data protocol, in schemas 5 to 13.
 
 mod decode;
-mod definition;
+pub(crate) mod definition;
 mod feeds;
 mod framing;
 mod sequencer;

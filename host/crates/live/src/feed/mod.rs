@@ -12,9 +12,9 @@ use crate::ledger::Ledger;
 use health::HealthLog;
 use limitgate_engine::wire::{Output, Translator};
 use limitgate_engine::{Event, Kind, Place};
-use limitgate_files::{Error, Result};
 use limitgate_globex::channels::Channels;
 use limitgate_globex::mdp::{ChannelId, Header};
+use limitgate_records::{Error, Result};
 use sockets::{FeedSocket, WANTED_BUFFER};
 use std::io::ErrorKind;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -53,12 +53,7 @@ pub(crate) fn translate(
     events: &mut Vec<Event>,
     step: impl FnOnce(&mut Output) -> limitgate_engine::Result<()>,
 ) -> limitgate_engine::Result<()> {
-    step(&mut Output {
-        events,
-        time: ledger.now(),
-        symbols: &mut ledger.context.symbols,
-        place: Place::default(),
-    })
+    step(&mut Output { events, time: ledger.now(), symbols: &mut ledger.symbols, place: Place::default() })
 }
 
 impl Feed {
@@ -237,8 +232,7 @@ impl Feed {
     fn apply(&mut self, ledger: &mut Ledger) -> Result<()> {
         let mut events = std::mem::take(&mut self.events);
         for event in events.drain(..) {
-            let is_repeat =
-                |news| ledger.state().market().is_repeat(news, ledger.context.symbols.name(event.symbol));
+            let is_repeat = |news| ledger.state().market().is_repeat(news, ledger.symbols.name(event.symbol));
             if matches!(&event.kind, Kind::News(news) if is_repeat(news)) {
                 continue;
             }

@@ -1,8 +1,8 @@
 //! The sockets on which a channel's feeds arrive.
 
-use limitgate_files::{Error, Result};
 use limitgate_globex::channels::{Channels, Feed, FeedKind};
 use limitgate_globex::mdp::ChannelId;
+use limitgate_records::{Error, Result};
 use socket2::{Domain, Socket, Type};
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, UdpSocket};

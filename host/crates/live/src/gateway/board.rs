@@ -16,7 +16,7 @@ const LEASE: Duration = Duration::from_secs(1);
 
 pub struct Board {
     table: ArcSwap<IdTable>,
-    origin: Instant,
+    pub origin: Instant,
     /// In nanoseconds from `origin`.
     good_until: AtomicU64,
     clock: Clock,

@@ -1,8 +1,8 @@
 //! A firm's connection, the exchange's, and the relay between them.
 
-use super::fault::Fault;
+use super::judge::BoardJudge;
 use super::peer::Peer;
-use super::relay::{Outboxes, Relay};
+use limitgate_session::{Fault, Outboxes, Relay};
 use std::io;
 use std::time::{Duration, Instant};
 use tracing::{info, warn};
@@ -14,7 +14,7 @@ const LINGER: Duration = Duration::from_secs(2);
 pub struct Link {
     pub firm: Peer,
     pub exchange: Peer,
-    pub relay: Relay,
+    pub relay: Relay<BoardJudge>,
     out: Outboxes,
     pub opened: Instant,
     is_connected: bool,
@@ -25,7 +25,7 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn new(firm: Peer, exchange: Peer, relay: Relay, now: Instant) -> Self {
+    pub fn new(firm: Peer, exchange: Peer, relay: Relay<BoardJudge>, now: Instant) -> Self {
         Self {
             firm,
             exchange,
@@ -45,7 +45,13 @@ impl Link {
 
     pub fn deadline(&self) -> Option<Instant> {
         let connect_by = (!self.is_connected).then(|| self.opened + CONNECT_WAIT);
-        [connect_by, self.ends_by, self.relay.deadline()].into_iter().flatten().min()
+        if self.exchange.is_deaf || self.exchange.has_ended {
+            return self.ends_by;
+        }
+        [connect_by, self.ends_by, self.relay.deadline().map(|time| self.relay.judge.board.origin + time)]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// Reads each side once, and sends on what it can. Returns whether the link is still of use.
@@ -89,7 +95,11 @@ impl Link {
         self.note("firm", read);
         // An order that can no longer reach the exchange is not judged, and gets no row in the trail.
         if !self.exchange.is_deaf && !self.exchange.has_ended {
-            match self.relay.take_requests(self.firm.received(), now, &mut self.out) {
+            match self.relay.take_requests(
+                self.firm.received(),
+                now - self.relay.judge.board.origin,
+                &mut self.out,
+            ) {
                 Ok(used) => {
                     self.firm.consume(used);
                     self.has_moved |= used > 0 && !self.firm.received().is_empty();
@@ -108,10 +118,14 @@ impl Link {
     fn responses(&mut self, now: Instant) {
         let read = self.exchange.read();
         self.note("exchange", read);
-        if self.exchange.received().is_empty() {
+        if self.exchange.received().is_empty() && !self.relay.owes_the_firm() {
             return;
         }
-        match self.relay.take_responses(self.exchange.received(), now, &mut self.out) {
+        match self.relay.take_responses(
+            self.exchange.received(),
+            now - self.relay.judge.board.origin,
+            &mut self.out,
+        ) {
             Ok(used) => {
                 self.exchange.consume(used);
                 // An answer may be what the firm's frames were waiting for.
@@ -132,8 +146,11 @@ impl Link {
         let written = self.exchange.write(&mut self.out.to_exchange);
         self.note("exchange", written);
         self.has_moved |= self.out.to_exchange.len() < waiting && !self.firm.received().is_empty();
+        let unread = self.out.to_firm.len();
         let written = self.firm.write(&mut self.out.to_firm);
         self.note("firm", written);
+        self.has_moved |= self.out.to_firm.len() < unread
+            && (self.relay.owes_the_firm() || !self.exchange.received().is_empty());
     }
 
     #[inline]
@@ -154,7 +171,7 @@ impl Link {
     /// Passes one side's end on to the other, after all that came before it.
     #[cold]
     fn wind_down(&mut self, now: Instant) -> bool {
-        let is_idle = !self.has_moved && self.relay.deadline().is_none();
+        let is_idle = !self.has_moved && self.relay.holds_until().is_none();
         if is_idle && self.out.to_exchange.is_empty() && (self.firm.has_ended || self.firm.is_deaf) {
             self.exchange.finish();
         }

@@ -12,6 +12,8 @@ use std::time::Duration;
 const INBOX: usize = 1 << 17;
 /// Frames are written together only up to this size, so that none is split between Ethernet packets.
 const PACKET: usize = 1400;
+/// The kernel takes no further write while this much is unsent.
+const MOST_UNSENT: u32 = 512;
 /// Linux's `MSG_EOR`, which keeps one write out of the packet of the next, and its `MSG_NOSIGNAL`.
 const SEND_FLAGS: i32 = 0x80 | 0x4000;
 /// A peer that answers nothing for this long is dead.
@@ -35,13 +37,25 @@ pub struct Peer {
 }
 
 impl Peer {
-    pub fn new(stream: TcpStream) -> io::Result<Self> {
+    /// A firm that is slow to read keeps its connection, since its cancels may still come.
+    pub fn firm(stream: TcpStream) -> io::Result<Self> {
+        Self::new(stream)
+    }
+
+    /// The kernel takes hardly more than it can send at once, so that orders do not grow old in it.
+    pub fn exchange(stream: TcpStream) -> io::Result<Self> {
+        let socket = SockRef::from(&stream);
+        socket.set_tcp_notsent_lowat(MOST_UNSENT)?;
+        socket.set_tcp_user_timeout(Some(DEAD_AFTER))?;
+        Self::new(stream)
+    }
+
+    fn new(stream: TcpStream) -> io::Result<Self> {
         let socket = SockRef::from(&stream);
         socket.set_tcp_nodelay(true)?;
         socket.set_tcp_keepalive(
             &TcpKeepalive::new().with_time(DEAD_AFTER / 3).with_interval(DEAD_AFTER / 6),
         )?;
-        socket.set_tcp_user_timeout(Some(DEAD_AFTER))?;
         let (filled, is_readable, is_writable, is_ending, has_ended, is_deaf, unwritten) = Default::default();
         Ok(Self {
             stream,

@@ -2,13 +2,13 @@
 
 use super::board::Board;
 use super::counts::Counts;
-use super::judge::Judge;
+use super::judge::BoardJudge;
 use super::link::Link;
 use super::peer::Peer;
-use super::relay::Relay;
-use super::sessions::Sessions;
+use super::store::{NoStore, SessionFiles};
 use crate::trail::TrailSender;
-use limitgate_files::{Error, Result};
+use limitgate_records::{Error, Result};
+use limitgate_session::{Relay, Sessions};
 use mio::net::{TcpListener, TcpStream};
 use mio::{Events, Interest, Poll, Token, Waker};
 use std::io::{self, ErrorKind};
@@ -67,8 +67,9 @@ pub struct Gateways {
     routes: Vec<RouteState>,
     /// Until the threads start.
     listeners: Vec<TcpListener>,
-    sessions: Option<Arc<Sessions>>,
     threads: Vec<(Waker, JoinHandle<()>)>,
+    /// `None` if no journal is kept.
+    files: Option<SessionFiles>,
 }
 
 impl Gateways {
@@ -83,8 +84,7 @@ impl Gateways {
             gateways.routes.push(RouteState { route: Route { listen, ..route }, counts: Arc::default() });
             gateways.listeners.push(listener);
         }
-        gateways.sessions =
-            (!routes.is_empty()).then(|| Sessions::open(journal).map(Arc::new)).transpose()?;
+        gateways.files = journal.filter(|_| !routes.is_empty()).map(SessionFiles::open).transpose()?;
         Ok(gateways)
     }
 
@@ -92,9 +92,17 @@ impl Gateways {
         &self.routes
     }
 
+    /// Why the sessions' files are not up to date, if they are not.
+    pub(crate) fn sessions_fault(&self) -> Option<String> {
+        self.files.as_ref()?.fault()
+    }
+
     /// Starts a thread for each route, which logs where the calling thread does.
     pub(crate) fn start(&mut self, board: &Arc<Board>, trail: Option<&TrailSender>) -> Result<()> {
-        let Some(sessions) = &self.sessions else { return Ok(()) };
+        let sessions = self
+            .files
+            .as_ref()
+            .map_or_else(|| Sessions::new(Arc::new(NoStore)).into(), |files| files.sessions.clone());
         for (RouteState { route, counts }, mut listener) in self.routes.iter().zip(self.listeners.drain(..)) {
             let (route, log) = (*route, tracing::dispatcher::get_default(Clone::clone));
             let start = || {
@@ -127,9 +135,6 @@ impl Drop for Gateways {
     fn drop(&mut self) {
         for (waker, thread) in self.threads.drain(..) {
             waker.wake().map(|()| thread.join()).ok();
-        }
-        if let Some(Err(cause)) = self.sessions.as_ref().map(|sessions| sessions.sync()) {
-            error!(event = "gateway", "the sessions' files cannot be put on the disk: {cause}");
         }
     }
 }
@@ -211,7 +216,7 @@ impl Worker {
         let place = place
             .ok_or_else(|| io::Error::other(format!("{MOST_LINKS} sessions are established here already")))?;
         self.links[place] = None;
-        let mut peers = [Peer::new(stream)?, Peer::new(TcpStream::connect(self.route.upstream)?)?];
+        let mut peers = [Peer::firm(stream)?, Peer::exchange(TcpStream::connect(self.route.upstream)?)?];
         for (peer, token) in peers.iter_mut().zip(2 * place..) {
             self.poll.registry().register(
                 &mut peer.stream,
@@ -219,10 +224,14 @@ impl Worker {
                 Interest::READABLE | Interest::WRITABLE,
             )?;
         }
-        let (port, [firm, exchange]) = (self.route.listen.port(), peers);
-        let judge =
-            Judge::new(self.board.clone(), self.counts.clone(), self.trail.clone(), &format!("port {port}"));
-        let relay = Relay::new(judge, self.sessions.clone(), self.route.upstream, port);
+        let [firm, exchange] = peers;
+        let judge = BoardJudge::new(
+            self.board.clone(),
+            self.counts.clone(),
+            self.trail.clone(),
+            self.route.listen.port(),
+        );
+        let relay = Relay::new(judge, self.sessions.clone(), self.route.upstream.to_string());
         self.links[place] = Some(Box::new(Link::new(firm, exchange, relay, Instant::now())));
         self.counts.accepted.add(1);
         info!(event = "gateway", listen = %self.route.listen, from = %from, "a firm has connected");

@@ -1,147 +1,290 @@
-//! The file that keeps one session's numbering, and its rejects, across a restart.
+//! The folder of sessions' files. A change goes into a spool, and a thread of its own moves it to its file.
 //!
-//! After the first line, each record is its length in two bytes, its CRC-32 in four, a letter for its
-//! kind, and that kind's fields. Numbers are little-endian.
+//! If the disk is so slow or so full that the spool fills, a file's changes wait in this process's memory,
+//! and the spool has only a mark of that. A restart that finds such a mark abandons the file.
 
-use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Read};
-use std::os::unix::fs::{FileExt, OpenOptionsExt};
-use std::path::Path;
+use crate::private;
+use crate::spool::{Share, Spool};
+use crate::worker::{Stop, Worker};
+use limitgate_records::{Error, Result, resolved};
+use limitgate_session::{FILE_EXTENSION, Sessions, Store, abandoned_file, migrate};
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::os::unix::fs::{DirBuilderExt, FileExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+use std::{fs, mem};
 
-const FIRST_LINE: &[u8] = b"limitgate session 1\n";
-const RECORD_HEADER: usize = 6;
-const LONGEST_RECORD: usize = RECORD_HEADER + u16::MAX as usize;
+/// A session lasts a week at most, and its messages may be asked for under the next one.
+const KEPT_FOR: Duration = Duration::from_secs(21 * 24 * 3600);
+/// The rest of the spool is kept for marks.
+const FOR_CHANGES: Share = Share(7);
+/// The offset that makes a record of the spool a mark.
+const MARK: u64 = u64::MAX;
+/// A file with more than this waiting in memory is abandoned.
+const MOST_IN_MEMORY: usize = 256 << 20;
+const BYTES_PER_TURN: u64 = 1 << 20;
+const INTERVAL: Duration = Duration::from_millis(10);
+const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
-/// A firm's message that was refused, whole or in part.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Refused<'a> {
-    pub number: u32,
-    /// How many messages were withheld, ending with this one. It is 0 if a part of it was sent on.
-    pub withheld: u32,
-    /// Tells the message from another with the same number.
-    pub fingerprint: u32,
-    /// The number of the exchange's message that follows the reject.
-    pub place: u32,
-    pub reject: &'a [u8],
+/// For a server with no journal, whose sessions end with it.
+pub struct NoStore;
+
+impl Store for NoStore {
+    fn write(&self, _: &str, _: u64, _: &[u8]) {}
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Record<'a> {
-    Refused(Refused<'a>),
-    /// The firm gave a withheld message's number to another.
-    Reused(u32),
-    /// The exchange was told to expect this number next.
-    Filled(u32),
-    /// The exchange turned out not to have got past this number.
-    Rewound(u32),
+/// A file is to be its first `offset` bytes, and then `bytes`.
+#[derive(Default)]
+struct Change {
+    offset: u64,
+    bytes: Vec<u8>,
 }
 
-impl<'a> Record<'a> {
-    fn write(&self, out: &mut Vec<u8>) {
-        let (kind, words, rest): (u8, &[u32], &[u8]) = match *self {
-            Self::Refused(Refused { number, withheld, fingerprint, place, reject }) => {
-                (b'R', &[number, withheld, fingerprint, place], reject)
-            }
-            Self::Reused(number) => (b'U', &[number], &[]),
-            Self::Filled(number) => (b'F', &[number], &[]),
-            Self::Rewound(number) => (b'W', &[number], &[]),
-        };
-        out.push(kind);
-        words.iter().for_each(|word| out.extend_from_slice(&word.to_le_bytes()));
-        out.extend_from_slice(rest);
+impl Change {
+    fn abandonment() -> Self {
+        Self { offset: 0, bytes: abandoned_file() }
     }
 
-    fn parse(bytes: &'a [u8]) -> Option<Self> {
-        let word = |index: usize| Some(u32::from_le_bytes(*bytes.get(1 + 4 * index..)?.first_chunk()?));
-        let number = word(0)?;
-        Some(match bytes[0] {
-            b'R' => Self::Refused(Refused {
-                number,
-                withheld: word(1).filter(|&count| count <= 2)?,
-                fingerprint: word(2)?,
-                place: word(3)?,
-                reject: &bytes[17..],
-            }),
-            b'U' => Self::Reused(number),
-            b'F' => Self::Filled(number),
-            b'W' => Self::Rewound(number),
-            _ => return None,
+    /// Makes this the effect of itself and then of a later change. One that would leave a hole abandons the file.
+    fn extend(&mut self, offset: u64, bytes: &[u8]) {
+        match offset.checked_sub(self.offset).map(|kept| kept as usize) {
+            Some(kept) if kept > self.bytes.len() || kept > MOST_IN_MEMORY => {
+                return *self = Self::abandonment();
+            }
+            Some(kept) => self.bytes.truncate(kept),
+            None => *self = Self { offset, bytes: Vec::new() },
+        }
+        self.bytes.extend_from_slice(bytes);
+    }
+}
+
+/// A record of the spool is its offset in eight bytes, its file's name and a zero, and its bytes.
+fn parse(record: &[u8]) -> Option<(&str, u64, &[u8])> {
+    let (offset, rest) = record.split_first_chunk()?;
+    let (name, bytes) = rest.split_at(memchr::memchr(0, rest)?);
+    Some((str::from_utf8(name).ok()?, u64::from_le_bytes(*offset), &bytes[1..]))
+}
+
+#[derive(Default)]
+struct Memory {
+    record: Vec<u8>,
+    /// By the file's name: the changes that have found no room in the spool.
+    overflow: BTreeMap<String, Change>,
+    /// Why the last write failed.
+    fault: Option<String>,
+}
+
+struct Shared {
+    spool: Spool,
+    /// It is never held during a write to the disk.
+    memory: Mutex<Memory>,
+}
+
+impl Shared {
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().expect("no thread has panicked halfway through storing a change")
+    }
+}
+
+impl Store for Shared {
+    fn write(&self, name: &str, offset: u64, bytes: &[u8]) {
+        let Memory { record, overflow, .. } = &mut *self.memory();
+        let mut push = |offset: u64, bytes: &[u8], share: Share| {
+            record.clear();
+            [&offset.to_le_bytes(), name.as_bytes(), &[0], bytes]
+                .iter()
+                .for_each(|part| record.extend_from_slice(part));
+            self.spool.push(record, share)
+        };
+        if let Some(waiting) = overflow.get_mut(name) {
+            waiting.extend(offset, bytes);
+        } else if !push(offset, bytes, FOR_CHANGES) {
+            push(MARK, &[], Share::ALL);
+            overflow.insert(name.into(), Change { offset, bytes: bytes.into() });
+        }
+    }
+}
+
+/// Dropping it writes every change that waits, unless the disk hangs or refuses them.
+pub struct SessionFiles {
+    pub sessions: Arc<Sessions>,
+    shared: Arc<Shared>,
+    _writer: Worker,
+}
+
+impl SessionFiles {
+    /// Reads every session in the journal's folder now, so that none is read while orders wait.
+    pub fn open(journal: &Path) -> Result<Self> {
+        let folder = journal.join("sessions");
+        let open = || {
+            fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder)?;
+            Ok((read_all(&folder)?, Spool::open(&resolved(&folder).join(FILE_EXTENSION))?))
+        };
+        let (mut files, spool) = open().map_err(|error| Error::writing(folder.display(), error))?;
+        spool.read(u32::MAX.into(), |record| {
+            let Some((name, offset, bytes)) = parse(record) else { return };
+            // A mark's offset is past the end of any file, and so abandons it.
+            if let Ok(file) = files.entry(name.into()).or_insert(Ok(Change::default())) {
+                file.extend(offset, bytes);
+            }
+        });
+        let mut memory = Memory::default();
+        memory.record.reserve(1 << 13);
+        let shared = Arc::new(Shared { spool, memory: memory.into() });
+        let sessions = Sessions::new(shared.clone());
+        files.into_iter().for_each(|(name, file)| {
+            sessions.load(&name, file.as_ref().map(|file| &file.bytes[..]).map_err(String::clone))
+        });
+        let (marked, unsynced) = Default::default();
+        let writer = Writer { shared: shared.clone(), folder, marked, unsynced };
+        Ok(Self {
+            sessions: sessions.into(),
+            shared,
+            _writer: Worker::start("sessions", |stop| writer.run(&stop))?,
         })
     }
+
+    /// Why the files are not up to date, if they are not.
+    pub fn fault(&self) -> Option<String> {
+        self.shared.memory().fault.clone()
+    }
 }
 
-pub struct Store {
-    file: File,
-    length: u64,
-    buffer: Vec<u8>,
+/// Each file whole, or else what is wrong with it. Old ones are removed, and those of version 1 are migrated.
+fn read_all(folder: &Path) -> io::Result<BTreeMap<String, Result<Change, String>>> {
+    let mut files = BTreeMap::new();
+    for entry in fs::read_dir(folder)? {
+        let (path, found) = entry.and_then(|entry| Ok((entry.path(), entry.metadata()?)))?;
+        if path.extension() != Some(FILE_EXTENSION.as_ref()) {
+            continue;
+        }
+        // Version 1 had a link to the session that was negotiated first, which says nothing of a backup.
+        if found.is_symlink() || found.modified()?.elapsed().is_ok_and(|age| age > KEPT_FOR) {
+            fs::remove_file(path)?;
+            continue;
+        }
+        let bytes = fs::read(&path)?;
+        let migrated = migrate(&bytes);
+        if let Some(Ok(migrated)) = &migrated {
+            let mut new = tempfile::NamedTempFile::new_in(folder)?;
+            new.write_all(migrated).and_then(|()| new.as_file().sync_data())?;
+            new.persist(&path)?;
+        }
+        let file = migrated
+            .unwrap_or(Ok(bytes))
+            .map(|bytes| Change { offset: 0, bytes })
+            .map_err(|damage| damage.to_string());
+        files.insert(path.file_name().unwrap_or_default().to_string_lossy().into_owned(), file);
+    }
+    Ok(files)
 }
 
-impl Store {
-    /// Makes the file if need be, and gives `take` each record with its offset. A last record that
-    /// was cut off is dropped: its reject was never sent.
-    pub fn open(path: &Path, mut take: impl FnMut(u64, Record)) -> io::Result<Self> {
-        let file =
-            File::options().read(true).write(true).create(true).truncate(false).mode(0o600).open(path)?;
-        let (size, mut reader) = (file.metadata()?.len(), BufReader::new(file.try_clone()?));
-        let mut store =
-            Self { file, length: FIRST_LINE.len() as u64, buffer: Vec::with_capacity(LONGEST_RECORD) };
-        let damaged =
-            |cause: String| io::Error::other(format!("{} {cause}; negotiate a new UUID", path.display()));
-        reader.by_ref().take(store.length).read_to_end(&mut store.buffer)?;
-        if !FIRST_LINE.starts_with(&store.buffer) {
-            return Err(damaged("is no session file of this version".into()));
-        }
-        if size < store.length {
-            store.file.write_all_at(FIRST_LINE, 0)?;
-        }
+struct Writer {
+    shared: Arc<Shared>,
+    folder: PathBuf,
+    /// The spool's changes have been written up to this position, and it has marks of these files before that.
+    marked: Option<(u64, Vec<String>)>,
+    unsynced: BTreeSet<PathBuf>,
+}
+
+impl Writer {
+    fn run(mut self, stop: &Stop) {
+        let mut synced = Instant::now();
         loop {
-            match read_record(|bytes| reader.read_exact(bytes), &mut store.buffer) {
-                Ok(Some(record)) => take(store.length, record),
-                Ok(None) => return Err(damaged(format!("is damaged at byte {}", store.length))),
-                Err(error) if error.kind() == ErrorKind::UnexpectedEof => break,
-                Err(error) => return Err(error),
+            let is_last = stop.is_asked();
+            let mut outcome = self.write_some();
+            while outcome.as_ref().is_ok_and(|&has_more| has_more) {
+                outcome = self.write_some();
             }
-            store.length += (RECORD_HEADER + store.buffer.len()) as u64;
-        }
-        if size > store.length {
-            store.file.set_len(store.length)?;
-        }
-        Ok(store)
-    }
-
-    /// Returns the record's offset. It then outlasts this process, though it is not yet on the disk.
-    pub fn append(&mut self, record: &Record) -> io::Result<u64> {
-        self.buffer.clear();
-        self.buffer.resize(RECORD_HEADER, 0);
-        record.write(&mut self.buffer);
-        let (header, content) = self.buffer.split_at_mut(RECORD_HEADER);
-        header[..2].copy_from_slice(&(content.len() as u16).to_le_bytes());
-        header[2..].copy_from_slice(&crc32fast::hash(content).to_le_bytes());
-        let offset = self.length;
-        self.file.write_all_at(&self.buffer, offset).inspect_err(|_| drop(self.file.set_len(offset)))?;
-        self.length += self.buffer.len() as u64;
-        Ok(offset)
-    }
-
-    pub fn refused_at(&mut self, mut offset: u64) -> io::Result<Refused<'_>> {
-        let next =
-            |bytes: &mut [u8]| self.file.read_exact_at(bytes, offset).map(|()| offset += bytes.len() as u64);
-        match read_record(next, &mut self.buffer)? {
-            Some(Record::Refused(refused)) => Ok(refused),
-            _ => Err(io::Error::other("another program has changed the session's file")),
+            let fault = outcome.err().map(|cause| {
+                format!(
+                    "cannot write {}: {cause}; the sessions' numbering is kept in memory until it can be",
+                    self.folder.display()
+                )
+            });
+            match (mem::replace(&mut self.shared.memory().fault, fault.clone()), fault) {
+                (None, Some(fault)) => tracing::error!(event = "gateway", "{fault}"),
+                (Some(_), None) => {
+                    tracing::info!(event = "gateway", "the sessions' files can be written again")
+                }
+                _ => {}
+            }
+            if is_last || synced.elapsed() > SYNC_INTERVAL {
+                synced = Instant::now();
+                mem::take(&mut self.unsynced)
+                    .iter()
+                    .for_each(|path| drop(fs::File::open(path).and_then(|file| file.sync_all())));
+            }
+            if is_last {
+                return;
+            }
+            stop.sleep(INTERVAL);
         }
     }
-}
 
-/// `None` if the record is not sound.
-fn read_record(
-    mut next: impl FnMut(&mut [u8]) -> io::Result<()>,
-    buffer: &mut Vec<u8>,
-) -> io::Result<Option<Record<'_>>> {
-    let mut header = [0; RECORD_HEADER];
-    next(&mut header)?;
-    let [low, high, sum @ ..] = header;
-    buffer.resize(u16::from_le_bytes([low, high]).into(), 0);
-    next(buffer)?;
-    Ok(Record::parse(buffer).filter(|_| crc32fast::hash(buffer) == u32::from_le_bytes(sum)))
+    /// Returns whether more is waiting.
+    fn write_some(&mut self) -> io::Result<bool> {
+        let (shared, mut size) = (self.shared.clone(), 0);
+        if self.marked.is_none() {
+            let (mut changes, mut marks) = (BTreeMap::<String, Change>::new(), Vec::new());
+            let end = shared.spool.read(BYTES_PER_TURN, |record| {
+                size += record.len() as u64;
+                match parse(record) {
+                    Some((name, MARK, _)) => marks.push(name.to_owned()),
+                    Some((name, offset, bytes)) => changes
+                        .entry(name.into())
+                        .or_insert(Change { offset, bytes: Vec::new() })
+                        .extend(offset, bytes),
+                    None => {}
+                }
+            });
+            changes.iter().try_for_each(|(name, change)| self.write(name, change))?;
+            self.marked = Some((end, marks));
+        }
+        while let Some(name) = self.marked.as_ref().and_then(|(_, marks)| marks.last().cloned()) {
+            self.catch_up(&name)?;
+            self.marked.as_mut().map(|(_, marks)| marks.pop());
+            size = BYTES_PER_TURN;
+        }
+        self.marked.take().into_iter().for_each(|(end, _)| shared.spool.release(end));
+        Ok(size > BYTES_PER_TURN / 2)
+    }
+
+    /// Writes what waits in memory for a file. If nothing does, it was an earlier process's, and is lost.
+    fn catch_up(&mut self, name: &str) -> io::Result<()> {
+        loop {
+            let mut memory = self.shared.memory();
+            let Some(waiting) = memory.overflow.get_mut(name) else {
+                drop(memory);
+                return self.write(name, &Change::abandonment());
+            };
+            if waiting.bytes.is_empty() {
+                memory.overflow.remove(name);
+                return Ok(());
+            }
+            let end = waiting.offset + waiting.bytes.len() as u64;
+            let mut change = mem::replace(waiting, Change { offset: end, bytes: Vec::new() });
+            drop(memory);
+            if let Err(error) = self.write(name, &change) {
+                let Memory { overflow, .. } = &mut *self.shared.memory();
+                let later = overflow.remove(name).unwrap_or_default();
+                change.extend(later.offset, &later.bytes);
+                overflow.insert(name.into(), change);
+                return Err(error);
+            }
+        }
+    }
+
+    /// A file that another program has removed or cut short is abandoned.
+    fn write(&mut self, name: &str, change: &Change) -> io::Result<()> {
+        let path = self.folder.join(name);
+        let (file, abandonment) = (private::options().open(&path)?, Change::abandonment());
+        let Change { offset, bytes } =
+            if change.offset > file.metadata()?.len() { &abandonment } else { change };
+        file.write_all_at(bytes, *offset).and_then(|()| file.set_len(offset + bytes.len() as u64))?;
+        self.unsynced.extend([path, self.folder.clone()]);
+        Ok(())
+    }
 }

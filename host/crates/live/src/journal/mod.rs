@@ -9,4 +9,5 @@ mod record;
 mod writer;
 
 pub use reader::Reader;
+pub(crate) use record::Encoder;
 pub use writer::Writer;

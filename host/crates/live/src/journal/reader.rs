@@ -1,14 +1,11 @@
 //! Reads a journal. A torn last record is dropped with a warning; other damage is an error.
 
 use super::record::{Record, VERSION, checksum};
-use limitgate_engine::{Event, Id, Origin, Place};
-use limitgate_files::input::stream::JOURNAL_MAGIC;
-use limitgate_files::input::stream::{Bytes, Stream, damaged};
-use limitgate_files::input::{Context, Source};
-use limitgate_files::{Error, Result};
+use limitgate_engine::{Event, Id, Origin, Place, Symbols};
 use limitgate_market::Time;
 use limitgate_market::quoted;
 use limitgate_market::rulebook::Choices;
+use limitgate_records::{Error, JOURNAL_MAGIC, Result, damaged};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use std::io::{BufRead, BufReader, Read};
 
@@ -19,22 +16,16 @@ pub struct Reader {
     /// The length of what has been found sound, and its checksum.
     pub(super) sound: (u64, u32),
     name: String,
-    bytes: BufReader<Bytes>,
+    bytes: BufReader<Box<dyn Read + Send>>,
     line: u64,
     torn: bool,
 }
 
 impl Reader {
-    pub fn new(stream: Stream) -> Result<Self> {
-        let bytes = BufReader::new(stream.bytes);
-        let mut reader = Self {
-            choices: Choices::default(),
-            sound: (0, 0),
-            name: stream.name,
-            bytes,
-            line: 0,
-            torn: false,
-        };
+    pub fn new(name: String, bytes: Box<dyn Read + Send>) -> Result<Self> {
+        let bytes = BufReader::new(bytes);
+        let mut reader =
+            Self { choices: Choices::default(), sound: (0, 0), name, bytes, line: 0, torn: false };
         let first = reader.next_line()?;
         match first.strip_prefix(JOURNAL_MAGIC.as_bytes()).map(<[u8]>::trim_ascii) {
             Some(version) if version == VERSION.as_bytes() => reader.sound.0 = first.len() as u64,
@@ -93,28 +84,23 @@ impl Reader {
         self.torn = !line.is_empty();
         Ok(None)
     }
-}
 
-impl Source for Reader {
-    fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
-        while into.len() < context.chunk {
-            let Some(Record { time, symbol, id, event }) = self.record()? else {
-                let warning = format!(
-                    "{}, line {}: the last record is torn, and was dropped; it was never acknowledged",
-                    self.name, self.line
-                );
-                context.warnings.extend(self.torn.then_some(warning));
-                return Ok(false);
-            };
-            into.push(Event {
-                time: Time::new(time.0).map_err(|cause| self.fault(cause))?,
-                symbol: context.symbols.intern(symbol.as_bytes()).map_err(|cause| self.fault(cause))?,
-                id: if id.is_empty() { Id::None } else { Id::Text(id) },
-                origin: Origin::Trusted,
-                kind: event,
-                place: Place::new(context.input, self.line),
-            });
-        }
-        Ok(true)
+    /// The next event, whose place is in the input with this position.
+    pub fn next_event(&mut self, input: usize, symbols: &mut Symbols) -> Result<Option<Event>> {
+        let Some(Record { time, symbol, id, event }) = self.record()? else { return Ok(None) };
+        Ok(Some(Event {
+            time: Time::new(time.0).map_err(|cause| self.fault(cause))?,
+            symbol: symbols.intern(symbol.as_bytes()).map_err(|cause| self.fault(cause))?,
+            id: if id.is_empty() { Id::None } else { Id::Text(id) },
+            origin: Origin::Trusted,
+            kind: event,
+            place: Place::new(input, self.line),
+        }))
+    }
+
+    /// What a person should be told, once the last event has been read.
+    pub fn warning(&self) -> Option<String> {
+        let words = "the last record is torn, and was dropped; it was never acknowledged";
+        self.torn.then(|| format!("{}, line {}: {words}", self.name, self.line))
     }
 }

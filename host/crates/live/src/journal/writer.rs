@@ -1,15 +1,10 @@
 //! Writes a folder of journals.
 
 use super::reader::Reader;
-use super::record::{Record, VERSION, checksum};
+use super::record::Encoder;
 use crate::private::{self, is_same_file};
-use limitgate_engine::{Event, Kind, State, Symbol};
-use limitgate_files::input::stream::JOURNAL_MAGIC;
-use limitgate_files::{Error, Result};
-
 use jiff::civil::Date;
-use limitgate_market::rulebook::Choices;
-use serde::Serialize;
+use limitgate_records::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::os::unix::fs::DirBuilderExt;
@@ -22,8 +17,6 @@ pub struct Writer {
     file: Option<(Date, File)>,
     /// How long the file should be.
     length: u64,
-    pending: Vec<u8>,
-    sum: u32,
     /// Something has been written that is not yet known to be on the disk.
     is_unsynced: bool,
 }
@@ -40,15 +33,7 @@ impl Writer {
             ))
         })?;
         restrict_journals(folder).map_err(|error| Error::writing(&name, error))?;
-        Ok(Self {
-            folder: folder.into(),
-            handle,
-            file: None,
-            length: 0,
-            pending: Vec::new(),
-            sum: 0,
-            is_unsynced: false,
-        })
+        Ok(Self { folder: folder.into(), handle, file: None, length: 0, is_unsynced: false })
     }
 
     pub fn path(&self, date: Date) -> PathBuf {
@@ -68,7 +53,7 @@ impl Writer {
     }
 
     /// Carries on after the last sound record of a file that `reader` has read to its end.
-    pub fn resume(&mut self, date: Date, reader: &Reader) -> Result<()> {
+    pub(crate) fn resume(&mut self, date: Date, reader: &Reader) -> Result<Encoder> {
         let (length, sum) = reader.sound;
         let file = File::options()
             .read(true)
@@ -76,22 +61,14 @@ impl Writer {
             .open(self.path(date))
             .and_then(|file| file.set_len(length).map(|()| file));
         self.file = Some((date, file.map_err(|error| self.failure(date, error))?));
-        (self.length, self.sum) = (length, sum);
-        Ok(())
+        self.length = length;
+        Ok(Encoder::after(sum))
     }
 
-    /// Starts the file of the market's trade date, on which no event has come yet.
-    pub fn rotate(&mut self, state: &State, choices: &Choices) -> Result<()> {
+    /// Starts the file of a trade date, with its first records.
+    pub fn rotate(&mut self, date: Date, opening: &[u8]) -> Result<()> {
         self.sync()?;
-        let date = state.market().trade_date();
-        (self.pending, self.sum) = (format!("{JOURNAL_MAGIC}{VERSION}\n").into(), 0);
-        self.push(choices);
-        self.append(
-            &Event::new(state.market().day_start(), Symbol::NONE, Kind::Recall(Box::new(state.memory()))),
-            "",
-        );
-        let opening = std::mem::take(&mut self.pending);
-        self.create(date, &mut &opening[..]).map_err(|error| self.failure(date, error))
+        self.create(date, &mut { opening }).map_err(|error| self.failure(date, error))
     }
 
     /// The file takes its name only once all of `content` is on the disk.
@@ -139,38 +116,15 @@ impl Writer {
         Ok(())
     }
 
-    /// Not durable until [`sync`](Self::sync).
-    pub fn append(&mut self, event: &Event, symbol: &str) {
-        self.push(&Record {
-            time: event.time,
-            symbol: symbol.into(),
-            id: event.id.text(),
-            event: event.kind.clone(),
-        });
-    }
-
-    fn push(&mut self, record: &impl Serialize) {
-        let json = serde_json::to_string(record).expect("every map in a record has keys that are text");
-        self.sum = checksum(self.sum, json.as_bytes());
-        self.pending.extend_from_slice(format!("{:08x} {json}\n", self.sum).as_bytes());
-    }
-
-    /// How many bytes have been appended, and not yet written.
-    pub fn pending(&self) -> usize {
-        self.pending.len()
-    }
-
     /// Hands the new records to the kernel. They then outlast this process, though not a crash of the machine.
-    pub fn write(&mut self) -> Result<()> {
-        let pending = std::mem::take(&mut self.pending);
-        let Some((date, file)) = self.file.as_ref().filter(|_| !pending.is_empty()) else { return Ok(()) };
-        (&*file).write_all(&pending).map_err(|error| self.failure(*date, error))?;
+    pub fn write(&mut self, pending: &[u8]) -> Result<()> {
+        let Some((date, file)) = self.file.as_ref() else { return Ok(()) };
+        (&*file).write_all(pending).map_err(|error| self.failure(*date, error))?;
         (self.length, self.is_unsynced) = (self.length + pending.len() as u64, true);
         Ok(())
     }
 
     pub fn sync(&mut self) -> Result<()> {
-        self.write()?;
         let is_unsynced = std::mem::take(&mut self.is_unsynced);
         let Some((date, file)) = self.file.as_ref().filter(|_| is_unsynced) else { return Ok(()) };
         file.sync_data().map_err(|error| self.failure(*date, error))?;

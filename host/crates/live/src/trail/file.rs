@@ -1,8 +1,8 @@
 //! The audit trail's file: claiming it, bringing an older one up to date, and following its name.
 
 use crate::private::{self, is_same_file};
-use limitgate_files::output::rows::RowFormat;
-use limitgate_files::output::trail_header::{CSV_HEADER, JSON_START, missing_columns};
+use limitgate_records::rows::RowFormat;
+use limitgate_records::trail_header::{CSV_HEADER, JSON_START, missing_columns};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, ErrorKind, Write};
 use std::os::unix::fs::{FileExt, MetadataExt};

@@ -53,6 +53,11 @@ impl Market {
             News::QuotesKnown => !memory.has_gap,
             News::FeedServes(serves) => *serves == memory.feed_serves,
             News::ClockStepped(has_stepped) => *has_stepped == memory.has_clock_stepped,
+            News::Define(definition) => {
+                memory.feed.has_definition(&self.state.full_name(name), definition, |name| {
+                    self.state.full_name(name)
+                })
+            }
             News::Channel(id, news) => self.knows_of_channel(*id, news, name),
             _ => false,
         }

@@ -1,0 +1,162 @@
+//! A whole order, and the one function that judges it.
+
+use crate::{Order, Price, Side, Slot, Verdict};
+
+/// What kind of message an order came in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum OrderKind {
+    /// A new order.
+    #[default]
+    New,
+    /// New terms for an order that rests.
+    Replace,
+    /// One side of an entry of a mass quote.
+    Quote,
+    /// One side of a cross.
+    Cross,
+}
+
+impl OrderKind {
+    #[doc(hidden)]
+    pub const ALL: [Self; 4] = [Self::New, Self::Replace, Self::Quote, Self::Cross];
+
+    /// `new`, `replace`, `quote` or `cross`.
+    pub fn name(self) -> &'static str {
+        ["new", "replace", "quote", "cross"][self as usize]
+    }
+}
+
+/// How long an order stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum TimeInForce {
+    /// Until the close.
+    #[default]
+    Day,
+    /// Good till cancelled.
+    Gtc,
+    /// Good till a date.
+    Gtd,
+    /// Immediate or cancel, which CME calls fill and kill.
+    Ioc,
+    /// Fill or kill.
+    Fok,
+}
+
+impl TimeInForce {
+    #[doc(hidden)]
+    pub const ALL: [Self; 5] = [Self::Day, Self::Gtc, Self::Gtd, Self::Ioc, Self::Fok];
+
+    /// `day`, `gtc`, `gtd`, `ioc` or `fok`.
+    pub fn name(self) -> &'static str {
+        ["day", "gtc", "gtd", "ioc", "fok"][self as usize]
+    }
+
+    /// From the number in FIX's tag 59.
+    pub fn of_fix(code: u8) -> Option<Self> {
+        [0, 1, 6, 3, 4].into_iter().position(|known| known == code).map(|place| Self::ALL[place])
+    }
+}
+
+/// A whole order. `I` is how its instrument is named, such as by a [`Slot`] or a symbol.
+///
+/// Begin with [`new`](Self::new), so that your program still builds when a field is added.
+///
+/// ```
+/// use limitgate_gate::{Entry, FullOrder, Limits, Side, Slot, SoftwareGate, State, Verdict};
+///
+/// let (es, mut gate) = (Slot::new(0).expect("within the table"), SoftwareGate::default());
+/// gate.load(&[(es, Entry::new(State::Open, Some(Limits::new("855.25".parse()?, "975".parse()?))))]);
+///
+/// let sell = FullOrder::new(es, Side::Sell, 1, Some("860".parse()?));
+/// assert_eq!(gate.check_order(&sell), Verdict::Accept);
+/// assert_eq!(gate.check_order(&FullOrder { stop: Some("855".parse()?), ..sell }), Verdict::BelowLimit);
+/// # Ok::<(), limitgate_gate::PriceError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FullOrder<'a, I, P = Price> {
+    /// What it trades.
+    pub instrument: I,
+    /// Whether it buys or sells.
+    pub side: Side,
+    /// What kind of message it came in.
+    pub kind: OrderKind,
+    /// How many contracts.
+    pub qty: u32,
+    /// Its limit price. With neither this nor a stop price, it is a market order.
+    pub price: Option<P>,
+    /// The price that triggers a stop order.
+    pub stop: Option<P>,
+    /// Of a quote with two sides: the other side's price, since the two stand or fall together.
+    pub other_price: Option<P>,
+    /// How long it stands.
+    pub tif: TimeInForce,
+    /// Empty if it names none.
+    pub account: &'a str,
+    /// The sender's own name for it.
+    pub id: &'a str,
+}
+
+impl<'a, I, P: Copy> FullOrder<'a, I, P> {
+    /// A new day order, with no stop price, account or id.
+    #[inline]
+    pub fn new(instrument: I, side: Side, qty: u32, price: Option<P>) -> Self {
+        let (kind, stop, other_price, tif, account, id) = Default::default();
+        Self { instrument, side, kind, qty, price, stop, other_price, tif, account, id }
+    }
+
+    /// The same order, with its instrument named in another way and each price converted.
+    #[doc(hidden)]
+    #[inline]
+    pub fn convert<J, Q>(&self, instrument: J, convert: impl Fn(P) -> Option<Q>) -> FullOrder<'a, J, Q> {
+        let Self { side, kind, qty, tif, account, id, .. } = *self;
+        let [price, stop, other_price] =
+            [self.price, self.stop, self.other_price].map(|price| convert(price?));
+        FullOrder { instrument, side, kind, qty, price, stop, other_price, tif, account, id }
+    }
+}
+
+/// An order's verdict.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ruling {
+    pub verdict: Verdict,
+    /// The price that it is for.
+    pub price: Option<Price>,
+}
+
+impl<I> FullOrder<'_, I> {
+    /// Judges the order. Every way into the gate ends here.
+    ///
+    /// `check` is the table, in software, in shared memory or on a card. It answers for one side and one price
+    /// at a time, in `slot`. The first refusal is the verdict:
+    ///
+    /// 1. The order's own price is checked. A stop order with no limit is checked at its stop price.
+    /// 2. A stop price must lie within both limits, whichever the side.
+    /// 3. The other side of a quote or of a cross must pass too.
+    #[doc(hidden)]
+    #[inline]
+    pub fn judge(&self, slot: Slot, mut check: impl FnMut(Order) -> Verdict) -> Ruling {
+        let mut ask = |side: Side, price: Option<Price>| Ruling {
+            verdict: check(Order::priced(slot, side, price)),
+            price,
+        };
+        let own = ask(self.side, self.price.or(self.stop));
+        if !own.verdict.passes() {
+            return own;
+        }
+        let other_side = if self.side == Side::Buy { Side::Sell } else { Side::Buy };
+        let other_price = if self.kind == OrderKind::Cross { self.price } else { self.other_price };
+        for (side, price) in [(Side::Buy, self.stop), (Side::Sell, self.stop), (other_side, other_price)] {
+            if let Some(refused) = price.map(|_| ask(side, price)).filter(|ruling| !ruling.verdict.passes()) {
+                return refused;
+            }
+        }
+        own
+    }
+}

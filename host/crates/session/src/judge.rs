@@ -1,0 +1,22 @@
+//! What a relay needs of the table of limits.
+
+use crate::sessions::SessionName;
+use limitgate_globex::ilink::{Message, Refusal};
+use std::time::Duration;
+
+pub trait Judge {
+    /// Gives a verdict to all that the message asks, against one table, and records each. It leaves out
+    /// the entries of a mass quote whose ids are `skipped`, and gives `refuse` each refusal with its
+    /// entry's place.
+    fn judge(
+        &mut self,
+        frame: &[u8],
+        message: &Message,
+        skipped: &[u32],
+        now: Duration,
+        refuse: impl FnMut(usize, Refusal),
+    );
+
+    /// The exchange has established this session.
+    fn established(&mut self, name: SessionName);
+}

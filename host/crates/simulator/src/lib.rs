@@ -1,0 +1,71 @@
+//! A firm, an exchange, both feeds, a network, a disk and a clock around the gate's real logic. One seed
+//! drives them all, so a failure replays exactly.
+//!
+//! Each run checks that nothing bad passes, that nothing good is refused, that a cancel always passes, and
+//! that neither side of a session sees a gap or a double. Only `gate.rs` and `link.rs` call the product. The
+//! firm and the exchange have a codec of their own, which is generated from CME's schemas.
+
+mod book;
+mod disk;
+mod exchange;
+mod feed;
+mod firm;
+mod gate;
+mod link;
+mod market;
+mod orders;
+pub mod sbe;
+mod terms;
+mod world;
+
+pub use world::Tally;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use world::World;
+
+/// Runs one seed. An error says which promise was broken. With `is_traced`, each step is printed.
+pub fn run(seed: u64, is_traced: bool) -> Result<Tally, String> {
+    terms::IS_TRACED.set(is_traced);
+    let outcome = std::panic::catch_unwind(|| World::new(seed)?.run());
+    outcome.unwrap_or_else(|_| Err("it panicked".into())).map_err(|broken| format!("seed {seed}, {broken}"))
+}
+
+/// Runs these seeds on every processor, up to the first that fails, and adds up what they did.
+pub fn run_all(seeds: Range<u64>) -> Result<Tally, String> {
+    let next = AtomicU64::new(seeds.start);
+    let work = || {
+        let mut own =
+            std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|seed| seeds.contains(seed));
+        own.try_fold(Tally::default(), |sum, seed| Ok(sum + run(seed, false)?))
+            .inspect_err(|_: &String| next.store(seeds.end, Relaxed))
+    };
+    std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..std::thread::available_parallelism().map_or(1, usize::from))
+            .map(|_| scope.spawn(work))
+            .collect();
+        threads.into_iter().try_fold(Tally::default(), |sum, thread| {
+            Ok(sum + thread.join().expect("a run's panic is caught")?)
+        })
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn ten_thousand_seeds_keep_every_promise() {
+        let tally = super::run_all(0..10_000).unwrap();
+        let super::Tally { applied, refused, skipped, traded, in_sight, crashes, failovers } = tally;
+        assert!(
+            [applied, refused, skipped, traded, in_sight, crashes, failovers]
+                .iter()
+                .all(|&count| count > 5000),
+            "{tally:?}"
+        );
+    }
+
+    #[test]
+    fn a_seed_replays_exactly() {
+        (0..50).for_each(|seed| assert_eq!(super::run(seed, false), super::run(seed, false)));
+    }
+}
