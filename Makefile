@@ -1,5 +1,5 @@
 # Each target installs the tools that it lacks.
-.PHONY: all test test-quick test-rust lint formal cocotb cocotb-boards mutate test-wire test-pcie guest test-install test-data bench fuzz \
+.PHONY: all test test-quick test-rust lint formal cocotb cocotb-boards mutate simulate plant-faults test-wire test-pcie guest test-install test-data bench fuzz \
 	generated check-generated verilog bitstream check-bitstreams verilator qemu
 .DELETE_ON_ERROR:
 
@@ -106,6 +106,15 @@ mutate: verilog $(TOOLS)
 	@tools/install iverilog:iverilog ccache:ccache
 	python sim/formal/mutate.py $(V) target/mutants
 
+# make simulate [SEEDS=1000000]. The tests run the first 10,000.
+SEEDS := 1000000
+simulate:
+	cargo run --locked --release -p limitgate-simulator -- --seeds $(SEEDS)
+
+plant-faults:
+	@tools/install python3:python3
+	python3 tools/plant_faults.py target/faults
+
 check-bitstreams: verilog $(TOOLS)
 	python bitstreams/build_ecp5.py ecp5-versa $(V)/limitgate_serial.v target/ecp5 --check
 	python bitstreams/build_ecp5.py ecp5-versa-wire $(V)/versa_wire.v target/ecp5-wire --check
@@ -150,10 +159,12 @@ test-install:
 	tools/try-install
 
 # Needs the public data that the project does not ship: make test-data DATA=FOLDER
+CASES := wire files orders
 test-data: verilog $(TOOLS)
 	@tools/install tcpreplay:tcpreplay iproute2:ip
 	for backend in software sim; do $(DATA)/scenarios/run $(PROGRAM) --backend $$backend || exit; done
-	for backend in software sim; do $(DATA)/cases/run $(PROGRAM) --backend $$backend || exit; done
+	for backend in software sim; do $(DATA)/cases/run $(PROGRAM) --backend $$backend $(CASES:%=$(DATA)/cases/%) || exit; done
+	python tools/schema_tables.py --check $(DATA)/data/cme
 	LIMITGATE_DATA=$(abspath $(DATA)) pytest -q host/tests/data
 
 # make bench [DATA=FOLDER]. With the public data, real files are timed too.

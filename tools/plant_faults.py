@@ -1,0 +1,115 @@
+"""Plants faults in a copy of the sources, one at a time, and fails unless the simulator catches each.
+
+usage: plant_faults.py WORK_FOLDER
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+SEEDS = 2000
+
+
+class Fault(NamedTuple):
+    name: str
+    file: str
+    sound: str
+    faulty: str
+
+
+FAULTS = [
+    Fault(
+        "a withheld message leaves a gap",
+        "session/src/relay/business.rs",
+        "is_withheld && !is_repeated {",
+        "is_withheld && is_repeated {",
+    ),
+    Fault(
+        "a refused order passes when it is sent again",
+        "session/src/relay/business.rs",
+        "session.has_refused_from(first)",
+        "false",
+    ),
+    Fault(
+        "Not Applied's count is taken as it is",
+        "session/src/relay/gap.rs",
+        "stated_end - u32::from(counts_next)",
+        "stated_end",
+    ),
+    Fault(
+        "a refused entry loses the cancel of its other side",
+        "session/src/ruling.rs",
+        "(true, true) => Kept::Cancel",
+        "(true, true) => Kept::Nothing",
+    ),
+    Fault(
+        "no heartbeat goes upstream",
+        "session/src/relay/requests.rs",
+        "owes_heartbeat |= used > 0",
+        "owes_heartbeat = false",
+    ),
+    Fault(
+        "a retransmission leaves out rejects",
+        "session/src/retransmit.rs",
+        "self.announced.start += 1;",
+        "self.announced.start += 2;",
+    ),
+    Fault(
+        "a torn record is damage",
+        "session/src/record.rs",
+        "            break;",
+        "            return Err(damage);",
+    ),
+    Fault(
+        "an old snapshot undoes a newer one",
+        "engine/src/wire/channel.rs",
+        "if is_current {",
+        "if false {",
+    ),
+    Fault(
+        "a loss closes nothing",
+        "engine/src/wire/packets.rs",
+        "self.lose(resumes_at.saturating_sub(1), Doubt::Lost)",
+        "Ok(())",
+    ),
+    Fault(
+        "a stop price is not judged",
+        "globex/src/ilink/message.rs",
+        "b'3' | b'4' => true",
+        "b'3' | b'4' => false",
+    ),
+]
+
+
+def simulate(work: Path) -> str:
+    """What the simulator says of the sources in the folder."""
+    command = f"cargo run --quiet --locked --profile quick -p limitgate-simulator -- --seeds {SEEDS}"
+    env = os.environ | {"CARGO_TARGET_DIR": str(work / "target"), "CARGO_INCREMENTAL": "1"}
+    done = subprocess.run(command.split(), cwd=work, env=env, capture_output=True, text=True, check=False)
+    return done.stdout.strip() or f"it did not run: {done.stderr}"
+
+
+def main(work: Path) -> int:
+    work.mkdir(parents=True, exist_ok=True)
+    copy = "git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t"
+    subprocess.run(["sh", "-c", f'{copy} "$0"', work], cwd=ROOT, check=True)
+    missed = 0
+    for fault in FAULTS:
+        file = work / "host/crates" / fault.file
+        sound = file.read_text()
+        if fault.sound not in sound:
+            sys.exit(f"{fault.file} no longer has {fault.sound!r}; mend this script")
+        file.write_text(sound.replace(fault.sound, fault.faulty, 1))
+        said = simulate(work)
+        file.write_text(sound)
+        missed += not said.startswith("A promise was broken")
+        print(f"{fault.name}: {said}", flush=True)
+    print(f"{len(FAULTS) - missed} of {len(FAULTS)} planted faults were caught")
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1]).resolve()))
