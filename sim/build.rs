@@ -25,7 +25,7 @@ fn main() {
         ["verilated.cpp", "verilated_threads.cpp", "verilated_vcd_c.cpp"].map(|file| runtime.join(file)),
     );
     add_model(&mut build, &out, "core", Top::Core, &["--trace", "--top-module", "limitgate_core"]);
-    add_model(&mut build, &out, "wire", Top::Wire, &["--top-module", "limitgate_wire"]);
+    add_model(&mut build, &out, "cable", Top::Cable, &["--top-module", "limitgate_wire"]);
     if env::var_os("CARGO_FEATURE_BOARD").is_some() {
         let top = "../bitstreams/ecp5-versa/top.v";
         println!("cargo::rerun-if-changed={top}");

@@ -108,7 +108,9 @@ class Schema:
         for field in element.findall("field"):
             size, rust_type, null = self.encoding(self.types[field.attrib["type"]])
             if size and field.get("presence") != "constant":
-                fields.append(Field(snake(field.attrib["name"]), int(field.attrib["offset"]), rust_type, null))
+                fields.append(
+                    Field(snake(field.attrib["name"]), int(field.attrib["offset"]), rust_type, null)
+                )
         header = element.get("dimensionType")
         return Block(
             snake(element.attrib["name"].removesuffix(element.attrib["id"])).removeprefix("no_"),
@@ -142,9 +144,13 @@ def null_of(field: Field) -> str:
 
 def table_entry(heading: str, block: Block) -> str:
     def fields(of: Block, indent: int) -> str:
-        return wrapped([f"{one.name.upper()}: {one.rust_type} = {one.offset}{null_of(one)}" for one in of.fields], indent)
+        return wrapped(
+            [f"{one.name.upper()}: {one.rust_type} = {one.offset}{null_of(one)}" for one in of.fields], indent
+        )
 
-    groups = "".join(f" + {group.name} = {group.length} {{\n{fields(group, 8)}    }}" for group in block.groups)
+    groups = "".join(
+        f" + {group.name} = {group.length} {{\n{fields(group, 8)}    }}" for group in block.groups
+    )
     return f"    {heading} {{\n{fields(block, 8)}    }}{groups};\n"
 
 

@@ -17,7 +17,7 @@ const LONGEST_POLL: Duration = Duration::from_millis(20);
 const DRAIN: usize = 4096;
 
 /// The first version of the image that has `STORE_WIRE`, `GAP_WAIT` and `SILENCE`.
-const WIRE_UNITS_SINCE: u32 = 0x0001_0001;
+const OLDEST_VERSION: u32 = 0x0001_0001;
 
 /// What a slot holds. With no limits of its own, the wire is judged by the entry's.
 type Contents = (Entry, Option<WireLimits>);
@@ -38,13 +38,6 @@ pub struct Identity {
     pub source_hash: u64,
     /// Its clock.
     pub clock_khz: u32,
-}
-
-impl Identity {
-    /// Whether the image keeps limits in the wire's units, and times its feed.
-    pub fn has_wire_limits(&self) -> bool {
-        self.version >= WIRE_UNITS_SINCE
-    }
 }
 
 /// The card's counters, each named as its register is.
@@ -74,6 +67,9 @@ impl<B: Bus> Card<B> {
         let version = bus.read(reg::VERSION)?;
         if version >> 16 != VERSION >> 16 {
             return Err(Error::Version { major: version >> 16, minor: version & 0xffff });
+        }
+        if version < OLDEST_VERSION {
+            return Err(Error::NoWireLimits);
         }
         let capacity = bus.read(reg::CAPACITY)? as usize;
         if !capacity.is_power_of_two() || capacity > 1 << 15 {
@@ -146,9 +142,6 @@ impl<B: Bus> Card<B> {
 
     /// As [`load`](Self::load), with each entry's limits in the wire's units too.
     pub fn load_with_wire_limits(&mut self, entries: &[(u16, Entry, WireLimits)]) -> Result<()> {
-        if !self.identity.has_wire_limits() {
-            return Err(Error::NoWireLimits);
-        }
         let contents = |&(slot, entry, wire): &(u16, Entry, WireLimits)| {
             (slot, (entry, Some(wire).filter(|wire| (wire.low, wire.high) != (entry.low, entry.high))))
         };
@@ -245,9 +238,6 @@ impl<B: Bus> Card<B> {
     /// Sets how long the MDP front end waits for the other feed to supply a missing packet, and how
     /// long both feeds may be silent before that is a gap. Zero turns either off.
     pub fn time_feed(&mut self, gap_wait: Duration, silence: Duration) -> Result<()> {
-        if !self.identity.has_wire_limits() {
-            return Err(Error::NoWireLimits);
-        }
         self.bus.write(reg::GAP_WAIT, self.time_units(gap_wait))?;
         self.bus.write(reg::SILENCE, self.time_units(silence))?;
         self.own_status().map(drop)
@@ -306,7 +296,7 @@ impl<B: Bus> Card<B> {
         self.send(Event { kind: kind::PEEK as u64, slot: slot.into(), ..Event::default() })?;
         let wire = wire.unwrap_or(WireLimits { low: entry.low, high: entry.high });
         let is_sound = self.read_words(reg::READBACK0)? == entry.words()
-            && (!self.identity.has_wire_limits() || self.read_words(reg::WIRE_READBACK0)? == wire.words());
+            && self.read_words(reg::WIRE_READBACK0)? == wire.words();
         if is_sound { Ok(()) } else { self.status().and(Err(Error::Readback(slot))) }
     }
 

@@ -39,7 +39,7 @@ pub enum Error {
         "the card's image is version 1.0, which cannot apply a display factor to the wire's prices. Flash the image of this release"
     )]
     NoWireLimits,
-    #[error("the card's image has no Ethernet ports. Flash one that has; see docs/wire.md")]
+    #[error("the card's image has no Ethernet ports. Flash one that has; see docs/cable.md")]
     NoWirePath,
     #[error("slot {slot} is past the card's {capacity} slots")]
     Slot { slot: u16, capacity: usize },

@@ -1,6 +1,7 @@
 //! The limitgate card's protocol, over any [`Bus`]: PCIe, a UART or a simulator.
 
 mod bus;
+mod cable;
 mod card;
 mod error;
 mod flows;
@@ -9,7 +10,6 @@ mod kill_record;
 mod mmio;
 pub mod pci;
 mod serial;
-mod wire;
 
 pub use bus::Bus;
 pub use card::{Card, Counters, Identity};

@@ -11,6 +11,7 @@ mod arbiter;
 mod axi_lite;
 mod bounds;
 mod byte_stream;
+mod cable;
 mod commands;
 mod compare;
 mod core;
@@ -37,6 +38,5 @@ mod table;
 mod timer;
 mod verilog;
 mod wipe;
-mod wire;
 
 pub use verilog::{Options, Slots, Top, verilog};

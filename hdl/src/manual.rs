@@ -22,7 +22,7 @@ pub fn markdown() -> String {
         format!("| `{:#04x}` | `{prefix}{}` |{} |\n", one.value, one.name, one.doc)
     };
     out.extend(reg::ALL.iter().map(|register| row("", register)));
-    out += "\n## Registers of the wire path\n\nAddresses and ports are numbers, so 192.0.2.1 is `0xc0000201`.\n\n\
+    out += "\n## Registers of the cable path\n\nAddresses and ports are numbers, so 192.0.2.1 is `0xc0000201`.\n\n\
             | Offset | Name | Use |\n|---|---|---|\n";
     out.extend(wire::ALL.iter().map(|register| row("WIRE_", register)));
     for layout in LAYOUTS {

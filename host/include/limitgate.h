@@ -13,7 +13,7 @@ typedef struct limitgate limitgate;
 typedef struct { uint64_t opaque[2]; } limitgate_contract;
 
 enum { LIMITGATE_BUY = 1, LIMITGATE_SELL = 2 };
-enum { LIMITGATE_KIND_NEW, LIMITGATE_KIND_REPLACE, LIMITGATE_KIND_QUOTE, LIMITGATE_KIND_CROSS };
+enum { LIMITGATE_ORDER_NEW, LIMITGATE_ORDER_REPLACE, LIMITGATE_ORDER_QUOTE, LIMITGATE_ORDER_CROSS };
 enum { LIMITGATE_TIF_DAY, LIMITGATE_TIF_GTC, LIMITGATE_TIF_GTD, LIMITGATE_TIF_IOC, LIMITGATE_TIF_FOK };
 
 /* Whether an order with this verdict may be sent. */
@@ -43,7 +43,7 @@ typedef struct limitgate_order {
    */
   int side;
   /*
-   One of the LIMITGATE_KIND_ codes, and one of the LIMITGATE_TIF_ codes.
+   One of the LIMITGATE_ORDER_ codes, and one of the LIMITGATE_TIF_ codes.
    */
   int kind;
   int tif;

@@ -53,7 +53,7 @@
 #define LIMITGATE_REG_WIRE_READBACK2 0xd8 /* Read, since 1.1. Word 2 of the `WireLimits` that the last event sent has met. */
 #define LIMITGATE_REG_WIRE_READBACK3 0xdc /* Read, since 1.1. Word 3 of the `WireLimits` that the last event sent has met. */
 
-#define LIMITGATE_REG_WIRE_ID 0x100 /* Read. `0x4c475701`; zero in an image with no wire path. */
+#define LIMITGATE_REG_WIRE_ID 0x100 /* Read. `0x4c475701`; zero in an image with no Ethernet ports. */
 #define LIMITGATE_REG_WIRE_REFUSALS 0x104 /* Read: how many refusals wait. Write: drops the oldest. */
 #define LIMITGATE_REG_WIRE_ORDER_NETWORK 0x110 /* TCP to this network and to the ports below is dropped, unless it is of a listed session. */
 #define LIMITGATE_REG_WIRE_ORDER_MASK 0x114 /* That network's mask. It is zero after reset, so that every address matches. */

@@ -27,7 +27,7 @@ pub struct COrder {
     qty: u32,
     /// LIMITGATE_BUY or LIMITGATE_SELL.
     side: c_int,
-    /// One of the LIMITGATE_KIND_ codes, and one of the LIMITGATE_TIF_ codes.
+    /// One of the LIMITGATE_ORDER_ codes, and one of the LIMITGATE_TIF_ codes.
     kind: c_int,
     tif: c_int,
 }

@@ -1,6 +1,6 @@
-//! The Ethernet frames that go one way through a [`WireCard`](crate::WireCard).
+//! The Ethernet frames that go one way through a [`CableCard`](crate::CableCard).
 
-use crate::wire_model::Beat;
+use crate::cable_model::Beat;
 use std::collections::VecDeque;
 
 /// A MAC pads every frame to this length, not counting the FCS.

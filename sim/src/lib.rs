@@ -2,16 +2,16 @@
 
 #[cfg(feature = "board")]
 mod board;
+mod cable_card;
+mod cable_model;
 mod direction;
 mod model;
 mod simulator;
 mod streams;
-mod wire_card;
-mod wire_model;
 
 #[cfg(feature = "board")]
 pub use board::Board;
+pub use cable_card::CableCard;
 pub use direction::{Departure, Direction};
 pub use simulator::Simulator;
 pub use streams::{Frame, Streams};
-pub use wire_card::WireCard;

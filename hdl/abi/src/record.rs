@@ -129,7 +129,7 @@ macro_rules! layouts {
                 /// The upper limit; the greatest price for none.
                 high: 64,
             }
-            /// An order that the wire path has rewritten. Its prices are as the firm sent them.
+            /// An order that the cable path has rewritten. Its prices are as the firm sent them.
             Refusal {
                 /// The greatest price for none.
                 price: 64,

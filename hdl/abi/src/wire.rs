@@ -1,4 +1,6 @@
-//! The registers of the wire path, which follow the core's in an image that has Ethernet ports.
+//! The registers of the cable path, which follow the core's in an image that has Ethernet ports.
+//!
+//! The manual and the C header show them under the prefix `WIRE_`, which this module's name gives them.
 //!
 //! Addresses and ports are numbers, so 192.0.2.1 is `0xc0000201`. Every register can be read.
 
@@ -13,7 +15,7 @@ pub const WINDOW: usize = 6144;
 pub const LONGEST_SEGMENT: usize = 2048;
 
 crate::named! {
-    /// Read. `0x4c475701`; zero in an image with no wire path.
+    /// Read. `0x4c475701`; zero in an image with no Ethernet ports.
     ID = 0x100;
     /// Read: how many refusals wait. Write: drops the oldest.
     REFUSALS = 0x104;
@@ -41,7 +43,7 @@ crate::named! {
     REFUSAL = 0x1c0;
 }
 
-/// What the wire path counts. Those from `UNLISTED` on are frames that it has dropped.
+/// What the cable path counts. Those from `UNLISTED` on are frames that it has dropped.
 pub mod tally {
     crate::named! {
         /// Frames from the firm that were sent on.

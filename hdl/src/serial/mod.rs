@@ -1,10 +1,10 @@
 //! The core alone on a board with no PCIe: its registers behind a UART, and its streams behind a probe.
 
 mod bridge;
+pub mod cable;
 mod port;
 mod stream_probe;
 mod uart;
-pub mod wire;
 
 use crate::core::Core;
 use rust_hdl::prelude::*;

@@ -8,7 +8,7 @@ use limitgate_files::input::events::parse_time;
 use limitgate_globex::channels::Channels;
 use limitgate_globex::encode::mdp;
 use limitgate_globex::mdp::Top;
-use limitgate_globex::{Class, Directory};
+use limitgate_globex::{Class, Directory, Instrument};
 use limitgate_live::gateway::Gateways;
 use limitgate_live::journal::Writer;
 use limitgate_live::{Clock, Feed, Parser, Parts, Server};
@@ -20,14 +20,12 @@ const PACKETS: u32 = 2_000_000;
 /// As many as the server reads from one socket before it publishes.
 const PER_TURN: usize = 64;
 
-pub fn run() {
-    let (addresses, listed, mut directory) =
-        (FeedAddresses::on_loopback().unwrap(), listed(), Directory::default());
+/// A server with a journal and a gateway, which is given its feed's packets from memory.
+pub fn server(listed: &[Instrument]) -> (Server, FeedAddresses) {
+    let (addresses, mut directory) = (FeedAddresses::on_loopback().unwrap(), Directory::default());
     let (channels, rulebook) =
         (Channels::parse(&addresses.config_xml()).unwrap(), Rulebook::new(Default::default()).unwrap());
     listed.iter().for_each(|instrument| drop(directory.insert(instrument.clone())));
-    let futures: Vec<_> =
-        listed.iter().filter(|listed| listed.class == Class::Future).map(|future| future.id).collect();
     let feed = Feed::join(&channels, &[310], None).ok();
     let parts = Parts::bare(
         rulebook.clone(),
@@ -35,9 +33,15 @@ pub fn run() {
         Clock::new(parse_time("2025-04-07 09:00").ok(), 1),
     );
     let gateways = Gateways::bind(&["127.0.0.1:0=127.0.0.1:9".parse().unwrap()], None).unwrap();
-    let mut server =
-        Server::start(Parts { feed, gateways, journal: Writer::open(&folder("feed")).ok(), ..parts })
-            .unwrap();
+    let journal = Writer::open(&folder("feed")).ok();
+    (Server::start(Parts { feed, gateways, journal, ..parts }).unwrap(), addresses)
+}
+
+pub fn run() {
+    let listed = listed();
+    let (mut server, addresses) = server(&listed);
+    let futures: Vec<_> =
+        listed.iter().filter(|listed| listed.class == Class::Future).map(|future| future.id).collect();
 
     // Each moves both sides of a best quote, of a future or else of any instrument. One in ten has a trade too.
     let mut rng = fastrand::Rng::with_seed(310);

@@ -164,7 +164,8 @@ fn load(arguments: &Load, search: &Search) -> Result<Value> {
     let (Inputs { merge, choices }, mut writers) =
         (replay::open(files, &setting.hints, |bytes| bytes)?, Writers::default());
     let rulebook = setting.rulebook(choices.unwrap_or_default())?;
-    let (thresholds, translator) = (setting.thresholds(&rulebook)?, globex.translator(&rulebook)?);
+    let (thresholds, translator) =
+        (setting.thresholds(&rulebook)?, globex.translator(&rulebook, &setting.hints)?);
     let engine = Replay { translator, ..Replay::new(merge, rulebook, thresholds) }
         .run(Standby::default(), &mut writers)?;
     let (mut engine, at) =

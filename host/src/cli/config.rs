@@ -17,7 +17,7 @@ pub fn flags(path: &Path, command: &Command, given: &ArgMatches) -> Result<Vec<O
         return Err(Error::input("--config must be a file, not -"));
     }
     let (folder, mut flags) = (path.parent().unwrap_or(Path::new("")), Vec::new());
-    for setting in config::read(Stream::open(path)?)? {
+    for setting in config::read(Stream::open(path, &Default::default())?)? {
         let fault = |cause: String| Error::at_line(&path.display().to_string(), setting.line, cause);
         let is_named = |flag: &&Arg| {
             flag.get_long() == Some(&setting.key) && !["config", "help"].contains(&setting.key.as_str())

@@ -2,7 +2,7 @@
 
 use limitgate_engine::wire::Translator;
 use limitgate_files::input::stream::Stream;
-use limitgate_files::input::{channels, instruments};
+use limitgate_files::input::{Hints, channels, instruments};
 use limitgate_globex::Directory;
 use limitgate_market::rulebook::Rulebook;
 use limitgate_records::Result;
@@ -28,13 +28,13 @@ impl Globex {
         self.channels.is_some()
     }
 
-    pub fn translator(&self, rulebook: &Rulebook) -> Result<Translator> {
+    pub fn translator(&self, rulebook: &Rulebook, hints: &Hints) -> Result<Translator> {
         let mut directory = Directory::default();
         self.instruments
             .iter()
-            .try_for_each(|path| instruments::read(Stream::open(path)?, &mut directory))?;
+            .try_for_each(|path| instruments::read(Stream::open(path, hints)?, &mut directory))?;
         let channels =
-            self.channels.as_deref().map(|path| channels::read(Stream::open(path)?)).transpose()?;
+            self.channels.as_deref().map(|path| channels::read(Stream::open(path, hints)?)).transpose()?;
         Ok(Translator::new(directory, channels.unwrap_or_default(), rulebook.clone()))
     }
 }

@@ -108,8 +108,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     check_paths(&inputs, &outputs.paths().chain(others).collect::<Vec<_>>())?;
     let prepare = |Inputs { merge, choices }: Inputs| {
         let rulebook = setting.rulebook(Choices { known_halts, ..choices.unwrap_or_default() })?;
-        let (filter, thresholds, translator) =
-            (Filter::new(&symbols, &rulebook), setting.thresholds(&rulebook)?, globex.translator(&rulebook)?);
+        let (filter, thresholds, translator) = (
+            Filter::new(&symbols, &rulebook),
+            setting.thresholds(&rulebook)?,
+            globex.translator(&rulebook, &setting.hints)?,
+        );
         Ok(Replay { merge, translator, filter, rulebook, thresholds })
     };
     let again = || prepare(open(&files, &setting.hints, |bytes| bytes)?);
@@ -123,7 +126,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         ProgressBar::new(size).with_style(style).with_finish(ProgressFinish::AndClear)
     };
     let replay = prepare(open(&files, &setting.hints, |bytes| Box::new(bar.wrap_read(bytes)))?)?;
-    setting.hints.require_columns_found()?;
+    setting.hints.require_all_used()?;
     if known_halts && replay.rulebook.editions().iter().all(|edition| edition.feed_decides()) {
         text::warn("--known-halts does nothing under these rules, whose halts come from status events");
     }
@@ -154,7 +157,9 @@ fn forward(
 
 pub fn open(files: &[PathBuf], hints: &Hints, wrap: impl Fn(Bytes) -> Bytes) -> Result<Inputs> {
     let mut inputs = Inputs::default();
-    files.iter().try_for_each(|file| inputs.add(Stream::open_among(file, files.len(), &wrap)?, hints))?;
+    files
+        .iter()
+        .try_for_each(|file| inputs.add(Stream::open_among(file, hints, files.len(), &wrap)?, hints))?;
     Ok(inputs)
 }
 

@@ -1,6 +1,5 @@
 //! `limitgate rules`, and the options that choose the rules in every other command.
 
-use limitgate_engine::decode;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{self, Hints};
 use limitgate_market::limits::ThresholdTable;
@@ -38,7 +37,7 @@ impl Rules {
     /// The rules that these options choose, over those of `base`.
     pub fn rulebook(&self, mut base: Choices, hints: &Hints) -> Result<Rulebook> {
         for path in &self.calendar {
-            base.calendar.extend(input::calendar::read(Stream::open(path)?, hints)?);
+            base.calendar.extend(input::calendar::read(Stream::open(path, hints)?, hints)?);
         }
         let Some(name) = &self.rules else { return Ok(Rulebook::new(base)?) };
         base.edition = Some(match built_in(name) {
@@ -49,9 +48,9 @@ impl Rules {
                     "--rules {name} is neither a file nor one of the editions {names}"
                 )));
             }
-            None => {
-                decode(&Stream::open(Path::new(name))?.whole()?).replace("\r\n", "\n").replace('\r', "\n")
-            }
+            None => String::from_utf8_lossy(&Stream::open(Path::new(name), hints)?.whole()?)
+                .replace("\r\n", "\n")
+                .replace('\r', "\n"),
         });
         Rulebook::new(base).map_err(|error| Error::from(error).at(name))
     }
@@ -87,7 +86,7 @@ impl Setting {
 
     pub fn thresholds(&self, rulebook: &Rulebook) -> Result<ThresholdTable> {
         let mut reader = input::limits::Reader::new(rulebook, &self.hints);
-        self.limits.iter().try_for_each(|path| reader.read(Stream::open(path)?))?;
+        self.limits.iter().try_for_each(|path| reader.read(Stream::open(path, &self.hints)?))?;
         reader.warnings.iter().for_each(|warning| warn(warning));
         Ok(reader.thresholds)
     }

@@ -209,7 +209,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { shared, timeline, metrics, start, speed, setting, globex, choice, .. } = &arguments;
     let rulebook = setting.rulebook(Choices::default())?;
     let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
-    let translator = globex.translator(&rulebook)?;
+    let translator = globex.translator(&rulebook, &setting.hints)?;
     let flows = arguments.flows(translator.listed_channels())?;
     // All that another server might hold is claimed before the card is wiped.
     let folder = arguments.journal_folder(&Clock::new(*start, *speed))?;

@@ -5,7 +5,7 @@ use limitgate_abi::serial::{WRITE, check};
 use limitgate_driver::Bus;
 use limitgate_files::output::capture::Capture;
 use limitgate_market::Time;
-use limitgate_sim::{Direction, WireCard};
+use limitgate_sim::{CableCard, Direction};
 use nix::poll::{PollFd, PollFlags, poll};
 use std::fs::File;
 use std::io::{Read, Write};
@@ -71,7 +71,7 @@ fn departed(direction: &mut Direction, capture: &mut Capture) -> Vec<Vec<u8>> {
     direction.departed.drain(..).map(|frame| frame.bytes).collect()
 }
 
-fn answer(port: &mut File, card: &mut WireCard) {
+fn answer(port: &mut File, card: &mut CableCard) {
     let mut request = [0; 8];
     port.read_exact(&mut request).unwrap();
     let [operation, low, high, a, b, c, d, _] = request;
@@ -100,7 +100,7 @@ impl Cable {
         let (port, stop) = (nix::unistd::ttyname(&pty.slave).unwrap(), is_stopping.clone());
         let thread = std::thread::spawn(move || {
             let (mut port, _kept_open) = (File::from(pty.master), pty.slave);
-            let (mut card, mut capture) = (WireCard::default(), Capture::default());
+            let (mut card, mut capture) = (CableCard::default(), Capture::default());
             let mut stretches =
                 [1, 2, 3].map(|seed| Faulty { rng: fastrand::Rng::with_seed(seed), held: None });
             while !stop.load(Relaxed) {

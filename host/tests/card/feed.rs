@@ -19,9 +19,9 @@ fn offer(number: u32, time: u64, is_locked: bool) -> Vec<u8> {
 impl Pair {
     /// Sends the packets to the card alone, lets time pass, and returns whether it doubts its feed.
     fn doubts_after(&mut self, packets: &[Vec<u8>], microseconds: u64) -> bool {
-        self.wire.send(&[], packets);
+        self.bus.send(&[], packets);
         let clocks = u64::from(self.card.card().identity().clock_khz) * microseconds / 1000;
-        self.wire.0.borrow_mut().run(clocks);
+        self.bus.0.borrow_mut().run(clocks);
         self.card.card().status().unwrap().locks_unknown
     }
 

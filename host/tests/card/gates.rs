@@ -1,6 +1,6 @@
 //! The Verilated core against every software path.
 
-use crate::Wired;
+use crate::SimulatedBus;
 use limitgate_abi::GROUPS;
 use limitgate_driver::{Bus, Card};
 use limitgate_engine::backend::selftest::{self, Cases};
@@ -169,7 +169,7 @@ fn the_self_test_passes_a_good_card_and_fails_one_that_accepts_too_much() {
 #[test]
 fn a_withheld_quote_costs_no_access_and_still_meets_a_new_limit() {
     use limitgate_engine::backend::Gate;
-    let (wire, mut standby, slot) = (Wired::default(), Standby::default(), Slot::new(1).unwrap());
+    let (wire, mut standby, slot) = (SimulatedBus::default(), Standby::default(), Slot::new(1).unwrap());
     let price = |points: i64| Price::from_nanos(points * 1_000_000_000);
     let load = |low| Load {
         slot,

@@ -27,9 +27,9 @@ use std::time::Duration;
 
 /// A simulated card whose streams stay within reach while a driver owns its bus.
 #[derive(Clone, Default)]
-pub struct Wired(pub Rc<RefCell<Simulator>>);
+pub struct SimulatedBus(pub Rc<RefCell<Simulator>>);
 
-impl Bus for Wired {
+impl Bus for SimulatedBus {
     fn read(&mut self, offset: usize) -> limitgate_driver::Result<u32> {
         self.0.borrow_mut().read(offset)
     }
@@ -39,7 +39,7 @@ impl Bus for Wired {
     }
 }
 
-impl Wired {
+impl SimulatedBus {
     pub fn gate(&self) -> CardGate {
         CardGate::new(Card::open(Box::new(self.clone()) as Box<dyn Bus>).unwrap()).unwrap()
     }
@@ -56,7 +56,7 @@ impl Wired {
 
 /// The card, and a software gate fed by the software decoders.
 struct Pair {
-    wire: Wired,
+    bus: SimulatedBus,
     card: CardGate,
     software: SoftwareGate,
     sequencer: Sequencer,
@@ -73,10 +73,10 @@ impl Pair {
     }
 
     fn with_factor(securities: impl IntoIterator<Item = u32>, factor: DisplayFactor) -> Self {
-        let wire = Wired::default();
-        let (card, slots) = (wire.gate(), securities.into_iter().zip(Slot::all()).collect());
+        let bus = SimulatedBus::default();
+        let (card, slots) = (bus.gate(), securities.into_iter().zip(Slot::all()).collect());
         let mut pair = Self {
-            wire,
+            bus,
             card,
             software: SoftwareGate::default(),
             sequencer: Sequencer::default(),
@@ -106,7 +106,7 @@ impl Pair {
 
     /// Returns the verdicts, on which both agree.
     fn judge(&mut self, frames: &[Vec<u8>]) -> Vec<Verdict> {
-        let out = self.wire.send(frames, &[]);
+        let out = self.bus.send(frames, &[]);
         assert_eq!(out.len(), frames.len());
         let compare = |(frame, out): (&Vec<u8>, Frame)| {
             let verdict = match ilink::decode(frame) {
@@ -133,7 +133,7 @@ impl Pair {
     /// Returns what software decoded, or `None` if both have lost track. They agree on the notices.
     fn feed(&mut self, packets: &[Vec<u8>]) -> Option<Vec<Update>> {
         let (mut decoded, mut notices) = (Vec::new(), Vec::new());
-        self.wire.send(&[], packets);
+        self.bus.send(&[], packets);
         for packet in packets {
             let Some(header) = Header::of(packet) else {
                 decoded.push(Update::Fault);

@@ -4,7 +4,7 @@
 //! plain reference, and a line that was refused must have changed nothing. The reference is a market of
 //! its own, which has no slots, no card and no journal, and is told only what was acknowledged.
 
-use crate::Wired;
+use crate::SimulatedBus;
 use crate::encode::order;
 use fastrand::Rng;
 use limitgate::{Order, Price, SharedGate, Side, Slot, Verdict};
@@ -112,13 +112,13 @@ impl Reference {
 
 struct Running {
     server: Server,
-    wire: Wired,
+    wire: SimulatedBus,
 }
 
 impl Running {
     /// Its clock stands still, but for the test's own steps.
     fn start(folder: &Path, time: Time) -> Self {
-        let (rulebook, wire) = (Rulebook::new(Default::default()).unwrap(), Wired::default());
+        let (rulebook, wire) = (Rulebook::new(Default::default()).unwrap(), SimulatedBus::default());
         let translator = Translator::new(Default::default(), Default::default(), rulebook.clone());
         let parts = Parts {
             journal: Some(Writer::open(&folder.join("journal")).unwrap()),

@@ -28,7 +28,7 @@ fn frames_of_every_length_sound_or_damaged_get_the_twins_verdicts_under_stalls()
             frame
         };
         let frames: Vec<_> = (0..500).map(|_| one()).collect();
-        pair.wire.0.borrow_mut().streams.stall([0, 20, 70][round % 3], round as u64);
+        pair.bus.0.borrow_mut().streams.stall([0, 20, 70][round % 3], round as u64);
         let verdicts = pair.judge(&frames);
         seen.extend(verdicts);
     }
@@ -43,8 +43,8 @@ fn the_order_path_adds_no_clock_even_beside_a_busy_feed() {
     let packets: Vec<_> = (1..20)
         .map(|sequence| packet(sequence, &[grouped(46, [0, 0], &[best(7, true, Some(150)); 30])]))
         .collect();
-    let start = pair.wire.0.borrow().clock();
-    let out = pair.wire.send(&frames, &packets);
+    let start = pair.bus.0.borrow().clock();
+    let out = pair.bus.send(&frames, &packets);
     assert!(
         out.iter().zip(1..).all(|(frame, count)| !frame.dropped && frame.clock == start + 16 * count - 1)
     );
@@ -53,16 +53,15 @@ fn the_order_path_adds_no_clock_even_beside_a_busy_feed() {
 #[test]
 fn a_slow_senders_order_is_judged_by_the_table_at_its_end() {
     let mut pair = Pair::new([7]);
-    let mut sim = pair.wire.0.borrow_mut();
+    let mut sim = pair.bus.0.borrow_mut();
     sim.streams.send_frame(&order(514, 4000, 7, false, 150, 1, "id"));
     sim.run(50);
     drop(sim);
     pair.limit(7, 160, 200);
-    assert_eq!(Verdict::from_code(pair.wire.send(&[], &[])[0].verdict as u64), Verdict::BelowLimit);
+    assert_eq!(Verdict::from_code(pair.bus.send(&[], &[])[0].verdict as u64), Verdict::BelowLimit);
     pair.card.card().kill().unwrap();
-    let out = pair
-        .wire
-        .send(&[order(514, 116, 7, false, 170, 1, "id"), cancel(7, "id"), frame(506, &[0; 14])], &[]);
+    let out =
+        pair.bus.send(&[order(514, 116, 7, false, 170, 1, "id"), cancel(7, "id"), frame(506, &[0; 14])], &[]);
     assert_eq!(out.iter().map(|frame| frame.dropped).collect::<Vec<_>>(), [true, false, false]);
     assert!(pair.card.card().counters().unwrap().contains(&("FRAMES_REFUSED", 2)));
 }

@@ -38,7 +38,7 @@ fn messages_at_every_alignment_back_to_back_on_both_feeds_give_the_twins_locks_a
     let (mut rng, mut pair, mut locks) = (Rng::with_seed(46), Pair::new(0..4), 0);
     for round in 0..1500 {
         let packets: Vec<_> = (1..=4).map(|turn| random_packet(&mut rng, 4 * round + turn)).collect();
-        pair.wire.0.borrow_mut().streams.stall([0, 0, 50][round as usize % 3], round.into());
+        pair.bus.0.borrow_mut().streams.stall([0, 0, 50][round as usize % 3], round.into());
         pair.feed(&[0, 0, 1, 2, 1, 2, 3, 3].map(|turn| packets[turn].clone())).unwrap();
         locks += u32::from(pair.locked(0, Side::Sell));
     }
@@ -113,7 +113,7 @@ fn a_gap_or_a_reset_halts_options_until_the_host_restores_the_feed() {
         let (slot, entry, _) = pair.software.contracts().last().unwrap();
         pair.card.commit(&[(slot, crate::Entry { role: Role::Follows(0), ..entry }).into()]).unwrap();
         let dropped = |pair: &Pair| {
-            pair.wire
+            pair.bus
                 .send(&[7, 8].map(|id| order(514, 116, id, false, 150, 1, "")), &[])
                 .iter()
                 .map(|frame| frame.dropped)
@@ -139,7 +139,7 @@ fn options_are_halted_20_clocks_after_the_last_byte_of_the_quote() {
         .collect();
     pair.card.commit(&roles).unwrap();
     let bytes = packet(1, &[grouped(46, [0, 0], &[best(7, true, Some(100))])]);
-    let mut sim = pair.wire.0.borrow_mut();
+    let mut sim = pair.bus.0.borrow_mut();
     sim.streams.send_packet(&bytes);
     // The entry's last byte that matters, its type, is in the packet's eighth beat.
     sim.run(7);

@@ -1,6 +1,6 @@
 //! The live gate in front of a simulated card that fails, lies, or has a feed of its own.
 
-use crate::Wired;
+use crate::SimulatedBus;
 use crate::encode::*;
 use limitgate_abi::reg;
 use limitgate_driver::{Bus, Card};
@@ -19,19 +19,19 @@ use std::cell::Cell;
 use std::path::Path;
 use std::rc::Rc;
 
-/// One point of ES, on the wire.
+/// One point of ES, on the bus.
 const ONE: i64 = 100_000_000_000;
 
 /// After so many more accesses, every read is passed through `fault`.
 struct Failing {
-    wire: Wired,
+    bus: SimulatedBus,
     left: Rc<Cell<u64>>,
     fault: fn(usize, u32) -> u32,
 }
 
 impl Bus for Failing {
     fn read(&mut self, offset: usize) -> limitgate_driver::Result<u32> {
-        let value = self.wire.read(offset)?;
+        let value = self.bus.read(offset)?;
         Ok(if self.left.replace(self.left.get().saturating_sub(1)) == 0 {
             (self.fault)(offset, value)
         } else {
@@ -40,7 +40,7 @@ impl Bus for Failing {
     }
 
     fn write(&mut self, offset: usize, value: u32) -> limitgate_driver::Result<()> {
-        self.wire.write(offset, value)
+        self.bus.write(offset, value)
     }
 }
 
@@ -50,7 +50,7 @@ const ACCEPTS_ALL: fn(usize, u32) -> u32 =
 
 struct Bench {
     server: Server,
-    wire: Wired,
+    bus: SimulatedBus,
     left: Rc<Cell<u64>>,
     parser: Parser,
 }
@@ -68,9 +68,9 @@ impl Bench {
     ) -> Self {
         let channels = feeds.map(|feeds| Channels::parse(&feeds.config_xml()).unwrap()).unwrap_or_default();
         let feed = feeds.map(|_| Feed::join(&channels, &[310], None).unwrap());
-        let (wire, left) = (Wired::default(), Rc::new(Cell::new(u64::MAX)));
+        let (bus, left) = (SimulatedBus::default(), Rc::new(Cell::new(u64::MAX)));
         let card = fault.map(|fault| {
-            let bus: Box<dyn Bus> = Box::new(Failing { wire: wire.clone(), left: left.clone(), fault });
+            let bus: Box<dyn Bus> = Box::new(Failing { bus: bus.clone(), left: left.clone(), fault });
             CardChoice {
                 flows: None,
                 gate: CardGate::new(Card::open(bus).unwrap()).unwrap(),
@@ -96,7 +96,7 @@ impl Bench {
         };
         let mut bench = Self {
             server: Server::start(parts).unwrap(),
-            wire,
+            bus,
             left,
             parser: Parser::new(ClientLines::boxed()),
         };
@@ -117,7 +117,7 @@ impl Bench {
 
     /// Gives the card a packet, and the server time to poll it.
     fn feed(&mut self, sequence: u32, message: Vec<u8>) {
-        self.wire.send(&[], &[packet(sequence, &[message])]);
+        self.bus.send(&[], &[packet(sequence, &[message])]);
         self.poll();
     }
 
@@ -172,7 +172,7 @@ fn a_server_told_to_use_the_card_stops_when_it_fails() {
 fn the_kill_switch_outlives_the_card() {
     let mut bench = Bench::new(Some(GONE), false, None);
     bench.answers(["settle,ESH9,,900,,"]);
-    bench.wire.write(reg::KILL, 1).unwrap();
+    bench.bus.write(reg::KILL, 1).unwrap();
     bench.poll();
     bench.left.set(0);
     assert_eq!(
@@ -189,7 +189,7 @@ fn what_the_card_learns_from_its_own_feed_reaches_the_market_and_the_journal() {
     bench.feed(50, grouped(50, [0, 0], &[limits_entry(70, 830 * ONE, NULL)]));
     assert_eq!(bench.answers(["order,ESH9,sell,825,,", OPTION]), ["below_limit", "accept"]);
     bench.feed(52, message(99, 0, &[]));
-    bench.wire.0.borrow_mut().run(GAP_WAIT_CLOCKS);
+    bench.bus.0.borrow_mut().run(GAP_WAIT_CLOCKS);
     bench.poll();
     assert_eq!(bench.answers([OPTION, "restore,,,,,53", OPTION]), ["stale", "ok", "accept"]);
     bench.feed(53, grouped(46, [0, 0], &[best(70, true, Some(830 * ONE))]));
@@ -206,13 +206,13 @@ fn a_kill_on_the_card_is_journalled_and_a_restart_throws_it_on_a_card_that_was_r
     let folder = tempfile::tempdir().unwrap();
     let mut bench = Bench::new(Some(GONE), false, Some(folder.path()));
     bench.answers(["settle,ESH9,,900,,", "watch,ESH9,,,,70"]);
-    bench.wire.write(reg::KILL, 1).unwrap();
+    bench.bus.write(reg::KILL, 1).unwrap();
     bench.poll();
     drop(bench);
     let mut bench = Bench::new(Some(GONE), false, Some(folder.path()));
     let on_the_wire = |bench: &Bench| {
         limitgate::Verdict::from_code(
-            bench.wire.send(&[order(514, 116, 70, false, 900 * ONE, 1, "")], &[])[0].verdict as u64,
+            bench.bus.send(&[order(514, 116, 70, false, 900 * ONE, 1, "")], &[])[0].verdict as u64,
         )
         .name()
     };
@@ -242,7 +242,7 @@ fn a_watch_past_the_cards_last_place_for_an_id_is_refused_and_its_orders_with_it
         (1..=refused).map(|strike| order(514, 116, id_of(strike), false, 5 * ONE, 1, "")).collect();
     assert!(
         bench
-            .wire
+            .bus
             .send(&frames, &[])
             .iter()
             .map(|frame| frame.dropped)
@@ -258,7 +258,7 @@ fn a_server_that_hears_the_feed_gives_the_card_its_restore_once_its_own_snapshot
     let mut bench = Bench::hearing(Some(GONE), true, None, Some(feeds));
     bench.answers(["settle,ESH9,,900,,", "watch,ESH9,,,,70", "watch,ESH9 P800,,,,71"]);
     let on_the_wire = |bench: &Bench| {
-        let verdict = bench.wire.send(&[order(514, 116, 71, false, 5 * ONE, 1, "")], &[])[0].verdict;
+        let verdict = bench.bus.send(&[order(514, 116, 71, false, 5 * ONE, 1, "")], &[])[0].verdict;
         limitgate::Verdict::from_code(verdict as u64).name()
     };
     let hear = |bench: &mut Bench, feed: usize, packet: Vec<u8>| {
@@ -267,7 +267,7 @@ fn a_server_that_hears_the_feed_gives_the_card_its_restore_once_its_own_snapshot
     };
     // Both join in mid-week, at packet 50.
     bench.feed(50, message(99, 0, &[]));
-    bench.wire.0.borrow_mut().run(GAP_WAIT_CLOCKS);
+    bench.bus.0.borrow_mut().run(GAP_WAIT_CLOCKS);
     hear(&mut bench, 0, packet(50, &[message(99, 0, &[])]));
     assert_eq!(on_the_wire(&bench), "closed", "the card has no word for stale");
     let (phase, low, high, references) = Default::default();
@@ -277,6 +277,6 @@ fn a_server_that_hears_the_feed_gives_the_card_its_restore_once_its_own_snapshot
     hear(&mut bench, 2, mdp::packet(1, 1, &[mdp::snapshot(&snapshot, 17)]));
     assert_eq!(on_the_wire(&bench), "accept");
     // The card reads the next packet by itself.
-    bench.wire.send(&[], &[packet(51, &[grouped(46, [0, 0], &[best(70, true, Some(820 * ONE))])])]);
+    bench.bus.send(&[], &[packet(51, &[grouped(46, [0, 0], &[best(70, true, Some(820 * ONE))])])]);
     assert_eq!(on_the_wire(&bench), "halted");
 }

@@ -66,7 +66,7 @@ fn prices_that_do_not_scale_exactly_fall_on_the_same_side_of_a_limit_in_both() {
 fn with_no_factor_an_order_is_refused_for_that_reason_and_a_cancel_passes() {
     let mut pair = pair("0.01");
     pair.card.bind(7, Some(Binding::UnknownUnits)).unwrap();
-    let out = pair.wire.send(&[order(514, 116, 7, true, 15_000, 1, ""), cancel(7, "")], &[]);
+    let out = pair.bus.send(&[order(514, 116, 7, true, 15_000, 1, ""), cancel(7, "")], &[]);
     assert_eq!(
         out.iter().map(|frame| Verdict::from_code(frame.verdict as u64)).collect::<Vec<_>>(),
         [Verdict::UnknownUnits, Verdict::Accept]

@@ -1,6 +1,6 @@
 //! The demo's capture, with every order and quote sent through the card's front ends as it is on the wire.
 
-use super::Wired;
+use super::SimulatedBus;
 use limitgate::{SoftwareGate, Verdict};
 use limitgate_engine::backend::{Gate, Standby};
 use limitgate_engine::wire::Translator;
@@ -36,9 +36,9 @@ impl Observer for Record {
 }
 
 /// With a wire, the card alone sees the quotes and judges the orders.
-fn day(folder: &Path, gate: impl Gate, wire: Option<&Wired>) -> Record {
+fn day(folder: &Path, gate: impl Gate, wire: Option<&SimulatedBus>) -> Record {
     let (rulebook, hints, open) = (Rulebook::new(Default::default()).unwrap(), Hints::default(), |name| {
-        Stream::open(&folder.join(name)).unwrap()
+        Stream::open(&folder.join(name), &Default::default()).unwrap()
     });
     let (mut merge, mut directory, mut reader) =
         (Merge::default(), Directory::default(), limits::Reader::new(&rulebook, &hints));
@@ -98,7 +98,7 @@ fn a_limit_down_day_through_the_front_ends_is_the_same_day() {
             .all(|verdict| expected.0.contains(verdict))
             && expected.1.len() > 15
     );
-    let (wire, mut gate) = (Wired::default(), Standby::default());
+    let (wire, mut gate) = (SimulatedBus::default(), Standby::default());
     gate.attach(wire.gate()).unwrap();
     assert!(day(folder.path(), gate, Some(&wire)) == expected);
 }

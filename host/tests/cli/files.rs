@@ -72,8 +72,6 @@ fn savings(csv: &str) -> Vec<Vec<u8>> {
     let binary = [
         utf16("\u{feff}", u16::to_le_bytes),
         utf16("\u{feff}", u16::to_be_bytes),
-        utf16("", u16::to_le_bytes),
-        encoding_rs::WINDOWS_1252.encode(csv).0.into(),
         gzip.finish().unwrap(),
         zstd::encode_all(csv.as_bytes(), 0).unwrap(),
         workbook(csv),
@@ -109,7 +107,22 @@ fn events_read_the_same_however_they_were_saved() {
 }
 
 #[test]
-fn so_do_limits_and_closes() {
+fn text_with_no_mark_is_utf_8_unless_an_encoding_is_named() {
+    let (desk, spaced) = (Desk::new(), DAY.replace("1820.25", "1\u{a0}820.25"));
+    desk.write("day", encoding_rs::WINDOWS_1252.encode(&spaced).0);
+    assert_eq!(desk.run(REPLAY).ok(), VERDICTS.replace('é', "\u{fffd}"));
+    assert_eq!(desk.run(&format!("{REPLAY} --encoding windows-1252")).ok(), VERDICTS);
+    desk.write("day", DAY.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    desk.run(REPLAY).refused(&["day, line 1", "--encoding utf-16le"]);
+    assert_eq!(desk.run(&format!("{REPLAY} --encoding day=utf-16le")).ok(), VERDICTS);
+    desk.write("day", format!("\u{feff}{DAY}"));
+    assert_eq!(desk.run(&format!("{REPLAY} --encoding windows-1252")).ok(), VERDICTS, "a mark comes first");
+    desk.run(&format!("{REPLAY} --encoding night=utf-8")).refused(&["night", "not among the inputs"]);
+    desk.run(&format!("{REPLAY} --encoding morse")).refused(&["morse is no encoding"]);
+}
+
+#[test]
+fn limits_and_closes_read_the_same_however_they_were_saved() {
     let desk = Desk::new();
     for bytes in savings(LIMITS).into_iter().chain([LIMITS.replace("2009-01", "2009-01-01").into()]) {
         assert_eq!(desk.write("file", bytes).run("limits --table file --format csv").ok(), LIMITS);

@@ -105,11 +105,8 @@ fn a_fill_that_is_lost_with_its_connection_is_made_again_and_hides_no_order() {
     bench.establish(7, 3, 1, (0, 0));
     assert_eq!([bench.firm(&buy(3, 4700)), bench.exchange(&gap(2, 1))], ["|", "sequence 3 |"]);
     bench.establish(7, 3, 1, (0, 0));
-    assert_eq!(
-        [bench.firm(&buy(3, 4700)), bench.exchange(&gap(2, 1))],
-        ["514 #3 |", "sequence 3 | not applied 3+1"]
-    );
-    assert_eq!(bench.firm(&buy(3, 4700)), "514 #3 |");
+    assert_eq!([bench.firm(&buy(3, 4700)), bench.exchange(&gap(2, 1))], ["514 #3 |", "| not applied 3+1"]);
+    assert_eq!(bench.firm(&buy(3, 4700)), "sequence 3, 514 #3 |");
 }
 
 #[test]

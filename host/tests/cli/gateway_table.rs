@@ -16,11 +16,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// Each one's place, from 1, is its security id.
-const SYMBOLS: [&str; 9] =
+pub const SYMBOLS: [&str; 9] =
     ["ESM5", "ESU5", "MESM5", "NQM5", "ESM5 P4500", "ESM5 P4600", "NQM5 C5100", "ESM5-ESU5", "ZZM5"];
 
-pub fn start(edition: &str, has_gateway: bool) -> Server {
-    let (mut directory, [future, _]) = (Directory::default(), instruments());
+pub fn listed() -> Vec<Instrument> {
+    let (mut listed, [future, _]) = (Vec::new(), instruments());
     for (id, symbol) in (1..).zip(SYMBOLS) {
         let class = match symbol.split_once([' ', '-']) {
             Some((future, _)) if symbol.contains(' ') => {
@@ -30,15 +30,23 @@ pub fn start(edition: &str, has_gateway: bool) -> Server {
             None => Class::Future,
         };
         let (group, asset) = Default::default();
-        directory
-            .insert(Instrument { id, symbol: symbol.into(), class, group, asset, ..future.clone() })
-            .unwrap();
+        listed.push(Instrument { id, symbol: symbol.into(), class, group, asset, ..future.clone() });
     }
+    listed
+}
+
+pub fn start(edition: &str, has_gateway: bool) -> Server {
+    Server::start(parts(edition, has_gateway)).unwrap()
+}
+
+pub fn parts(edition: &str, has_gateway: bool) -> Parts {
+    let mut directory = Directory::default();
+    listed().into_iter().for_each(|instrument| assert!(directory.insert(instrument).is_ok()));
     let rulebook = Rulebook::new(Choices { edition: Some(edition.into()), ..Choices::default() }).unwrap();
     let translator = Translator::new(directory, Default::default(), rulebook.clone());
     let routes = has_gateway.then(|| "127.0.0.1:0=127.0.0.1:9".parse().unwrap());
     let parts = Parts::bare(rulebook, translator, Clock::new(parse_time("2025-04-07 08:00").ok(), 0));
-    Server::start(Parts { gateways: Gateways::bind(routes.as_slice(), None).unwrap(), ..parts }).unwrap()
+    Parts { gateways: Gateways::bind(routes.as_slice(), None).unwrap(), ..parts }
 }
 
 /// A connection to the server's gateway with no sockets. The table is fresh at its time zero.

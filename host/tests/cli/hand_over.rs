@@ -24,6 +24,25 @@ fn every_stored_format_of_version_1_still_opens() {
 }
 
 #[test]
+fn the_journal_and_the_trails_of_a_server_with_a_feed_and_a_gateway_still_open() {
+    let desk = Desk::new();
+    desk.shell(&format!("cp -R '{HOST}'/tests/samples/093305d/* .")).ok();
+    // The stored timeline drops the limits during a gap in the feed, where they now stand.
+    let is_of_the_gap = |row: &str| row.contains("T10:32:31") || row.contains("T10:35:02");
+    let changes = |timeline: &str| -> Vec<String> {
+        let rows = timeline.lines().filter(|row| !is_of_the_gap(row));
+        rows.map(|row| row.split("; the ").next().unwrap().into()).collect()
+    };
+    assert_eq!(changes(&desk.replay("journal/2025-04-07.journal").1), changes(&desk.read("timeline.csv")));
+    let recorded = answers(&desk.read("trail.csv"));
+    assert_eq!(
+        (recorded.len(), answers(&desk.replay("journal/2025-04-07.journal trail.csv").0)),
+        (12, recorded)
+    );
+    assert_eq!(answers(&desk.replay("trail.jsonl").0).len(), 2);
+}
+
+#[test]
 fn the_demo_gives_an_account_of_its_day_and_saves_inputs_that_replay_alike() {
     let desk = Desk::new();
     let account = desk.run("demo --save .").ok();

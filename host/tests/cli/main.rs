@@ -1,5 +1,6 @@
 //! The program as its users run it.
 
+mod agreement;
 mod bars;
 mod blind;
 mod blotters;

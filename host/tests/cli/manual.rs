@@ -102,7 +102,7 @@ fn each_request_gets_the_reply_that_is_shown_and_each_event_has_one() {
         .take_while(|line| !line.is_empty());
     let events: Vec<_> =
         table.flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2)).collect();
-    assert_eq!(events.len(), 20);
+    assert_eq!(events.len(), 21);
     events.iter().for_each(|event| {
         assert!(requests.contains(&format!("\"event\":\"{event}\"")), "{event} has no example")
     });
@@ -112,7 +112,7 @@ fn each_request_gets_the_reply_that_is_shown_and_each_event_has_one() {
 fn every_link_in_the_manual_leads_to_a_file_and_a_heading() {
     let mut listing = Command::new("find");
     listing
-        .args(["README.md", "CONTRIBUTING.md", "docs", "bitstreams", "-name", "*.md"])
+        .args(["README.md", "CONTRIBUTING.md", "CHANGELOG.md", "docs", "bitstreams", "-name", "*.md"])
         .current_dir(format!("{HOST}/.."));
     for name in Ran::of(listing).ok().lines() {
         let here = PathBuf::from(format!("{HOST}/../{name}"));

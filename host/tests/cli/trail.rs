@@ -213,3 +213,26 @@ fn a_trail_that_hangs_does_not_keep_the_server_from_stopping() {
     server.stop();
     assert!(desk.read("log").contains("the disk hangs"));
 }
+
+#[test]
+fn a_trail_replays_to_its_own_verdicts_though_its_threads_wrote_rows_out_of_order() {
+    let desk = Desk::new();
+    desk.write("references.csv", story("2025-04-04\n15:00 settle SPX 5000\n15:00 fixing ESM5 5000").0);
+    let row = |time: &str, id: &str, stop: &str| {
+        format!("2025-04-07T09:00:{time}-05:00,order,{id},ESM5,,,,,A:1,sell,4700,1,{stop},1,,day,,new,\n")
+    };
+    let rows =
+        [row("00.002", "late", "4649"), row("00.001", "early", "4650"), row("09", "last", "")].concat();
+    desk.write("trail.csv", format!("{}{rows}", limitgate_records::trail_header::CSV_HEADER));
+    assert_eq!(answers(&desk.replay("references.csv trail.csv").0), ["accept", "below_limit", "accept"]);
+}
+
+#[test]
+fn a_restart_does_not_write_the_directory_to_the_journal_again() {
+    let (desk, exchange) = (Desk::new(), exchange());
+    let definitions = || {
+        Server::with_gateways(&desk, &[exchange.address], "").stop();
+        desk.read("journal/2025-04-07.journal").matches("\"define\"").count()
+    };
+    assert_eq!([definitions(), definitions(), definitions()], [2; 3]);
+}

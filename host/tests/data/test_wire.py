@@ -294,48 +294,16 @@ def test_messages_from_the_outside_encoder_give_the_verdicts(
     ]
 
 
-def test_every_number_in_the_abi_is_the_schemas(shared, schemas):
+def test_every_code_in_the_abi_is_the_schemas(schemas):
+    """`tools/schema_tables.py --check` covers the offsets."""
     ilink, mdp = schemas
     sources = [(ROOT / f"hdl/abi/src/{name}.rs").read_text() for name in ("ilink", "mdp")]
     orders, quotes = (
-        {name: int(value, 0) for name, value in re.findall(r"(\w+) = (\w+);", text)} for text in sources
+        {name: int(value, 0) for name, value in re.findall(r"(\w+) = (\d\w*);", text)} for text in sources
     )
-    templates = re.findall(r"(?:passes\(|id: )(\d+), (?:block: )?(\d+)", sources[0])
-    assert len(templates) == 19
-    # A template's block is that of the first schema to have it.
-    lengths = {
-        one.get("id"): one.get("blockLength")
-        for version in (9, 5)
-        for one in messages_of(shared / f"data/cme/ilink3-schema-v{version}.xml")
-    }
-    assert all(lengths[template] == block for template, block in templates)
     assert (int(ilink.id), int(mdp.id)) == (orders["SCHEMA"], quotes["SCHEMA"])
-    assert all(
-        encode(ilink, one, ClOrdID="marked")[8 + orders["ORDER_ID"] :][:6] == b"marked"
-        for one in (514, 515, 516)
-    )
-    for kind in ("NEW", "REPLACE"):
-        template = orders["NEW_ORDER" if kind == "NEW" else kind]
-        for version in (5, 9):
-            messages = messages_of(shared / f"data/cme/ilink3-schema-v{version}.xml")
-            fields = next(one for one in messages if one.get("id") == str(template)).findall("field")
-            at = {field.get("name"): int(field.get("offset", -1)) for field in fields}
-            site = orders[f"{kind}_DISPLAY_QTY"]
-            assert [at[name] for name in ("SeqNum", "StopPx")] == [orders["NUMBER"], orders[f"{kind}_STOP"]]
-            names = ("DisplayQty", "ExpireDate", "OrdType", "TimeInForce")
-            assert [at[name] - site for name in names] == [0, 4, 6, 7]
     assert ilink.types["TimeInForce"].find_name_by_value(str(orders["GOOD_TILL_DATE"])) == "GoodTillDate"
 
-    for name, title in {
-        "RESET": "ChannelReset",
-        "STATUS": "SecurityStatus",
-        "BOOK": "RefreshBook",
-        "LIMITS": "Limits",
-    }.items():
-        assert title in mdp.messages[quotes[name]].name
-    blocks = [mdp.messages[quotes[name]].blockLength for name in ("BOOK", "LIMITS", "STATUS")]
-    assert blocks == [quotes["ROOT_BLOCK"], quotes["ROOT_BLOCK"], quotes["STATUS_BLOCK"]]
-    assert encode(mdp, 30, SecurityGroup="ES")[8 + quotes["STATUS_GROUP"] :][:3] == b"ES\0"
     for name in ("NEW", "CHANGE", "DELETE", "DELETE_THRU", "DELETE_FROM", "OVERLAY"):
         assert mdp.types["MDUpdateAction"].find_name_by_value(str(quotes[name])) == name.title().replace(
             "_", ""

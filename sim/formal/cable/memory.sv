@@ -1,4 +1,4 @@
-// Stands in for every memory of the wire path. It keeps the one word that the solver chooses, and gives
+// Stands in for every memory of the cable path. It keeps the one word that the solver chooses, and gives
 // anything at all for the others, so that what is proved with it holds for a whole memory.
 module limitgate_wire_ram #(parameter WIDTH = 1, ADDRESS_BITS = 1) (
     input wire clock, write_enable,

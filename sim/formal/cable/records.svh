@@ -1,4 +1,4 @@
-// The wire path's records and iLink's offsets. They are typed again on purpose: the proofs are a second opinion.
+// The cable path's records and iLink's offsets. They are typed again on purpose: the proofs are a second opinion.
 `define PROBE(width, name, path) (* hierconn *) wire [width-1:0] path ; wire [width-1:0] name = path ;
 
 localparam NEW_ORDER = 514, REPLACE = 515, NEW_SITE = 114, REPLACE_SITE = 122, GOOD_TILL_DATE = 6;

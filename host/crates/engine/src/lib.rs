@@ -28,4 +28,4 @@ pub use event::{Event, Id, Kind, Origin, Place, Wire};
 pub use memory::Memory;
 pub use observer::{Batch, Observer};
 pub use state::State;
-pub use symbols::{Symbol, Symbols, decode};
+pub use symbols::{Symbol, Symbols};

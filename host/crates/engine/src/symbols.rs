@@ -54,7 +54,7 @@ impl Symbols {
         if self.by_bytes.len() >= MOST_SYMBOLS {
             return Err(Error::TooManySymbols(MOST_SYMBOLS));
         }
-        let name = tidy(&decode(bytes));
+        let name = tidy(&String::from_utf8_lossy(bytes));
         let symbol = *self.by_bytes.entry(name.as_bytes().into()).or_insert(Symbol(self.names.len() as u32));
         if symbol.index() == self.names.len() {
             self.names.push(name);
@@ -92,13 +92,5 @@ impl Symbols {
     #[inline]
     pub fn name(&self, symbol: Symbol) -> &str {
         &self.names[symbol.index()]
-    }
-}
-
-/// UTF-8 if the bytes are that, else Windows-1252.
-pub fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
 }

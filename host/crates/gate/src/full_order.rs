@@ -57,9 +57,14 @@ impl TimeInForce {
         ["day", "gtc", "gtd", "ioc", "fok"][self as usize]
     }
 
+    /// Its number in FIX's tag 59.
+    pub fn fix_code(self) -> u8 {
+        [0, 1, 6, 3, 4][self as usize]
+    }
+
     /// From the number in FIX's tag 59.
     pub fn of_fix(code: u8) -> Option<Self> {
-        [0, 1, 6, 3, 4].into_iter().position(|known| known == code).map(|place| Self::ALL[place])
+        Self::ALL.into_iter().find(|known| known.fix_code() == code)
     }
 }
 

@@ -2,8 +2,9 @@
 
 use crate::book::{Book, Report};
 use crate::sbe::ilink::*;
-use crate::sbe::{Block, describe, take_frame};
+use crate::sbe::{Block, take_frame};
 use crate::terms::{KEEP_ALIVE, Outcome, require, trace};
+use crate::trace::describe;
 use std::time::Duration;
 
 const PRIMARY: u8 = 1;

@@ -2,8 +2,9 @@
 
 use crate::orders::{self, Ask, Kind, Message};
 use crate::sbe::ilink::*;
-use crate::sbe::{Block, Primitive, describe, take_frame, unpadded};
+use crate::sbe::{Block, Primitive, take_frame, unpadded};
 use crate::terms::{KEEP_ALIVE, Outcome, require, trace};
+use crate::trace::describe;
 use fastrand::Rng;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;

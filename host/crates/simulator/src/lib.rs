@@ -16,6 +16,7 @@ mod market;
 mod orders;
 pub mod sbe;
 mod terms;
+mod trace;
 mod world;
 
 pub use world::Tally;

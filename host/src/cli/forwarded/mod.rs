@@ -18,7 +18,7 @@ use limitgate_globex::ilink::frames::first_frame;
 use limitgate_market::{Change, Market, Time};
 use limitgate_records::text::warn;
 use limitgate_records::{Error, Result};
-use limitgate_sim::WireCard;
+use limitgate_sim::CableCard;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -27,7 +27,7 @@ use survey::{Ends, Survey};
 
 /// A card whose ports stay within reach while the engine owns its bus.
 #[derive(Clone, Default)]
-struct Shared(Rc<RefCell<WireCard>>);
+struct Shared(Rc<RefCell<CableCard>>);
 
 impl Bus for Shared {
     fn read(&mut self, offset: usize) -> limitgate_driver::Result<u32> {

@@ -26,7 +26,7 @@ struct Values {
 
 impl Values {
     fn read(path: &Path, arguments: &Arguments, wanted: Wanted, span: RangeInclusive<Date>) -> Result<Self> {
-        let stream = Stream::open(path)?;
+        let stream = Stream::open(path, &arguments.hints)?;
         let name = stream.name.clone();
         let mut found = closes::read(stream, &arguments.hints, wanted, span)?;
         found.notes.iter().for_each(|text| note(text));

@@ -20,7 +20,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let chosen = range.clone().or(arguments.period.map(|term| vec![term]));
     let mut table = input::limits::Reader::new(&rulebook, &arguments.hints);
     table.term = arguments.period;
-    arguments.table.iter().try_for_each(|path| table.read(Stream::open(path)?))?;
+    arguments.table.iter().try_for_each(|path| table.read(Stream::open(path, &arguments.hints)?))?;
     table.warnings.iter().for_each(|warning| warn(warning));
     table.lines.retain(|line| chosen.as_ref().is_none_or(|terms| terms.binary_search(&line.term).is_ok()));
     let sheets = match &arguments.product {
@@ -40,7 +40,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
                 .sheets(&terms)?
         }
     };
-    arguments.hints.require_columns_found()?;
+    arguments.hints.require_all_used()?;
     for sheet in sheets.iter().filter(|_| arguments.format != Format::Json) {
         sheet.note.iter().for_each(|text| note(&format!("{} {}: {text}", sheet.product, sheet.term)));
     }

@@ -6,8 +6,8 @@ use crate::error::GateError;
 use limitgate_abi::{NO_SLOT, NO_UNITS_SLOT};
 use limitgate_driver::{Bus, Card, Error::LookupFull};
 use limitgate_gate::{Order, Quote, Report, Side, Slot, Verdict};
+use limitgate_globex::SecurityId;
 use limitgate_globex::mdp::{GAP_WAIT, SILENCE};
-use limitgate_globex::{DisplayFactor, SecurityId};
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
@@ -32,9 +32,7 @@ impl CardGate {
             return Err(GateError::WrongImage(card.identity().capacity));
         }
         card.clear()?;
-        if card.identity().has_wire_limits() {
-            card.time_feed(GAP_WAIT, SILENCE)?;
-        }
+        card.time_feed(GAP_WAIT, SILENCE)?;
         card.lease(LEASE)?;
         Ok(Self { card, leased: Instant::now(), kept: false, stale: BTreeSet::new() })
     }
@@ -79,12 +77,10 @@ impl Gate for CardGate {
 
     /// An id with no place is an unknown one to the card, which refuses its orders.
     fn bind(&mut self, security: SecurityId, binding: Option<Binding>) -> Result<()> {
-        let scales = self.card.identity().has_wire_limits();
         let slot = match binding {
             None => return Ok(self.card.unbind(security)?),
-            Some(Binding::Slot(slot, factor)) if scales || factor == DisplayFactor::ONE => slot_number(slot),
-            Some(_) if scales => NO_UNITS_SLOT,
-            Some(_) => NO_SLOT,
+            Some(Binding::Slot(slot, _)) => slot_number(slot),
+            Some(Binding::UnknownUnits) => NO_UNITS_SLOT,
         };
         match self.card.bind(security, slot) {
             Err(LookupFull { .. }) => Ok(()),
@@ -106,12 +102,7 @@ impl Gate for CardGate {
                 records::wire_limits(&load.entry, load.factor),
             )
         };
-        let records = loads.iter().map(record);
-        if self.card.identity().has_wire_limits() {
-            self.card.load_with_wire_limits(&records.collect::<Vec<_>>())?;
-        } else {
-            self.card.load(&records.map(|(slot, entry, _)| (slot, entry)).collect::<Vec<_>>())?;
-        }
+        self.card.load_with_wire_limits(&loads.iter().map(record).collect::<Vec<_>>())?;
         self.keep_alive()
     }
 

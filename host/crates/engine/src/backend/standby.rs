@@ -75,10 +75,6 @@ impl Standby {
             gate.keep_alive()?;
             let mut notices = Vec::new();
             let (has_lost_notices, status) = (gate.card().notices(&mut notices)?, gate.card().status()?);
-            if !gate.card().identity().has_wire_limits() {
-                // The first image leaves no asset in a status, so it is taken for the whole group.
-                notices.iter_mut().filter(|notice| notice.is_status).for_each(|notice| notice.high = 0);
-            }
             Ok(CardReading {
                 notices,
                 has_lost_notices,

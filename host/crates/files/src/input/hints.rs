@@ -1,6 +1,10 @@
 //! What a user can say about a file that is ambiguous.
 
-use limitgate_records::{Error, Result};
+use encoding_rs::Encoding;
+use jiff::tz::TimeZone;
+use limitgate_market::time::zone;
+use limitgate_records::{Error, Result, resolved};
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -23,9 +27,12 @@ pub struct Hints {
     /// Which pass of the hour that daylight saving repeats is meant
     #[arg(long, value_name = "PASS")]
     pub repeated_hour: Option<Pass>,
-    /// The zone of times that have no offset [default: America/Chicago]
-    #[arg(long, value_name = "ZONE", value_parser = limitgate_market::time::zone)]
-    pub time_zone: Option<jiff::tz::TimeZone>,
+    /// The zone of times that have no offset, in one file or in all [default: America/Chicago]
+    #[arg(long = "time-zone", value_name = "[FILE=]ZONE", value_parser = |text: &str| ForFile::parse(text, zone))]
+    pub time_zones: Vec<ForFile<TimeZone>>,
+    /// The encoding of text with no byte-order mark, such as windows-1252 or utf-16le [default: utf-8]
+    #[arg(long = "encoding", value_name = "[FILE=]NAME", value_parser = |text: &str| ForFile::parse(text, encoding))]
+    pub encodings: Vec<ForFile<&'static Encoding>>,
     /// Which column has which role, as in price=LmtPx; NAME is left empty for a role that has none
     #[arg(long = "column", value_name = "ROLE=NAME")]
     pub columns: Vec<Renaming>,
@@ -35,11 +42,73 @@ pub struct Hints {
     /// The units of a FIX log's prices
     #[arg(skip)]
     pub fix_prices: Option<Units>,
+    /// The zone of the one file that [`of_file`](Self::of_file) has made these hints for
+    #[arg(skip)]
+    pub time_zone: Option<TimeZone>,
+    /// That zone was given for every file, and not for this one alone
+    #[arg(skip)]
+    pub is_zone_shared: bool,
+}
+
+/// The name of the file `-`.
+pub const STANDARD_INPUT: &str = "standard input";
+
+fn encoding(name: &str) -> Result<&'static Encoding, String> {
+    Encoding::for_label_no_replacement(name.as_bytes())
+        .ok_or_else(|| format!("{name} is no encoding such as utf-8, utf-16le or windows-1252"))
+}
+
+/// A value for the one file that is named with it, or else for every file.
+#[derive(Clone, Debug)]
+pub struct ForFile<T> {
+    file: Option<PathBuf>,
+    value: T,
+    /// All copies of the hints share this.
+    is_found: Arc<AtomicBool>,
+}
+
+impl<T> ForFile<T> {
+    fn parse<E: ToString>(text: &str, parse: fn(&str) -> Result<T, E>) -> Result<Self, String> {
+        let (file, value) =
+            text.rsplit_once('=').map_or((None, text), |(file, value)| (Some(file.into()), value));
+        Ok(Self { file, value: parse(value).map_err(|cause| cause.to_string())?, is_found: Arc::default() })
+    }
+
+    /// The file's own value comes before one for every file. A file may be named without its folder.
+    fn choose<'a>(all: &'a [Self], name: &str) -> Option<&'a Self> {
+        let path = Path::new(if name == STANDARD_INPUT { "-" } else { name });
+        let is_named = |file: &PathBuf| path.ends_with(file) || resolved(path) == resolved(file);
+        let own = all.iter().rfind(|given| given.file.as_ref().is_some_and(is_named));
+        own.inspect(|own| own.is_found.store(true, Relaxed))
+            .or_else(|| all.iter().rfind(|given| given.file.is_none()))
+    }
+
+    fn require_found(all: &[Self], flag: &str) -> Result<()> {
+        match all.iter().find_map(|given| given.file.as_ref().filter(|_| !given.is_found.load(Relaxed))) {
+            Some(file) => {
+                Err(Error::input(format!("{flag} names {}, which is not among the inputs", file.display())))
+            }
+            None => Ok(()),
+        }
+    }
 }
 
 impl Hints {
-    /// Refuses a `--column` that no file has had a use for.
-    pub fn require_columns_found(&self) -> Result<()> {
+    /// The hints for the file of this name.
+    pub fn of_file(&self, name: &str) -> Self {
+        let zone = ForFile::choose(&self.time_zones, name);
+        let is_zone_shared = zone.is_some_and(|zone| zone.file.is_none());
+        Self { time_zone: zone.map(|zone| zone.value.clone()), is_zone_shared, ..self.clone() }
+    }
+
+    pub fn encoding_of(&self, name: &str) -> Option<&'static Encoding> {
+        ForFile::choose(&self.encodings, name).map(|given| given.value)
+    }
+
+    /// Refuses a hint for a file or a column that no input has had.
+    pub fn require_all_used(&self) -> Result<()> {
+        ForFile::require_found(&self.time_zones, "--time-zone")?;
+        ForFile::require_found(&self.encodings, "--encoding")?;
         let is_missing = |column: &&Renaming| !column.name.is_empty() && !column.is_found.load(Relaxed);
         match self.columns.iter().find(is_missing) {
             Some(Renaming { role, name, .. }) => {

@@ -1,17 +1,22 @@
 //! Several inputs as one stream of events in time order. On a tie, the earlier input goes first.
 
-use super::background::Background;
-use super::databento_csv::Export;
-use super::databento_json::JsonExport;
+use super::capture::pcap;
+use super::databento::csv::Export;
+use super::databento::dbn;
+use super::databento::json::JsonExport;
 use super::events::Events;
+use super::events::jsonl;
 use super::hints::Hints;
+use super::source::background::Background;
+use super::source::reordered::Reordered;
+use super::source::unsorted::Unsorted;
 use super::source::{Context, Source};
 use super::stream::{Format, Stream};
 use super::table::Table;
-use super::unsorted::Unsorted;
-use super::{bars, blotter, dbn, fix, jsonl, pcap};
+use super::{bars, blotter, fix};
 use limitgate_engine::{Event, Place};
 use limitgate_market::Time;
+use limitgate_records::trail_header::is_trail;
 use limitgate_records::{Error, Result};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -69,7 +74,8 @@ fn table_source(stream: Stream, hints: &Hints) -> Result<Box<dyn Source>> {
 impl Merge {
     /// Adds a file of any format but a journal.
     pub fn add(&mut self, stream: Stream, hints: &Hints) -> Result<()> {
-        let name = stream.name.clone();
+        let (name, is_trail) = (stream.name.clone(), is_trail(&stream.head));
+        let hints = &hints.of_file(&name);
         let (unit, usable, source): (_, _, Box<dyn Source>) = match stream.format {
             Format::Dbn => {
                 let usable = "; of statistics, only settlements, fixings and price limits (types 3, 10, 17 and 18) are read";
@@ -95,7 +101,7 @@ impl Merge {
             }
             Format::Text | Format::Workbook | Format::Journal => ("line", "", table_source(stream, hints)?),
         };
-        self.push(name, unit, usable, source);
+        self.push(name, unit, usable, if is_trail { Reordered::boxed(source) } else { source });
         Ok(())
     }
 

@@ -1,52 +1,30 @@
-//! Readers, one file per format. Each knows its format by content, never by file name.
+//! Readers, one folder per format. Each knows its format by content, never by file name.
+//!
+//! `stream`, `table`, `source` and `symbols` are no formats: they hold what the readers share.
 
-mod background;
 mod bars;
 mod blotter;
 pub mod calendar;
+mod capture;
 pub mod channels;
-mod client;
 pub mod closes;
-mod columns;
 pub mod config;
 mod databento;
-mod databento_csv;
-mod databento_json;
-mod dates;
-mod dbn;
-mod digits;
 pub mod events;
-mod filter;
 mod fix;
-mod fix_separator;
-mod header;
 mod hints;
-mod identify;
 pub mod instruments;
-pub mod jsonl;
 pub mod limits;
 mod merge;
-mod notice;
-mod numbers;
-mod order_book;
-mod order_ids;
 mod panics;
-mod pcap;
-mod published;
-mod records;
-pub mod rows;
 mod source;
-pub mod spellings;
 pub mod stream;
+mod symbols;
 pub mod table;
-mod udp;
-mod unsorted;
-mod vendors;
-mod wall;
-mod xlsx;
 
-pub use client::ClientLines;
-pub use filter::Filter;
+pub use events::client::ClientLines;
 pub use hints::{DateOrder, Hints, Mark, Pass, Renaming, Units};
 pub use merge::Merge;
 pub use source::{Context, Source};
+pub use symbols::filter::Filter;
+pub use symbols::spellings;

@@ -1,4 +1,4 @@
-//! What the shared file holds. Readers of every release map it, so fields are only ever added.
+//! What the shared file holds. A change that a running reader would misread must step the version in [`MAGIC`].
 
 use crate::Slot;
 use std::sync::atomic::AtomicU64;

@@ -2,13 +2,14 @@
 
 use super::block::{Block, header};
 use crate::bytes::padded;
+use crate::ilink::WireOrder;
 use crate::ilink::frames::{VERSION, append_group};
 use crate::ilink::layout::{self, NO_U32};
 use crate::ilink::quotes::{SIDES, side_code};
 use crate::instrument::SecurityId;
 use crate::units::WirePrice;
 use limitgate_abi::ilink::{HEADER, MARKER, SCHEMA};
-use limitgate_gate::Side;
+use limitgate_gate::{OrderKind, Side};
 
 /// A frame whose body is all root block.
 pub fn frame(template: usize, body: &[u8]) -> Vec<u8> {
@@ -33,6 +34,23 @@ pub fn new_order(security: SecurityId, side: Side, price: Option<WirePrice>, qty
         .into_iter()
         .fold(order, |order, field| order.price(field, None))
         .0
+}
+
+/// A New Order Single or a Cancel Replace, with its stop price and its time in force.
+pub fn order(order: &WireOrder) -> Vec<u8> {
+    use layout::{new_order as new, replace};
+    let mut plain = Block(new_order(order.instrument, order.side, order.price, order.qty, order.id));
+    let mut fields = (new::STOP_PX, new::ORD_TYPE, new::TIME_IN_FORCE);
+    if order.kind == OrderKind::Replace {
+        let (start, shared) = (plain.0, HEADER..HEADER + new::CL_ORD_ID.offset + size_of::<[u8; 20]>());
+        (plain, fields) = (
+            zeros(replace::TEMPLATE, replace::BLOCK),
+            (replace::STOP_PX, replace::ORD_TYPE, replace::TIME_IN_FORCE),
+        );
+        plain.0[shared.clone()].copy_from_slice(&start[shared]);
+    }
+    let order_type = b'1' + 2 * u8::from(order.stop.is_some()) + u8::from(order.price.is_some());
+    plain.price(fields.0, order.stop).put(fields.1, order_type).put(fields.2, order.tif.fix_code()).0
 }
 
 /// An Order Cancel Request.

@@ -23,5 +23,5 @@ pub mod header {
 
 /// What every business message from the exchange begins with. Only rejects and the answers to quotes have `TEXT`.
 pub mod response {
-    pub use super::business_reject::{SEQ_NUM, TEXT, UUID};
+    pub use limitgate_abi::schema::ilink::business_reject::{SEQ_NUM, TEXT, UUID};
 }

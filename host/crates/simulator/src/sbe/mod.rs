@@ -84,33 +84,6 @@ pub fn take_frame(stream: &mut Vec<u8>) -> Option<Vec<u8>> {
     (length <= stream.len()).then(|| stream.drain(..length).collect())
 }
 
-/// An iLink frame's template and sequence numbers, for a trace.
-pub fn describe(frame: &[u8]) -> String {
-    use ilink::*;
-    macro_rules! first_of {
-        ($($name:ident { $($field:ident),* }),*) => {
-            None$(.or_else(|| $name::from_frame(frame).map(|sent| format!("{} {:?}", stringify!($name), [$(u64::from(sent.$field)),*]))))*
-        };
-    }
-    let known = first_of!(
-        Establish { uuid, next_seq_no },
-        EstablishmentAck { next_seq_no },
-        Sequence { next_seq_no },
-        NotApplied { from_seq_no, msg_count },
-        RetransmitRequest { from_seq_no, msg_count },
-        Retransmission { from_seq_no, msg_count },
-        BusinessReject { seq_num, ref_seq_num },
-        NewOrderSingle { seq_num },
-        OrderCancelReplaceRequest { seq_num },
-        OrderCancelRequest { seq_num },
-        MassQuote { seq_num, quote_id },
-        QuoteCancel { seq_num },
-        NewOrderCross { seq_num },
-        PartyDetailsDefinitionRequest { seq_num }
-    );
-    known.unwrap_or_else(|| format!("template {}", u16::read(&mut &frame[6..]).unwrap_or(0)))
-}
-
 pub fn padded<const N: usize>(text: &str) -> [u8; N] {
     std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0))
 }
@@ -136,18 +109,18 @@ macro_rules! structs {
         #[allow(clippy::derivable_impls)]
         impl Default for $name {
             fn default() -> Self {
-                Self { $($field: [$($null,)? <$kind as super::Primitive>::ZERO][0],)* $($group: Vec::new(),)* }
+                Self { $($field: [$($null,)? <$kind as $crate::sbe::Primitive>::ZERO][0],)* $($group: Vec::new(),)* }
             }
         }
 
-        impl super::Block for $name {
+        impl $crate::sbe::Block for $name {
             const LENGTH: u16 = $length;
             const SCHEMA_AND_VERSION: [u16; 2] = [$schema, $version];
             const TEMPLATE: Option<u16> = [$(Some($template),)? None][0];
 
             fn write(&self, out: &mut Vec<u8>) {
                 let end = out.len() + usize::from(Self::LENGTH);
-                $(super::Primitive::write(&self.$field, out);)*
+                $($crate::sbe::Primitive::write(&self.$field, out);)*
                 out.resize(end, 0);
                 $(
                     out.extend($entry::LENGTH.to_le_bytes().into_iter().chain([0; $header - 3]).chain([self.$group.len() as u8]));
@@ -158,9 +131,9 @@ macro_rules! structs {
             fn read(bytes: &mut &[u8], length: u16) -> Option<Self> {
                 let _block = &mut bytes.split_off(..length.into())?;
                 Some(Self {
-                    $($field: super::Primitive::read(_block)?,)*
+                    $($field: $crate::sbe::Primitive::read(_block)?,)*
                     $($group: {
-                        let [low, high, .., count]: [u8; $header] = super::Primitive::read(bytes)?;
+                        let [low, high, .., count]: [u8; $header] = $crate::sbe::Primitive::read(bytes)?;
                         (0..count).map(|_| $entry::read(bytes, u16::from_le_bytes([low, high]))).collect::<Option<_>>()?
                     },)*
                 })

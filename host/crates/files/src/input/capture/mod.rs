@@ -1,0 +1,4 @@
+//! Packet captures.
+
+pub mod pcap;
+mod udp;

@@ -1,0 +1,56 @@
+//! The words of the `event` column.
+
+pub const EVENTS: &str = "order, replace, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release or clock";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Word {
+    Order,
+    Replace,
+    Cancel,
+    Trade,
+    Fill,
+    Quote,
+    Settle,
+    Index,
+    Fixing,
+    List,
+    NyseHalt,
+    NyseResume,
+    Declare,
+    Band,
+    Status,
+    Watch,
+    Unwatch,
+    Restore,
+    Kill,
+    Release,
+    Clock,
+}
+
+#[inline]
+pub fn word(text: &[u8]) -> Option<Word> {
+    Some(match text {
+        b"order" => Word::Order,
+        b"replace" => Word::Replace,
+        b"cancel" => Word::Cancel,
+        b"trade" => Word::Trade,
+        b"fill" => Word::Fill,
+        b"quote" => Word::Quote,
+        b"settle" => Word::Settle,
+        b"index" => Word::Index,
+        b"fixing" => Word::Fixing,
+        b"list" => Word::List,
+        b"nysehalt" => Word::NyseHalt,
+        b"nyseresume" => Word::NyseResume,
+        b"declare" => Word::Declare,
+        b"band" => Word::Band,
+        b"status" => Word::Status,
+        b"watch" => Word::Watch,
+        b"unwatch" => Word::Unwatch,
+        b"kill" => Word::Kill,
+        b"release" => Word::Release,
+        b"restore" => Word::Restore,
+        b"clock" | b"reload" => Word::Clock,
+        _ => return None,
+    })
+}

@@ -1,0 +1,8 @@
+//! What every reader of events has in common, and the wrappers that change how one is read.
+
+pub(crate) mod background;
+mod reader;
+pub(crate) mod reordered;
+pub(crate) mod unsorted;
+
+pub use reader::{Context, Source};

@@ -1,0 +1,44 @@
+//! What every reader of events has in common.
+
+use limitgate_engine::{Event, Symbols};
+use limitgate_market::rulebook::Rulebook;
+use limitgate_records::Result;
+
+/// What the inputs share.
+#[derive(Clone)]
+pub struct Context {
+    pub symbols: Symbols,
+    pub warnings: Vec<String>,
+    /// How an input was understood, where it could have meant something else.
+    pub notes: Vec<String>,
+    /// Has the display factors, for a file whose prices are in the wire's units.
+    pub rulebook: Option<Rulebook>,
+    /// The position of the input being read.
+    pub input: usize,
+    /// Events to read at a time: few enough to stay in the cache.
+    pub chunk: usize,
+    /// Captures give each whole frame too.
+    pub keeps_frames: bool,
+    /// What is added to the times of captures whose clock was never set.
+    pub(crate) capture_offset: Option<i128>,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self {
+            symbols: Symbols::default(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            rulebook: None,
+            input: 0,
+            chunk: 512,
+            keeps_frames: false,
+            capture_offset: None,
+        }
+    }
+}
+
+pub trait Source: Send {
+    /// Appends about [`Context::chunk`] events. Returns whether there may be more.
+    fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool>;
+}

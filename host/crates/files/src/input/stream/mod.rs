@@ -1,0 +1,7 @@
+//! A file's bytes, before any reader has them.
+
+pub(crate) mod fix_separator;
+pub(crate) mod identify;
+mod open;
+
+pub use open::{Bytes, Format, Stream};

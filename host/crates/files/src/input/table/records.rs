@@ -1,0 +1,273 @@
+//! What a blotter and a file of bars have in common: their times, their symbols, and prices that have
+//! been through a float.
+
+use super::digits;
+use super::reader::{ABSENT, Header, Table};
+use super::wall::{self, Times};
+use crate::input::Context;
+use jiff::civil::{self, Date};
+use limitgate_engine::{Event, Kind, Origin, Place};
+use limitgate_gate::Price;
+use limitgate_market::time::zone;
+use limitgate_market::{DecimalPrice, Time};
+use limitgate_records::Result;
+use rust_decimal::Decimal;
+
+const DATE: &[&str] = &["date", "orderdate", "entrydate", "day", "tradedate", "tradingday"];
+const TIME: &[&str] = &[
+    "time",
+    "timestamp",
+    "datetime",
+    "ordertime",
+    "orderdatetime",
+    "transacttime",
+    "entrytime",
+    "timeplaced",
+    "placedtime",
+    "placetime",
+    "placed",
+    "submittime",
+    "submitted",
+    "submittedat",
+    "createdat",
+    "created",
+    "sendingtime",
+    "tradetime",
+    "exectime",
+    "executiontime",
+    "filltime",
+    "ts",
+];
+pub const SYMBOL: &[&str] = &[
+    "symbol",
+    "contract",
+    "localsymbol",
+    "instrument",
+    "ticker",
+    "security",
+    "securitydesc",
+    "financialinstrument",
+    "sym",
+    "product",
+];
+/// The endings by which a column's name gives its zone, as in `Time (ET)`.
+const ZONES: [(&[&str], &str); 3] = [
+    (&["utc", "gmt"], "UTC"),
+    (&["et", "est", "edt"], "America/New_York"),
+    (&["ct", "cst", "cdt"], "America/Chicago"),
+];
+
+/// The column of times, with the zone that its name gives.
+fn time_column(header: &Header) -> Option<(usize, Option<&'static str>)> {
+    let with_zone = |(name, at): (&String, usize)| {
+        let has = |ending: &&str| {
+            name.strip_suffix(ending).is_some_and(|rest| TIME.contains(&rest) || rest == "date")
+        };
+        Some((at, Some(ZONES.iter().find(|(endings, _)| endings.iter().any(has))?.1)))
+    };
+    let mut zoned = header.names().iter().zip(0..).filter_map(with_zone);
+    match header.find(TIME) {
+        Some(at) => zoned.find(|&(other, _)| other == at).or(Some((at, None))),
+        None => zoned.next().filter(|_| !header.is_chosen("time")),
+    }
+}
+
+pub fn has_times(header: &Header) -> bool {
+    time_column(header).is_some() || header.find(DATE).is_some()
+}
+
+/// A row's stamp, which may be a date alone.
+pub enum Stamp {
+    At(Time),
+    On(Date),
+}
+
+pub struct Records {
+    pub table: Table,
+    date: usize,
+    time: usize,
+    pub symbol: usize,
+    /// Each role with its column, for the note that says how the file was read.
+    roles: Vec<(&'static str, usize)>,
+    /// How many prices had a float's noise taken off.
+    rounded: u64,
+}
+
+impl Records {
+    pub fn new(mut table: Table) -> Result<Self> {
+        let (time, named_zone) = time_column(&table.header).unwrap_or((ABSENT, None));
+        table.hints.time_zone = table.hints.time_zone.take().or(named_zone.and_then(|name| zone(name).ok()));
+        let mut records = Self { table, date: ABSENT, time, symbol: ABSENT, roles: Vec::new(), rounded: 0 };
+        records.date = records.column("date", DATE)?;
+        records.column("time", TIME)?;
+        records.roles[1].1 = time;
+        records.symbol = records.column("symbol", SYMBOL)?;
+        if records.symbol == ABSENT && records.table.hints.symbol.is_none() {
+            let remedy = "name the contract with --symbol ESM5, or the column with --column symbol=NAME";
+            return Err(records.table.fault(format!("the file has no symbol column; {remedy}")));
+        }
+        Ok(records)
+    }
+
+    /// Finds the column that has a role, which goes by any of `names`. It is [`ABSENT`] if there is none.
+    pub fn column(&mut self, role: &'static str, names: &[&str]) -> Result<usize> {
+        let column = self.table.header.column(names).map_err(|cause| self.table.fault(cause))?;
+        self.roles.push((role, column));
+        Ok(column)
+    }
+
+    /// Moves to the next row of data, and gives its stamp.
+    pub fn next(&mut self) -> Result<Option<Stamp>> {
+        while self.table.advance()? {
+            let (row, first) = (&self.table.row, self.date.min(self.time));
+            let has_digit = |column: usize| row.cell(column).iter().any(u8::is_ascii_digit);
+            let begins_with_digit = |column: usize| row.cell(column).first().is_some_and(u8::is_ascii_digit);
+            // A footer may count the rows, but has nothing under the other columns.
+            let is_data = begins_with_digit(self.date)
+                || begins_with_digit(self.time)
+                || (has_digit(first) && row.cells().filter(|cell| !cell.is_empty()).count() > 2);
+            if is_data && !row.cell(0).starts_with(b"#") {
+                self.table.confirm()?;
+                return self.stamp().map(Some);
+            }
+            self.table.set_aside("the row has no date or time");
+        }
+        Ok(None)
+    }
+
+    fn stamp(&mut self) -> Result<Stamp> {
+        let (table, column) = (&mut self.table, if self.time == ABSENT { self.date } else { self.time });
+        // Unix time counts seconds, or thousandths, millionths or billionths of one.
+        if let (length @ (10 | 13 | 16 | 19), Some(number)) =
+            (table.row.cell(column).len(), digits::whole_number(table.row.cell(column)))
+        {
+            let nanos = u128::from(number) * 10_u128.pow(19 - length as u32);
+            return Time::new(nanos).map(Stamp::At).map_err(|cause| table.fault(cause));
+        }
+        let text = table.text(column);
+        let is_clock = self.date != ABSENT && column != self.date && time_of_day(&text).is_some();
+        let dated = if is_clock { None } else { table.date(column)? };
+        let (date, rest) = match dated {
+            // A spreadsheet gives a time of day the date on which its calendar begins.
+            Some((date, rest)) if date.year() > 1904 || self.date == ABSENT => (date, rest),
+            _ if self.date == ABSENT => {
+                return Err(table.cell_fault(
+                    column,
+                    "has no date; write 2025-04-07 09:00:00, or pass --column date=NAME",
+                ));
+            }
+            dated => {
+                let date = table
+                    .date(self.date)?
+                    .ok_or_else(|| table.cell_fault(self.date, "is not a date such as 2025-04-07"))?;
+                (date.0, dated.map_or(text, |(_, rest)| rest))
+            }
+        };
+        if rest.trim().is_empty() {
+            return Ok(Stamp::On(date));
+        }
+        let (clock, offset) = time_of_day(&rest)
+            .ok_or_else(|| table.cell_fault(column, "has no time of day such as 09:00:00.5"))?;
+        Times::default().resolve(table, column, date.to_datetime(clock), offset).map(Stamp::At)
+    }
+
+    /// Whether the date column is named for a trade date, whose evening is that of the day before.
+    pub fn has_trade_dates(&self) -> bool {
+        self.table.header.names().get(self.date).is_some_and(|name| name.starts_with("trad"))
+    }
+
+    /// The row's symbol, or else the one that the user has given.
+    pub fn name(&self) -> Result<String> {
+        let given = self.table.hints.symbol.clone().filter(|_| self.symbol == ABSENT);
+        let name = given.unwrap_or_else(|| self.table.text(self.symbol));
+        if name.is_empty() { Err(self.table.fault("the row has no symbol; add it")) } else { Ok(name) }
+    }
+
+    pub fn event(&self, time: Time, name: &str, kind: Kind, context: &mut Context) -> Result<Event> {
+        let symbol = context.symbols.intern(name.as_bytes()).map_err(|cause| self.table.fault(cause))?;
+        let place = Place::new(context.input, self.table.line);
+        Ok(Event { origin: Origin::Typed, place, ..Event::new(time, symbol, kind) })
+    }
+
+    /// `None` for an empty cell. A row that is cut short must not pass for that.
+    pub fn price(&mut self, column: usize) -> Result<Option<Price>> {
+        if column != ABSENT && column >= self.table.row.width() {
+            return Err(self
+                .table
+                .fault(format!("the row ends before its {}", self.table.header.spelt()[column])));
+        } else if self.table.row.cell(column).is_empty() {
+            return Ok(None);
+        }
+        let written = self.table.decimal(column)?.normalize();
+        let meant = without_noise(written);
+        self.rounded += u64::from(meant != written);
+        Price::from_decimal(meant).map(Some).map_err(|error| self.table.cell_fault(column, error))
+    }
+
+    /// Says how the file was read. `what` it holds comes first, and `more` last.
+    pub fn finish(mut self, what: &str, more: &[&str], context: &mut Context) {
+        let spelt = self.table.header.spelt();
+        let roles: Vec<_> =
+            self.roles.iter().filter_map(|&(role, at)| Some(format!("{role}={}", spelt.get(at)?))).collect();
+        let zone =
+            self.table.hints.time_zone.as_ref().map_or(Some("America/Chicago"), |zone| zone.iana_name());
+        let mut parts = vec![format!("{}: read as {what}, with {}", self.table.name, roles.join(", "))];
+        parts.extend(zone.map(|zone| format!("a time with no offset is in {zone}")));
+        parts.extend(more.iter().map(|&part| part.to_owned()));
+        parts.extend(
+            (self.rounded > 0)
+                .then(|| format!("a float's noise was rounded off {} of its prices", self.rounded)),
+        );
+        context.notes.push(parts.join("; ") + "; --column ROLE=NAME changes a role");
+        context.warnings.extend(self.table.footer_warning());
+    }
+}
+
+/// Such as `09:00:00`, `9:00 AM` or `090000`, with its offset if it has one.
+fn time_of_day(text: &str) -> Option<(civil::Time, Option<jiff::tz::Offset>)> {
+    let text = text.trim_start_matches([' ', ';', ',', '-', 'T']);
+    if text.trim_start_matches('0').starts_with('.') {
+        return fraction_of_day(text).map(|time| (time, None));
+    }
+    match digits::whole_number(text.as_bytes()).or_else(|| text.parse().ok()).filter(|_| text.len() == 6) {
+        Some(digits) => {
+            let part = |unit: u64| (digits / unit % 100) as i8;
+            Some((civil::Time::new(part(10_000), part(100), part(1), 0).ok()?, None))
+        }
+        None => wall::clock(text),
+    }
+}
+
+/// A spreadsheet's time of day, such as `0.375`, to the millisecond that it can show.
+fn fraction_of_day(text: &str) -> Option<civil::Time> {
+    const MILLISECONDS: u32 = 86_400_000;
+    let fraction: Decimal = format!("0{text}").parse().ok()?;
+    let since =
+        jiff::SignedDuration::from_millis((fraction * Decimal::from(MILLISECONDS)).round().try_into().ok()?);
+    civil::Time::midnight().checked_add(since).ok()
+}
+
+/// A price of more than four decimal places that is as near to a whole cent as a 32-bit float can
+/// come is that cent. Any other is kept to nine places.
+fn without_noise(value: Decimal) -> Decimal {
+    let cents = value.round_dp(2);
+    let is_noise = value.scale() > 4 && (value - cents).abs() <= value.abs() / Decimal::from(1 << 23);
+    if is_noise { cents } else { value.round_dp(9) }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_floats_noise_is_rounded_off() {
+        for (written, meant) in [
+            ("4755.24999999999", "4755.25"),
+            ("2100.10009765625", "2100.1"),
+            ("4755.2499", "4755.2499"),
+            ("4755.24912", "4755.24912"),
+            ("0.0078125", "0.0078125"),
+            ("0.30000000000000004", "0.3"),
+        ] {
+            assert_eq!(super::without_noise(written.parse().unwrap()).normalize().to_string(), meant);
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! An order's side, time in force and id, as a cell spells them.
+
+use super::digits::whole_number;
+use super::header::simplified;
+use limitgate_engine::Id;
+use limitgate_gate::{Side, TimeInForce};
+
+/// The side that a cell names. The numbers are those of FIX.
+#[inline]
+pub fn side_named(cell: &[u8]) -> Option<Side> {
+    let named = |text: &[u8]| match text {
+        b"buy" | b"b" | b"bid" | b"bot" | b"bought" | b"1" | b"buytoopen" | b"buytoclose" | b"buytocover"
+        | b"bto" | b"btc" => Some(Side::Buy),
+        b"sell" | b"s" | b"ask" | b"offer" | b"sld" | b"sold" | b"2" | b"5" | b"selltoopen"
+        | b"selltoclose" | b"sellshort" | b"sto" | b"stc" => Some(Side::Sell),
+        _ => None,
+    };
+    // Only words are simplified, since that would take the sign off -1.
+    named(cell)
+        .or_else(|| named(simplified(cell).as_bytes()).filter(|_| !cell.iter().any(u8::is_ascii_digit)))
+}
+
+/// The time in force that a cell names. The numbers are those of FIX.
+pub fn tif_named(cell: &[u8]) -> Option<TimeInForce> {
+    Some(match simplified(cell).as_str() {
+        "" | "day" | "gfd" | "gfs" => TimeInForce::Day,
+        "gtc" | "goodtillcancel" | "goodtillcancelled" | "goodtillcanceled" => TimeInForce::Gtc,
+        "gtd" | "goodtilldate" => TimeInForce::Gtd,
+        "ioc" | "fak" | "immediateorcancel" | "fillandkill" => TimeInForce::Ioc,
+        "fok" | "fillorkill" => TimeInForce::Fok,
+        code => return TimeInForce::of_fix(code.parse().ok()?),
+    })
+}
+
+#[inline]
+pub fn order_id(cell: &[u8]) -> Id {
+    match (cell, whole_number(cell)) {
+        (_, Some(number)) => Id::Number(number),
+        ([], _) => Id::None,
+        _ => Id::Text(String::from_utf8_lossy(cell).into()),
+    }
+}
