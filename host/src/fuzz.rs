@@ -36,6 +36,7 @@ fn stream(bytes: &[u8]) -> Option<Stream> {
 pub fn events(bytes: &[u8]) {
     let open = || {
         let mut inputs = Inputs::default();
+        inputs.merge.context.rulebook = Some(RULES[bytes.len() % 2].clone());
         inputs.add(stream(bytes)?, &Hints::default()).ok().map(|()| inputs.merge)
     };
     let Some(mut merge) = open() else { return };
@@ -56,7 +57,10 @@ pub fn events(bytes: &[u8]) {
 /// A firm's own records and CME's notices. The first byte chooses a beginning, since chance would
 /// seldom find one, and the rest follow it.
 pub fn records(bytes: &[u8]) {
-    const BEGINNINGS: [&str; 7] = [
+    const BEGINNINGS: [&str; 10] = [
+        "<?xml version=\"1.0\"?><Trades><Trade symbol=\"ESH9\" quantity=\"1\" tradePrice=\"900\" dateTime=\"20090112;",
+        "Time,Symbol,Message Type,Exec Type,Side,Qty,_qty,Price,Fill Price\n2009-01-12 09:00,",
+        "date,contract,close,fixing,SPX\n2009-01-12,",
         "Date,Time,Symbol,Side,Qty,Price,Type,Stop,Expiry,Strike,Right\n2009-01-12,09:00,",
         "Symbol,Time,Open,High,Low,Close\nES,2009-01-12 09:00,",
         "8=FIX.4.2|35=D|60=20090112-15:00:00|54=1|38=1|",
@@ -67,7 +71,7 @@ pub fn records(bytes: &[u8]) {
     ];
     let Some((choice, rest)) = bytes.split_first() else { return };
     let choice = usize::from(*choice) % BEGINNINGS.len();
-    let read = if choice < 5 { events } else { tables };
+    let read = if choice < 8 { events } else { tables };
     read(&[BEGINNINGS[choice].as_bytes(), rest].concat());
 }
 

@@ -5,8 +5,8 @@ use super::globex::Globex;
 use super::rules::Setting;
 use crate::replay::{Inputs, Replay, Writers};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use limitgate_files::input::stream::{Bytes, Stream};
-use limitgate_files::input::{Filter, Hints, Units};
+use limitgate_files::input::stream::{Bytes, Stream, is_limits_file};
+use limitgate_files::input::{Filter, ForFile, Hints, Units};
 use limitgate_files::output::Format;
 use limitgate_files::output::file::{Output, is_standard};
 use limitgate_files::output::report::Report;
@@ -25,22 +25,25 @@ const LONG: u64 = 8 << 20;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   limitgate replay day.csv --limits limits.csv --verdicts - --timeline timeline.csv
-  limitgate replay references.csv blotter.csv --column price=LmtPx --known-halts --report audit.html
+  limitgate replay references.csv blotter.csv --column price=LmtPx --report audit.html
   limitgate replay definition.dbn.zst mbo.dbn.zst --rules exchange --report day.html
   limitgate replay session.pcap --instruments secdef.dat.gz --channels config.xml --backend sim")]
 pub struct Arguments {
-    /// Events, a blotter, a FIX log, bars, Databento's files, pcap, or a journal; plain, gzip or zstd; - is standard input
+    /// Events, a blotter, a FIX log, closes and fixings, limits, bars, Databento's files, pcap, or a journal; plain, gzip or zstd; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Judge only these products or contracts, such as ES,NQH9
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     symbols: Vec<String>,
-    /// Add the market-wide halts that really happened
+    /// Leave out the halts and pauses that really happened
     #[arg(long, help_heading = "Rules")]
+    no_known_halts: bool,
+    /// Add them to the replay of a journal too
+    #[arg(long, help_heading = "Rules", conflicts_with = "no_known_halts")]
     known_halts: bool,
-    /// The contract of a file of bars or orders that has no symbol column
-    #[arg(long, help_heading = "Ambiguous files")]
-    symbol: Option<String>,
+    /// The contract or the index of a file that has no symbol column
+    #[arg(long = "symbol", value_name = "[FILE=]SYMBOL", value_parser = ForFile::text, help_heading = "Ambiguous files")]
+    named: Vec<ForFile<String>>,
     /// The units of a FIX log's prices [default: wire for CME's own iLink 2, else points]
     #[arg(long, value_name = "UNITS", help_heading = "Ambiguous files")]
     fix_prices: Option<Units>,
@@ -85,10 +88,11 @@ impl Outputs {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments {
-        files,
+        mut files,
         symbols,
+        no_known_halts,
         known_halts,
-        symbol,
+        named,
         fix_prices,
         forwarded,
         outputs,
@@ -96,7 +100,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
         globex,
         choice,
     } = arguments;
-    setting.hints = Hints { symbol, fix_prices, ..setting.hints };
+    setting.hints = Hints { symbols: named, fix_prices, ..setting.hints };
+    let is_of_limits = |file: &mut PathBuf| {
+        file.is_file() && Stream::open(file, &setting.hints).is_ok_and(|stream| is_limits_file(&stream.head))
+    };
+    let (limits, count) = (&mut setting.limits, files.len());
+    limits.extend(files.extract_if(.., is_of_limits).take(count - 1));
     let inputs: Vec<_> = files
         .iter()
         .chain(&setting.limits)
@@ -107,6 +116,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let others = [&choice.waveform, &forwarded].into_iter().filter_map(Option::as_deref);
     check_paths(&inputs, &outputs.paths().chain(others).collect::<Vec<_>>())?;
     let prepare = |Inputs { merge, choices }: Inputs| {
+        // A journal is replayed as its server ran.
+        let known_halts = known_halts || (!no_known_halts && choices.is_none());
         let rulebook = setting.rulebook(Choices { known_halts, ..choices.unwrap_or_default() })?;
         let (filter, thresholds, translator) = (
             Filter::new(&symbols, &rulebook),

@@ -70,6 +70,9 @@ pub struct Setting {
     /// Accept a buy under the lower limit and a sell over the upper, which cannot trade there
     #[arg(long)]
     pub allow_passive: bool,
+    /// Pass every order of these products, such as CL,BTC, with no check of limits or hours
+    #[arg(long, value_name = "CODES", value_delimiter = ',')]
+    unjudged: Vec<String>,
     #[command(flatten)]
     pub rules: Rules,
     #[command(flatten)]
@@ -77,11 +80,12 @@ pub struct Setting {
 }
 
 impl Setting {
-    pub fn rulebook(&self, base: Choices) -> Result<Rulebook> {
-        self.rules.rulebook(
-            Choices { allow_passive: base.allow_passive || self.allow_passive, ..base },
-            &self.hints,
-        )
+    pub fn rulebook(&self, mut base: Choices) -> Result<Rulebook> {
+        base.allow_passive |= self.allow_passive;
+        base.unjudged.extend(self.unjudged.iter().map(|code| code.trim().to_ascii_uppercase()));
+        base.unjudged.sort();
+        base.unjudged.dedup();
+        self.rules.rulebook(base, &self.hints)
     }
 
     pub fn thresholds(&self, rulebook: &Rulebook) -> Result<ThresholdTable> {

@@ -64,7 +64,10 @@ impl Event {
     pub(super) fn parts(self) -> Result<(Id, Kind), Error> {
         let news = match self {
             Self::Order { id, side, price, qty } => {
-                return Ok((Id::Number(id), Kind::Order { side, price, qty, more: None }));
+                return Ok((
+                    Id::Number(id),
+                    Kind::Order { side, price, qty, tif: Default::default(), more: None },
+                ));
             }
             Self::Cancel(id) => return Ok((Id::Number(id), Kind::Cancel)),
             Self::Trade { price, qty } => return Ok((Id::None, Kind::Trade { price, qty })),

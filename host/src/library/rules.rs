@@ -47,18 +47,28 @@ pub struct Rules {
     pub(super) thresholds: ThresholdTable,
 }
 
+fn with_history() -> Choices {
+    Choices { known_halts: true, ..Choices::default() }
+}
+
 impl Rules {
     /// The built-in editions, each on the trade dates that it was in force.
     pub fn by_trade_date() -> Self {
-        let rulebook = Rulebook::new(Choices::default()).expect("the built-in editions are tested");
+        let rulebook = Rulebook::new(with_history()).expect("the built-in editions are tested");
         Self { rulebook, thresholds: ThresholdTable::default() }
     }
 
     /// One edition on every date: a built-in one by its name, such as `2020`, or your own as TOML.
     pub fn edition(name_or_text: &str) -> Result<Self, Error> {
-        let rulebook = Rulebook::new(Choices { edition: Some(name_or_text.into()), ..Choices::default() })
+        let rulebook = Rulebook::new(Choices { edition: Some(name_or_text.into()), ..with_history() })
             .map_err(Error::of)?;
         Ok(Self { rulebook, thresholds: ThresholdTable::default() })
+    }
+
+    /// Leaves out the halts and pauses that really happened, which an [`Engine`](crate::Engine) otherwise adds.
+    pub fn without_known_halts(mut self) -> Self {
+        self.rulebook.choices.known_halts = false;
+        self
     }
 
     /// Computes a product's thresholds. `basis` is the average close of the month before a quarter,

@@ -62,12 +62,10 @@ impl Writers {
     }
 
     pub(super) fn warn_of_missed_halts(&mut self, market: &Market) {
-        let remedy =
-            if market.feed_decides() { "add the day's status records" } else { "pass --known-halts" };
         for time in std::mem::take(&mut self.days).into_iter().filter_map(|date| market.missed_halt(date)) {
             let when = time.chicago().strftime("%H:%M on %Y-%m-%d");
             self.warned(format!(
-                "the stock market halted at {when}, and the input has no halt on that day; {remedy}"
+                "the stock market halted at {when}, and the input has no halt on that day; add the day's status records"
             ));
         }
     }

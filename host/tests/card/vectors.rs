@@ -16,7 +16,13 @@ fn of_request(request: Request) -> Option<(Option<u32>, Kind)> {
     match request {
         Request::Order { security, side, price, qty, .. } => Some((
             Some(security),
-            Kind::Order { side, price: price.map(|price| AS_SENT.to_points(price)), qty, more: None },
+            Kind::Order {
+                side,
+                price: price.map(|price| AS_SENT.to_points(price)),
+                qty,
+                tif: Default::default(),
+                more: None,
+            },
         )),
         Request::Cancel { security, .. } => Some((security, Kind::Cancel)),
         Request::Refused(verdict) => Some((None, Kind::Refused(verdict))),

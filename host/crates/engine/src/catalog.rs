@@ -4,16 +4,17 @@ use crate::state::State;
 use crate::wire::Named;
 use compact_str::{CompactString, format_compact};
 use foldhash::HashMap;
-use limitgate_gate::{Doubt, Entry, FullOrder, Limits, Row, Ruling, Slot, SoftwareGate, Verdict};
+use limitgate_gate::{Doubt, Entry, FullOrder, Limits, Role, Row, Ruling, Slot, SoftwareGate, Verdict};
 use limitgate_globex::ilink::{Refusal, WireOrder};
 use limitgate_globex::{Instrument, SecurityId};
 use limitgate_market::{Key, Market, Outdated, Time};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 #[derive(Clone)]
 struct Listed {
     instrument: Arc<Instrument>,
-    /// Its place among the shared entries. `None` if the edition has no such contract.
+    /// Its place among the shared entries. `None` if the market has nothing to judge it by.
     shared: Option<usize>,
 }
 
@@ -26,19 +27,12 @@ type ById =
 #[derive(Clone, Copy)]
 struct Standing {
     row: Row,
-    /// The limits that its verdicts are shown with.
-    limits: Option<Limits>,
-    /// Why it is stale, if it is.
-    doubt: Option<Doubt>,
+    entry: Entry,
 }
 
 impl Standing {
-    fn of(entry: &Entry, gate: &SoftwareGate) -> Self {
-        Self { row: gate.row_of(entry), limits: entry.shown(), doubt: entry.stale() }
-    }
-
-    fn refusing(verdict: Verdict) -> Self {
-        Self { row: Row::refusing(verdict), limits: None, doubt: None }
+    fn of(entry: Entry, gate: &SoftwareGate) -> Self {
+        Self { row: gate.row_of(&entry), entry }
     }
 }
 
@@ -47,7 +41,10 @@ pub struct Found<'a> {
     id: SecurityId,
     /// `None` if the id is not known.
     instrument: Option<&'a Instrument>,
-    standing: Standing,
+    /// `None` if it has no entry.
+    standing: Option<&'a Standing>,
+    /// What every order gets, if the entry does not decide.
+    refusal: Option<Verdict>,
     /// The caller's own reason to refuse everything.
     cause: Option<&'static str>,
 }
@@ -60,22 +57,30 @@ impl Found<'_> {
     }
 
     pub fn limits(&self) -> Option<Limits> {
-        self.standing.limits
+        self.standing?.entry.shown()
+    }
+
+    /// What goes in the `warning` column of an order that passes.
+    pub fn warning(&self) -> Option<&'static str> {
+        self.standing?.entry.warning()
     }
 
     /// The order in points, and its verdict. With no display factor it has no prices, and is refused.
     #[inline]
     pub fn judge<'a>(&self, order: &WireOrder<'a>) -> (FullOrder<'a, ()>, Ruling) {
         let order = order.convert((), |price| Some(self.instrument?.factor?.to_points(price)));
-        (order, order.judge(Slot::UNKNOWN, |part| self.standing.row.check(part)))
+        let standing = self.standing.filter(|_| self.refusal.is_none());
+        let row =
+            standing.map_or(Row::refusing(self.refusal.unwrap_or(Verdict::Closed)), |standing| standing.row);
+        (order, order.judge(Slot::UNKNOWN, || Some(standing?.entry), |part| row.check(part)))
     }
 
     /// `None` if the order passes.
     #[inline]
     pub fn refusal(&self, Ruling { verdict, price }: Ruling, time: Time) -> Option<Refusal> {
         (!verdict.passes()).then(|| {
-            let cause =
-                self.cause.or(self.standing.doubt.filter(|_| verdict == Verdict::Stale).map(Doubt::words));
+            let doubt = self.standing.and_then(|standing| standing.entry.stale());
+            let cause = self.cause.or(doubt.filter(|_| verdict == Verdict::Stale).map(Doubt::words));
             Refusal {
                 verdict,
                 symbol: self.symbol(),
@@ -93,7 +98,7 @@ impl Found<'_> {
 pub struct IdTable {
     pub generation: u64,
     listed: ById,
-    shared: Vec<Standing>,
+    shared: imbl::Vector<Standing>,
     /// The options that do not stand as the rest of their series does.
     apart: HashMap<SecurityId, Standing>,
     refusal: Option<Verdict>,
@@ -104,18 +109,23 @@ impl IdTable {
     #[inline]
     pub fn find(&self, id: SecurityId, refusal: Option<(Verdict, &'static str)>) -> Found<'_> {
         let listed = self.listed.get(&id);
-        let mut standing = match listed {
-            Some(listed) if listed.instrument.factor.is_none() => Standing::refusing(Verdict::UnknownUnits),
-            Some(&Listed { shared: Some(place), .. }) => *self.apart.get(&id).unwrap_or(&self.shared[place]),
-            _ => Standing::refusing(Verdict::UnknownSymbol),
+        let standing =
+            listed.and_then(|listed| self.apart.get(&id).or_else(|| self.shared.get(listed.shared?)));
+        let is_unjudged = standing.is_some_and(|standing| standing.entry.is_unjudged);
+        let own = match listed {
+            None => Some(Verdict::UnknownSymbol),
+            Some(listed) if listed.instrument.factor.is_none() && !is_unjudged => Some(Verdict::UnknownUnits),
+            Some(_) => standing.is_none().then_some(Verdict::NoLimits),
         };
         // A kill is the firm's own doing, and so is named before any fault of the server's.
         let refusal = refusal.filter(|_| self.refusal.is_none());
-        if let Some(verdict) = self.refusal.or(refusal.map(|(verdict, _)| verdict)) {
-            standing.row = Row::refusing(verdict);
+        Found {
+            id,
+            instrument: listed.map(|listed| &*listed.instrument),
+            standing: standing.filter(|_| own.is_none()),
+            refusal: self.refusal.or(refusal.map(|(verdict, _)| verdict)).or(own),
+            cause: refusal.map(|(_, cause)| cause),
         }
-        let (instrument, cause) = (listed.map(|listed| &*listed.instrument), refusal.map(|(_, cause)| cause));
-        Found { id, instrument, standing, cause }
     }
 }
 
@@ -133,14 +143,22 @@ pub struct Catalog {
     /// By the name in full.
     ids: HashMap<String, SecurityId>,
     shared: Vec<Shared>,
+    /// For each of those, as the last table had it.
+    standings: imbl::Vector<Standing>,
     /// By the key's name.
     places: HashMap<String, usize>,
+    /// The places whose entries follow from the rules, and the others by their security group.
+    ruled: BTreeSet<usize>,
+    by_group: HashMap<String, BTreeSet<usize>>,
+    /// The places that have been worked out since the last table, and those that have options set apart.
+    changed: BTreeSet<usize>,
+    with_apart: BTreeSet<usize>,
     /// The start of the trade date that the keys are of.
     day: Time,
 }
 
 impl Catalog {
-    /// Takes the ids that have been named anew, and the names whose entries may have changed.
+    /// Takes the ids that have been named anew, and what may have changed.
     pub fn update(&mut self, market: &Market, named: Vec<(SecurityId, Option<Named>)>, outdated: &Outdated) {
         if std::mem::replace(&mut self.day, market.day_start()) != self.day {
             // A year's last digit, or the edition, may now mean another contract.
@@ -153,52 +171,79 @@ impl Catalog {
                 None => drop(self.listed.remove(&id)),
             }
         }
-        match outdated {
-            Outdated::All => (0..self.shared.len()).for_each(|place| self.refresh(market, place)),
-            Outdated::Names(names) => {
-                let places: Vec<_> = names.iter().filter_map(|name| self.places.get(name).copied()).collect();
-                places.into_iter().for_each(|place| self.refresh(market, place));
-            }
-        }
+        let places: BTreeSet<usize> = if outdated.is_all {
+            (0..self.shared.len()).collect()
+        } else {
+            let of_groups = outdated.groups.iter().filter_map(|group| self.by_group.get(group)).flatten();
+            let of_names = outdated.names.iter().filter_map(|name| self.places.get(name));
+            let ruled = outdated.are_rules_outdated.then_some(&self.ruled).into_iter().flatten();
+            ruled.chain(of_groups).chain(of_names).copied().collect()
+        };
+        places.into_iter().for_each(|place| self.refresh(market, place));
     }
 
     fn list(&mut self, market: &Market, instrument: Arc<Instrument>) {
         let (id, name) = (instrument.id, instrument.symbol.as_str());
-        let full_name = market.full_name(name);
-        let shared = market.shared_key(name).map(|key| {
-            *self.places.entry(key.name.clone()).or_insert_with(|| {
-                self.shared.push(Shared { entry: market.entry(&key), key, apart: Vec::new() });
-                self.shared.len() - 1
-            })
-        });
+        let shared = market.shared_key(name).map(|key| self.place(market, key));
         // An option that was set apart before it had an id is not yet among those of its series.
         if let Some((place, own)) = shared.zip(market.key(name)).filter(|(_, own)| !own.is_named()) {
             self.shared[place].apart.push((id, market.entry(&own)));
+            self.with_apart.insert(place);
         }
-        self.ids.insert(full_name, id);
+        self.ids.insert(market.full_name(name), id);
         self.listed.insert(id, Listed { instrument, shared });
+    }
+
+    fn place(&mut self, market: &Market, key: Key) -> usize {
+        let place = *self.places.entry(key.name.clone()).or_insert(self.shared.len());
+        if !self.ruled.contains(&place) {
+            match market.group_unless_ruled(&key) {
+                Some(group) => self.by_group.entry(group.into()).or_default().insert(place),
+                None => self.ruled.insert(place),
+            };
+        }
+        if place == self.shared.len() {
+            self.shared.push(Shared { entry: market.entry(&key), key, apart: Vec::new() });
+            self.changed.insert(place);
+        }
+        place
     }
 
     fn refresh(&mut self, market: &Market, place: usize) {
         let shared = &mut self.shared[place];
         let with_id = |(name, entry): (&str, Entry)| Some((*self.ids.get(name)?, entry));
-        shared.entry = market.entry(&shared.key);
+        let entry = market.entry(&shared.key);
+        self.changed.extend((std::mem::replace(&mut shared.entry, entry) != entry).then_some(place));
         shared.apart = market.options_set_apart(&shared.key).into_iter().filter_map(with_id).collect();
+        match shared.apart.is_empty() {
+            true => self.with_apart.remove(&place),
+            false => self.with_apart.insert(place),
+        };
     }
 
     /// The table as it now stands, with the locks that `gate` has found.
-    pub fn table(&self, state: &State, gate: &SoftwareGate, generation: u64) -> IdTable {
+    pub fn table(&mut self, state: &State, gate: &SoftwareGate, generation: u64) -> IdTable {
+        let follows = |place: &&usize| matches!(self.shared[**place].entry.role, Role::Follows(_));
+        self.changed.extend(self.ruled.iter().filter(follows));
+        for place in std::mem::take(&mut self.changed) {
+            let standing = Standing::of(self.shared[place].entry, gate);
+            match self.standings.get_mut(place) {
+                Some(before) => *before = standing,
+                None => self.standings.push_back(standing),
+            }
+        }
         // An id may have passed to another instrument since its option was set apart.
-        let apart = self.shared.iter().enumerate().flat_map(|(place, shared)| {
+        let listed = &self.listed;
+        let apart = self.with_apart.iter().flat_map(|&place| {
             let is_still_there =
-                move |id: &SecurityId| self.listed.get(id).is_some_and(|now| now.shared == Some(place));
-            shared.apart.iter().filter(move |(id, _)| is_still_there(id))
+                move |id: &SecurityId| listed.get(id).is_some_and(|now| now.shared == Some(place));
+            self.shared[place].apart.iter().filter(move |(id, _)| is_still_there(id))
         });
         IdTable {
             generation,
             listed: self.listed.clone(),
-            shared: self.shared.iter().map(|shared| Standing::of(&shared.entry, gate)).collect(),
-            apart: apart.map(|(id, entry)| (*id, Standing::of(entry, gate))).collect(),
+            shared: self.standings.clone(),
+            apart: apart.map(|&(id, entry)| (id, Standing::of(entry, gate))).collect(),
             refusal: state.refusal(),
         }
     }

@@ -25,6 +25,8 @@ pub struct Engine<G> {
     positions: Vec<u32>,
     orders: Vec<Order>,
     verdicts: Vec<Verdict>,
+    /// The batch has a good-till order.
+    has_good_till: bool,
     reports: Vec<Report>,
 }
 
@@ -45,6 +47,7 @@ impl<G: Gate> Engine<G> {
             positions,
             orders,
             verdicts,
+            has_good_till: false,
             reports,
         }
     }
@@ -127,8 +130,9 @@ impl<G: Gate> Engine<G> {
         }
         self.state.market.pass(event.time);
         let (order, is_wanted) = match (&event.kind, self.state.table.cached(event.symbol)) {
-            // Of such an order, `FullOrder::judge` asks only this, so it may wait in the batch.
-            (&Kind::Order { side, price, more: None, .. }, Some(slot)) => {
+            // Of such an order, `FullOrder::judge` asks the table only this, so it may wait in the batch.
+            (&Kind::Order { side, price, tif, more: None, .. }, Some(slot)) => {
+                self.has_good_till |= tif.is_good_till();
                 (Order::priced(slot, side, price), self.market().wants_orders())
             }
             (Kind::Order { .. }, Some(slot)) => return Ok(self.full_order(event, position, slot, run)?),
@@ -182,7 +186,7 @@ impl<G: Gate> Engine<G> {
             }
         };
         if matches!(event.kind, Kind::Trade { .. } | Kind::Fill { .. }) && self.market().is_opening(name) {
-            self.state.tell(&News::Status(limitgate_gate::State::Open), name);
+            self.state.tell(&News::Status(limitgate_gate::State::Open).heard(), name);
             self.synchronise(run.out)?;
         }
         let slot = match plan::placement(&self.state, &event.kind, name)? {
@@ -190,10 +194,10 @@ impl<G: Gate> Engine<G> {
             Placement::Fits(key) => self.state.place(key, Claim::Used).unwrap_or(Slot::UNKNOWN),
             Placement::Nowhere(entry) => {
                 let check = |part: Order| reference::verdict(Some(&entry), false, part);
-                let verdict = event
-                    .kind
-                    .order((), "")
-                    .map_or_else(|| check(order), |whole| whole.judge(nowhere, check).verdict);
+                let verdict = event.kind.order((), "").map_or_else(
+                    || check(order),
+                    |whole| whole.judge(nowhere, || Some(entry), check).verdict,
+                );
                 self.answer(position, order, verdict, run);
                 return Ok(());
             }
@@ -217,12 +221,16 @@ impl<G: Gate> Engine<G> {
         self.judge(run)?;
         let Some(whole) = event.kind.order((), "") else { return Ok(()) };
         let mut outcome = Ok(());
-        let ruling = whole.judge(slot, |part| {
-            let mut verdict = [Verdict::Closed];
-            outcome =
-                std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.gate.judge(&[part], &mut verdict));
-            verdict[0]
-        });
+        let ruling = whole.judge(
+            slot,
+            || self.state.entry(slot).copied(),
+            |part| {
+                let mut verdict = [Verdict::Closed];
+                outcome = std::mem::replace(&mut outcome, Ok(()))
+                    .and_then(|()| self.gate.judge(&[part], &mut verdict));
+                verdict[0]
+            },
+        );
         let order = Order::priced(slot, whole.side, whole.price);
         outcome.map(|()| self.answer(position, order, ruling.verdict, run))?;
         // A stop order is not in the book until it is triggered.
@@ -359,6 +367,9 @@ impl<G: Gate> Engine<G> {
         }
         self.verdicts.resize(self.orders.len(), Verdict::Closed);
         let judged = self.gate.judge(&self.orders, &mut self.verdicts);
+        if std::mem::take(&mut self.has_good_till) {
+            self.excuse_good_till(run.events);
+        }
         if let Some(row) = self.state.refusal().map(Row::refusing) {
             self.verdicts
                 .iter_mut()
@@ -379,6 +390,18 @@ impl<G: Gate> Engine<G> {
         self.positions.clear();
         self.orders.clear();
         judged.map(|()| self.verdicts.last().copied())
+    }
+
+    /// The table has answered for day orders.
+    fn excuse_good_till(&mut self, events: &[Event]) {
+        let judged = self.verdicts.iter_mut().zip(&self.orders).zip(&self.positions);
+        for ((verdict, order), &position) in judged.filter(|((verdict, _), _)| !verdict.passes()) {
+            if let Some(whole) = events[position as usize].kind.order((), "") {
+                *verdict = whole
+                    .judge(order.slot(), || self.state.entry(order.slot()).copied(), |_| *verdict)
+                    .verdict;
+            }
+        }
     }
 
     fn report_quote(&mut self, slot: Slot, out: &mut impl Observer) {

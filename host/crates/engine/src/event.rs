@@ -106,7 +106,9 @@ pub enum Kind {
         side: Side,
         price: Option<Price>,
         qty: u32,
-        /// `None` for a new day order with nothing more to it, as most are.
+        #[serde(default)]
+        tif: TimeInForce,
+        /// `None` for a new order with nothing more to it, as most are.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         more: Option<Box<MoreTerms>>,
     },
@@ -157,7 +159,6 @@ pub struct MoreTerms {
     kind: OrderKind,
     stop: Option<Price>,
     other_price: Option<Price>,
-    tif: TimeInForce,
     account: CompactString,
 }
 
@@ -166,21 +167,20 @@ impl Kind {
     #[inline]
     pub fn of_order<I>(order: &FullOrder<I>) -> Self {
         let FullOrder { side, kind, qty, price, stop, other_price, tif, account, .. } = *order;
-        let is_plain =
-            (kind, tif) == Default::default() && stop.or(other_price).is_none() && account.is_empty();
-        let more = (!is_plain)
-            .then(|| Box::new(MoreTerms { kind, stop, other_price, tif, account: account.into() }));
-        Self::Order { side, price, qty, more }
+        let is_plain = kind == OrderKind::New && stop.or(other_price).is_none() && account.is_empty();
+        let more =
+            (!is_plain).then(|| Box::new(MoreTerms { kind, stop, other_price, account: account.into() }));
+        Self::Order { side, price, qty, tif, more }
     }
 
     /// The whole order, if this is one.
     pub fn order<'a, I>(&'a self, instrument: I, id: &'a str) -> Option<FullOrder<'a, I>> {
-        let Self::Order { side, price, qty, more } = self else { return None };
-        let plain = FullOrder { id, ..FullOrder::new(instrument, *side, *qty, *price) };
-        let Some(&MoreTerms { kind, stop, other_price, tif, ref account }) = more.as_deref() else {
+        let Self::Order { side, price, qty, tif, more } = self else { return None };
+        let plain = FullOrder { id, tif: *tif, ..FullOrder::new(instrument, *side, *qty, *price) };
+        let Some(&MoreTerms { kind, stop, other_price, ref account }) = more.as_deref() else {
             return Some(plain);
         };
-        Some(FullOrder { kind, stop, other_price, tif, account, ..plain })
+        Some(FullOrder { kind, stop, other_price, account, ..plain })
     }
 
     /// Its name in the verdicts file, if it gets a verdict.

@@ -3,7 +3,7 @@
 use crate::state::State;
 use limitgate_gate::shared::{Key, Table};
 use limitgate_gate::symbol::Shape;
-use limitgate_gate::{Row, Slot, SoftwareGate, Verdict};
+use limitgate_gate::{Entry, Row, Slot, SoftwareGate, Verdict};
 
 impl State {
     /// Changes whenever [`shared_table`](Self::shared_table) may have.
@@ -24,20 +24,21 @@ impl State {
                 _ => Key::contract(&contract.name),
             };
             let apart = market.options_set_apart(contract);
-            let Some(&shared) = self.entry(slot).filter(|_| !apart.is_empty()) else {
-                slots.push((key, row));
-                continue;
-            };
+            let shared = self.entry(slot).copied().unwrap_or_default();
+            let packed = |entry: &Entry| gate.row_of(entry).packed_with(entry);
             if in_use + exceptions.len() + apart.len() <= Slot::COUNT {
-                slots.push((key, row));
-                exceptions.extend(apart.iter().map(|(name, entry)| (Key::strike(name), gate.row_of(entry))));
+                slots.push((key, row.packed_with(&shared)));
+                exceptions.extend(apart.iter().map(|(name, entry)| (Key::strike(name), packed(entry))));
             } else {
                 let strictest = apart.iter().fold(shared, |strictest, &(_, entry)| strictest.stricter(entry));
-                slots.push((key, gate.row_of(&strictest)));
+                slots.push((key, packed(&strictest)));
             }
         }
         if let Some(refusal) = self.refusal() {
-            slots.iter_mut().chain(&mut exceptions).for_each(|(_, row)| *row = Row::refusing(refusal));
+            slots
+                .iter_mut()
+                .chain(&mut exceptions)
+                .for_each(|(_, row)| *row = Row::refusing(refusal).packed_with(&Entry::default()));
         }
         Table { slots, exceptions, year: market.trade_date().year() }
     }

@@ -14,7 +14,11 @@ pub enum State {
     Closed,
     /// Nothing passes but cancels.
     Halted,
-    /// Limit orders are queued, and nothing trades.
+    /// After the close: only good-till orders are queued.
+    PostClose,
+    /// The last moments of a pre-open, which take no replaces.
+    NoCancel,
+    /// Limit orders are queued, and nothing trades. Mass quotes are refused.
     PreOpen,
     /// Trading.
     Open,
@@ -22,11 +26,28 @@ pub enum State {
 
 impl State {
     #[doc(hidden)]
-    pub const ALL: [Self; 4] = [Self::Closed, Self::Halted, Self::PreOpen, Self::Open];
+    pub const ALL: [Self; 6] =
+        [Self::Closed, Self::Halted, Self::PostClose, Self::NoCancel, Self::PreOpen, Self::Open];
 
     #[doc(hidden)]
     pub fn name(self) -> &'static str {
-        ["closed", "halted", "preopen", "open"][self as usize]
+        ["closed", "halted", "postclose", "nocancel", "preopen", "open"][self as usize]
+    }
+
+    /// The state as a new day order meets it: closed, halted, in pre-open or open.
+    #[doc(hidden)]
+    pub fn broad(self) -> Self {
+        match self {
+            Self::PostClose => Self::Closed,
+            Self::NoCancel => Self::PreOpen,
+            other => other,
+        }
+    }
+
+    /// The number of its [`broad`](Self::broad) state, on the card and in the metrics.
+    #[doc(hidden)]
+    pub fn code(self) -> u8 {
+        [0, 1, 0, 2, 2, 3][self as usize]
     }
 }
 
@@ -160,6 +181,12 @@ pub struct Entry {
     pub limits: Option<Limits>,
     #[doc(hidden)]
     pub passive: bool,
+    /// Its good-till orders must lie within the limits too, as those of a standard-size contract must.
+    #[doc(hidden)]
+    pub binds_good_till: bool,
+    /// The firm has named its product as one whose orders pass unjudged.
+    #[doc(hidden)]
+    pub is_unjudged: bool,
     #[doc(hidden)]
     pub role: Role,
     /// Overrides the quotes.
@@ -192,6 +219,12 @@ impl Entry {
     #[doc(hidden)]
     pub fn stale(&self) -> Option<Doubt> {
         self.doubt.filter(|_| self.state != State::Closed)
+    }
+
+    /// What goes in the `warning` column of an order that it passes.
+    #[doc(hidden)]
+    pub fn warning(&self) -> Option<&'static str> {
+        self.is_unjudged.then_some("unjudged")
     }
 
     /// The limits that a verdict is shown with.

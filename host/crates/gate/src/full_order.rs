@@ -1,6 +1,6 @@
 //! A whole order, and the one function that judges it.
 
-use crate::{Order, Price, Side, Slot, Verdict};
+use crate::{Entry, Order, Price, Side, Slot, State, Verdict, reference};
 
 /// What kind of message an order came in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +55,11 @@ impl TimeInForce {
     /// `day`, `gtc`, `gtd`, `ioc` or `fok`.
     pub fn name(self) -> &'static str {
         ["day", "gtc", "gtd", "ioc", "fok"][self as usize]
+    }
+
+    /// Whether the order outlasts the close.
+    pub fn is_good_till(self) -> bool {
+        matches!(self, Self::Gtc | Self::Gtd)
     }
 
     /// Its number in FIX's tag 59.
@@ -138,15 +143,30 @@ pub struct Ruling {
 impl<I> FullOrder<'_, I> {
     /// Judges the order. Every way into the gate ends here.
     ///
-    /// `check` is the table, in software, in shared memory or on a card. It answers for one side and one price
-    /// at a time, in `slot`. The first refusal is the verdict:
+    /// `check` is the table, in software, in shared memory or on a card. It answers for a day order of one side
+    /// and one price, in `slot`. `entry` is what the table holds there; it is `None` while everything is refused,
+    /// and most orders never ask for it. The first refusal is the verdict:
     ///
     /// 1. The order's own price is checked. A stop order with no limit is checked at its stop price.
     /// 2. A stop price must lie within both limits, whichever the side.
     /// 3. The other side of a quote or of a cross must pass too.
+    /// 4. A pre-open takes no quotes, and its last moments take no replaces.
+    ///
+    /// A good-till order is then excused where the exchange lets it rest.
     #[doc(hidden)]
-    #[inline]
-    pub fn judge(&self, slot: Slot, mut check: impl FnMut(Order) -> Verdict) -> Ruling {
+    #[inline(always)]
+    pub fn judge(
+        &self,
+        slot: Slot,
+        entry: impl FnOnce() -> Option<Entry>,
+        check: impl FnMut(Order) -> Verdict,
+    ) -> Ruling {
+        let ruling = self.judge_prices(slot, check);
+        if ruling.verdict == Verdict::Accept { ruling } else { self.reconsider(ruling, slot, entry) }
+    }
+
+    #[inline(always)]
+    fn judge_prices(&self, slot: Slot, mut check: impl FnMut(Order) -> Verdict) -> Ruling {
         let mut ask = |side: Side, price: Option<Price>| Ruling {
             verdict: check(Order::priced(slot, side, price)),
             price,
@@ -163,5 +183,44 @@ impl<I> FullOrder<'_, I> {
             }
         }
         own
+    }
+
+    /// Applies the order's kind and its time in force to what a day order was answered.
+    #[inline(always)]
+    fn reconsider(&self, ruling: Ruling, slot: Slot, entry: impl FnOnce() -> Option<Entry>) -> Ruling {
+        let is_single = matches!(self.kind, OrderKind::New | OrderKind::Replace);
+        let is_good_till = is_single && self.tif.is_good_till();
+        match (ruling.verdict, self.kind) {
+            (Verdict::Queue, OrderKind::Quote) => Ruling { verdict: Verdict::Halted, ..ruling },
+            (Verdict::Queue, OrderKind::Replace) => {
+                entry().map_or(ruling, |entry| self.as_replace(ruling, &entry))
+            }
+            (Verdict::Closed | Verdict::BelowLimit | Verdict::AboveLimit, _) if is_good_till => {
+                entry().map_or(ruling, |entry| self.as_good_till(ruling, slot, entry))
+            }
+            _ => ruling,
+        }
+    }
+
+    fn as_replace(&self, ruling: Ruling, entry: &Entry) -> Ruling {
+        let is_refused =
+            self.kind == OrderKind::Replace && entry.state == State::NoCancel && ruling.verdict.passes();
+        Ruling { verdict: if is_refused { Verdict::Halted } else { ruling.verdict }, ..ruling }
+    }
+
+    /// A good-till order is queued after the close, and may rest outside the limits where it cannot trade.
+    #[inline(never)]
+    fn as_good_till(&self, ruling: Ruling, slot: Slot, entry: Entry) -> Ruling {
+        let state = match (entry.state, ruling.verdict) {
+            (State::PostClose, _) if self.price.or(self.stop).is_some() => State::PreOpen,
+            (_, Verdict::Closed) => return ruling,
+            (state, _) => state,
+        };
+        let passive = entry.passive || (!entry.binds_good_till && self.stop.is_none());
+        let lenient = Entry { state, passive, ..entry };
+        self.as_replace(
+            self.judge_prices(slot, |part| reference::verdict(Some(&lenient), false, part)),
+            &entry,
+        )
     }
 }

@@ -17,7 +17,11 @@ pub fn verdict(entry: Option<&Entry>, stopped: bool, order: Order) -> Verdict {
     if entry.doubt.is_some() {
         return Verdict::Stale;
     }
-    if entry.state == State::Halted || stopped || (entry.state == State::PreOpen && !limit_order) {
+    let state = entry.state.broad();
+    if state == State::Closed {
+        return Verdict::Closed;
+    }
+    if state == State::Halted || stopped || (state == State::PreOpen && !limit_order) {
         return Verdict::Halted;
     }
     let Some(limits) = entry.limits else { return Verdict::NoLimits };
@@ -29,7 +33,7 @@ pub fn verdict(entry: Option<&Entry>, stopped: bool, order: Order) -> Verdict {
             return Verdict::AboveLimit;
         }
     }
-    if entry.state == State::PreOpen { Verdict::Queue } else { Verdict::Accept }
+    if state == State::PreOpen { Verdict::Queue } else { Verdict::Accept }
 }
 
 /// The lock that a standing quote makes.

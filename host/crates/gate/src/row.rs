@@ -2,7 +2,7 @@
 
 use crate::Price;
 use crate::order::Class;
-use crate::{Entry, Limits, Order, Slot, Verdict, reference};
+use crate::{Entry, Limits, Order, Slot, State, Verdict, reference};
 
 /// The limits of a slot, and its verdict for each way that an order can stand to them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,27 @@ impl Row {
     /// The row as the shared table stores it.
     pub fn words(&self) -> [u64; 3] {
         [self.low as u64, self.high as u64, self.verdicts]
+    }
+
+    /// The row with the rest of its entry in place of its verdicts on trades, for a reader that judges only orders.
+    pub fn packed_with(self, entry: &Entry) -> Self {
+        let flags = [entry.limits.is_some(), entry.passive, entry.binds_good_till];
+        let packed = flags.into_iter().fold(entry.state as u64, |packed, flag| packed << 1 | u64::from(flag));
+        let at = Class::Trade as u32;
+        Self { verdicts: self.verdicts & !(0xffff << at) | packed << at, ..self }
+    }
+
+    /// As much of the entry given to [`packed_with`](Self::packed_with) as a good-till order or a replace needs.
+    #[inline]
+    pub fn packed_entry(&self) -> Entry {
+        let packed = (self.verdicts >> Class::Trade as u32) as u16;
+        let (state, flag) = (State::ALL.get(usize::from(packed >> 3)), |bit: u16| packed >> bit & 1 == 1);
+        let limits = flag(2).then(|| Limits::new(Price::from_nanos(self.low), Price::from_nanos(self.high)));
+        Entry {
+            passive: flag(1),
+            binds_good_till: flag(0),
+            ..Entry::new(state.copied().unwrap_or_default(), limits)
+        }
     }
 
     #[inline]

@@ -63,7 +63,8 @@ impl SoftwareGate {
     /// Judges a whole order, with its stop price and its other side.
     #[inline]
     pub fn check_order(&self, order: &FullOrder<Slot>) -> Verdict {
-        order.judge(order.instrument, |part| self.check(part)).verdict
+        let entry = || Some(self.contracts.get(order.instrument.index())?.entry);
+        order.judge(order.instrument, entry, |part| self.check(part)).verdict
     }
 
     /// Judges many, on the fastest path that this processor has.

@@ -98,7 +98,7 @@ impl Metrics {
         for (standing, in_force) in state.market().conditions().into_iter().zip(state.market().sources()) {
             let (labels, now) =
                 ([("product", printable(&standing.product).into_owned())], standing.condition);
-            gauge!("limitgate_state", &labels).set(now.state as u8);
+            gauge!("limitgate_state", &labels).set(now.state.code());
             gauge!("limitgate_level", &labels).set(now.level.map_or(0, |level| level.number()));
             gauge!("limitgate_locked", &labels).set(u8::from(now.lock.any()));
             for source in [Source::None, Source::Rules, Source::Feed, Source::Both] {

@@ -84,7 +84,7 @@ pub fn recover(
         // The rules can change only between trade dates, where all that counts is the memory.
         engine.advance(clock.now(), out)?;
         if engine.market().trade_date() == date {
-            let cause = "this trade date began with other --rules, --calendar or --allow-passive; restart with those, and change them after the close; or give another --journal";
+            let cause = "this trade date began with other --rules, --calendar, --unjudged or --allow-passive; restart with those, and change them after the close; or give another --journal";
             return Err(Error::input(cause).at(path.display()));
         }
         let (memory, time): (_, Time) = (Box::new(engine.state().memory()), engine.market().now());

@@ -32,6 +32,8 @@ pub enum Cause {
     NyseDerived(Level),
     NyseKnown(Level),
     NyseOver,
+    Known,
+    Believed,
     Breaker,
     BreakerOver,
     Feed,
@@ -84,6 +86,8 @@ impl Cause {
                 return (format!("NYSE level {} halt, from the known halts", level.number()), NYSE);
             }
             Self::NyseOver => ("the NYSE halt is over", NYSE),
+            Self::Known => ("from the known halts", "Known halts"),
+            Self::Believed => ("the exchange has not followed the rules", "Reconciliation"),
             Self::Breaker => ("dynamic circuit breaker", TODAY),
             Self::BreakerOver => ("the circuit breaker's pause is over", TODAY),
             Self::Feed => ("the exchange's feed", "The feed decides"),

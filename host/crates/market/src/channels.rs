@@ -31,6 +31,8 @@ pub enum ChannelNews {
     Recovered,
     /// Why nothing that it sends now can be seen; `None` once it can.
     Unseen(Option<Doubt>),
+    /// Whether a capture has had nothing of it for long.
+    Quiet(bool),
     /// It is no longer followed.
     Left,
 }
@@ -77,6 +79,7 @@ pub struct Channel {
     pub carried: [BTreeSet<String>; 2],
     pub loss: Option<Loss>,
     pub unseen: Option<Doubt>,
+    pub is_quiet: bool,
 }
 
 impl Channel {
@@ -151,6 +154,12 @@ impl Channels {
         self.of(member).find_map(|channel| {
             channel.unseen.or(channel.loss.as_ref().filter(|loss| !is_known(loss)).map(|loss| loss.cause))
         })
+    }
+
+    /// Whether some channel carries the instrument, and has missed nothing.
+    pub fn vouch_for(&self, member: Membership) -> bool {
+        let mut own = self.of(member).peekable();
+        own.peek().is_some() && own.all(|channel| channel.doubt().is_none() && !channel.is_quiet)
     }
 
     /// Whether a future's best prices, and so its lock, are known.

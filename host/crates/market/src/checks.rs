@@ -19,7 +19,7 @@ pub fn symbol(state: &MarketState, news: &News, name: &str) -> Result<()> {
     let is_future = || matches!(Shape::parse(name), Some(Shape::Future(future)) if in_any_edition(&|edition| edition.product(future.product).is_some()));
     let is_contract = || state.key(&state.full_name(name), false).is_some();
     let is_defined = || state.memory.feed.terms(&state.full_name(name)).is_some();
-    let (event, wanted, is_known) = match news {
+    let (event, wanted, is_known) = match news.content() {
         _ if state.edition().feed_decides() => return Ok(()),
         News::Settle(_) => ("settle", "contract", is_index() || is_future() || is_contract()),
         News::Fixing(_) => ("fixing", "contract", is_future()),

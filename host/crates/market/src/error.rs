@@ -11,6 +11,8 @@ pub enum Error {
     Edition(String),
     #[error("no edition covers trade date {0}; choose one with --rules")]
     NoEdition(Date),
+    #[error("--unjudged names {0}, which the rules can judge; take it out of the list")]
+    HasRule(String),
     #[error("the calendar does not cover {0}; list its holidays with --calendar")]
     NoCalendar(i16),
     #[error("{event} {}: edition {edition} has no such {wanted}", quoted(symbol))]

@@ -4,7 +4,7 @@
 
 use crate::channels::ChannelId;
 use crate::limits::Rounder;
-use crate::news::{Definition, GroupStatus};
+use crate::news::{Definition, GroupStatus, Speaker};
 use crate::points::Points;
 use crate::time::Time;
 use foldhash::HashMap;
@@ -26,6 +26,8 @@ pub struct Terms {
     /// A loss may have hidden a scheduled change, so the limits count only until then.
     #[serde(skip_serializing_if = "Option::is_none")]
     ends_at: Option<Time>,
+    /// Who gave the limits.
+    limits_by: Speaker,
     #[serde(flatten)]
     status: Status,
     tick: Option<Points>,
@@ -56,6 +58,7 @@ pub struct Status {
     pub opening: bool,
     /// Counts the statuses received. Of all that reach an instrument, the latest holds.
     pub sequence: u64,
+    pub stated_by: Speaker,
 }
 
 /// As much of an instrument's terms as is in force.
@@ -66,6 +69,11 @@ pub struct FeedState {
     pub high: Option<Price>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub doubt: Option<Doubt>,
+    /// Whether the state, and the limits, outrank those that the rules give.
+    #[serde(default)]
+    pub is_state_believed: bool,
+    #[serde(default)]
+    pub are_limits_believed: bool,
 }
 
 /// The names under which a status reaches an instrument, besides its own.
@@ -81,6 +89,8 @@ pub struct Scope<'a> {
 pub struct CountsFrom {
     pub band: Time,
     pub definition: Time,
+    /// An option whose limits no longer count has none, and trades on.
+    pub frees_options: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -116,18 +126,29 @@ impl Profile {
 impl Terms {
     /// When the limits were set, unless there are none.
     pub fn limited_since(&self) -> Option<Time> {
-        let limits = self.low.zip(self.high).map(|(low, high)| Limits::new(low, high));
-        (Limits::sides(limits) != [None; 2]).then_some(self.as_of)
+        (!self.is_unlimited() && self.low.and(self.high).is_some()).then_some(self.as_of)
     }
 
-    /// Whether a `band` has given just these limits, at `since` or later.
-    pub fn has_band(&self, low: Option<Price>, high: Option<Price>, since: Time) -> bool {
-        (self.low, self.high) == (low, high) && !self.defined && self.as_of >= since && self.ends_at.is_none()
+    /// Whether it is stated to have no limits. From a definition, as of a spread, that does not go out of date.
+    fn is_unlimited(&self) -> bool {
+        (self.low, self.high) == (Some(Price::MIN), Some(Price::MAX))
+    }
+
+    pub fn is_defined(&self) -> bool {
+        self.defined || self.tick.is_some() || self.profile != Profile::default()
+    }
+
+    /// Whether a channel has sent just these limits, at `since` or later.
+    pub fn has_heard(&self, low: Option<Price>, high: Option<Price>, since: Time) -> bool {
+        (self.low, self.high, self.limits_by) == (low, high, Speaker::Channel)
+            && !self.defined
+            && self.as_of >= since
+            && self.ends_at.is_none()
     }
 
     fn limits_count(&self, now: Time, from: CountsFrom) -> bool {
-        self.ends_at.is_none_or(|end| now < end)
-            && self.as_of >= if self.defined { from.definition } else { from.band }
+        let is_recent = self.as_of >= if self.defined { from.definition } else { from.band };
+        self.ends_at.is_none_or(|end| now < end) && (is_recent || (self.defined && self.is_unlimited()))
     }
 }
 
@@ -181,15 +202,15 @@ impl Feed {
     pub fn set_band(
         &mut self,
         name: &str,
-        low: Option<Price>,
-        high: Option<Price>,
+        [low, high]: [Option<Price>; 2],
+        speaker: Speaker,
         now: Time,
         from: CountsFrom,
     ) {
         let terms = self.terms.entry(name.into()).or_default();
         let kept = |side: Option<Price>| side.filter(|_| terms.limits_count(now, from));
         (terms.low, terms.high) = (low.or(kept(terms.low)), high.or(kept(terms.high)));
-        (terms.as_of, terms.defined, terms.ends_at) = (now, false, None);
+        (terms.as_of, terms.defined, terms.ends_at, terms.limits_by) = (now, false, None, speaker);
         self.index(name);
     }
 
@@ -213,28 +234,33 @@ impl Feed {
     pub fn infer_group_status(&mut self, group: &str, asset: &str, state: State, sequence: u64) {
         let last = self.status(None, Scope { product: None, group: Some(group), asset: Some(asset) });
         if last.sequence <= sequence && last.state.unwrap_or(State::Open) != state {
-            let status = Status { state: Some(state), opening: false, sequence };
+            let status = Status { state: Some(state), opening: false, sequence, stated_by: Speaker::Channel };
             self.groups.entry(group.into()).or_default().insert(asset.into(), status);
         }
     }
 
     /// No state stands for the opening.
-    pub fn set_status(&mut self, name: &str, state: Option<State>) {
-        self.terms.entry(name.into()).or_default().status = self.next_status(state);
+    pub fn set_status(&mut self, name: &str, state: Option<State>, speaker: Speaker) {
+        self.terms.entry(name.into()).or_default().status = self.next_status(state, speaker);
         self.index(name);
     }
 
     pub fn set_group_status(&mut self, news: &GroupStatus) {
-        let status = self.next_status(news.state);
+        let status = self.next_status(news.state, Speaker::Channel);
         self.groups
             .entry(news.group.clone())
             .or_default()
             .insert(news.asset.clone().unwrap_or_default(), status);
     }
 
-    fn next_status(&mut self, state: Option<State>) -> Status {
+    fn next_status(&mut self, state: Option<State>, stated_by: Speaker) -> Status {
         self.statuses += 1;
-        Status { state: state.or(Some(State::PreOpen)), opening: state.is_none(), sequence: self.statuses }
+        Status {
+            state: state.or(Some(State::PreOpen)),
+            opening: state.is_none(),
+            sequence: self.statuses,
+            stated_by,
+        }
     }
 
     /// Whether [`define`](Self::define) would change nothing.
@@ -264,7 +290,7 @@ impl Feed {
         if let Some(limits) = definition.limits.filter(|_| definition.as_of >= terms.as_of) {
             (terms.low, terms.high) = (Some(limits.low), Some(limits.high));
             terms.ends_at.take_if(|_| definition.as_of > terms.as_of);
-            (terms.as_of, terms.defined) = (definition.as_of, true);
+            (terms.as_of, terms.defined, terms.limits_by) = (definition.as_of, true, Speaker::Channel);
         }
         self.index(name);
     }
@@ -319,33 +345,49 @@ impl Feed {
             .unwrap_or_default()
     }
 
-    /// While there is `doubt`, the exchange may have opened since it was last heard to close.
+    /// While there is `doubt`, the exchange may have opened since it was last heard to close. `is_vouched_for`
+    /// says whether the instrument's channel is whole.
     pub fn state(
         &self,
         name: Option<&str>,
         scope: Scope,
-        doubt: Option<Doubt>,
+        (doubt, is_vouched_for): (Option<Doubt>, bool),
         now: Time,
         from: CountsFrom,
     ) -> FeedState {
-        let state = self.status(name, scope).state.filter(|&state| state != State::Closed || doubt.is_none());
-        let unlimited = FeedState { state, doubt, ..FeedState::default() };
-        let Some(terms) = name.and_then(|name| self.terms.get(name)) else { return unlimited };
-        let state = if terms.profile.expiry.is_some_and(|expiry| expiry <= now) {
-            Some(State::Closed)
-        } else {
-            state
+        let is_believed = |speaker: Speaker| match speaker {
+            Speaker::Operator => false,
+            Speaker::Channel => is_vouched_for,
+            Speaker::Recording { until } => now < until,
         };
+        let status = self.status(name, scope);
+        let state = status.state.filter(|&state| state.broad() != State::Closed || doubt.is_none());
+        let is_state_believed = state.is_some() && is_believed(status.stated_by);
+        let unlimited = FeedState { state, doubt, is_state_believed, ..FeedState::default() };
+        let Some(terms) = name.and_then(|name| self.terms.get(name)) else { return unlimited };
+        let has_expired = terms.profile.expiry.is_some_and(|expiry| expiry <= now);
+        let unlimited =
+            FeedState { state: if has_expired { Some(State::Closed) } else { state }, ..unlimited };
         if !terms.limits_count(now, from) {
-            return FeedState { state, ..unlimited };
+            // The exchange states an option's limits once, and they only keep its premium above zero.
+            let is_free = from.frees_options
+                && terms.profile.underlying.is_some()
+                && terms.low.and(terms.high).is_some();
+            return FeedState {
+                low: is_free.then_some(Price::MIN),
+                high: is_free.then_some(Price::MAX),
+                ..unlimited
+            };
         }
         let limits = Limits::new(terms.low.unwrap_or(Price::MIN), terms.high.unwrap_or(Price::MAX));
         let limits = terms.tick.map_or(limits, |tick| Rounder { tick }.inward(limits));
         FeedState {
-            state,
             low: terms.low.and(Some(limits.low)),
             high: terms.high.and(Some(limits.high)),
-            doubt,
+            are_limits_believed: terms.low.or(terms.high).is_some()
+                && !terms.is_unlimited()
+                && is_believed(terms.limits_by),
+            ..unlimited
         }
     }
 }

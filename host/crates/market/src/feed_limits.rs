@@ -15,14 +15,16 @@ const BASIS_PERCENT: i64 = 5;
 impl MarketState {
     /// The feed's limits, if they may serve alone.
     pub fn limits_from_feed(&self, future: Future) -> Option<Limits> {
-        let name = self.memory.feed_serves.then(|| name_of(self.edition(), future))?;
-        let feed = self.feed_state(&name);
-        Some(Limits::new(feed.low?, feed.high?)).filter(|&limits| limits != Limits::ANY)
+        let feed =
+            (!self.memory.feed.is_empty()).then(|| self.feed_state(&name_of(self.edition(), future)))?;
+        let may_serve = self.memory.feed_serves || feed.are_limits_believed;
+        Some(Limits::new(feed.low?, feed.high?)).filter(|&limits| may_serve && limits != Limits::ANY)
     }
 
     /// Whether the feed's limits are in force because there are no others.
     pub fn feed_stands_in(&self, future: Future) -> bool {
-        self.memory.feed_serves && self.computed_limits(future).is_none()
+        self.computed_limits(future).is_none()
+            && (self.memory.feed_serves || self.limits_from_feed(future).is_some())
     }
 
     pub fn source(&self, future: Future) -> Source {

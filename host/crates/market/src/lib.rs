@@ -32,6 +32,7 @@ pub mod channels;
 mod checks;
 mod contracts;
 mod day;
+mod enforced;
 mod error;
 mod feed;
 mod feed_limits;
@@ -52,7 +53,7 @@ mod timeline;
 
 pub use bar::Bar;
 pub use contracts::{ContractId, Key};
-pub use day::trade_date;
+pub use day::{day_start, trade_date};
 pub use error::{Error, Result, quoted};
 pub use market::{Market, Outdated};
 pub use memory::Memory;

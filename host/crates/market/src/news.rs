@@ -54,6 +54,41 @@ pub enum News {
     FeedServes(bool),
     /// Replaces all the thresholds.
     Thresholds(Box<ThresholdTable>),
+    /// A band or a status that a channel of the exchange's has sent.
+    Heard(Box<News>),
+    /// A band or a status from a vendor's recording of the feed, which may end at any moment.
+    Recorded(Box<News>),
+}
+
+/// Who has stated a band or a status.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Speaker {
+    /// What a person states can only tighten the rules.
+    #[default]
+    Operator,
+    /// It outranks the rules while the instrument's channel is whole.
+    Channel,
+    /// It outranks the rules until the next scheduled change, since that may not have been recorded.
+    Recording { until: Time },
+}
+
+impl News {
+    pub fn heard(self) -> Self {
+        Self::Heard(self.into())
+    }
+
+    pub fn recorded(self) -> Self {
+        Self::Recorded(self.into())
+    }
+
+    /// What it says, whoever has said it.
+    pub fn content(&self) -> &Self {
+        match self {
+            Self::Heard(news) | Self::Recorded(news) => news,
+            news => news,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,8 +4,9 @@ use crate::feed::FeedState;
 use crate::time::{SECOND, Time};
 use limitgate_gate::{Entry, Limits, Price, State};
 
-/// The feed and the clock never change in the same nanosecond, so a difference must last this long.
-const GRACE: i64 = SECOND;
+/// The feed and the clock never change in the same nanosecond. So a difference must last this long to be
+/// reported, and what the rules have just done stands this long against the exchange's word.
+pub const GRACE: i64 = SECOND;
 
 pub struct Difference {
     pub text: String,
@@ -24,14 +25,25 @@ impl Difference {
 }
 
 fn describe(computed: Entry, feed: FeedState) -> Option<String> {
-    let state = feed.state.filter(|&state| state != computed.state);
-    let state = state
-        .map(|state| format!("the exchange is {} and the rules say {}", state.name(), computed.state.name()));
+    let outcome =
+        |is_believed: bool| if is_believed { "the exchange is believed" } else { "the tighter is enforced" };
+    let ours = computed.state.broad();
+    let state = feed.state.map(State::broad).filter(|&theirs| theirs != ours).map(|theirs| {
+        (
+            format!("the exchange is {} and the rules say {}", theirs.name(), ours.name()),
+            feed.is_state_believed,
+        )
+    });
     let limits = computed.shown().and_then(|ours| {
         let theirs = Limits::new(feed.low.unwrap_or(ours.low), feed.high.unwrap_or(ours.high));
-        (theirs != ours).then(|| format!("the exchange allows {theirs} and the rules {ours}"))
+        (theirs != ours)
+            .then(|| (format!("the exchange allows {theirs} and the rules {ours}"), feed.are_limits_believed))
     });
-    state.into_iter().chain(limits).reduce(|state, limits| format!("{state}; {limits}"))
+    let (text, is_believed) = state
+        .into_iter()
+        .chain(limits)
+        .reduce(|state, limits| (format!("{}; {}", state.0, limits.0), state.1 && limits.1))?;
+    Some(format!("{text}; {}", outcome(is_believed)))
 }
 
 /// Where a contract's limits come from.
@@ -42,7 +54,7 @@ pub enum Source {
     /// They are computed from references, and the feed has given none.
     Rules,
     Feed,
-    /// The tighter of the computed limits and the feed's.
+    /// There are computed limits, and the feed's.
     Both,
 }
 
@@ -63,4 +75,24 @@ pub fn tighter(computed: Entry, feed: FeedState) -> Entry {
 pub fn feed_alone(feed: FeedState) -> Entry {
     let limits = feed.low.zip(feed.high).map(|(low, high)| Limits::new(low, high));
     Entry { doubt: feed.doubt, ..Entry::new(feed.state.unwrap_or(State::Open), limits) }
+}
+
+/// When one of the rules' answers last changed.
+#[derive(Default)]
+pub struct Acted<T> {
+    answer: T,
+    at: Time,
+}
+
+impl<T: PartialEq> Acted<T> {
+    pub fn note(&mut self, answer: T, now: Time) {
+        if answer != self.answer {
+            *self = Self { answer, at: now };
+        }
+    }
+
+    /// Until then it stands, though the exchange has not followed.
+    pub fn grace_ends(&self) -> Time {
+        Time(self.at.0 + GRACE)
+    }
 }

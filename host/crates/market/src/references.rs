@@ -40,25 +40,36 @@ impl References<'_> {
     }
 
     pub fn price(self, future @ (product, month): Future) -> Option<Points> {
-        let (edition, known) = (self.edition, self.memory.references.get(&self.date)?);
+        let (edition, known) = (self.edition, self.memory.references.get(&self.date));
         let name = name_of(edition, future);
         let fixing = || {
-            let of_leader = || known.fixings.get(&name_of(edition, (edition[product].leader, month)));
-            round_fixing(edition, product, *known.fixings.get(&name).or_else(of_leader)?).ok()
+            let of = |name: &str| known?.fixings.get(name).copied();
+            let of_leader = || of(&name_of(edition, (edition[product].leader, month)));
+            round_fixing(edition, product, of(&name).or_else(of_leader).or_else(|| self.loaded(future))?).ok()
         };
-        let settlement = || known.settlements.get(&name).copied();
+        let settlement = || known?.settlements.get(&name).copied();
         let stated = match edition.rule(product).formula {
             Formula::Daily { .. } => fixing(),
             Formula::Offsets { .. } => fixing().or_else(settlement),
             _ => settlement(),
         };
-        stated.or_else(|| known.listed.contains(&name).then(|| self.implied(future)).flatten())
+        stated.or_else(|| known?.listed.contains(&name).then(|| self.implied(future)).flatten())
+    }
+
+    /// The reference in a limits file, which is that of the primary month alone.
+    fn loaded(self, (product, month): Future) -> Option<Points> {
+        let reference =
+            self.memory.thresholds.reference(Term::Day(self.date), self.edition.leader(product))?;
+        (month == self.edition.primary_on(self.calendar, product, self.date)).then_some(reference)
     }
 
     /// The contract's previous settlement. If none was given, its reference stands in.
     pub fn settlement(self, future: Future) -> Option<Points> {
-        let known = self.memory.references.get(&self.date)?;
-        known.settlements.get(&name_of(self.edition, future)).copied().or_else(|| self.price(future))
+        let known = self.memory.references.get(&self.date);
+        known
+            .and_then(|known| known.settlements.get(&name_of(self.edition, future)))
+            .copied()
+            .or_else(|| self.price(future))
     }
 
     /// A new month takes its standard contract's settlement, or extends the carry between the

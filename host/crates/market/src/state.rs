@@ -1,23 +1,22 @@
-//! The state of the market at one instant, and each contract's entry that follows from it.
-//!
-//! Nothing here changes the state; `market.rs` does that.
+//! The state of the market at one instant, and the limits that the rules give in it.
 
 use crate::cause::Cause;
 use crate::channels::Membership;
 use crate::contracts::{ContractId, Contracts, Key};
-use crate::day::Day;
+use crate::day::{Day, trade_date};
 use crate::feed::{CountsFrom, FeedState, Scope, Status};
 use crate::limits::Rounder;
 use crate::listing::{Future, Listing, scope};
 use crate::memory::Memory;
-use crate::reconcile::{feed_alone, tighter};
+use crate::reconcile::Acted;
 use crate::references::{References, name_of};
-use crate::rulebook::{BreakerPause, Edition, Expiry, Level, ProductId, Rulebook};
+use crate::rulebook::{Edition, Expiry, Level, ProductId, Rulebook};
 use crate::rules::{BeforeOpenStage, CircuitBreaker, LadderState, StockHalts};
 use crate::time::Time;
 use jiff::civil::Date;
-use limitgate_gate::symbol::{Month, Shape};
-use limitgate_gate::{Doubt, Entry, Limits, Lock, Role, State};
+use limitgate_gate::symbol::{Month, Outright, Shape};
+use limitgate_gate::{Doubt, Limits, Lock, State};
+use std::collections::BTreeMap;
 
 /// Where the feed decides, options that are not watched share entries under this name.
 const ANY_OPTION: &str = "options";
@@ -30,6 +29,9 @@ pub struct Family {
     pub breaker: CircuitBreaker,
     /// Why it has just changed, if the reason is its own.
     pub cause: Option<Cause>,
+    /// Its hours, its halts and its breaker.
+    pub state_acted: Acted<(State, [bool; 3], Option<Time>)>,
+    pub level_acted: Acted<Option<Level>>,
 }
 
 pub struct MarketState {
@@ -45,6 +47,11 @@ pub struct MarketState {
     pub primaries: Vec<Option<ContractId>>,
     /// The quote feed is waiting for a packet that may yet come.
     pub is_waiting: bool,
+    /// Until then, a stop that the feed has given a future binds its followers, options and spreads,
+    /// whatever the feed last said of those.
+    pub stop_spreads_until: Time,
+    /// When each reference was last given before the stock market's close, so that it served its own day.
+    pub early_references: BTreeMap<String, Time>,
 }
 
 impl MarketState {
@@ -102,18 +109,29 @@ impl MarketState {
         let own =
             series.as_ref().filter(|_| !is_watched).and_then(|series| self.own_feed_state(name, series));
         let name = series.unwrap_or_else(|| name.into());
-        (self.listing(&name) != Listing::Other).then_some(Key { name, own })
+        let feed = &self.memory.feed;
+        let is_known = self.listing(&name) != Listing::Other
+            || feed.terms(&name).map_or_else(|| feed.profile(&name).is_some(), |terms| terms.is_defined())
+            || self.is_unjudged(&name);
+        is_known.then_some(Key { name, own })
     }
 
-    /// Where the rules give limits too, the feed's count only on their own trade date, and a
-    /// definition's only until regular hours move them.
-    pub fn feed_counts_from(&self) -> CountsFrom {
-        match self.edition().feed_decides() {
-            true => CountsFrom { band: Time(i64::MIN), definition: Time(i64::MIN) },
-            false if self.now >= self.day.regular => {
-                CountsFrom { band: self.day.start, definition: self.day.regular }
-            }
-            false => CountsFrom { band: self.day.start, definition: self.day.start },
+    /// Whether the firm has named the instrument's product as one to pass unjudged.
+    pub fn is_unjudged(&self, name: &str) -> bool {
+        let choices = &self.rulebook.choices;
+        !choices.unjudged.is_empty() && choices.is_unjudged(name, self.scope(name).asset)
+    }
+
+    /// The feed's limits count only on their own trade date. Where the rules move the limits as regular hours
+    /// begin, a definition's count only until then.
+    pub fn feed_counts_from(&self, name: &str) -> CountsFrom {
+        let is_ruled =
+            || Outright::parse(name).is_some_and(|future| self.edition().product(future.product).is_some());
+        let have_moved = self.now >= self.day.regular && is_ruled();
+        CountsFrom {
+            band: self.day.start,
+            definition: if have_moved { self.day.regular } else { self.day.start },
+            frees_options: self.edition().feed_decides(),
         }
     }
 
@@ -132,12 +150,21 @@ impl MarketState {
         self.feed_state_of(Some(name), name)
     }
 
-    fn feed_state_of(&self, own_name: Option<&str>, name: &str) -> FeedState {
+    pub fn feed_state_of(&self, own_name: Option<&str>, name: &str) -> FeedState {
         let doubt = self.doubt(own_name, name);
         if self.memory.feed.is_empty() {
             return FeedState { doubt, ..FeedState::default() };
         }
-        self.memory.feed.state(own_name, self.scope(name), doubt, self.now, self.feed_counts_from())
+        let channels = &self.memory.channels;
+        let is_vouched_for =
+            doubt.is_none() && !channels.is_empty() && channels.vouch_for(self.membership(name));
+        self.memory.feed.state(
+            own_name,
+            self.scope(name),
+            (doubt, is_vouched_for),
+            self.now,
+            self.feed_counts_from(name),
+        )
     }
 
     /// What the feed says of an option, if that is not what it says of the rest of its series.
@@ -172,125 +199,34 @@ impl MarketState {
         self.memory.has_gap || !(self.memory.channels.are_whole() || knows_book())
     }
 
-    /// The entry by the rules alone, and what the feed says of the contract.
-    pub fn computed_and_feed(&self, key: &Key, listing: &Listing) -> (Entry, FeedState) {
-        let computed = match listing {
-            Listing::Future(future) => self.future_entry(*future),
-            Listing::Option { future, expiry } => self.option_entry(*future, *expiry),
-            Listing::Spread(legs) => self.spread_entry(legs),
-            Listing::Other => Entry::default(),
-        };
-        let own_name = Some(key.name.as_str()).filter(|_| !matches!(listing, Listing::Option { .. }));
-        (computed, key.own.unwrap_or_else(|| self.feed_state_of(own_name, &key.name)))
-    }
-
-    /// The entry to enforce, from what [`computed_and_feed`](Self::computed_and_feed) gave.
-    ///
-    /// A watched option cannot leave its series' entry, so what is said of it binds that whole entry.
-    pub fn enforced(&self, key: &Key, (computed, feed): (Entry, FeedState)) -> Entry {
-        let entry = if self.edition().feed_decides() {
-            feed_alone(feed)
-        } else {
-            let watched = self
-                .memory
-                .feed
-                .set_apart(&key.name)
-                .filter(|&name| key.is_named() && self.memory.watched.contains(name));
-            watched.fold(tighter(computed, feed), |entry, name| tighter(entry, self.feed_state(name)))
-        };
-        entry.allow_passive(self.rulebook.choices.allow_passive)
-    }
-
-    pub fn entry(&self, key: &Key) -> Entry {
-        self.enforced(key, self.computed_and_feed(key, &self.listing(&key.name)))
-    }
-
-    fn future_entry(&self, future @ (product, month): Future) -> Entry {
-        let group = self.edition()[product].lock_group.filter(|_| month == self.family(product).primary);
-        Entry {
-            role: group.map_or(Role::Alone, Role::Leads),
-            ..Entry::new(self.state(future, self.expiry(future)), self.limits(future))
-        }
-    }
-
-    /// The gate itself halts options while their group's leader is locked.
-    fn option_entry(&self, future @ (product, _): Future, expiry: Expiry) -> Entry {
-        let (edition, family) = (self.edition(), self.family(product));
-        let last_day_at_level_3 = expiry.day == self.day.date && family.ladder.level() == Level::LAST;
-        let group = edition
-            .leader(product)
-            .lock_group
-            .filter(|_| edition[product].options_rule && !last_day_at_level_3);
-        let state = match self.state(future, expiry) {
-            State::PreOpen => State::Halted,
-            State::Open if group.is_some() && !self.knows_lock(product) => State::Halted,
-            State::Open if self.feed_state_of_future(future) != State::Open => State::Halted,
-            state => state,
-        };
-        let limits = self.limits((edition[product].leader, family.primary)).map(|_| Limits::ANY);
-        Entry { role: group.map_or(Role::Alone, Role::Follows), ..Entry::new(state, limits) }
-    }
-
-    /// A product that is not in play has had no quote, and so has no lock.
-    fn knows_lock(&self, product: ProductId) -> bool {
-        let is_untracked = self.leading_contract(product).is_none()
-            && self.memory.in_play.contains(&self.edition().leader(product).code);
-        !(self.has_missed_quotes(product) || self.is_waiting || is_untracked)
-    }
-
-    /// A spread has no limits of its own, and takes the strictest state of its legs.
-    fn spread_entry(&self, legs: &[Future]) -> Entry {
-        let state = |&leg: &Future| self.state(leg, self.expiry(leg)).min(self.feed_state_of_future(leg));
-        let are_limited = legs.iter().all(|&leg| self.limits(leg).is_some());
-        Entry::new(legs.iter().map(state).min().unwrap_or_default(), are_limited.then_some(Limits::ANY))
-    }
-
-    fn feed_state_of_future(&self, future: Future) -> State {
-        self.feed_state(&name_of(self.edition(), future)).state.unwrap_or(State::Open)
-    }
-
-    fn expiry(&self, (product, month): Future) -> Expiry {
+    pub fn expiry(&self, (product, month): Future) -> Expiry {
         self.edition().expiry(&self.rulebook.calendar, product, month)
     }
 
-    fn state(&self, future @ (product, _): Future, expiry: Expiry) -> State {
-        let (family, late) = (self.family(product), self.memory.late.contains(&self.edition()[product].code));
-        if self.now >= expiry.at || !self.day.is_open(product, self.now, late) {
-            State::Closed
-        } else if self.stock_halt_until(product).is_some()
-            || family.before_open == BeforeOpenStage::Halted
-            || (family.ladder.is_halted() && self.ladder_binds(future))
-            || self.feed_halts_leader(future)
-        {
-            State::Halted
-        } else if family.before_open == BeforeOpenStage::PreOpen {
-            self.state_by_breaker(future).min(State::PreOpen)
-        } else {
-            self.state_by_breaker(future)
-        }
+    /// The product's state by its hours alone.
+    pub fn state_by_hours(&self, product: ProductId) -> State {
+        self.day.state(product, self.now, self.memory.late.contains(&self.edition()[product].code))
     }
 
-    /// A month that pauses alone is the leader's, and its followers trade on.
-    fn state_by_breaker(&self, (product, month): Future) -> State {
-        let breaker = &self.family(product).breaker;
-        let alone = breaker.alone_until(month).filter(|_| self.edition()[product].leader == product);
-        match self.edition().breaker.filter(|_| breaker.until().or(alone).is_some()) {
-            Some(rule) if rule.pause == BreakerPause::Halt => State::Halted,
-            Some(_) => State::PreOpen,
-            None => State::Open,
+    /// Notes which families' states and levels the rules have just changed.
+    pub fn note_acts(&mut self) {
+        let edition = self.day.edition.clone();
+        for leader in edition.ids().filter(|&id| edition[id].leader == id) {
+            let family = self.family(leader);
+            let stops = [
+                self.stock_halt_until(leader).is_some(),
+                matches!(family.before_open, BeforeOpenStage::Halted | BeforeOpenStage::PreOpen),
+                family.ladder.is_halted(),
+            ];
+            let (state, level) =
+                ((self.state_by_hours(leader), stops, family.breaker.due()), self.level(leader));
+            self.families[leader.0].state_acted.note(state, self.now);
+            self.families[leader.0].level_acted.note(level, self.now);
         }
-    }
-
-    /// Whether this is a follower's month, and the feed has halted that month of its leader.
-    fn feed_halts_leader(&self, (product, month): Future) -> bool {
-        let leader = self.edition()[product].leader;
-        leader != product
-            && !self.memory.feed.is_empty()
-            && self.feed_state_of_future((leader, month)) == State::Halted
     }
 
     /// When the product resumes after a halt of the stock market, if it is in one.
-    fn stock_halt_until(&self, product: ProductId) -> Option<Time> {
+    pub fn stock_halt_until(&self, product: ProductId) -> Option<Time> {
         self.stock_halts.until().filter(|_| !self.edition().rule(product).formula.is_monthly())
     }
 
@@ -332,7 +268,7 @@ impl MarketState {
         self.edition().rule(product).formula.is_daily() && self.now >= self.day.stock_close
     }
 
-    fn limits(&self, future: Future) -> Option<Limits> {
+    pub fn limits(&self, future: Future) -> Option<Limits> {
         self.computed_limits(future).or_else(|| self.limits_from_feed(future))
     }
 
@@ -365,7 +301,7 @@ impl MarketState {
     }
 
     /// Why a contract's orders are answered `no_limits`.
-    pub fn why_no_limits(&self, listing: &Listing) -> String {
+    pub fn why_no_limits(&self, name: &str, listing: &Listing) -> String {
         let futures = match listing {
             Listing::Future(future) => vec![*future],
             Listing::Option { future: (product, _), .. } => {
@@ -375,14 +311,48 @@ impl MarketState {
             Listing::Other => Vec::new(),
         };
         let dates = [self.day.date, self.date_served()];
-        let lack = futures
-            .iter()
-            .find_map(|&future| dates.iter().find_map(|&date| self.references(date).lack(future)));
-        match lack {
-            Some(lack) if self.memory.feed_serves => format!("{lack}, or current limits from the feed"),
-            Some(lack) => lack,
-            None => "the feed has given no band; replay its definitions or statistics too".into(),
+        let lack = futures.iter().find_map(|&future| {
+            let lack = |&date: &Date| {
+                Some(
+                    self.references(date).lack(future)?
+                        + &self.stamped_early(future, date).unwrap_or_default(),
+                )
+            };
+            dates.iter().find_map(lack)
+        });
+        let stated = self.memory.feed.terms(name).and_then(|terms| terms.limited_since());
+        match (lack, stated.filter(|&stated| stated < self.day.start)) {
+            (Some(lack), _) if self.memory.feed_serves => format!("{lack}, or current limits from the feed"),
+            (Some(lack), _) => lack,
+            (None, _) if self.is_unheard(name) => {
+                "the server hears no channel that carries it; add its channel to --feed".into()
+            }
+            (None, Some(stated)) => format!(
+                "its band is of trade date {}, and is not used on {}; statistics records carry each day's limits",
+                trade_date(&self.rulebook, stated),
+                self.day.date
+            ),
+            (None, None) => "the feed has given no band; replay its definitions or statistics too".into(),
         }
+    }
+
+    /// Whether a live server hears some channels, and none of them carries the instrument.
+    pub fn is_unheard(&self, name: &str) -> bool {
+        self.memory.feed_serves && self.memory.channels.of(self.membership(name)).next().is_none()
+    }
+
+    /// Says so if a reference that was probably meant for `date` came too early on the day before.
+    fn stamped_early(&self, future @ (product, _): Future, date: Date) -> Option<String> {
+        let (references, eve) = (self.references(date), self.rulebook.calendar.before(date));
+        let name = match references.price(future) {
+            Some(_) => references.daily_index(product)?.to_owned(),
+            None => name_of(self.edition(), (self.edition()[product].leader, future.1)),
+        };
+        let stamp = self.early_references.get(&name).filter(|stamp| stamp.chicago().date() == eve)?;
+        Some(format!(
+            " (one is stamped {} in Chicago, before the stock market's close, and so served that day; if --time-zone has moved it, give each file its own zone as --time-zone FILE=ZONE)",
+            stamp.chicago().strftime("%Y-%m-%d %H:%M")
+        ))
     }
 
     /// What the primaries lack for the trade date that opens next, or has opened. A quarter's or

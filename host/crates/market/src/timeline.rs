@@ -116,7 +116,7 @@ pub fn condition(state: &MarketState, id: ContractId) -> Condition {
     let trading = contract.entry.state != State::Closed;
     let level = product.filter(|_| trading).and_then(|product| state.level(product));
     Condition {
-        state: contract.entry.state,
+        state: if contract.entry.state == State::NoCancel { State::PreOpen } else { contract.entry.state },
         level: match contract.listing {
             Listing::Future(future) if state.feed_stands_in(future) => level.and(state.level_of_feed(future)),
             _ => level,

@@ -45,6 +45,8 @@ pub struct Judged {
     pub generation: u64,
     /// Why it was refused, where the verdict has more than one cause.
     pub cause: Option<&'static str>,
+    /// What a person should know of an order, whatever its verdict.
+    pub warning: Option<&'static str>,
     /// Who sent it: an operator's id, or a Unix user.
     pub trader: CompactString,
 }
@@ -73,6 +75,7 @@ impl Judged {
             account,
             generation,
             cause,
+            warning: None,
             trader,
         }
     }
@@ -104,6 +107,7 @@ impl Judged {
             id: event.id.text(),
             symbol: batch.symbols.name(event.symbol).into(),
             limits: limits(batch, slot),
+            warning: batch.state.entry(slot).and_then(Entry::warning),
             cause: batch
                 .state
                 .entry(slot)

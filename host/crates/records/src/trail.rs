@@ -44,6 +44,7 @@ impl TrailRows {
         self.word("tif", row.tif.map_or("", TimeInForce::name)).text("account", &row.account);
         self.word("order_kind", row.kind.map_or("", OrderKind::name))
             .price("other_price", row.other_price)
+            .word("warning", row.warning.unwrap_or_default())
             .end()
     }
 
@@ -54,7 +55,7 @@ impl TrailRows {
         self.text("trader", action.user)
             .absent(&["tif"])
             .text("account", "")
-            .absent(&["order_kind", "other_price"])
+            .absent(&["order_kind", "other_price", "warning"])
             .end()
     }
 

@@ -33,6 +33,9 @@ pub struct Arguments {
     /// For trade dates: daily fixings, each under the date on which it was set
     #[arg(long, value_name = "FILE", requires = "product", conflicts_with_all = ["fixing", "settlement"])]
     pub(super) fixings: Option<PathBuf>,
+    /// Let a settlement stand in where --fixings has no fixing; the limits are then off by their difference
+    #[arg(long, requires = "fixings")]
+    pub(super) allow_settlement: bool,
     /// Go on even if a trading day has no close or no fixing
     #[arg(long, requires = "closes")]
     pub(super) allow_gaps: bool,

@@ -22,6 +22,8 @@ const MISMATCH: &str = "--closes goes with a quarter or a day, --settlement with
 struct Values {
     name: String,
     rows: Vec<Close>,
+    /// They were wanted as fixings, and are settlements.
+    are_settlements: bool,
 }
 
 impl Values {
@@ -31,8 +33,18 @@ impl Values {
         let mut found = closes::read(stream, &arguments.hints, wanted, span)?;
         found.notes.iter().for_each(|text| note(text));
         found.warnings.iter().for_each(|text| warn(text));
+        if let Some(column) = &found.stand_in {
+            let effect = "the limits are off by as much as a settlement and its fixing differ";
+            if !arguments.allow_settlement && !found.is_chosen {
+                let remedy = "give CME's fixings, name their column with --column fixing=NAME, or pass --allow-settlement";
+                return Err(Error::input(format!(
+                    "{name} has no fixing column, and with {column} in its place {effect}; {remedy}"
+                )));
+            }
+            warn(&format!("{name} has no fixing column, so {column} stands in; {effect}"));
+        }
         found.rows.sort_by_key(|row| row.date);
-        Ok(Self { name, rows: found.rows })
+        Ok(Self { name, rows: found.rows, are_settlements: found.stand_in.is_some() })
     }
 
     fn fault(&self, cause: String) -> Error {
@@ -163,6 +175,7 @@ impl<'a> Calculator<'a> {
                 return Err(Error::input(format!("the thresholds of {code} for {term} need {needs}")));
             }
         };
+        sheet.is_from_settlement = self.fixings.as_ref().is_some_and(|values| values.are_settlements);
         sheet.name = Some(edition[product].name.clone());
         let rounder = Rounder { tick: edition[product].tick };
         sheet.prices = self

@@ -14,7 +14,7 @@ pub fn entry(entry: &Entry) -> record::Entry {
     record::Entry {
         low: limits.low.nanos() as u64,
         high: limits.high.nanos() as u64,
-        state: if entry.doubt.is_some() { State::Closed } else { entry.state } as u64,
+        state: if entry.doubt.is_some() { State::Closed } else { entry.state }.code().into(),
         limited: entry.limits.is_some(),
         passive: entry.passive,
         leads: matches!(entry.role, Role::Leads(_)),

@@ -33,7 +33,9 @@ impl Cases {
         let limits = if self.0.u8(..20) == 0 { Limits::new(a, b) } else { Limits::new(a.min(b), a.max(b)) };
         Entry {
             doubt: None,
-            state: State::ALL[self.0.usize(..10).min(3)],
+            binds_good_till: false,
+            is_unjudged: false,
+            state: State::ALL[self.0.usize(..14).min(State::ALL.len() - 1)],
             limits: (self.0.u8(..12) != 0).then_some(limits),
             passive: self.0.u8(..4) == 0,
             role: match slot.index() {

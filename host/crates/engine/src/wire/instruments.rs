@@ -11,8 +11,9 @@ use foldhash::{HashMap, HashSet};
 use limitgate_gate::symbol::{Shape, tidy};
 use limitgate_globex::channels::Channels;
 use limitgate_globex::{Class, Directory, DisplayFactor, Instrument, SecurityId};
+use limitgate_market::channels::ChannelId;
 use limitgate_market::rulebook::Rulebook;
-use limitgate_market::{Definition, News, Points, Time};
+use limitgate_market::{Definition, News, Points, Time, day_start};
 use std::sync::Arc;
 
 /// An id that has been met, with its record.
@@ -34,6 +35,8 @@ impl Named {
 pub struct Instruments {
     pub directory: Directory,
     rulebook: Rulebook,
+    /// The channels that a live server hears.
+    pub followed: Vec<ChannelId>,
     /// The ids that have been met.
     named: HashMap<SecurityId, Named>,
     /// The ids in the directory whose definitions the market has.
@@ -55,6 +58,7 @@ impl Instruments {
         Self {
             directory,
             rulebook,
+            followed: Vec::new(),
             named: HashMap::default(),
             sent: HashSet::default(),
             awaited: HashSet::default(),
@@ -130,15 +134,47 @@ impl Instruments {
 
     pub fn take_named(&mut self) -> Vec<(SecurityId, Option<Named>)> {
         let renamed = self.renamed.iter_mut().filter(|ids| !ids.is_empty()).flat_map(std::mem::take);
-        renamed.map(|id| (id, self.named.get(&id).cloned())).collect()
+        let unsent = |id: SecurityId| {
+            let instrument = self.directory.by_id(id)?.clone();
+            Some(Named {
+                is_option: self.directory.future_of(&instrument).is_some(),
+                instrument,
+                symbol: None,
+            })
+        };
+        renamed.map(|id| (id, self.named.get(&id).cloned().or_else(|| unsent(id)))).collect()
     }
 
-    /// Sends every definition that the rules cover, now and as each comes.
+    /// Sends every definition that could let an order pass, now and as each comes.
     pub fn send_all(&mut self, out: &mut Output) -> Result<()> {
-        self.renamed = Some(self.named.keys().copied().collect());
-        let covered = self.directory.instruments().iter().filter(|instrument| self.is_covered(instrument));
-        let ids: Vec<_> = covered.map(|instrument| instrument.id).collect();
+        let all = self.directory.instruments().iter();
+        self.renamed =
+            Some(self.named.keys().copied().chain(all.clone().map(|instrument| instrument.id)).collect());
+        let since = day_start(&self.rulebook, out.time);
+        let needed = all.filter(|instrument| self.is_needed(instrument, since));
+        let ids: Vec<_> = needed.map(|instrument| instrument.id).collect();
         ids.into_iter().try_for_each(|id| self.send(id, out))
+    }
+
+    /// A directory may hold all of CME's instruments. One that has no rule, and no limits of the trade date
+    /// that began at `since`, refuses every order whether or not the market knows it.
+    fn is_needed(&self, instrument: &Instrument, since: Time) -> bool {
+        let is_limited = |future: &Instrument| future.limits.is_some() && Time(future.updated) >= since;
+        let has_limits = || match (self.directory.future_of(instrument), &instrument.class) {
+            (Some(future), _) => self.directory.by_symbol(future).is_some_and(|future| is_limited(future)),
+            (None, Class::Spread(_)) => {
+                self.directory.legs(instrument).is_none_or(|legs| legs.into_iter().all(is_limited))
+            }
+            (None, _) => is_limited(instrument),
+        };
+        let is_unjudged =
+            || self.rulebook.choices.is_unjudged(&instrument.symbol, instrument.asset.text().as_deref());
+        self.is_covered(instrument)
+            || is_unjudged()
+            || match self.followed[..] {
+                [] => has_limits(),
+                _ => instrument.channel.is_none_or(|channel| self.followed.contains(&channel)),
+            }
     }
 
     /// Whether the rules can judge the instrument. An option waits for its future, whose lock binds it.
@@ -206,7 +242,7 @@ impl Instruments {
             || self.awaited.remove(instrument.symbol.as_str())
             || self.named.contains_key(&id)
             || self.sent.contains(&id)
-            || (self.renamed.is_some() && self.is_covered(&instrument));
+            || self.renamed.is_some();
         if self.directory.insert(instrument)? {
             self.sent.remove(&id);
         }

@@ -59,6 +59,7 @@ impl Translator {
     /// The clock runs `speed` times as fast as real time.
     pub fn join(&mut self, channels: &[ChannelId], speed: u32, out: &mut Output) -> Result<()> {
         self.is_live = true;
+        self.updates.instruments.followed = channels.into();
         // The journal may end in a gap or a wait of the last run's.
         [News::QuotesKnown, News::Waiting(false)].into_iter().try_for_each(|news| out.news("", news))?;
         for &id in channels {
@@ -126,7 +127,7 @@ impl Translator {
         }
     }
 
-    /// From now on the market is given every definition that the rules cover as soon as it is known,
+    /// From now on the market is given every definition that could let an order pass as soon as it is known,
     /// since an order on the wire cannot wait for one.
     pub fn define_ahead(&mut self, out: &mut Output) -> Result<()> {
         self.updates.instruments.send_all(out)

@@ -187,7 +187,15 @@ impl Reading<'_, '_> {
         let is_named = self.note_carried(security)?;
         let tops = [(Side::Buy, snapshot.bid), (Side::Sell, snapshot.offer)]
             .map(|(side, top)| (part_of(side), Some(Update::Top { security, side, top })));
-        let limits = low.or(high).map(|_| Update::Limits { security, low, high });
+        // Some products have no limits at all. Those of the rules always have, so theirs are only missing.
+        let instruments = &self.updates.instruments;
+        let is_unlimited = || {
+            instruments
+                .named(security)
+                .is_some_and(|named| !named.is_option && !instruments.is_listed_future(named.name()))
+        };
+        let limits =
+            (low.or(high).is_some() || is_unlimited()).then_some(Update::Limits { security, low, high });
         let status = snapshot.phase.map(|phase| Update::Status { scope: Scope::Security(security), phase });
         let parts = [(Part::Limits, limits), (Part::Status, status)].into_iter().chain(tops);
         let current = parts.filter(|&(part, _)| self.channel.freshness.take_if_current(snapshot, part));

@@ -315,8 +315,13 @@ impl Translator {
             let (unseen, sequencer) = (channel.unseen(), &channel.sequencer);
             is_waiting |= sequencer.is_waiting() || (unseen.is_some() && !self.is_live);
             self.deadline = self.deadline.min(sequencer.deadline().map_or(Time::NEVER, Time));
-            if self.is_live && std::mem::replace(&mut channel.told, unseen) != unseen {
-                out.news("", News::Channel(id, ChannelNews::Unseen(unseen)))?;
+            if std::mem::replace(&mut channel.told, unseen) != unseen {
+                let news = if self.is_live {
+                    ChannelNews::Unseen(unseen)
+                } else {
+                    ChannelNews::Quiet(unseen.is_some())
+                };
+                out.news("", News::Channel(id, news))?;
             }
         }
         if std::mem::replace(&mut self.has_gap, has_gap) != has_gap {

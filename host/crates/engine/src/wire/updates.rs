@@ -54,6 +54,7 @@ fn status(phase: Phase) -> News {
         Phase::In(state) => News::Status(state),
         Phase::Opening => News::Opening,
     }
+    .heard()
 }
 
 impl Updates {
@@ -212,7 +213,7 @@ impl Updates {
         match update {
             Update::Limits { low, high, .. } if !named.is_option || self.instruments.feed_decides() => {
                 let limits = factor.limits(low, high);
-                out.news(named.name(), News::Band { low: Some(limits.low), high: Some(limits.high) })
+                out.news(named.name(), News::Band { low: Some(limits.low), high: Some(limits.high) }.heard())
             }
             _ if named.is_option => Ok(()),
             Update::Top { side, top, .. } => {

@@ -36,7 +36,10 @@ pub struct Hints {
     /// Which column has which role, as in price=LmtPx; NAME is left empty for a role that has none
     #[arg(long = "column", value_name = "ROLE=NAME")]
     pub columns: Vec<Renaming>,
-    /// The contract of a file of bars or orders that has no symbol column
+    /// The contract or the index of a file that has no symbol column
+    #[arg(skip)]
+    pub symbols: Vec<ForFile<String>>,
+    /// That of the one file that [`of_file`](Self::of_file) has made these hints for
     #[arg(skip)]
     pub symbol: Option<String>,
     /// The units of a FIX log's prices
@@ -65,6 +68,19 @@ pub struct ForFile<T> {
     value: T,
     /// All copies of the hints share this.
     is_found: Arc<AtomicBool>,
+}
+
+impl ForFile<String> {
+    /// Some symbols have an equals sign of their own, as `ES=F` has.
+    pub fn text(text: &str) -> Result<Self, String> {
+        let (file, value) = match text.split_once('=') {
+            Some((file, value)) if file == "-" || file.contains('.') || Path::new(file).exists() => {
+                (Some(file.into()), value)
+            }
+            _ => (None, text),
+        };
+        Ok(Self { file, value: value.into(), is_found: Arc::default() })
+    }
 }
 
 impl<T> ForFile<T> {
@@ -98,7 +114,8 @@ impl Hints {
     pub fn of_file(&self, name: &str) -> Self {
         let zone = ForFile::choose(&self.time_zones, name);
         let is_zone_shared = zone.is_some_and(|zone| zone.file.is_none());
-        Self { time_zone: zone.map(|zone| zone.value.clone()), is_zone_shared, ..self.clone() }
+        let symbol = ForFile::choose(&self.symbols, name).map(|given| given.value.clone());
+        Self { time_zone: zone.map(|zone| zone.value.clone()), is_zone_shared, symbol, ..self.clone() }
     }
 
     pub fn encoding_of(&self, name: &str) -> Option<&'static Encoding> {
@@ -108,6 +125,7 @@ impl Hints {
     /// Refuses a hint for a file or a column that no input has had.
     pub fn require_all_used(&self) -> Result<()> {
         ForFile::require_found(&self.time_zones, "--time-zone")?;
+        ForFile::require_found(&self.symbols, "--symbol")?;
         ForFile::require_found(&self.encodings, "--encoding")?;
         let is_missing = |column: &&Renaming| !column.name.is_empty() && !column.is_found.load(Relaxed);
         match self.columns.iter().find(is_missing) {

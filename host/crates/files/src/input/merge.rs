@@ -1,6 +1,7 @@
 //! Several inputs as one stream of events in time order. On a tie, the earlier input goes first.
 
 use super::capture::pcap;
+use super::closes::references;
 use super::databento::csv::Export;
 use super::databento::dbn;
 use super::databento::json::JsonExport;
@@ -11,11 +12,11 @@ use super::source::background::Background;
 use super::source::reordered::Reordered;
 use super::source::unsorted::Unsorted;
 use super::source::{Context, Source};
-use super::stream::{Format, Stream};
-use super::table::Table;
+use super::stream::{Format, Stream, identify};
+use super::table::{Header, Table};
 use super::{bars, blotter, fix};
 use limitgate_engine::{Event, Place};
-use limitgate_market::Time;
+use limitgate_market::{Time, day_start};
 use limitgate_records::trail_header::is_trail;
 use limitgate_records::{Error, Result};
 use std::cmp::Reverse;
@@ -27,6 +28,8 @@ const SMALLEST_CHUNK: usize = 8;
 /// An input that has given this many events gets a thread of its own, if the inputs are few.
 const LONG: usize = 1 << 15;
 const FEW_INPUTS: usize = 8;
+/// A day's references are stamped at most this long before its close.
+const REFERENCES_MINUTES: i64 = 120;
 
 struct Input {
     name: String,
@@ -38,6 +41,8 @@ struct Input {
     count: usize,
     /// Which of its kind's contents would have been events.
     usable: &'static str,
+    /// It is a table of references, of which only the days that the other inputs cover are used.
+    is_of_references: bool,
 }
 
 #[derive(Default)]
@@ -48,21 +53,42 @@ pub struct Merge {
     heads: BinaryHeap<Reverse<(Time, usize)>>,
     /// The inputs that must be read before the next event can be chosen.
     spent: VecDeque<usize>,
+    /// The first events have been given, and whether there are references that end with the other inputs.
+    has_begun: bool,
+    has_references: bool,
+}
+
+fn is_of_references(header: &Header) -> bool {
+    references::fits(header)
+        && !blotter::has_sides(header)
+        && (references::has_fixings(header) || !bars::fits(header))
 }
 
 fn table_source(stream: Stream, hints: &Hints) -> Result<Box<dyn Source>> {
     let name = stream.name.clone();
     let wanted = "the columns time and event; or for a blotter, time, symbol and price (--column gives a column its role)";
+    let is_xml = stream.format == Format::Text && identify::is_xml(&stream.head);
+    let stream = if is_xml { blotter::xml::as_table(stream)? } else { stream };
     let mut tables = Table::all(stream, hints, wanted, |header| {
-        Events::fits(header) || Export::fits(header) || bars::fits(header) || blotter::fits(header)
+        Events::fits(header)
+            || Export::fits(header)
+            || bars::fits(header)
+            || blotter::fits(header)
+            || references::fits(header)
     })?;
     // A workbook of events may have other sheets, such as a broker's own.
     if tables.iter().any(|table| Events::fits(&table.header)) {
         tables.retain(|table| Events::fits(&table.header));
     }
+    if tables.iter().any(|table| !is_of_references(&table.header)) {
+        tables.retain(|table| !is_of_references(&table.header));
+    }
     Ok(match tables.pop().filter(|_| tables.is_empty()) {
         Some(table) if Events::fits(&table.header) => Box::new(Events::new(table)?),
         Some(table) if Export::fits(&table.header) => Box::new(Export::new(table)?),
+        Some(table) if is_of_references(&table.header) => {
+            Unsorted::boxed(|context| references::read(table, context))
+        }
         Some(table) if bars::fits(&table.header) => Unsorted::boxed(|context| bars::read(table, context)),
         Some(table) => Unsorted::boxed(|context| blotter::read(table, context)),
         None => {
@@ -120,6 +146,7 @@ impl Merge {
             latest: Time::default(),
             count: 0,
             usable,
+            is_of_references: false,
         });
         self.context.chunk = self.context.chunk.min(MOST_WAITING / self.inputs.len()).max(SMALLEST_CHUNK);
     }
@@ -129,6 +156,12 @@ impl Merge {
         events.clear();
         while let Some(position) = self.spent.pop_front() {
             self.refill(position)?;
+        }
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.skip_early_references();
+        }
+        if self.has_references && self.heads.iter().all(|head| self.inputs[head.0.1].is_of_references) {
+            return Ok(false);
         }
         // Take runs from the input that is earliest, until one is spent and must be read again.
         while let Some(Reverse((_, first))) = self.heads.pop() {
@@ -149,6 +182,24 @@ impl Merge {
         Ok(!events.is_empty())
     }
 
+    /// A table of references may cover decades.
+    fn skip_early_references(&mut self) {
+        let others = self.inputs.iter().filter(|input| !input.is_of_references);
+        let first = others.filter_map(|input| Some(input.waiting.front()?.time)).min();
+        let Some((first, rulebook)) = first.zip(self.context.rulebook.as_ref()) else { return };
+        let from = day_start(rulebook, first).plus_minutes(-REFERENCES_MINUTES);
+        for input in self.inputs.iter_mut().filter(|input| input.is_of_references) {
+            input.waiting.retain(|event| event.time >= from);
+            self.has_references = true;
+        }
+        let heads = self
+            .inputs
+            .iter()
+            .zip(0..)
+            .filter_map(|(input, at)| Some(Reverse((input.waiting.front()?.time, at))));
+        self.heads = heads.collect();
+    }
+
     fn refill(&mut self, position: usize) -> Result<()> {
         let (are_few, input) = (self.inputs.len() <= FEW_INPUTS, &mut self.inputs[position]);
         while let Some(source) = input.source.as_mut().filter(|_| input.waiting.is_empty()) {
@@ -160,6 +211,7 @@ impl Merge {
             if !source.read(&mut events, &mut self.context)? {
                 input.source = None;
             }
+            input.is_of_references |= std::mem::take(&mut self.context.has_read_references);
             if are_few && (input.count..input.count + events.len()).contains(&LONG) {
                 let moved = input.source.take().map(|source| Background::new(source, &self.context));
                 input.source = moved.map(|source| Box::new(source) as _);

@@ -23,7 +23,7 @@ mod symbols;
 pub mod table;
 
 pub use events::client::ClientLines;
-pub use hints::{DateOrder, Hints, Mark, Pass, Renaming, Units};
+pub use hints::{DateOrder, ForFile, Hints, Mark, Pass, Renaming, Units};
 pub use merge::Merge;
 pub use source::{Context, Source};
 pub use symbols::filter::Filter;

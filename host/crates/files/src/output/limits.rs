@@ -9,6 +9,9 @@ use serde_json::{Value, json};
 
 const NAMES: [&str; 4] = ["band", "level 1", "level 2", "level 3"];
 const PRICES: [&str; 6] = ["reference", "band_low", "band_high", "limit1", "limit2", "limit3"];
+/// The column that marks a reference which is no fixing, and its mark.
+const SOURCE: &str = "reference_from";
+const SETTLEMENT: &str = "settlement";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -34,13 +37,26 @@ pub struct Sheet {
     pub published: Option<Thresholds>,
     /// A reference, and the limits that each threshold then gives.
     pub prices: Option<(Points, Vec<Limits>)>,
+    /// A settlement has stood in for the fixing, so the prices are not the exchange's.
+    pub is_from_settlement: bool,
 }
 
 impl Sheet {
     /// Thresholds of which nothing else is known.
     pub fn new(term: Term, product: &str, thresholds: Thresholds) -> Self {
         let (name, average, steps, note, published, prices) = Default::default();
-        Self { term, product: product.into(), name, thresholds, average, steps, note, published, prices }
+        Self {
+            term,
+            product: product.into(),
+            name,
+            thresholds,
+            average,
+            steps,
+            note,
+            published,
+            prices,
+            is_from_settlement: false,
+        }
     }
 
     /// The reference, both limits of the band, and the lower limit of each level.
@@ -88,6 +104,9 @@ impl Sheet {
                 .map(|&limits| Limits::sides(Some(limits)))
                 .map(|[low, high]| json!({ "low": low, "high": high }));
             (out["reference"], out["limits"]) = (json!(reference), keyed(sides.collect()).into());
+            if self.is_from_settlement {
+                out[SOURCE] = json!(SETTLEMENT);
+            }
         }
         out
     }
@@ -130,6 +149,9 @@ impl Sheet {
                 .as_ref()
                 .map(|(reference, _)| format!("\nThe limits are from a reference of {reference}.\n")),
         );
+        if self.is_from_settlement {
+            out += "That is a settlement in place of the fixing, so the exchange's limits will differ.\n";
+        }
         out.extend(self.published.map(|published| match published == self.thresholds {
             true => "\nThe published table agrees.\n",
             false => "\nThe published table differs; the exchange enforces what it publishes.\n",
@@ -141,10 +163,22 @@ impl Sheet {
 /// One period is shown with its working. A range is shown as a row for each period, with its limit
 /// prices if it has any.
 pub fn render(sheets: &[Sheet], format: Format, is_range: bool) -> String {
-    let has_prices = is_range && sheets.iter().any(|sheet| sheet.prices.is_some());
+    // A trade date's file has its reference, so that a replay needs nothing else.
+    let shows_prices =
+        |sheet: &Sheet| sheet.prices.is_some() && (is_range || matches!(sheet.term, Term::Day(_)));
+    let (has_prices, is_marked) =
+        (sheets.iter().any(shows_prices), sheets.iter().any(|sheet| sheet.is_from_settlement));
     let names = ["period", "product"].iter().chain(&NAMES).chain(PRICES.iter().filter(|_| has_prices));
-    let row =
-        |sheet: &Sheet| [sheet.cells(), if has_prices { sheet.price_cells() } else { Vec::new() }].concat();
+    let names = names.chain(is_marked.then_some(&SOURCE));
+    let row = |sheet: &Sheet| {
+        let prices = sheet.price_cells().into_iter().filter(|_| has_prices);
+        sheet
+            .cells()
+            .into_iter()
+            .chain(prices)
+            .chain(is_marked.then(|| SETTLEMENT.into()))
+            .collect::<Vec<_>>()
+    };
     let rows = [names.map(|name| name.to_string()).collect()].into_iter().chain(sheets.iter().map(row));
     match (format, sheets) {
         (Format::Csv, _) => rows.map(|row| row.join(",").replace(' ', "") + "\n").collect(),

@@ -76,7 +76,7 @@ impl SharedGate {
     #[inline(always)]
     pub fn check_order(&self, order: &FullOrder<Contract>) -> Verdict {
         let row = self.row(order.instrument);
-        order.judge(Slot::UNKNOWN, |part| row.check(part)).verdict
+        order.judge(Slot::UNKNOWN, || Some(row.packed_entry()), |part| row.check(part)).verdict
     }
 
     #[inline(always)]

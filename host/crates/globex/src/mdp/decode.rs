@@ -16,6 +16,9 @@ use limitgate_gate::{Side, State};
 const USED: usize = table::limits::md_entries::SECURITY_ID.end();
 /// The security id of a status that is for a whole group.
 const NO_SECURITY: u32 = 0x7fff_ffff;
+/// In tags 326 and 1174.
+const PRE_OPEN: u8 = 21;
+const NO_CANCEL: u8 = 1;
 // Entry types.
 const SETTLEMENT: u8 = b'6';
 const FIXING: u8 = b'W';
@@ -164,9 +167,11 @@ fn snapshot(message: &Message, places: Places) -> Option<Snapshot> {
 fn status(body: &[u8], out: &mut impl FnMut(Update)) {
     use table::status::*;
     let scope = scope(SECURITY_ID.get(body), SECURITY_GROUP.get(body), ASSET.get(body));
-    phase(SECURITY_TRADING_STATUS.get(body))
-        .into_iter()
-        .for_each(|phase| out(Update::Status { scope, phase }));
+    let phase = match (SECURITY_TRADING_STATUS.get(body), SECURITY_TRADING_EVENT.get(body)) {
+        (PRE_OPEN, NO_CANCEL) => Some(Phase::In(State::NoCancel)),
+        (code, _) => phase(code),
+    };
+    phase.into_iter().for_each(|phase| out(Update::Status { scope, phase }));
 }
 
 fn scope(security: u32, group: [u8; 6], asset: [u8; 6]) -> Scope {
@@ -183,8 +188,9 @@ fn phase(code: u8) -> Option<Phase> {
         103 => return None,
         15 => Phase::Opening,
         17 => Phase::In(State::Open),
-        21 | 24 | 25 => Phase::In(State::PreOpen),
-        4 | 18 | 26 => Phase::In(State::Closed),
+        PRE_OPEN | 24 | 25 => Phase::In(State::PreOpen),
+        26 => Phase::In(State::PostClose),
+        4 | 18 => Phase::In(State::Closed),
         _ => Phase::In(State::Halted),
     })
 }

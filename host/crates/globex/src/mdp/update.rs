@@ -98,7 +98,8 @@ pub struct Snapshot {
 impl Snapshot {
     /// Whether it shows a halt or a pre-open.
     pub fn is_paused(&self) -> bool {
-        self.phase.is_some_and(|phase| !matches!(phase, Phase::In(State::Open | State::Closed)))
+        self.phase
+            .is_some_and(|phase| !matches!(phase, Phase::In(State::Open | State::Closed | State::PostClose)))
     }
 }
 

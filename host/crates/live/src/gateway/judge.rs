@@ -68,6 +68,7 @@ impl Judge for BoardJudge {
                 self.note(frame, ruling.verdict, view, |blank| Judged {
                     symbol: found.symbol(),
                     limits: found.limits(),
+                    warning: found.warning(),
                     ..blank.with_order(&order)
                 });
                 found.refusal(ruling, view.time).into_iter().for_each(|refusal| refuse(place, refusal));

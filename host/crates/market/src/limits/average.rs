@@ -121,12 +121,7 @@ impl<'a> Closes<'a> {
     /// The fixing that serves `trade_date`: of its primary month, if the rows name their contracts.
     pub fn fixing_for(self, trade_date: Date) -> Result<Option<Decimal>, String> {
         let (edition, date) = (self.edition, self.calendar.before(trade_date));
-        let primary = edition.primary(
-            self.calendar,
-            self.product,
-            trade_date,
-            Time::at(trade_date, edition.hours.regular),
-        );
+        let primary = edition.primary_on(self.calendar, self.product, trade_date);
         let codes = [&edition[self.product].code, &edition.leader(self.product).code];
         let is_wanted = |row: &&Close| match Outright::parse(&row.contract) {
             _ if row.date != date => false,

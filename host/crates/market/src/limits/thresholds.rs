@@ -39,23 +39,58 @@ impl Display for Thresholds {
     }
 }
 
+/// One row of a limits file.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Loaded {
+    #[serde(flatten)]
+    thresholds: Thresholds,
+    /// Of a trade date: the fixing of its primary month.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reference: Option<Points>,
+}
+
 /// All the thresholds loaded, by term and leader's code.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct ThresholdTable(BTreeMap<Term, BTreeMap<String, Thresholds>>);
+pub struct ThresholdTable(BTreeMap<Term, BTreeMap<String, Loaded>>);
 
 impl ThresholdTable {
     pub fn get(&self, term: Term, leader: &Product) -> Option<Thresholds> {
         let of_term = self.0.get(&term)?;
-        of_term.get(&leader.code).or_else(|| of_term.get(leader.thresholds_of.as_ref()?)).copied()
+        Some(of_term.get(&leader.code).or_else(|| of_term.get(leader.thresholds_of.as_ref()?))?.thresholds)
+    }
+
+    pub fn reference(&self, term: Term, leader: &Product) -> Option<Points> {
+        self.0.get(&term)?.get(&leader.code)?.reference
     }
 
     /// Two different values for one product and term are an error: neither can be trusted.
     pub fn insert(&mut self, term: Term, leader: &str, thresholds: Thresholds) -> Result<(), String> {
-        match *self.0.entry(term).or_default().entry(leader.to_owned()).or_insert(thresholds) {
-            known if known == thresholds => Ok(()),
-            known => Err(format!(
-                "{leader} already has {known} for {term}, and this says {thresholds}; keep only one"
-            )),
+        self.insert_with_reference(term, leader, thresholds, None)
+    }
+
+    pub fn insert_with_reference(
+        &mut self,
+        term: Term,
+        leader: &str,
+        thresholds: Thresholds,
+        reference: Option<Points>,
+    ) -> Result<(), String> {
+        let known = self
+            .0
+            .entry(term)
+            .or_default()
+            .entry(leader.to_owned())
+            .or_insert(Loaded { thresholds, reference });
+        let differs = |known: &dyn Display, new: &dyn Display| {
+            Err(format!("{leader} already has {known} for {term}, and this says {new}; keep only one"))
+        };
+        match known.reference.zip(reference) {
+            _ if known.thresholds != thresholds => differs(&known.thresholds, &thresholds),
+            Some((old, new)) if old != new => differs(&old, &new),
+            _ => {
+                known.reference = known.reference.or(reference);
+                Ok(())
+            }
         }
     }
 }

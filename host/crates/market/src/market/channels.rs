@@ -1,9 +1,9 @@
 //! Applies news of a channel: its losses, and how each instrument recovers from them.
 
 use super::Market;
-use crate::cause::Cause;
 use crate::channels::{ChannelId, ChannelNews, Loss};
 use crate::listing::Listing;
+use crate::news::Speaker;
 use crate::time::Time;
 use limitgate_gate::{Doubt, State};
 use std::collections::BTreeMap;
@@ -32,6 +32,7 @@ impl Market {
             ChannelNews::Carries => channel.has_carried(self.state.membership(&self.state.full_name(name))),
             ChannelNews::Snapshot | ChannelNews::Trade | ChannelNews::Recovered => channel.loss.is_none(),
             ChannelNews::Unseen(doubt) => channel.unseen == *doubt,
+            ChannelNews::Quiet(is_quiet) => channel.is_quiet == *is_quiet,
             ChannelNews::Loss { .. } | ChannelNews::Left => false,
         }
     }
@@ -50,9 +51,10 @@ impl Market {
             ChannelNews::Loss { cause, since } => self.begin_loss(id, *cause, *since),
             ChannelNews::Recovered => self.end_loss(id),
             ChannelNews::Unseen(doubt) => self.state.memory.channels.entry(id).unseen = *doubt,
+            ChannelNews::Quiet(is_quiet) => self.state.memory.channels.entry(id).is_quiet = *is_quiet,
             ChannelNews::Left => self.state.memory.channels.remove(id),
         }
-        self.all_changed(Cause::Feed);
+        self.feed_changed();
     }
 
     /// A scheduled change of the limits may be among what was lost, so none outlasts the first after `since`.
@@ -94,7 +96,7 @@ impl Market {
             && status.sequence <= loss.sequence
             && status.state.is_some_and(|state| state != State::Open)
         {
-            self.state.memory.feed.set_status(name, Some(State::Open));
+            self.state.memory.feed.set_status(name, Some(State::Open), Speaker::Channel);
         }
         if matches!(self.state.listing(name), Listing::Future(_)) {
             self.outdate_all();

@@ -33,19 +33,22 @@ impl Market {
             contracts: Contracts::default(),
             primaries: Vec::new(),
             is_waiting: false,
+            stop_spreads_until: Time::default(),
+            early_references: Default::default(),
         };
         let mut market = Self {
             due: state.now,
             state,
             expiries: BTreeSet::new(),
             outdated: BTreeSet::new(),
-            outdated_names: Outdated::All,
+            outdated_names: Outdated { is_all: true, ..Outdated::default() },
             changed: BTreeSet::new(),
             differing: BTreeSet::new(),
             key_revision: 0,
             cause: Cause::Hours,
             wants_orders: false,
             wants_trades: false,
+            has_heard_exchange: false,
             has_opening: false,
             editions_used: Vec::new(),
             halts_heard: BTreeSet::new(),
@@ -113,9 +116,13 @@ impl Market {
         let now = self.due;
         let next_day =
             (now == self.state.day.close).then(|| Day::containing(&self.state.rulebook, now)).transpose()?;
+        // What the feed has said runs out only at an expiry or at a scheduled change.
+        self.outdated_names.is_all |=
+            self.expiries.contains(&now) || self.state.day.next_after(self.state.now) == now;
         self.state.now = now;
         self.expiries.retain(|&expiry| expiry > now);
-        self.cause = self.state.day.cause_at(now);
+        let is_grace_over = self.graces().any(|end| end == now);
+        self.cause = if is_grace_over { Cause::Believed } else { self.state.day.cause_at(now) };
         if now == self.state.day.stock_close {
             self.fix_prices();
         }
@@ -145,7 +152,9 @@ impl Market {
         let has_lapsed = state.day.lapse(leader).is_some_and(|at| at <= now);
         // With the quote feed in doubt, the lock is taken to hold.
         let presumed = if has_missed_quotes { Lock { offered: true, bid: true } } else { lock };
+        let is_known_pre_open = state.day.known_pre_open == Some((now, leader));
         let causes = [
+            is_known_pre_open.then(|| family.before_open.begin_pre_open()),
             before_open.and_then(|times| family.before_open.test(times, now, lock)),
             rule.lapse.filter(|_| has_lapsed).and_then(|lapse| family.ladder.lapse(lapse.to_level)),
             rule.ladder.and_then(|ladder| family.ladder.run(ladder, now, presumed)),
@@ -204,9 +213,9 @@ impl Market {
     fn begin_day(&mut self) {
         let (state, edition) = (&self.state, self.state.edition());
         let family = |product: ProductId| {
-            let (ladder, before_open, breaker) = Default::default();
+            let (ladder, before_open, breaker, state_acted, level_acted) = Default::default();
             let primary = edition.primary(&state.rulebook.calendar, product, state.day.date, state.now);
-            Family { primary, ladder, before_open, breaker, cause: None }
+            Family { primary, ladder, before_open, breaker, cause: None, state_acted, level_acted }
         };
         if self.editions_used.last() != Some(&edition.name) {
             self.editions_used.push(edition.name.clone());
@@ -221,12 +230,20 @@ impl Market {
         }
     }
 
+    /// The instants from which the exchange's word outranks what the rules have lately done.
+    fn graces(&self) -> impl Iterator<Item = Time> {
+        let of_family = |family: &Family| [family.state_acted.grace_ends(), family.level_acted.grace_ends()];
+        let ends = self.state.families.iter().flat_map(of_family).chain([self.state.stop_spreads_until]);
+        ends.take_while(|_| self.has_heard_exchange)
+    }
+
     pub(super) fn schedule(&mut self) {
         let state = &self.state;
         let of_families =
             state.families.iter().flat_map(|family| [family.ladder.until(), family.breaker.due()]);
         let of_differences = self.differing.iter().map(|&id| state.contracts[id].difference.as_ref()?.due);
         let deadlines = of_families
+            .chain(self.graces().filter(|&end| end > state.now).map(Some))
             .chain(of_differences)
             .chain([state.stock_halts.until(), self.expiries.first().copied()]);
         self.due = deadlines.flatten().fold(state.day.next_after(state.now), Time::min);

@@ -28,14 +28,11 @@ impl Market {
     fn refresh(&mut self, id: ContractId) -> Entry {
         let (state, contract) = (&self.state, &self.state.contracts[id]);
         let parts @ (computed, feed) = state.computed_and_feed(&contract.key, &contract.listing);
-        let (entry, now) = (state.enforced(&contract.key, parts), state.now);
+        let (entry, now) = (state.enforced(&contract.key, &contract.listing, parts), state.now);
         let expiry = || contract.listing.expiry(state.edition(), &state.rulebook.calendar);
         let is_over = entry.state == State::Closed
             && entry.limits.is_none()
             && expiry().is_some_and(|expiry| expiry < state.day.start);
-        if state.edition().feed_decides() {
-            self.warn_of_an_old_band(id);
-        }
         self.follow_level(id, computed, feed);
         let contract = &mut self.state.contracts[id];
         if matches!(contract.listing, Listing::Future(_)) {

@@ -23,26 +23,30 @@ use jiff::civil::Date;
 use std::collections::BTreeSet;
 
 /// Past this many names, it is as quick to take every entry again.
-const MOST_NAMES: usize = 256;
+const MOST_NAMES: usize = 4096;
 
-/// The names whose entries may have changed, whether or not they are tracked.
-#[derive(Debug, PartialEq)]
-pub enum Outdated {
+/// Whose entries may have changed, whether or not they are tracked.
+#[derive(Debug, Default, PartialEq)]
+pub struct Outdated {
     /// Each is a [`Key`](crate::Key)'s name.
-    Names(BTreeSet<String>),
-    All,
+    pub names: BTreeSet<String>,
+    /// The instruments that have no rule, by their security group.
+    pub groups: BTreeSet<String>,
+    /// Every contract that has a rule.
+    pub are_rules_outdated: bool,
+    pub is_all: bool,
 }
 
 impl Outdated {
     fn insert(&mut self, name: &str) {
-        match self {
-            Self::Names(names) if names.len() < MOST_NAMES => drop(names.insert(name.into())),
-            _ => *self = Self::All,
+        self.is_all |= self.names.len() == MOST_NAMES;
+        if !self.is_all {
+            self.names.insert(name.into());
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        matches!(self, Self::Names(names) if names.is_empty())
+        *self == Self::default()
     }
 }
 
@@ -66,6 +70,8 @@ pub struct Market {
     /// Whether the verdicts of orders and cancels, and of trades, matter to the rules just now.
     wants_orders: bool,
     wants_trades: bool,
+    /// The exchange has stated something that may outrank the rules.
+    has_heard_exchange: bool,
     /// A status has announced opening trades on this trade date.
     has_opening: bool,
     editions_used: Vec<String>,
@@ -82,10 +88,11 @@ impl Market {
         edition.ids().filter(move |&id| edition[id].leader == id)
     }
 
-    /// Any entry may have changed, and any key.
+    /// Any entry that follows from the rules may have changed, and any key.
     fn outdate_all(&mut self) {
         self.outdated.extend(self.state.contracts.current_ids());
-        self.outdated_names = Outdated::All;
+        self.outdated_names.are_rules_outdated = true;
+        self.state.note_acts();
         self.key_revision += 1;
         self.find_primaries();
     }
@@ -94,6 +101,12 @@ impl Market {
     fn all_changed(&mut self, cause: Cause) {
         self.cause = cause;
         self.outdate_all();
+    }
+
+    /// As [`all_changed`](Self::all_changed), for news of the feed that may reach any instrument at all.
+    fn feed_changed(&mut self) {
+        self.outdated_names.is_all = true;
+        self.all_changed(Cause::Feed);
     }
 
     /// Likewise, for a reason of one family's own, if there is one.

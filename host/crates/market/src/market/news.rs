@@ -1,6 +1,6 @@
 //! Checks news, and applies it.
 
-use super::{Market, Outdated};
+use super::Market;
 use crate::cause::Cause;
 use crate::channels::ChannelNews;
 use crate::checks;
@@ -9,12 +9,14 @@ use crate::error::Result;
 use crate::limits::ThresholdTable;
 use crate::listing::Listing;
 use crate::memory::{DayReferences, Memory};
-use crate::news::{DatedReference, Definition, News};
+use crate::news::{DatedReference, Definition, News, Speaker};
 use crate::points::Points;
+use crate::reconcile::GRACE;
+use crate::state::MarketState;
 use crate::time::Time;
 use jiff::civil::Date;
 use limitgate_gate::symbol::Shape;
-use limitgate_gate::{Lock, State};
+use limitgate_gate::{Lock, Price, State};
 
 impl Market {
     /// Whether the news names something that the rules have.
@@ -32,7 +34,7 @@ impl Market {
     pub fn subject(&self, news: &News, name: &str) -> Option<Key> {
         let edition = self.state.edition();
         let future = || self.key(name).filter(|_| matches!(Shape::parse(name), Some(Shape::Future(_))));
-        match news {
+        match news.content() {
             News::Settle(_) | News::Fixing(_) | News::Dated(_) | News::List if !edition.feed_decides() => {
                 future()
             }
@@ -71,17 +73,22 @@ impl Market {
     /// Whether news from the feed only repeats what is in force, as each loop of snapshots does.
     pub fn is_repeat(&self, news: &News, name: &str) -> bool {
         let (state, memory) = (&self.state, &self.state.memory);
-        match news {
+        match news.content() {
             News::Band { low, high } => {
                 let name = state.full_name(name);
-                memory.feed.terms(&name).is_some_and(|terms| terms.has_band(*low, *high, state.day.start))
+                memory.feed.terms(&name).is_some_and(|terms| terms.has_heard(*low, *high, state.day.start))
             }
             News::Status(stated) => {
                 let name = state.full_name(name);
                 let status = state.feed_status(&name);
                 // An option with no status is open, and one with its own leaves its series' entry.
                 let implied = memory.feed.is_option(&name).then_some(State::Open);
-                !status.opening && status.state.or(implied) == Some(*stated)
+                // A snapshot does not tell a pre-open from its last moments.
+                let known = status.state.filter(|_| status.stated_by == Speaker::Channel);
+                !status.opening
+                    && (known == Some(*stated)
+                        || (known, *stated) == (Some(State::NoCancel), State::PreOpen)
+                        || (status.state.is_none() && implied == Some(*stated)))
             }
             News::Dated(reference) => {
                 let (name, serves) = (state.full_name(name), state.rulebook.calendar.after(reference.date));
@@ -95,8 +102,19 @@ impl Market {
     }
 
     pub fn apply(&mut self, news: &News, name: &str) {
+        self.apply_from(Speaker::Operator, news, name);
+    }
+
+    fn apply_from(&mut self, speaker: Speaker, news: &News, name: &str) {
         let (full_name, now) = (self.state.full_name(name), self.state.now);
+        self.has_heard_exchange |= speaker != Speaker::Operator || matches!(news, News::Channel(..));
         match news {
+            News::Heard(news) => self.apply_from(Speaker::Channel, news, name),
+            News::Recorded(news) => {
+                // The exchange may announce a scheduled change a moment before it is due.
+                let until = self.state.day.next_after(Time(now.0 + GRACE));
+                self.apply_from(Speaker::Recording { until }, news, name);
+            }
             News::Settle(price) => self.set_reference(full_name, false, *price, self.state.date_served()),
             News::Fixing(price) => self.set_reference(full_name, true, *price, self.state.date_served()),
             News::Dated(reference) => self.set_dated_reference(full_name, *reference),
@@ -111,21 +129,12 @@ impl Market {
                 self.resume_futures(resumes_at);
             }
             News::Declare(lock) => self.declare(self.subject(news, name), *lock),
-            News::Band { low, high } => {
-                let from = self.state.feed_counts_from();
-                self.state.memory.feed.set_band(&full_name, *low, *high, now, from);
-                // Its options and spreads may have had no limits until now.
-                if self.state.memory.feed_serves
-                    && matches!(self.state.listing(&full_name), Listing::Future(_))
-                {
-                    self.outdate_all();
-                }
-                self.instrument_changed(&full_name);
-            }
-            News::Status(state) => self.set_status(&full_name, Some(*state)),
-            News::Opening => self.set_status(&full_name, None),
+            News::Band { low, high } => self.set_band(&full_name, [*low, *high], speaker),
+            News::Status(state) => self.set_status(&full_name, Some(*state), speaker),
+            News::Opening => self.set_status(&full_name, None, speaker),
             News::GroupStatus(status) => {
                 self.note_status(status.state);
+                self.spread_stop(status.state);
                 self.state.memory.feed.set_group_status(status);
                 self.group_changed(&status.group);
             }
@@ -141,17 +150,17 @@ impl Market {
             News::Channel(id, news) => self.apply_to_channel(*id, news, &full_name),
             News::ClockStepped(has_stepped) => {
                 self.state.memory.has_clock_stepped = *has_stepped;
-                self.all_changed(Cause::Feed);
+                self.feed_changed();
             }
             News::Waiting(is_waiting) => {
                 self.state.is_waiting = *is_waiting;
                 self.outdated
                     .extend(self.state.contracts.ids().filter(|&id| self.state.contracts[id].is_option));
-                self.outdated_names = Outdated::All;
+                self.outdated_names.are_rules_outdated = true;
             }
             News::FeedServes(serves) => {
                 self.state.memory.feed_serves = *serves;
-                self.all_changed(Cause::Feed);
+                self.feed_changed();
             }
             News::Thresholds(table) => {
                 self.state.memory.thresholds = ThresholdTable::clone(table);
@@ -165,6 +174,9 @@ impl Market {
     }
 
     fn set_reference(&mut self, name: String, is_fixing: bool, price: Points, serves: Date) {
+        if serves == self.state.day.date {
+            self.state.early_references.insert(name.clone(), self.state.now);
+        }
         self.state.memory.references.entry(serves).or_default().prices(is_fixing).insert(name, price);
         self.all_changed(if is_fixing { Cause::Fixing } else { Cause::Settlement });
     }
@@ -201,13 +213,47 @@ impl Market {
         }
     }
 
+    /// What the feed has just stopped may be the first of several instruments.
+    fn spread_stop(&mut self, state: Option<State>) {
+        if state != Some(State::Open) {
+            self.state.stop_spreads_until = Time(self.state.now.0 + GRACE);
+        }
+    }
+
+    fn set_band(&mut self, name: &str, sides: [Option<Price>; 2], speaker: Speaker) {
+        let is_limited = |state: &MarketState| {
+            let feed = state.feed_state(name);
+            feed.low.and(feed.high).is_some()
+        };
+        let (was_limited, from) = (is_limited(&self.state), self.state.feed_counts_from(name));
+        self.state.memory.feed.set_band(name, sides, speaker, self.state.now, from);
+        // Its options and spreads may have had no limits until now.
+        match self.state.listing(name) {
+            Listing::Future(_) if self.state.memory.feed_serves || speaker != Speaker::Operator => {
+                self.outdate_all()
+            }
+            Listing::Other if !self.feed_decides() && was_limited != is_limited(&self.state) => {
+                self.feed_changed()
+            }
+            _ => {}
+        }
+        self.instrument_changed(name);
+    }
+
     /// A product's code reaches all its contracts, and a future's state binds its options and spreads.
-    fn set_status(&mut self, name: &str, state: Option<State>) {
+    fn set_status(&mut self, name: &str, state: Option<State>, speaker: Speaker) {
         self.note_status(state);
-        self.state.memory.feed.set_status(name, state);
-        let is_alone = self.state.memory.feed.is_option(name)
-            || (self.state.edition().feed_decides() && Shape::parse(name).is_some());
-        if is_alone { self.instrument_changed(name) } else { self.all_changed(Cause::Feed) }
+        self.state.memory.feed.set_status(name, state, speaker);
+        let is_instrument = Shape::parse(name).is_some()
+            || self.state.memory.feed.terms(name).is_some_and(|terms| terms.is_defined());
+        if !is_instrument {
+            self.feed_changed();
+        } else if matches!(self.state.listing(name), Listing::Future(_)) {
+            self.spread_stop(state);
+            self.all_changed(Cause::Feed);
+        } else {
+            self.instrument_changed(name);
+        }
     }
 
     fn define(&mut self, name: &str, definition: &Definition) {
@@ -215,14 +261,19 @@ impl Market {
         let year = self.state.day.date.year();
         let full_name =
             |name: &str| Shape::parse(name).map_or_else(|| name.to_owned(), |shape| shape.full_name(year));
+        let was_unlimited =
+            self.state.memory.feed.terms(name).is_some() && self.state.feed_state(name).low.is_none();
+        let is_first_band = was_unlimited && definition.limits.is_some();
         self.state.memory.feed.define(name, definition, full_name);
         let shared_name = self.state.memory.feed.series_of(name).unwrap_or_else(|| name.into());
         if let Some(id) = self.find(&Key::named(shared_name.clone())) {
             self.state.contracts[id].listing = self.state.listing(&shared_name);
         }
         // Its group may be new, and with that the state of its options and spreads.
-        if matches!(self.state.listing(name), Listing::Future(_)) {
-            self.outdate_all();
+        match self.state.listing(name) {
+            Listing::Future(_) => self.outdate_all(),
+            Listing::Other if is_first_band && !self.feed_decides() => self.feed_changed(),
+            _ => {}
         }
         self.key_revision += 1;
         self.instrument_changed(name);
@@ -230,6 +281,7 @@ impl Market {
 
     /// Where the feed decides, no entry follows from another, so only the group's own can change.
     fn group_changed(&mut self, group: &str) {
+        self.outdated_names.groups.insert(group.into());
         if !self.state.edition().feed_decides() {
             return self.all_changed(Cause::Feed);
         }
@@ -243,7 +295,7 @@ impl Market {
             state.contracts[id].is_option || defined.is_none_or(|defined| defined == group)
         };
         self.outdated.extend(state.contracts.current_ids().filter(is_reached));
-        (self.cause, self.outdated_names) = (Cause::Feed, Outdated::All);
+        self.cause = Cause::Feed;
         self.key_revision += 1;
     }
 
@@ -286,7 +338,8 @@ impl Market {
         // Journals replayed one after another recall what the market already knows.
         if self.state.memory != memory {
             self.expiries = memory.feed.expiries().filter(|&expiry| expiry > self.state.now).collect();
-            self.state.memory = memory;
+            self.has_heard_exchange |= !memory.channels.is_empty();
+            (self.state.memory, self.outdated_names.is_all) = (memory, true);
             self.all_changed(Cause::Hours);
         }
     }

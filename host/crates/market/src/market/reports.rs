@@ -3,13 +3,11 @@
 use super::Market;
 use crate::cause::Cause;
 use crate::contracts::ContractId;
-use crate::day::trade_date;
 use crate::listing::Listing;
 use crate::reconcile::Source;
 use crate::time::Time;
 use crate::timeline::{self, Change, Condition, What};
 use limitgate_gate::Doubt;
-use limitgate_gate::symbol::Shape;
 
 const MOST_WARNINGS: usize = 100;
 
@@ -30,19 +28,6 @@ impl Market {
         }
     }
 
-    pub(super) fn warn_of_an_old_band(&mut self, id: ContractId) {
-        let (state, name) = (&self.state, &self.state.contracts[id].key.name);
-        let since = state.memory.feed.terms(name).and_then(|terms| terms.limited_since());
-        let Some(since) = since.filter(|&since| since < state.day.start) else { return };
-        let (then, today, name) = (trade_date(&state.rulebook, since), state.day.date, Shape::short(name));
-        let days = then.until(today).map_or(0, |span| span.get_days());
-        let age = if days == 1 { "1 day".into() } else { format!("{days} days") };
-        let message = format!(
-            "the band of {name} is {age} old: it is of trade date {then}, used on {today}; statistics records carry the live limits"
-        );
-        self.warn(&format!("old band of {name}"), message);
-    }
-
     /// Reports the differences from the feed that have lasted, or `all` that stand, as when the input ends.
     pub fn report_differences(&mut self, all: bool) {
         let (state, rows) = (&mut self.state, &mut self.timeline.rows);
@@ -51,7 +36,7 @@ impl Market {
             if difference.due.take_if(|due| all || *due <= state.now).is_none() {
                 return difference.due.is_some();
             }
-            let cause = format!("{}; the tighter is enforced", difference.text);
+            let cause = difference.text.clone();
             rows.push(Change { cause, ..timeline::change(state, id, What::Difference, Cause::Difference) });
             false
         });
@@ -95,7 +80,7 @@ impl Market {
     }
 
     pub fn why_no_limits(&self, id: ContractId) -> String {
-        self.state.why_no_limits(&self.state.contracts[id].listing)
+        self.state.why_no_limits(&self.state.contracts[id].key.name, &self.state.contracts[id].listing)
     }
 
     /// The references and thresholds that the coming trade date still needs.

@@ -19,6 +19,7 @@ impl Market {
             );
         }
         let level = self.state.stock_halts.halt(edition.nyse.as_ref(), self.state.now, level, Time::NEVER);
+        self.state.stock_halts.is_declared = true;
         self.halt_futures(Cause::NyseDeclared(level));
     }
 
@@ -75,11 +76,8 @@ impl Market {
         self.halts_heard.extend(known_halt(self.state.day.date).map(|_| self.state.day.date));
     }
 
-    /// When the stock market halted on this trade date, if it did and the market was not told.
+    /// When the stock market halted on this trade date, if it did and the feed, which alone decides, has not said so.
     pub fn missed_halt(&self, date: Date) -> Option<Time> {
-        let (time, _) = known_halt(date).filter(|_| !self.halts_heard.contains(&date))?;
-        let is_yet_to_come =
-            self.state.day.known_halt.is_some_and(|(due, _)| due == time) && self.now() < time;
-        (!is_yet_to_come).then_some(time)
+        Some(known_halt(date).filter(|_| self.feed_decides() && !self.halts_heard.contains(&date))?.0)
     }
 }

@@ -5,6 +5,7 @@ use crate::cause::Cause;
 use crate::checks;
 use crate::contracts::{Contract, ContractId, Key};
 use crate::error::{Error, Result};
+use crate::listing::Listing;
 use crate::points::Points;
 use crate::rulebook::ProductId;
 use limitgate_gate::Entry;
@@ -153,7 +154,7 @@ impl Market {
         let primaries: Vec<_> = edition.ids().map(primary).collect();
         if primaries != state.primaries {
             self.outdated.extend(state.contracts.ids().filter(|&id| state.contracts[id].is_option));
-            self.outdated_names = Outdated::All;
+            self.outdated_names.are_rules_outdated = true;
             self.state.primaries = primaries;
         }
     }
@@ -178,7 +179,17 @@ impl Market {
 
     /// The names whose [`entry`](Self::entry) may have changed since the last call.
     pub fn take_outdated(&mut self) -> Outdated {
-        std::mem::replace(&mut self.outdated_names, Outdated::Names(Default::default()))
+        std::mem::take(&mut self.outdated_names)
+    }
+
+    /// The security group of a contract that has no rule, and so changes only with the feed.
+    pub fn group_unless_ruled<'a>(&'a self, key: &'a Key) -> Option<&'a str> {
+        let profile = self.state.memory.feed.profile(&key.name);
+        let mut futures =
+            profile.into_iter().flat_map(|profile| profile.underlying.iter().chain(&profile.legs));
+        let has_rule = |name: &String| self.state.listing(name) != Listing::Other;
+        (!has_rule(&key.name) && !futures.any(has_rule))
+            .then(|| self.state.scope(&key.name).group.unwrap_or_default())
     }
 
     /// The options of a series that do not share its entry, each by its full name.

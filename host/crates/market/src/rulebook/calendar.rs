@@ -17,6 +17,10 @@ pub enum DayKind {
     Early,
     /// No trading day, but futures trade through its morning for the next trade date.
     Holiday,
+    /// Likewise, but only until regular hours would begin, as on a day of mourning.
+    Overnight,
+    /// Likewise, until 15 minutes before that, as on a Good Friday that has the report on jobs.
+    Short,
     Closed,
 }
 

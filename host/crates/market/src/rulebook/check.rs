@@ -94,6 +94,12 @@ fn hours(edition: &Edition) -> Checked {
         "hours.early",
         "stock_close and close are out of order",
     )?;
+    let is_before = |preopen: Option<_>, open| preopen.is_none_or(|preopen| preopen <= open);
+    require(
+        is_before(hours.preopen, hours.open) && is_before(hours.preopen_after_break, hours.open_after_break),
+        "hours.preopen",
+        "a pre-open must begin before its open",
+    )?;
     require(hours.pause.is_none_or(rising), "hours.pause", "it must end after it starts")?;
     let dates = [edition.first_trade_date, edition.last_trade_date].into_iter().flatten();
     require(dates.is_sorted(), "last_trade_date", "it is before first_trade_date")?;

@@ -40,6 +40,13 @@ pub struct Edition {
 pub struct Hours {
     pub open: Clock,
     pub open_after_break: Clock,
+    /// When orders are first queued: after a trading day, and after a day with no session. With neither, there
+    /// is no daily pre-open, and the pause is closed.
+    pub preopen: Option<Clock>,
+    pub preopen_after_break: Option<Clock>,
+    /// How long before its end a scheduled pre-open takes no replaces.
+    #[serde(default)]
+    pub no_cancel_seconds: u16,
     pub pause: Option<[Clock; 2]>,
     pub late_open: Option<Clock>,
     pub regular: Clock,
@@ -227,6 +234,9 @@ pub struct Product {
     pub closed: Vec<[Clock; 2]>,
     #[serde(default)]
     pub options_rule: bool,
+    /// It is a standard-size contract, whose good-till orders must lie within the limits.
+    #[serde(default)]
+    pub standard_size: bool,
     /// The standard contract whose settlements stand in for this one's.
     pub standard: Option<String>,
     /// The cash index that its thresholds come from.

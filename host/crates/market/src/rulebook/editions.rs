@@ -6,7 +6,7 @@ use super::term::Term;
 use crate::error::{Error, Result, quoted};
 use crate::month::MonthDates;
 use jiff::civil::Date;
-use limitgate_gate::symbol::Month;
+use limitgate_gate::symbol::{Month, Shape};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, LazyLock};
 
@@ -31,9 +31,22 @@ pub struct Choices {
     /// Additions to the calendar.
     pub calendar: Vec<(Date, DayKind)>,
     pub allow_passive: bool,
-    /// Adds the market-wide halts of history. Only a replay does, so no journal stores it.
+    /// The codes of products whose orders pass unjudged.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unjudged: Vec<String>,
+    /// Adds the halts of history. A server never does, so no journal stores it.
     #[serde(skip)]
     pub known_halts: bool,
+}
+
+impl Choices {
+    /// Whether the symbol's product, or the asset that its definition gives, is among the unjudged.
+    pub fn is_unjudged(&self, symbol: &str, asset: Option<&str>) -> bool {
+        let is_named = |code: &String| {
+            Some(code.as_str()) == asset || Shape::parse(symbol).is_some_and(|shape| shape.product() == code)
+        };
+        self.unjudged.iter().any(is_named)
+    }
 }
 
 #[derive(Clone)]
@@ -51,7 +64,11 @@ impl Rulebook {
             Some(chosen) => vec![built_in(chosen).unwrap_or(chosen)],
         };
         let parsed = texts.into_iter().map(Edition::parse).collect::<Result<Vec<_>>>()?;
-        let editions = parsed.into_iter().flatten().map(Arc::new).collect();
+        let editions: Vec<_> = parsed.into_iter().flatten().map(Arc::new).collect();
+        let has_rule = |code: &&String| editions.iter().any(|edition| edition.option_class(code).is_some());
+        if let Some(code) = choices.unjudged.iter().find(has_rule) {
+            return Err(Error::HasRule(code.clone()));
+        }
         Ok(Self { editions, calendar: Calendar::new(&choices.calendar), choices })
     }
 

@@ -128,6 +128,11 @@ impl Edition {
         if rolled || now >= self.expiry(calendar, leader.leader, month).at { month.plus(3) } else { month }
     }
 
+    /// The primary month of a trade date's regular hours.
+    pub fn primary_on(&self, calendar: &Calendar, product: ProductId, trade_date: Date) -> Month {
+        self.primary(calendar, product, trade_date, Time::at(trade_date, self.hours.regular))
+    }
+
     /// The month that has the most trading, which moves on some days before the nearest expires.
     pub fn lead_month(&self, product: ProductId, trade_date: Date) -> Month {
         let month = Month::of(trade_date).quarterly();

@@ -40,6 +40,12 @@ impl BeforeOpenStage {
         None
     }
 
+    /// History has it that both tests found a lock.
+    pub fn begin_pre_open(&mut self) -> Cause {
+        *self = Self::PreOpen;
+        Cause::Known
+    }
+
     /// The primary contract is locked, and regular hours have not begun.
     pub fn locked(&mut self, rule: BeforeOpenTimes, now: Time) -> Option<Cause> {
         (*self == Self::Trading && matches!(rule, BeforeOpenTimes::HaltFrom(from) if from <= now)).then(

@@ -13,6 +13,8 @@ pub struct StockHalts {
     stocks_until: Time,
     /// The futures' halt: its level, and its end.
     futures: Option<(Level, Time)>,
+    /// That halt is an operator's word, and not one that was worked out.
+    pub is_declared: bool,
 }
 
 impl StockHalts {
@@ -61,7 +63,12 @@ impl StockHalts {
         let level = self.futures.map_or(level, |(running, _)| running.max(level));
         let sooner = rule.and_then(|rule| rule.futures_resume_minutes).filter(|_| level < Level::LAST);
         let until = sooner.map_or(stocks_until, |minutes| stocks_until.min(now.plus_minutes(minutes.get())));
-        *self = Self { used: self.used.max(Some(level)), stocks_until, futures: Some((level, until)) };
+        *self = Self {
+            used: self.used.max(Some(level)),
+            stocks_until,
+            futures: Some((level, until)),
+            is_declared: self.is_declared && self.futures.is_some(),
+        };
         level
     }
 

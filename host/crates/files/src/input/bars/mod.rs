@@ -22,8 +22,11 @@ pub fn fits(header: &Header) -> bool {
 }
 
 pub fn read(table: Table, context: &mut Context) -> Result<Vec<Event>> {
+    if closes::references::is_of_an_index(&table, context) {
+        return closes::references::read(table, context);
+    }
     let (mut records, mut events) = (Records::new(table)?, Vec::new());
-    let (high, low) = (records.column("high", HIGH)?, records.column("low", LOW)?);
+    let (high, low) = (records.column("high", HIGH), records.column("low", LOW));
     records.table.numeric = vec![high, low];
     while let Some(stamp) = records.next()? {
         let is_missing = |at: usize| closes::has_no_value(records.table.row.cell(at));
@@ -52,7 +55,8 @@ pub fn read(table: Table, context: &mut Context) -> Result<Vec<Event>> {
         unsorted::push(&mut events, event).map_err(|cause| records.table.fault(cause))?;
     }
     set_lengths(&mut events);
-    records.finish("bars", &["a bar begins at its stamp"], context);
+    records.describe("bars", &["a bar begins at its stamp".into()], context);
+    context.warnings.extend(records.table.footer_warning());
     Ok(events)
 }
 

@@ -1,91 +1,23 @@
 //! A blotter: a firm's own orders as a broker exports them, with no `event` column.
 
+mod columns;
+mod meaning;
+pub mod xml;
+
 use crate::input::Context;
 use crate::input::source::unsorted;
 use crate::input::table::records::{Records, SYMBOL, Stamp, has_times};
 use crate::input::table::words::{order_id, side_named, tif_named};
 use crate::input::table::{ABSENT, Header, Table, simplified};
+use columns::*;
 use jiff::civil::Date;
 use limitgate_engine::{Event, Kind};
 use limitgate_gate::symbol::{Month, Outright};
 use limitgate_gate::{FullOrder, OrderKind, Price, Side};
 use limitgate_market::{MonthDates, Time};
-use limitgate_records::Result;
+use limitgate_records::{Error, Result};
+use meaning::{Meaning, Reading};
 
-/// A plain `price` may be what an order was filled at, so a name that says "limit" comes first.
-const PRICE: &[&str] = &[
-    "limitprice",
-    "limitpx",
-    "lmtprice",
-    "lmtpx",
-    "limit",
-    "lmt",
-    "orderprice",
-    "orderpx",
-    "price",
-    "px",
-    "prc",
-];
-const FILL_PRICE: &[&str] = &[
-    "fillprice",
-    "fillpx",
-    "filledprice",
-    "execprice",
-    "executionprice",
-    "tradeprice",
-    "tprice",
-    "lastpx",
-    "avgfillprice",
-    "avgprice",
-    "averageprice",
-    "avgpx",
-];
-const SIDE: &[&str] = &["side", "buysell", "bs", "direction", "orderside", "transactiontype"];
-const ACTION: &[&str] = &["action", "orderaction", "msgtype"];
-const QTY: &[&str] = &[
-    "qty",
-    "quantity",
-    "orderqty",
-    "orderquantity",
-    "ordqty",
-    "totalquantity",
-    "totalqty",
-    "size",
-    "ordersize",
-    "lots",
-    "contracts",
-    "signedqty",
-    "filledqty",
-    "volume",
-];
-const ID: &[&str] = &[
-    "id",
-    "orderid",
-    "clordid",
-    "clientorderid",
-    "ordernumber",
-    "orderno",
-    "order",
-    "orderref",
-    "ref",
-    "ticket",
-];
-const TYPE: &[&str] = &["ordertype", "ordtype", "type"];
-const STOP: &[&str] = &["stopprice", "stoppx", "stop", "auxprice", "triggerprice"];
-const TIF: &[&str] = &["tif", "timeinforce", "duration"];
-const ACCOUNT: &[&str] = &["account", "accountid", "accountname", "acct"];
-const EXPIRY: &[&str] = &[
-    "expiry",
-    "contractmonth",
-    "expiration",
-    "expirationdate",
-    "maturitymonthyear",
-    "maturity",
-    "month",
-    "exp",
-];
-const STRIKE: &[&str] = &["strike", "strikeprice"];
-const RIGHT: &[&str] = &["right", "putcall", "callput", "putorcall", "pc", "cp"];
 /// The hour at which an evening's trading belongs to the next trade date, in every edition since 2012.
 const EVENING: i8 = 17;
 
@@ -95,8 +27,21 @@ pub fn fits(header: &Header) -> bool {
         && [SYMBOL, SIDE, ACTION, QTY, PRICE].into_iter().filter(|names| has(names)).count() >= 2
 }
 
+/// Whether a header names something that only orders and fills have.
+pub fn has_sides(header: &Header) -> bool {
+    header.find(SIDE).or(header.find(ACTION)).is_some()
+}
+
+/// One section of a blotter.
 struct Blotter {
     records: Records,
+    id: usize,
+    reported: usize,
+    fill_price: usize,
+    /// The columns that say whether a row is of a future at all: its class, its detail and its booking.
+    kinds: [usize; 3],
+    /// How many rows were neither orders nor fills.
+    skipped: u64,
     side: usize,
     action: usize,
     qty: usize,
@@ -114,40 +59,74 @@ struct Blotter {
     unpriced: Vec<u64>,
 }
 
+/// The rows of all the sections.
+#[derive(Default)]
+struct Rows {
+    events: Vec<Event>,
+    /// Rows that only repeat others, such as the exchange's answer to an order. They serve if there are no others.
+    repeats: Vec<Event>,
+    /// The first of those that could not be read.
+    fault: Option<Error>,
+    /// Whether an order, and whether a fill, has a row of its own.
+    has_own: [bool; 2],
+}
+
 pub fn read(table: Table, context: &mut Context) -> Result<Vec<Event>> {
-    let (mut blotter, mut events) = (Blotter::new(Records::new(table)?)?, Vec::new());
-    let id = blotter.records.column("id", ID)?;
-    while let Some(stamp) = blotter.records.next()? {
-        let Stamp::At(time) = stamp else {
-            let cause =
-                "the row has a date and no time of day, which the limits depend on; pass --column time=NAME";
-            return Err(blotter.records.table.fault(cause));
-        };
-        let (name, kind, records) = (blotter.name()?, blotter.kind()?, &blotter.records);
-        let event =
-            Event { id: order_id(records.table.row.cell(id)), ..records.event(time, &name, kind, context)? };
-        unsorted::push(&mut events, event).map_err(|cause| records.table.fault(cause))?;
+    let (mut rows, mut section) = (Rows::default(), Some(table));
+    while let Some(table) = section {
+        let mut blotter = Blotter::new(Records::new(table)?)?;
+        let (first, mut is_empty) = (rows.events.len(), true);
+        while let Some(stamp) = blotter.records.next()? {
+            blotter.take(stamp, &mut rows, context)?;
+            is_empty = false;
+        }
+        if !is_empty {
+            blotter.describe(&rows.events[first..], context);
+        }
+        section = blotter.records.into_next_section(context);
     }
-    blotter.finish(&events, context);
+    let is_fill = |event: &Event| matches!(event.kind, Kind::Fill { .. });
+    let Rows { mut events, repeats, fault, has_own } = rows;
+    fault.filter(|_| !has_own[0]).map_or(Ok(()), Err)?;
+    events.extend(repeats.into_iter().filter(|event| !has_own[usize::from(is_fill(event))]));
+    events.sort_by_key(|event| event.place.number());
     Ok(events)
 }
 
 impl Blotter {
     fn new(mut records: Records) -> Result<Self> {
+        records.begins_section = fits;
         let header = &records.table.header;
-        let is_of_fills = header.find(PRICE).is_none() && !header.is_chosen("price");
-        let has_side = header.find(SIDE).is_some() || header.is_chosen("side");
-        let side = records.column("side", if has_side { SIDE } else { ACTION })?;
-        let action = if has_side { records.column("action", ACTION)? } else { side };
-        let (qty, price) = (
-            records.column("qty", QTY)?,
-            records.column("price", if is_of_fills { FILL_PRICE } else { PRICE })?,
-        );
+        let has = |names: &[&str]| header.find(names).is_some();
+        let (limit_names, plain_names) = PRICE.split_at(PRICE.len() - 3);
+        let tells_rows_apart = has(&ACTION[..2]) || has(REPORTED) || (has(SIDE) && has(ACTION));
+        // A broker's statement of fills may give the type of each one's order.
+        let is_of_executions = has(OF_FILLS) && !tells_rows_apart && (!has(TYPE) || has(ASSET_CLASS));
+        let is_of_fills =
+            !header.is_chosen("price") && !has(limit_names) && (!has(plain_names) || is_of_executions);
+        let has_side = has(SIDE) || header.is_chosen("side");
+        let price_names = if is_of_fills && has(FILL_PRICE) { FILL_PRICE } else { PRICE };
+        let prefixed =
+            header.names().iter().filter(|name| name.ends_with("orderid") || name.ends_with("clordid"));
+        let prefixed: Vec<_> = prefixed
+            .filter(|name| !name.starts_with("orig") && !name.starts_with("parent"))
+            .cloned()
+            .collect();
+        let id_names = ID_OF_FILL.iter().filter(|_| is_of_fills).chain(ID).copied();
+        let id_names: Vec<_> = id_names.chain(prefixed.iter().map(String::as_str)).collect();
+        let [fill_price, reported, class, detail, booking] =
+            [FILL_PRICE, REPORTED, ASSET_CLASS, DETAIL, BOOKING]
+                .map(|names| header.find(names).unwrap_or(ABSENT));
+        let side = records.column("side", if has_side { SIDE } else { &ACTION[2..] });
+        let has_action = records.table.header.find(ACTION) != Some(side);
+        let action = if has_action { records.column("action", ACTION) } else { side };
         let mut column = |role, names| records.column(role, names);
-        let (order_type, stop) = (column("type", TYPE)?, column("stop", STOP)?);
-        let (tif, account) = (column("tif", TIF)?, column("account", ACCOUNT)?);
+        let (qty, price) = (column("qty", QTY), column("price", price_names));
+        let (order_type, stop) = (column("type", TYPE), column("stop", STOP));
+        let (tif, account) = (column("tif", TIF), column("account", ACCOUNT));
         let (expiry, strike, right) =
-            (column("expiry", EXPIRY)?, column("strike", STRIKE)?, column("right", RIGHT)?);
+            (column("expiry", EXPIRY), column("strike", STRIKE), column("right", RIGHT));
+        let id = column("id", &id_names);
         let lacks = |role: &str| {
             let names = records.table.header.spelt().join(", ");
             records.table.fault(format!(
@@ -162,6 +141,11 @@ impl Blotter {
         records.table.numeric = vec![price, stop];
         Ok(Self {
             records,
+            id,
+            reported,
+            fill_price,
+            kinds: [class, detail, booking],
+            skipped: 0,
             side,
             action,
             qty,
@@ -220,21 +204,66 @@ impl Blotter {
         Ok(if is_whole { name } else { format!("{name} {right}{strike}") })
     }
 
-    fn kind(&mut self) -> Result<Kind> {
-        let action = self.word(self.action);
-        if matches!(action.as_str(), "cancel" | "cxl" | "cancelrequest" | "ordercancelrequest" | "f") {
+    fn take(&mut self, stamp: Stamp, rows: &mut Rows, context: &mut Context) -> Result<()> {
+        let (meaning, is_repeat) = self.meaning();
+        self.skipped += u64::from(meaning == Meaning::Nothing);
+        if meaning == Meaning::Nothing {
+            return Ok(());
+        }
+        rows.has_own[usize::from(meaning == Meaning::Fill)] |= !is_repeat;
+        match self.event(stamp, meaning, context) {
+            Ok(event) => unsorted::push(if is_repeat { &mut rows.repeats } else { &mut rows.events }, event)
+                .map_err(|cause| self.records.table.fault(cause)),
+            Err(error) if is_repeat && meaning != Meaning::Fill => {
+                rows.fault.get_or_insert(error);
+                Ok(())
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A broker's statement also has stocks, totals by order or by symbol, and bookings such as an expiry.
+    fn meaning(&self) -> Reading {
+        let [class, detail, booking] = self.kinds.map(|column| self.word(column));
+        let is_other_asset =
+            matches!(class.as_str(), "stk" | "cs" | "stocks" | "cash" | "forex" | "bond" | "fund" | "cfd");
+        let is_booking = matches!(booking.as_str(), "booktrade" | "tradecancel");
+        match (meaning::of(&self.word(self.action), &self.word(self.reported)), detail.as_str()) {
+            _ if is_other_asset || is_booking => (Meaning::Nothing, false),
+            (_, "symbolsummary" | "assetsummary" | "closedlot" | "washsale") => (Meaning::Nothing, false),
+            ((Meaning::Order, false), _) if self.is_of_fills => (Meaning::Fill, detail == "order"),
+            (reading, _) => reading,
+        }
+    }
+
+    fn event(&mut self, stamp: Stamp, meaning: Meaning, context: &mut Context) -> Result<Event> {
+        let Stamp::At(time) = stamp else {
+            let cause =
+                "the row has a date and no time of day, which the limits depend on; pass --column time=NAME";
+            return Err(self.records.table.fault(cause));
+        };
+        let (name, kind, records) = (self.name()?, self.kind(meaning)?, &self.records);
+        Ok(Event {
+            id: order_id(records.table.row.cell(self.id)),
+            ..records.event(time, &name, kind, context)?
+        })
+    }
+
+    fn kind(&mut self, meaning: Meaning) -> Result<Kind> {
+        if meaning == Meaning::Cancel {
             return Ok(Kind::Cancel);
         }
         let (side, qty) = self.side_and_size()?;
-        if self.is_of_fills || matches!(action.as_str(), "fill" | "partialfill" | "execution" | "trade") {
-            let price = self.records.price(self.price)?;
+        if meaning == Meaning::Fill {
+            let has_own_price = !self.is_of_fills && !self.word(self.fill_price).is_empty();
+            let price = self.records.price(if has_own_price { self.fill_price } else { self.price })?;
             let price = price.ok_or_else(|| self.records.table.fault("the fill has no price; add it"))?;
             return Ok(Kind::Fill { side: Some(side), price, qty });
         }
         let ([price, stop], table) = (self.prices()?, &self.records.table);
-        let is_replace = matches!(action.as_str(), "replace" | "modify" | "amend" | "g");
+
         let (kind, tif) = (
-            if is_replace { OrderKind::Replace } else { OrderKind::New },
+            if meaning == Meaning::Replace { OrderKind::Replace } else { OrderKind::New },
             tif_named(table.row.cell(self.tif)).unwrap_or_default(),
         );
         Ok(Kind::of_order(&FullOrder {
@@ -248,20 +277,23 @@ impl Blotter {
 
     /// The limit price and the stop price. A market order has neither, and a stop price of zero is none.
     fn prices(&mut self) -> Result<[Option<Price>; 2]> {
-        let is_market = |word: &str| matches!(word, "market" | "mkt");
+        let is_market = |word: &str| matches!(word, "market" | "mkt" | "m");
         let order_type = self.word(self.order_type);
         if is_market(&order_type) || is_market(&self.word(self.price)) {
             return Ok([None; 2]);
         }
-        let is_stop = matches!(order_type.as_str(), "stop" | "stp" | "stopmarket");
+        let is_stop = matches!(order_type.as_str(), "stop" | "stp" | "stopmarket" | "stpmkt" | "s" | "sm");
         let limit = self.records.price(self.price)?.filter(|price| !is_stop || price.nanos() != 0);
         // Brokers put other figures in that column too, such as the distance of a trailing stop.
-        let is_stop_limit = matches!(order_type.as_str(), "" | "stoplimit" | "stplmt" | "stoplmt" | "stl");
+        let is_stop_limit =
+            matches!(order_type.as_str(), "" | "stoplimit" | "stplmt" | "stoplmt" | "stl" | "sl");
         let stop =
             if limit.is_none() || is_stop || is_stop_limit { self.records.price(self.stop)? } else { None };
         let stop = stop.filter(|stop| stop.nanos() != 0);
         let price = limit.or(stop);
-        match price.is_none() && (is_stop || order_type.contains("limit") || order_type.contains("lmt")) {
+        match price.is_none()
+            && (is_stop || order_type == "l" || order_type.contains("limit") || order_type.contains("lmt"))
+        {
             true => Err(self.records.table.cell_fault(
                 self.order_type,
                 "needs a price, and the row has none; pass --column price=NAME",
@@ -298,7 +330,7 @@ impl Blotter {
         }
     }
 
-    fn finish(self, events: &[Event], context: &mut Context) {
+    fn describe(&self, events: &[Event], context: &mut Context) {
         let name = &self.records.table.name;
         let sides = || events.iter().filter_map(|event| event.kind.terms().0);
         if self.side == ABSENT && sides().next().is_some() && sides().all(|side| side == Side::Buy) {
@@ -322,11 +354,13 @@ impl Blotter {
                 "{name}: its trade dates are read as calendar dates; an evening order dated {date} is judged on the trade date after"
             ));
         }
-        let more: &[&str] = if self.side == ABSENT { &["a negative size is a sell"] } else { &[] };
-        self.records.finish(
-            if self.is_of_fills { "a blotter of fills" } else { "a blotter of orders" },
-            more,
-            context,
-        );
+        let more = [
+            (self.side == ABSENT).then(|| "a negative size is a sell".into()),
+            (self.skipped > 0).then(|| {
+                format!("{} rows are neither orders nor fills of a future, and were skipped", self.skipped)
+            }),
+        ];
+        let what = if self.is_of_fills { "a blotter of fills" } else { "a blotter of orders" };
+        self.records.describe(what, &more.into_iter().flatten().collect::<Vec<_>>(), context);
     }
 }

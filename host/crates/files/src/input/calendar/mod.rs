@@ -24,7 +24,9 @@ pub fn read(stream: Stream, hints: &Hints) -> Result<Vec<(Date, DayKind)>> {
                     }
                 }
                 (Some(_), None) => {
-                    return Err(table.cell_fault(kind, "is none of open, early, holiday or closed"));
+                    return Err(
+                        table.cell_fault(kind, "is none of open, early, holiday, overnight, short or closed")
+                    );
                 }
                 (None, Some(_)) => return Err(table.cell_fault(date, "is not a date such as 2041-12-25")),
                 (None, None) => table.set_aside("the row needs a date and a kind"),

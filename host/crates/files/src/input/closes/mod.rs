@@ -1,5 +1,7 @@
 //! A file of daily closes, or of daily fixings.
 
+pub(crate) mod references;
+
 use crate::input::Hints;
 use crate::input::stream::Stream;
 use crate::input::table::{Header, Table, simplified};
@@ -44,6 +46,9 @@ pub struct Found {
     pub rows: Vec<Close>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    /// The column of closes that has stood in for one of fixings, and whether the user chose it.
+    pub stand_in: Option<String>,
+    pub is_chosen: bool,
 }
 
 /// FRED names its one column of values for the series.
@@ -55,6 +60,29 @@ fn close_column(header: &Header) -> Option<usize> {
     header.find(CLOSE).or_else(|| {
         only_other().filter(|&at| !header.names()[at].starts_with(|first: char| first.is_ascii_digit()))
     })
+}
+
+/// `None` if the row is no data.
+fn day_of_row(table: &mut Table, column: usize) -> Result<Option<Date>> {
+    let Some((day, _)) = table.date(column)? else {
+        let cause = format!("{} is not a date such as 2008-10-24", quoted(table.row.cell(column)));
+        if table.row.cell(column).first().is_some_and(u8::is_ascii_digit) {
+            return Err(table.fault(cause));
+        }
+        table.set_aside(cause);
+        return Ok(None);
+    };
+    table.confirm().map(|()| Some(day))
+}
+
+/// A close is in cents; more than four places is the noise of a float on its way here.
+fn value_of(table: &mut Table, column: usize, is_fixing: bool) -> Result<Option<Points>> {
+    if has_no_value(table.row.cell(column)) {
+        return Ok(None);
+    }
+    let value = table.decimal(column)?.normalize();
+    let value = if value.scale() > 4 { value.round_dp(if is_fixing { 6 } else { 2 }) } else { value };
+    Points::new(value).map(Some).map_err(|cause| table.fault(format!("the close {cause}")))
 }
 
 /// The values of the days in `span`. Every row's date is read, since any may show the others' spelling.
@@ -74,8 +102,9 @@ pub fn read(stream: Stream, hints: &Hints, wanted: Wanted, span: RangeInclusive<
         let fixing = table.header.find(FIXING).filter(|_| wanted == Wanted::Fixings);
         let value = fixing.or(close_column(&table.header)).unwrap_or_default();
         let (name, spelt) = (&table.name, &table.header.spelt()[value]);
-        if wanted == Wanted::Fixings && fixing.is_none() {
-            found.warnings.push(format!("{name} has no fixing column, so {spelt} stands in; the limits are off by as much as the two differ"));
+        let is_a_close = CLOSE[..CLOSE.len() - 2].contains(&table.header.names()[value].as_str());
+        if wanted == Wanted::Fixings && (fixing.is_none() || is_a_close) {
+            (found.stand_in, found.is_chosen) = (Some(spelt.clone()), fixing.is_some());
         } else if let Some(other) =
             table.header.find(&["close", "last"]).filter(|&other| other != value && fixing.is_none())
         {
@@ -84,31 +113,16 @@ pub fn read(stream: Stream, hints: &Hints, wanted: Wanted, span: RangeInclusive<
         }
         table.numeric = vec![value];
         while table.advance()? {
-            let Some((day, _)) = table.date(date)? else {
-                let cause = format!("{} is not a date such as 2008-10-24", quoted(table.row.cell(date)));
-                if table.row.cell(date).first().is_some_and(u8::is_ascii_digit) {
-                    return Err(table.fault(cause));
-                }
-                table.set_aside(cause);
-                continue;
-            };
-            table.confirm()?;
+            let Some(day) = day_of_row(&mut table, date)? else { continue };
             if !span.contains(&day) {
                 table.learn_mark(value);
-            } else if !has_no_value(table.row.cell(value)) {
-                let value = table.decimal(value)?.normalize();
-                // A close is in cents; more than four places is the noise of a float on its way here.
-                let value = if value.scale() > 4 {
-                    value.round_dp(if fixing.is_some() { 6 } else { 2 })
-                } else {
-                    value
-                };
-                Points::new(value).map_err(|cause| table.fault(format!("the close {cause}")))?;
+            } else if let Some(value) = value_of(&mut table, value, fixing.is_some())? {
+                let contract = tidy(&table.text(contract));
                 found.rows.push(Close {
                     line: table.line,
                     date: day,
-                    contract: tidy(&table.text(contract)),
-                    value,
+                    contract,
+                    value: value.decimal().normalize(),
                 });
             }
         }

@@ -142,7 +142,11 @@ impl Export {
                     });
                 }
             }
-            rtype::STATUS => out.status(self.number("action")?, self.letter("istrading")?),
+            rtype::STATUS => out.status(
+                self.number("action")?,
+                self.number("tradingevent").unwrap_or(0),
+                self.letter("istrading")?,
+            ),
             rtype::INSTRUMENT_DEF => {
                 let text = |name: &str| self.column(name).map(|column| self.table.text(column));
                 let (underlying, [group, asset, leg]) = (

@@ -334,7 +334,7 @@ impl Meaning {
             }
             (rtype::STATUS, _) => {
                 let (message, mut out) = read!(v3::StatusMsg);
-                out.status(message.action, message.is_trading as u8);
+                out.status(message.action, message.trading_event, message.is_trading as u8);
             }
             (rtype::STATISTICS, 3) => statistic!(v3::StatMsg),
             (rtype::STATISTICS, _) => statistic!(v1::StatMsg),

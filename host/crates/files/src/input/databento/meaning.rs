@@ -6,7 +6,7 @@ use limitgate_engine::Origin;
 use limitgate_engine::Symbol;
 use limitgate_engine::{Event, Id, Kind, Place};
 use limitgate_gate::Price;
-use limitgate_gate::{Limits, Quote, Side, State};
+use limitgate_gate::{Limits, Quote, Side, State, TimeInForce};
 use limitgate_globex::DisplayFactor;
 use limitgate_market::Definition;
 use limitgate_market::Points;
@@ -16,6 +16,10 @@ use limitgate_market::{Bar, DatedReference, News};
 
 /// In `flags`: the book is whole again after this record.
 pub const LAST: u8 = 128;
+/// Likewise: the record is of an order that was resting when the recording began.
+const SNAPSHOT: u8 = 32;
+/// A status's `trading_event`.
+const NO_CANCEL: u16 = 1;
 const SETTLEMENT: u16 = 3;
 const FIXING: u16 = 10;
 const UPPER_LIMIT: u16 = 17;
@@ -129,13 +133,23 @@ impl Record<'_> {
     }
 
     /// Adds and modifies are orders. A fill is followed by the cancel or modify that it causes.
+    ///
+    /// A record has no time in force. Only a good-till order can rest outside the limits, so each is taken for one.
     #[inline(always)]
     pub fn order(&mut self, books: &mut Books, step: Step) -> Result<(), &'static str> {
         let (instrument, id, price) = (books.of(self.symbol), Some(step.order), Price::nullable(step.price));
         match (step.action, step.side) {
             (b'A' | b'M', side @ (b'B' | b'A')) => {
                 let side = if side == b'B' { Side::Buy } else { Side::Sell };
-                self.push(id, || Kind::Order { side, price, qty: step.size, more: None });
+                if step.flags & SNAPSHOT == 0 {
+                    self.push(id, || Kind::Order {
+                        side,
+                        price,
+                        qty: step.size,
+                        tif: TimeInForce::Gtc,
+                        more: None,
+                    });
+                }
                 if let Some(price) = price {
                     instrument.book.put(step.order, side, price, step.size);
                 }
@@ -205,27 +219,29 @@ impl Record<'_> {
                     self.push(None, || Kind::News(News::Dated(reference)));
                 }
             }
-            UPPER_LIMIT => {
-                self.push(None, || Kind::News(News::Band { low: None, high: price.or(Some(Price::MAX)) }))
-            }
-            LOWER_LIMIT => {
-                self.push(None, || Kind::News(News::Band { low: price.or(Some(Price::MIN)), high: None }))
-            }
+            UPPER_LIMIT => self.push(None, || {
+                Kind::News(News::Band { low: None, high: price.or(Some(Price::MAX)) }.recorded())
+            }),
+            LOWER_LIMIT => self.push(None, || {
+                Kind::News(News::Band { low: price.or(Some(Price::MIN)), high: None }.recorded())
+            }),
             _ => {}
         }
     }
 
     /// The actions are those of `dbn::StatusAction`.
-    pub fn status(&mut self, action: u16, is_trading: u8) {
+    pub fn status(&mut self, action: u16, event: u16, is_trading: u8) {
         let state = match (action, is_trading) {
             (8..=10, _) => State::Halted,
-            (12 | 13 | 15, _) => State::Closed,
+            (12 | 15, _) => State::Closed,
+            (13, _) => State::PostClose,
+            (1, _) if event == NO_CANCEL => State::NoCancel,
             (7, _) | (_, b'Y') => State::Open,
             (1..=6 | 11, _) => State::PreOpen,
             (_, b'N') => State::Halted,
             _ => return,
         };
-        self.push(None, || Kind::News(News::Status(state)));
+        self.push(None, || Kind::News(News::Status(state).recorded()));
     }
 
     pub fn definition(&mut self, books: &mut Books, defined: Defined) {

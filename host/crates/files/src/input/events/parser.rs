@@ -3,7 +3,7 @@
 use super::columns::{COLUMNS, resembled};
 use super::word::{EVENTS, Word, word};
 use crate::input::table::digits::whole_number;
-use crate::input::table::wall::Times;
+use crate::input::table::wall::{Times, at_the_close};
 use crate::input::table::words::{order_id, side_named, tif_named};
 use crate::input::table::{ABSENT, Header, Table, simplified};
 use crate::input::{Context, Source};
@@ -155,8 +155,11 @@ impl Events {
             self.check_lookalikes(word)?;
         }
         self.fill_kind(&mut event.kind, word, context)?;
-        if matches!(word, Word::Settle | Word::Fixing) && self.is_confirmed()? {
-            event.origin = Origin::Confirmed;
+        if matches!(word, Word::Settle | Word::Fixing) {
+            event.origin = if self.is_confirmed()? { Origin::Confirmed } else { event.origin };
+            if self.table.hints.is_zone_shared {
+                event.time = at_the_close(&mut self.table, self.time, event.time, context)?;
+            }
         }
         let row = &self.table.row;
         event.symbol =
@@ -234,6 +237,7 @@ impl Events {
                         side: self.side()?,
                         price: self.optional(self.price)?,
                         qty: self.qty()?,
+                        tif: Default::default(),
                         more: None,
                     }
                 }
@@ -328,7 +332,10 @@ impl Events {
             Word::Status => {
                 let found = State::ALL.into_iter().find(|known| known.name() == state);
                 News::Status(found.ok_or_else(|| {
-                    self.table.cell_fault(self.state, "is none of open, preopen, halted or closed")
+                    self.table.cell_fault(
+                        self.state,
+                        "is none of open, preopen, nocancel, halted, postclose or closed",
+                    )
                 })?)
             }
             _ => News::Restore,

@@ -111,6 +111,9 @@ impl<'a> Reader<'a> {
             COLUMNS.iter().map(|name| table.header.column(&[name]).map_err(|cause| table.fault(cause)));
         let columns = columns.collect::<Result<Vec<_>>>()?;
         table.numeric = columns[2..].to_vec();
+        if table.header.find(&["referencefrom"]).is_some() {
+            self.warnings.push(format!("{}: its references are settlements in place of fixings, so its limits are not the exchange's", table.name));
+        }
         while table.advance()? {
             let product = table.text(columns[1]).to_ascii_uppercase();
             let term = match table.text(columns[0]).parse::<Term>() {
@@ -158,8 +161,11 @@ impl<'a> Reader<'a> {
             }
             _ => Err(format!("{} needs a band and three levels", quoted(product))),
         };
-        let thresholds = thresholds
-            .and_then(|thresholds| self.thresholds.insert(term, &leader, thresholds).map(|()| thresholds));
+        let column = table.header.find(&["reference"]).filter(|_| matches!(term, Term::Day(_)));
+        let reference = column.map(|column| table.points(column)).transpose()?.flatten();
+        let thresholds = thresholds.and_then(|thresholds| {
+            self.thresholds.insert_with_reference(term, &leader, thresholds, reference).map(|()| thresholds)
+        });
         self.lines.push(Line {
             term,
             product: product.into(),

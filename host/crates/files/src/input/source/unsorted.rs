@@ -42,7 +42,11 @@ impl Source for Unsorted {
             events.sort_by_key(|event| event.time);
             self.events = events.into_iter();
         }
-        into.extend(self.events.by_ref().take(context.chunk));
+        into.extend(self.events.by_ref().take(if context.has_read_references {
+            usize::MAX
+        } else {
+            context.chunk
+        }));
         Ok(self.events.len() > 0)
     }
 }

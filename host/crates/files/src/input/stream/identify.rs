@@ -38,12 +38,27 @@ pub fn is_markup(head: &[u8]) -> bool {
     openings.iter().any(|opening| start.starts_with(opening.as_bytes()))
 }
 
+/// Whether one of the first lines has all of these names.
+fn has_line_with(text: &str, names: &[&str]) -> bool {
+    text.lines().take(10).any(|line| names.iter().all(|name| line.contains(name)))
+}
+
+pub fn is_limits_file(head: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(head).to_lowercase();
+    has_line_with(&text, &["period", "product", "band", "level1"]) && !text.starts_with(JOURNAL_MAGIC)
+}
+
+/// Whether it begins with an element of XML. Some tables have their columns' names in angle brackets.
+pub fn is_xml(head: &[u8]) -> bool {
+    is_markup(head)
+        || (head.trim_ascii_start().starts_with(b"<") && memchr::memmem::find(head, b"=\"").is_some())
+}
+
 /// What the file is and where it goes, if its first bytes show that.
 pub fn misplaced(head: &[u8]) -> Option<String> {
     let text = String::from_utf8_lossy(head).to_lowercase();
     let has = |part: &str| text.contains(part);
-    let has_header =
-        |names: &[&str]| text.lines().take(10).any(|line| names.iter().all(|name| line.contains(name)));
+    let has_header = |names: &[&str]| has_line_with(&text, names);
     let (what, goes) = match head {
         [b'D', b'B', b'N', ..=31, ..] => ("Databento's DBN", "give it to `limitgate replay`"),
         [0xd4, 0xc3, 0xb2, 0xa1, ..]
@@ -68,14 +83,15 @@ pub fn misplaced(head: &[u8]) -> Option<String> {
         _ if text.lines().skip(1).take(10).any(|line| line.starts_with("{\"")) && !text.starts_with('{') => {
             ("JSON Lines with other text above it", "remove that text, so that each line is one object")
         }
-        _ if has_header(&["period", "product", "band"]) => ("a limits file", "give it with --limits"),
+        _ if is_limits_file(head) => ("a limits file", "give it with --limits"),
         _ if has_header(&["contracts", "10%", "20%"]) => ("CME's table of limits", "give it with --limits"),
         _ if has_header(&["time", "event"]) => ("a file of events", "give it to `limitgate replay`"),
         _ if has_header(&["date", "kind"]) => ("a calendar", "give it with --calendar"),
         _ if has("[hours]") || has("first_trade_date") => ("an edition of the rules", "give it with --rules"),
-        _ if ["close", "settle", "djia", "sp500"].iter().any(|name| has_header(&["date", name])) => {
-            ("a file of closes", "give it to `limitgate limits` with --closes")
-        }
+        _ if ["close", "settle", "djia", "sp500"].iter().any(|name| has_header(&["date", name])) => (
+            "a file of closes",
+            "give it to `limitgate limits` with --closes, or to `limitgate replay` with a symbol column",
+        ),
         _ if head.contains(&0) => {
             ("not UTF-8 text", "if it is text, name its encoding, as in --encoding utf-16le")
         }

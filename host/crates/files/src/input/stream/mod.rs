@@ -5,3 +5,5 @@ pub(crate) mod identify;
 mod open;
 
 pub use open::{Bytes, Format, Stream};
+
+pub use identify::is_limits_file;

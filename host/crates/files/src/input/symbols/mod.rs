@@ -2,4 +2,4 @@
 
 pub(crate) mod filter;
 pub mod spellings;
-mod vendors;
+pub(crate) mod vendors;

@@ -124,7 +124,7 @@ pub fn why_unknown(symbol: &str, edition: &Edition, rulebook: &Rulebook) -> Stri
     match rulebook.is_option_class(&code) {
         true => format!("edition {} has no {code}; check the date, or --rules", edition.name),
         false => format!(
-            "{code} is no US equity-index product; --rules exchange takes any product's limits from the feed"
+            "{code} is no US equity-index product; give its definition with --instruments, or pass --unjudged {code}"
         ),
     }
 }

@@ -96,8 +96,28 @@ pub fn meaning(symbol: &str, known: &impl Known) -> Option<Meaning> {
             _ => None,
         }
     });
-    found.or_else(|| {
+    found.or_else(|| calendar_spread(plain, known).map(Meaning::Name)).or_else(|| {
         Some(Meaning::Name(plain.into())).filter(|_| plain != symbol && Shape::parse(plain).is_some())
+    })
+}
+
+/// From `ES JUN25-SEP25 CALENDAR`, `ESM5-U5` or `ES JUN25/ES SEP25`.
+fn calendar_spread(symbol: &str, known: &impl Known) -> Option<String> {
+    let legs = ["SPREAD", "CALENDAR", "CAL"]
+        .iter()
+        .fold(symbol, |rest, word| rest.trim_end_matches(word).trim_end());
+    let future = |leg: &str| match meaning(leg, known) {
+        Some(Meaning::Name(name)) => Some(name),
+        Some(Meaning::Continuous(..)) => None,
+        None => Some(leg.to_owned()),
+    };
+    let mut cuts =
+        legs.match_indices(['-', '/', ':']).take(3).filter(|_| legs.matches(['-', '/', ':']).count() <= 3);
+    cuts.find_map(|(at, _)| {
+        let (near, far) = (future(legs[..at].trim())?, legs[at + 1..].trim());
+        let product = Outright::parse(&near).filter(|near| known.is_product(near.product))?.product;
+        let far = month(far).map(|month| format!("{product}{month}")).or_else(|| future(far))?;
+        Outright::parse(&far).map(|_| format!("{near}-{far}"))
     })
 }
 

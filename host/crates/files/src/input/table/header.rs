@@ -61,10 +61,17 @@ impl Header {
         &self.names
     }
 
+    /// The other columns whose names differ from this one's only in case, spacing or marks, unless the user chose it.
+    pub fn twins(&self, column: usize) -> impl Iterator<Item = usize> {
+        let is_chosen = self.chosen.iter().any(|&(_, chosen)| chosen == column);
+        (0..self.names.len())
+            .filter(move |&at| !is_chosen && at != column && self.names.get(column) == Some(&self.names[at]))
+    }
+
     /// As [`find`](Self::find), refusing two of one name. An absent column is past every row's end.
     pub fn column(&self, names: &[&str]) -> Result<usize, String> {
         match self.find(names) {
-            Some(at) if self.names[at + 1..].contains(&self.names[at]) => {
+            Some(at) if self.twins(at).next().is_some() => {
                 Err(format!("two columns are named {}; keep one", self.names[at]))
             }
             found => Ok(found.unwrap_or(ABSENT)),

@@ -38,6 +38,8 @@ pub struct Table {
     delimiter: u8,
     /// The first line that was no data, and why. It is a footer unless data follows.
     footer: Option<(u64, String)>,
+    /// How many cells that line and those since have had.
+    cells_aside: usize,
     /// The line of the first row of data, and by how many fields it was wider than the header.
     first_row: Option<(u64, usize)>,
 }
@@ -88,6 +90,7 @@ impl Table {
             lines,
             delimiter,
             footer: None,
+            cells_aside: 0,
             first_row: None,
         }
     }
@@ -178,7 +181,17 @@ impl Table {
     pub fn set_aside(&mut self, cause: impl Display) {
         if !self.row.cell(0).starts_with(b"#") && Header::of(&self.row).names() != self.header.names() {
             self.footer.get_or_insert((self.line, cause.to_string()));
+            self.cells_aside += self.row.cells().filter(|cell| !cell.is_empty()).count();
         }
+    }
+
+    /// The row is the header of another section. Returns a warning if more than a title was skipped above it.
+    pub fn begin_section(&mut self, header: Header) -> Option<String> {
+        let skipped = self.footer.take().filter(|_| self.cells_aside > 1);
+        (self.header, self.first_row, self.cells_aside) = (header, None, 0);
+        skipped.map(|(line, _)| {
+            format!("{}: lines {line} to {} are not data, and were skipped", self.name, self.line - 1)
+        })
     }
 
     /// At the end: what was skipped as a footer.

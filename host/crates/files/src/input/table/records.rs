@@ -4,13 +4,13 @@
 use super::digits;
 use super::reader::{ABSENT, Header, Table};
 use super::wall::{self, Times};
-use crate::input::Context;
+use crate::input::{Context, Hints};
 use jiff::civil::{self, Date};
 use limitgate_engine::{Event, Kind, Origin, Place};
 use limitgate_gate::Price;
 use limitgate_market::time::zone;
 use limitgate_market::{DecimalPrice, Time};
-use limitgate_records::Result;
+use limitgate_records::{Error, Result};
 use rust_decimal::Decimal;
 
 const DATE: &[&str] = &["date", "orderdate", "entrydate", "day", "tradedate", "tradingday"];
@@ -31,6 +31,9 @@ const TIME: &[&str] = &[
     "submittedat",
     "createdat",
     "created",
+    "createtime",
+    "createdtime",
+    "creationtime",
     "sendingtime",
     "tradetime",
     "exectime",
@@ -51,11 +54,15 @@ pub const SYMBOL: &[&str] = &[
     "product",
 ];
 /// The endings by which a column's name gives its zone, as in `Time (ET)`.
-const ZONES: [(&[&str], &str); 3] = [
+const ZONES: [(&[&str], &str); 5] = [
     (&["utc", "gmt"], "UTC"),
-    (&["et", "est", "edt"], "America/New_York"),
-    (&["ct", "cst", "cdt"], "America/Chicago"),
+    (&["et", "est", "edt", "eastern"], "America/New_York"),
+    (&["ct", "cst", "cdt", "central"], "America/Chicago"),
+    (&["mt", "mst", "mdt"], "America/Denver"),
+    (&["pt", "pst", "pdt"], "America/Los_Angeles"),
 ];
+/// Columns that only Interactive Brokers' reports have. Their times are New York's.
+const OF_NEW_YORK: &[&str] = &["iborderid", "ibexecid", "ibcommission", "brokerageorderid", "conid"];
 
 /// The column of times, with the zone that its name gives.
 fn time_column(header: &Header) -> Option<(usize, Option<&'static str>)> {
@@ -84,6 +91,13 @@ pub enum Stamp {
 
 pub struct Records {
     pub table: Table,
+    /// The hints as they were given, before the header had its say.
+    hints: Hints,
+    /// Whether a row that is no data is the header of another section.
+    pub begins_section: fn(&Header) -> bool,
+    next_header: Option<Header>,
+    /// Each column that has a role, with another of nearly its name. The two must agree.
+    twins: Vec<[usize; 2]>,
     date: usize,
     time: usize,
     pub symbol: usize,
@@ -96,12 +110,28 @@ pub struct Records {
 impl Records {
     pub fn new(mut table: Table) -> Result<Self> {
         let (time, named_zone) = time_column(&table.header).unwrap_or((ABSENT, None));
-        table.hints.time_zone = table.hints.time_zone.take().or(named_zone.and_then(|name| zone(name).ok()));
-        let mut records = Self { table, date: ABSENT, time, symbol: ABSENT, roles: Vec::new(), rounded: 0 };
-        records.date = records.column("date", DATE)?;
-        records.column("time", TIME)?;
-        records.roles[1].1 = time;
-        records.symbol = records.column("symbol", SYMBOL)?;
+        let hints = table.hints.clone();
+        let own_zone = hints.time_zone.clone().filter(|_| !hints.is_zone_shared);
+        let usual_zone = || table.header.find(OF_NEW_YORK).and_then(|_| zone("America/New_York").ok());
+        table.hints.time_zone =
+            own_zone.or_else(|| zone(named_zone?).ok()).or(hints.time_zone.clone()).or_else(usual_zone);
+        let (roles, twins, next_header, rounded) = Default::default();
+        let begins_section = |_: &Header| false;
+        let mut records = Self {
+            table,
+            hints,
+            begins_section,
+            next_header,
+            twins,
+            date: ABSENT,
+            time,
+            symbol: ABSENT,
+            roles,
+            rounded,
+        };
+        records.date = records.column("date", DATE);
+        records.roles.push(("time", time));
+        records.symbol = records.column("symbol", SYMBOL);
         if records.symbol == ABSENT && records.table.hints.symbol.is_none() {
             let remedy = "name the contract with --symbol ESM5, or the column with --column symbol=NAME";
             return Err(records.table.fault(format!("the file has no symbol column; {remedy}")));
@@ -110,13 +140,48 @@ impl Records {
     }
 
     /// Finds the column that has a role, which goes by any of `names`. It is [`ABSENT`] if there is none.
-    pub fn column(&mut self, role: &'static str, names: &[&str]) -> Result<usize> {
-        let column = self.table.header.column(names).map_err(|cause| self.table.fault(cause))?;
+    pub fn column(&mut self, role: &'static str, names: &[&str]) -> usize {
+        let column = self.table.header.find(names).unwrap_or(ABSENT);
+        self.twins.extend(self.table.header.twins(column).map(|twin| [column, twin]));
         self.roles.push((role, column));
-        Ok(column)
+        column
     }
 
-    /// Moves to the next row of data, and gives its stamp.
+    fn check_twins(&mut self) -> Result<()> {
+        for at in 0..self.twins.len() {
+            let ([one, other], table) = (self.twins[at], &mut self.table);
+            let is_same = table.row.cell(one).eq_ignore_ascii_case(table.row.cell(other))
+                || matches!((table.decimal(one), table.decimal(other)), (Ok(one), Ok(other)) if one == other);
+            if !is_same {
+                let role =
+                    self.roles.iter().find(|&&(_, column)| column == one).map_or("time", |&(role, _)| role);
+                return Err(self.differ(role, [one, other]));
+            }
+        }
+        Ok(())
+    }
+
+    fn differ(&self, role: &str, columns: [usize; 2]) -> Error {
+        let [one, other] = columns.map(|column| &self.table.header.spelt()[column]);
+        self.table.fault(format!(
+            "two columns, {one} and {other}, differ; say which counts with --column {role}=NAME"
+        ))
+    }
+
+    /// Of two columns of times, one that has an offset counts.
+    fn choose_time(&self) -> Result<usize> {
+        let (row, mut twins) = (&self.table.row, self.table.header.twins(self.time));
+        let Some(twin) = twins.find(|&twin| row.cell(twin) != row.cell(self.time)) else {
+            return Ok(self.time);
+        };
+        let has_offset = |&column: &usize| {
+            let text = self.table.text(column);
+            super::dates::read(&text).and_then(|(_, rest)| time_of_day(rest)?.1).is_some()
+        };
+        [self.time, twin].into_iter().find(has_offset).ok_or_else(|| self.differ("time", [self.time, twin]))
+    }
+
+    /// Moves to the section's next row of data, and gives its stamp.
     pub fn next(&mut self) -> Result<Option<Stamp>> {
         while self.table.advance()? {
             let (row, first) = (&self.table.row, self.date.min(self.time));
@@ -128,7 +193,13 @@ impl Records {
                 || (has_digit(first) && row.cells().filter(|cell| !cell.is_empty()).count() > 2);
             if is_data && !row.cell(0).starts_with(b"#") {
                 self.table.confirm()?;
+                self.check_twins()?;
                 return self.stamp().map(Some);
+            }
+            let header = Header::of(row).with_roles(&self.hints);
+            if (self.begins_section)(&header) {
+                self.next_header = Some(header);
+                return Ok(None);
             }
             self.table.set_aside("the row has no date or time");
         }
@@ -136,7 +207,8 @@ impl Records {
     }
 
     fn stamp(&mut self) -> Result<Stamp> {
-        let (table, column) = (&mut self.table, if self.time == ABSENT { self.date } else { self.time });
+        let column = if self.time == ABSENT { self.date } else { self.choose_time()? };
+        let table = &mut self.table;
         // Unix time counts seconds, or thousandths, millionths or billionths of one.
         if let (length @ (10 | 13 | 16 | 19), Some(number)) =
             (table.row.cell(column).len(), digits::whole_number(table.row.cell(column)))
@@ -204,8 +276,19 @@ impl Records {
         Price::from_decimal(meant).map(Some).map_err(|error| self.table.cell_fault(column, error))
     }
 
-    /// Says how the file was read. `what` it holds comes first, and `more` last.
-    pub fn finish(mut self, what: &str, more: &[&str], context: &mut Context) {
+    /// The table at the start of its next section, if it has one.
+    pub fn into_next_section(mut self, context: &mut Context) -> Option<Table> {
+        let Some(header) = self.next_header else {
+            context.warnings.extend(self.table.footer_warning());
+            return None;
+        };
+        context.warnings.extend(self.table.begin_section(header));
+        self.table.hints.time_zone = self.hints.time_zone;
+        Some(self.table)
+    }
+
+    /// Says how the section was read. `what` it holds comes first, and `more` last.
+    pub fn describe(&self, what: &str, more: &[String], context: &mut Context) {
         let spelt = self.table.header.spelt();
         let roles: Vec<_> =
             self.roles.iter().filter_map(|&(role, at)| Some(format!("{role}={}", spelt.get(at)?))).collect();
@@ -213,13 +296,15 @@ impl Records {
             self.table.hints.time_zone.as_ref().map_or(Some("America/Chicago"), |zone| zone.iana_name());
         let mut parts = vec![format!("{}: read as {what}, with {}", self.table.name, roles.join(", "))];
         parts.extend(zone.map(|zone| format!("a time with no offset is in {zone}")));
-        parts.extend(more.iter().map(|&part| part.to_owned()));
+        parts.extend_from_slice(more);
         parts.extend(
             (self.rounded > 0)
                 .then(|| format!("a float's noise was rounded off {} of its prices", self.rounded)),
         );
-        context.notes.push(parts.join("; ") + "; --column ROLE=NAME changes a role");
-        context.warnings.extend(self.table.footer_warning());
+        let note = parts.join("; ") + "; --column ROLE=NAME changes a role";
+        if !context.notes.contains(&note) {
+            context.notes.push(note);
+        }
     }
 }
 
@@ -229,10 +314,9 @@ fn time_of_day(text: &str) -> Option<(civil::Time, Option<jiff::tz::Offset>)> {
     if text.trim_start_matches('0').starts_with('.') {
         return fraction_of_day(text).map(|time| (time, None));
     }
-    match digits::whole_number(text.as_bytes()).or_else(|| text.parse().ok()).filter(|_| text.len() == 6) {
-        Some(digits) => {
-            let part = |unit: u64| (digits / unit % 100) as i8;
-            Some((civil::Time::new(part(10_000), part(100), part(1), 0).ok()?, None))
+    match text.split_at_checked(6).filter(|(digits, _)| digits.bytes().all(|byte| byte.is_ascii_digit())) {
+        Some((digits, zone)) => {
+            wall::clock(&format!("{}:{}:{}{zone}", &digits[..2], &digits[2..4], &digits[4..]))
         }
         None => wall::clock(text),
     }

@@ -2,7 +2,7 @@
 
 use super::dates;
 use super::reader::Table;
-use crate::input::Pass;
+use crate::input::{Context, Pass};
 use jiff::civil::{self, DateTime};
 use jiff::tz::{AmbiguousOffset, Offset};
 use limitgate_market::Time;
@@ -49,6 +49,9 @@ pub fn clock(text: &str) -> Option<(civil::Time, Option<Offset>)> {
     let offset = match zone {
         "" => None,
         "Z" | "UTC" | "GMT" => Some(Offset::UTC),
+        "EDT" => Some(Offset::constant(-4)),
+        "EST" | "CDT" => Some(Offset::constant(-5)),
+        "CST" => Some(Offset::constant(-6)),
         _ => Some(
             jiff::fmt::temporal::Pieces::parse(&format!("2000-01-01T00:00{zone}"))
                 .ok()?
@@ -159,6 +162,25 @@ fn which_pass(table: &mut Table, column: usize, wall: DateTime) -> Result<Pass> 
     }
     table.hints.repeated_hour = Some(Pass::First);
     Ok(Pass::First)
+}
+
+/// The time of a reference that was `read` in a zone which was given for every file. If it is stamped with
+/// the hour of Chicago's close, it is Chicago's: an hour sooner, it would serve the wrong trade date.
+pub fn at_the_close(table: &mut Table, column: usize, read: Time, context: &mut Context) -> Result<Time> {
+    let zone = table.hints.time_zone.take();
+    let in_chicago = Times::default().read(table, column);
+    table.hints.time_zone = zone;
+    let is_a_close =
+        |time: &Time| [civil::time(15, 0, 0, 0), civil::time(15, 15, 0, 0)].contains(&time.chicago().time());
+    let Some(time) = in_chicago.ok().filter(|time| *time > read && is_a_close(time)) else { return Ok(read) };
+    let note = format!(
+        "{}: its references at the close are read in Chicago time, since --time-zone would move them to the trade date before; --time-zone FILE=ZONE gives one file a zone",
+        table.name
+    );
+    if !context.notes.contains(&note) {
+        context.notes.push(note);
+    }
+    Ok(time)
 }
 
 /// A time from the command line.
