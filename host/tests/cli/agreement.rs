@@ -44,7 +44,7 @@ fn points(whole: i64) -> Price {
 
 fn random_order<'a>(id: &'a str, rng: &mut fastrand::Rng) -> Order<'a> {
     let (symbol, side) =
-        (SYMBOLS[[0, 0, 0, 1, 2, 3, 4, 7, 8][rng.usize(..9)]], [Side::Buy, Side::Sell][rng.usize(..2)]);
+        (SYMBOLS[[0, 0, 0, 1, 2, 3, 4, 7, 0][rng.usize(..9)]], [Side::Buy, Side::Sell][rng.usize(..2)]);
     let [price, other] =
         [(); 2].map(|()| Some([4000, 4350, 4650, 4708, 5350][rng.usize(..5)] + rng.i64(-1..2)));
     let plain = Order { id, ..Order::new(symbol, side, 1, price) };
@@ -199,7 +199,7 @@ fn every_way_in_gives_each_order_the_same_verdict() {
     assert!(c.wait().unwrap().success());
     assert_eq!(
         expected.values().collect::<BTreeSet<_>>().len(),
-        8,
+        7,
         "the day has each verdict that the rules give"
     );
 

@@ -11,7 +11,7 @@ pub fn desk() -> Desk {
 
 /// Each row's id with its answer, in the order of time.
 #[track_caller]
-fn judged(file: &str, options: &str) -> Vec<String> {
+pub fn judged(file: impl AsRef<[u8]>, options: &str) -> Vec<String> {
     let verdicts = desk().write("file", file).replay(&format!("eve.csv file {options}")).0;
     let ids = verdicts.lines().skip(1).map(|line| line.split(',').nth(2).unwrap());
     ids.zip(answers(&verdicts)).map(|(id, answer)| format!("{id} {answer}")).collect()
@@ -85,7 +85,7 @@ fn a_fix_log_gives_its_orders_replacements_and_cancels() {
 09:03 out 8=FIX.4.2|35=D|11=d|55=ESM5|54=1|38=1|40=1|60=20250407-14:03:00|\n";
     for separator in ["|", "\u{1}", "^A"] {
         assert_eq!(
-            judged(&log.replace('|', separator), ""),
+            judged(log.replace('|', separator), ""),
             ["a accept", "b below_limit", "c accept", "d accept"]
         );
     }

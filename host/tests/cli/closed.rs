@@ -116,7 +116,7 @@ fn a_row_with_too_many_fields_is_an_error_though_every_row_may_end_in_a_delimite
     replay(&["order,ESM5,sell,,4000,1,", "settle,SPX,,5074.08,,"]).refused(&["line 2", "more fields"]);
     replay(&["settle,SPX,,5074.08,,,", "order,ESM5,sell,4000,1,,"]).ok();
     let (_server, mut client) = morning(&desk);
-    refused(client.ask_raw(",fixing,ESM5,,5,110.25,,,,,,,,"), "more fields");
+    refused(client.ask_raw(",fixing,ESM5,,5,110.25,,,,,,,,,,"), "more fields");
 }
 
 #[test]

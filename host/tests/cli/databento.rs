@@ -57,15 +57,18 @@ fn mbo(second: u64, action: u8, side: u8, price: i64, order_id: u64) -> v3::MboM
     }
 }
 
-/// ESM4 from 4800 to 5500, as of the Sunday before, until an hour in.
+/// ESM4 from 4800 to 5500, until an hour in. It was last changed so many seconds before the start.
 macro_rules! definition {
     ($version:ident) => {
+        definition!($version, 3600)
+    };
+    ($version:ident, $age:expr) => {
         $version::InstrumentDefMsg {
             hd: RecordHeader::new::<$version::InstrumentDefMsg>(
                 rtype::INSTRUMENT_DEF,
                 1,
                 7,
-                nanos(START - 3 * DAY),
+                nanos(START - $age),
             ),
             ts_recv: nanos(START),
             raw_symbol: str_to_c_chars("ESM4").unwrap(),
@@ -107,7 +110,7 @@ fn orders() -> [v3::MboMsg; 10] {
         mbo(3, b'F', b'A', 4800, 1),
         mbo(3, b'C', b'A', 4800, 1),
         mbo(4, b'M', b'A', 4801, 2),
-        mbo(5, b'A', b'B', 4799, 3),
+        mbo(5, b'A', b'B', 5501, 3),
         mbo(11, b'T', b'B', 4799, 0),
         mbo(21, b'A', b'B', 4799, 4),
         mbo(3600, b'A', b'B', 4799, 5),
@@ -116,7 +119,7 @@ fn orders() -> [v3::MboMsg; 10] {
 }
 
 const ANSWERS: [&str; 9] =
-    ["accept", "accept", "accept", "accept", "below_limit", "accept", "halted", "closed", "no_limits"];
+    ["accept", "accept", "accept", "accept", "above_limit", "accept", "halted", "closed", "no_limits"];
 
 #[test]
 fn every_version_gives_limits_ticks_expiries_status_and_locks_from_the_rebuilt_book() {
@@ -133,12 +136,49 @@ fn every_version_gives_limits_ticks_expiries_status_and_locks_from_the_rebuilt_b
         let (verdicts, timeline) = desk.replay("terms orders --rules exchange");
         assert_eq!(answers(&verdicts), ANSWERS);
         assert!(
-            verdicts.contains(",3,ESM4,reject,below_limit,4800,5500\n") && verdicts.contains(",6,NQM4,"),
+            verdicts.contains(",3,ESM4,reject,above_limit,4800,5500\n") && verdicts.contains(",6,NQM4,"),
             "{verdicts}"
         );
-        assert_eq!(rows(&timeline, "lock", &["time", "lock"]), ["19:00:01 offered", "19:00:04 none"]);
+        assert_eq!(
+            rows(&timeline, "lock", &["time", "lock"]),
+            ["19:00:01 offered", "19:00:04 none", "19:00:05 bid", "16:00:00 none"]
+        );
     }
-    assert_eq!(desk.run("replay terms orders --rules exchange").err.matches("is 2 days old").count(), 1);
+}
+
+#[test]
+fn a_band_from_an_earlier_trade_date_is_never_used() {
+    let desk = Desk::new();
+    desk.write("feed", file(3, &[(&definition!(v3, 3 * DAY)).into(), (&mbo(5, b'A', b'B', 5000, 1)).into()]));
+    assert_eq!(answers(&desk.replay("feed --rules exchange").0), ["no_limits"]);
+    assert!(desk.run("replay feed --rules exchange").err.contains("its band is of trade date 2024-05-06"));
+}
+
+#[test]
+fn a_snapshots_orders_only_fill_the_book_and_a_passive_order_is_good_till() {
+    let (desk, resting) =
+        (Desk::new(), v3::MboMsg { flags: (128 | 32).into(), ..mbo(1, b'A', b'A', 4800, 1) });
+    let orders =
+        [resting, mbo(2, b'A', b'B', 4000, 2), mbo(3, b'A', b'A', 6000, 3), mbo(4, b'A', b'A', 4000, 4)];
+    desk.write("terms", file(3, &[(&definition!(v3)).into()]))
+        .write("orders", file(3, &orders.each_ref().map(Into::into)));
+    let (verdicts, timeline) = desk.replay("terms orders --rules exchange");
+    assert_eq!(answers(&verdicts), ["accept", "accept", "below_limit"]);
+    assert_eq!(rows(&timeline, "lock", &["time", "lock"]), ["19:00:01 offered"]);
+}
+
+#[test]
+fn a_recorded_status_outranks_the_calendar_until_the_next_scheduled_change() {
+    let desk = Desk::new();
+    desk.write("eve.csv", story("2024-05-07\n15:00 fixing ESM4 5000\n15:00 settle SPX 5000").0);
+    desk.write("closed.csv", "date,kind\n2024-05-08,closed\n");
+    let orders = [mbo(1, b'A', b'B', 5000, 1), mbo(9, b'A', b'B', 5000, 2)];
+    desk.write("feed", file(3, &[(&orders[0]).into(), (&status(5, 7)).into(), (&orders[1]).into()]));
+    desk.write("late.csv", story("2024-05-08\n16:10 buy ESM4 5000").0);
+    assert_eq!(
+        answers(&desk.replay("eve.csv feed late.csv --calendar closed.csv").0),
+        ["closed", "accept", "queue"]
+    );
 }
 
 #[test]
@@ -213,7 +253,7 @@ fn every_schema_with_a_top_of_book_gives_locks() {
 fn a_stale_definition_is_neither_a_difference_nor_enforced() {
     let desk = Desk::new();
     desk.write("eve.csv", story("2024-05-07\n15:00 fixing ESM4 5000\n15:00 settle SPX 5000").0);
-    desk.write("feed", file(3, &[(&definition!(v3)).into(), (&mbo(5, b'A', b'B', 4700, 1)).into()]));
+    desk.write("feed", file(3, &[(&definition!(v3, 3 * DAY)).into(), (&mbo(5, b'A', b'B', 4700, 1)).into()]));
     let (verdicts, timeline) = desk.replay("eve.csv feed");
     assert!(
         verdicts.ends_with("accept,,4650,5350\n") && !timeline.contains("difference"),

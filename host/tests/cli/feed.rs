@@ -107,7 +107,8 @@ fn typed_references_join_the_feeds_limits_and_the_feed_serves_again_after_the_fi
     server.client().tell("settle SPX 4000");
     assert_eq!(
         (answers(&server, 4719)[0].as_str(), &server.status()["products"][0]["source"]),
-        ("below_limit", &"both".into())
+        ("accept", &"both".into()),
+        "a mistyped close does not tighten the exchange's own limit"
     );
     drop(server);
 

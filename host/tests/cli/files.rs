@@ -48,7 +48,7 @@ fn workbook(csv: &str) -> Vec<u8> {
 }
 
 /// The ways of saving that any table must survive.
-fn savings(csv: &str) -> Vec<Vec<u8>> {
+pub fn savings(csv: &str) -> Vec<Vec<u8>> {
     let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
         format!("{mark}{csv}").encode_utf16().flat_map(bytes).collect()
     };

@@ -115,5 +115,5 @@ fn the_gateway_and_the_socket_give_the_same_verdicts_after_any_events() {
             }
         }
     }
-    assert_eq!(seen.len(), 8, "{seen:?}");
+    assert_eq!(seen.len(), 7, "{seen:?}");
 }

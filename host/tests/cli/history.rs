@@ -5,8 +5,8 @@ use crate::*;
 #[test]
 fn the_day_ends_and_pauses_as_it_did_on_each_date() {
     for (eve, day, future, at_1520, at_1610) in [
-        ("2014-10-22", "2014-10-23", "ESZ4", "closed", "accept"),
-        ("2015-09-21", "2015-09-22", "ESZ5", "closed", "closed"),
+        ("2014-10-22", "2014-10-23", "ESZ4", "queue", "accept"),
+        ("2015-09-21", "2015-09-22", "ESZ5", "queue", "closed"),
         ("2021-06-28", "2021-06-29", "ESU1", "accept", "closed"),
     ] {
         let references = format!("15:00 fixing {future} 2000\n15:00 settle SPX 2000");
@@ -42,24 +42,40 @@ const MARCH_12: &str = "2020-03-11\n15:00 fixing ESH0 2740\n15:00 settle SPX 274
 fn known_halts_stop_trading_and_move_the_level() {
     let orders =
         "08:34 sell ESH0 2500 = below_limit\n08:40 sell ESH0 2600 = halted\n08:51 sell ESH0 2500 = accept";
-    told_with("--known-halts", &format!("{MARCH_12}{orders}"));
+    for options in ["", "--known-halts"] {
+        told_with(options, &format!("{MARCH_12}{orders}"));
+    }
+    told_with("--no-known-halts", &format!("{MARCH_12}08:40 sell ESH0 2600 = accept"));
 }
 
 #[test]
-fn a_day_that_had_a_halt_warns_unless_the_halt_is_known_or_given() {
-    let (desk, warning) = (Desk::new(), "halted at 08:35 on 2020-03-12");
-    let warnings = |events: &str, options: &str| {
-        desk.write("day.csv", story(&format!("{MARCH_12}{events}")).0)
-            .run(&format!("replay day.csv {options}"))
-            .err
-    };
-    assert!(warnings("09:00 sell ESH0 2600", "").contains(warning));
-    assert_eq!(warnings("09:00 sell ESH0 2600", "--known-halts"), "");
-    assert_eq!(warnings("08:36 nyse_halt 1\n09:00 sell ESH0 2600", ""), "");
-    assert_eq!(
-        warnings("15:00 fixing ESH0 2470\n15:00 settle SPX 2480\n2020-03-13\n09:00 sell ESH0 2600", ""),
-        ""
+fn the_known_pauses_and_outages_stop_only_what_they_stopped() {
+    told(
+        "2015-08-21\n15:00 fixing ESU5 1970\n15:00 settle SPX 1970\n15:00 fixing NQU5 4200\n15:00 settle NDX 4200
+         2015-08-24
+         08:24 sell ESU5 1850 = below_limit
+         08:26 sell ESU5 1850 = queue
+         08:26 sell NQU5 4100 = accept
+         08:30 sell ESU5 1850 = accept",
     );
+    told(
+        "2014-08-22\n15:00 fixing ESU4 1990\n15:00 settle SPX 1990
+         2014-08-24
+         18:00 sell ESU4 1990 = halted
+         20:45 sell ESU4 1990 = queue
+         21:00 sell ESU4 1990 = accept",
+    );
+}
+
+#[test]
+fn where_the_feed_decides_a_day_that_had_a_halt_warns_unless_the_feed_tells_of_it() {
+    let desk = Desk::new();
+    let warnings = |events: &str| {
+        let day = format!("2020-03-12\n08:00 band ESH0 2500 2900\n{events}09:00 cancel ESH0");
+        desk.write("day.csv", story(&day).0).run("replay day.csv --rules exchange").err
+    };
+    assert!(warnings("").contains("halted at 08:35 on 2020-03-12"));
+    assert_eq!(warnings("08:36 status ESH0 halted\n"), "");
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! The program as its users run it.
 
+mod accepted;
 mod agreement;
 mod bars;
+mod believed;
 mod blind;
 mod blotters;
 mod cancels;
@@ -9,6 +11,7 @@ mod captures;
 mod channels;
 mod closed;
 mod databento;
+mod desks;
 mod encode;
 mod faults;
 mod feed;
@@ -29,6 +32,7 @@ mod operate;
 mod oracle;
 mod random_days;
 mod ranges;
+mod references;
 mod released;
 mod report;
 mod rig;
@@ -45,7 +49,7 @@ use std::process::Command;
 
 const BACKENDS: &[&str] = if cfg!(feature = "sim") { &["software", "sim"] } else { &["software"] };
 const HOST: &str = env!("CARGO_MANIFEST_DIR");
-const HEADER: &str = "time,event,symbol,side,price,qty,id,bid,ask,level,state,low,high";
+const HEADER: &str = "time,event,symbol,side,price,qty,id,bid,ask,level,state,low,high,tif,order_kind";
 const LIMITS: &str = "period,product,band,level1,level2,level3
 2008Q4,ES,60,120,240,360
 2009Q1,ES,40,80,160,240
@@ -107,10 +111,11 @@ impl Desk {
     }
 
     /// Builds a C program against this build's library, with the headers in `headers`.
+    /// The old kind of run path outranks cargo's `LD_LIBRARY_PATH`, which may hold an earlier build's.
     fn compile(&self, source: &str, headers: &str, program: &str) {
         let library = std::env::current_exe().unwrap().parent().unwrap().display().to_string();
         let source = PathBuf::from(HOST).join(source).display().to_string();
-        self.shell(&format!("cc -Wall -Wextra -Werror '{source}' -I'{HOST}/{headers}' -L'{library}' -Wl,-rpath,'{library}' -llimitgate -o {program}")).ok();
+        self.shell(&format!("cc -Wall -Wextra -Werror '{source}' -I'{HOST}/{headers}' -L'{library}' -Wl,--disable-new-dtags,-rpath,'{library}' -llimitgate -o {program}")).ok();
     }
 
     fn shell(&self, script: &str) -> Ran {
@@ -178,7 +183,7 @@ fn story(text: &str) -> (String, Vec<String>) {
             continue;
         };
         let columns = match *event {
-            "buy" | "sell" | "trade" | "fill" => "symbol price qty id",
+            "buy" | "sell" | "trade" | "fill" => "symbol price qty id tif order_kind",
             "cancel" | "watch" | "restore" => "symbol id",
             "quote" => "symbol bid ask",
             "nyse_halt" => "level",

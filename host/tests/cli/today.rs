@@ -18,10 +18,11 @@ fn monday(text: &str) -> String {
 #[test]
 fn a_day_shaped_like_2020_03_09() {
     // The 7% and 13% offsets are 208 and 386; the index fires at 2764.3041.
-    told(
+    told_with(
+        "--no-known-halts",
         "2020-03-06\n15:00 fixing ESH0 2967.50\n15:00 settle SPX 2972.37
           2020-03-08
-          16:59 sell ESH0 2900 = closed
+          16:59 sell ESH0 2900 = queue
           19:05 quote ESH0 - 2819
           19:05 sell ESH0 2819 = accept
           19:05 sell MESH0 2818.75 = below_limit

@@ -26,10 +26,17 @@ def test_a_capture_of_definitions_names_and_scales_the_book(shared, run, tmp_pat
     definitions, book = (shared / f"data/cme/mdp3-v5-{name}.pcap" for name in ("definitions", "book"))
     options = ("--rules", "exchange", "--backend", backend)
     expected = [(reason, "1988.5", "2197.5") for reason in ("below_limit", "", "", "above_limit")]
-    for inputs in ((book, "--instruments", definitions), (definitions, book)):
-        last = json.loads(run("replay", *inputs, *options, "--format", "json").stdout)["last"]
-        orders = sells(tmp_path, last, "ESZ5", ("1988.25", "1988.5", "2197.5", "2197.75"))
-        assert verdicts(run("replay", *inputs, *options, orders, "--verdicts", "-")) == expected
+    inputs = (book, "--instruments", definitions)
+    last = json.loads(run("replay", *inputs, *options, "--format", "json").stdout)["last"]
+    orders = sells(tmp_path, last, "ESZ5", ("1988.25", "1988.5", "2197.5", "2197.75"))
+    assert verdicts(run("replay", *inputs, *options, orders, "--verdicts", "-")) == expected
+
+    # The definition was captured on a Friday, when the limits that it had on the Monday no longer held.
+    last = json.loads(run("replay", definitions, book, *options, "--format", "json").stdout)["last"]
+    done = run(
+        "replay", definitions, book, *options, sells(tmp_path, last, "ESZ5", ("2000",)), "--verdicts", "-"
+    )
+    assert verdicts(done) == [("no_limits", "", "")] and "its band is of trade date" in done.stderr
 
     # The bid shows as a lock against an upper limit of 2077.75, and not against one a tick higher.
     # A limit of 2077.9 is that same limit, on a tick of 0.25.

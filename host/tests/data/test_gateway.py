@@ -55,9 +55,24 @@ def establish(firm, exchange, firms_next, exchanges_next):
     signature = hmac.new(b"a key of the test's own", str(firms_next).encode(), hashlib.sha256).hexdigest()[
         :32
     ]
-    sent = firm.send(503, HMACSignature=signature, UUID=UUID, Session="ABC", Firm="007", NextSeqNo=firms_next)
+    sent = firm.send(
+        503,
+        HMACSignature=signature,
+        UUID=UUID,
+        Session="ABC",
+        Firm="007",
+        NextSeqNo=firms_next,
+        KeepAliveInterval=60000,
+    )
     assert exchange.frame() == sent
-    exchange.send(504, UUID=UUID, NextSeqNo=exchanges_next, PreviousUUID=0, FaultToleranceIndicator="Primary")
+    exchange.send(
+        504,
+        UUID=UUID,
+        NextSeqNo=exchanges_next,
+        KeepAliveInterval=60000,
+        PreviousUUID=0,
+        FaultToleranceIndicator="Primary",
+    )
     return firm.expect(504, UUID=UUID)["NextSeqNo"]
 
 

@@ -28,7 +28,11 @@ def test_the_calendar_has_the_dows_trading_days_from_1998_to_2020(run, shared):
     closes = csv.DictReader((shared / "data/closes/djia-yahoo.csv").read_text().splitlines())
     traded = {datetime.strptime(row["Date"], "%m/%d/%Y").date() for row in closes}
     listed = csv.DictReader(run("rules", "calendar").stdout.splitlines())
-    shut = {date.fromisoformat(row["date"]) for row in listed if row["kind"] in ("holiday", "closed")}
+    shut = {
+        date.fromisoformat(row["date"])
+        for row in listed
+        if row["kind"] in ("holiday", "closed", "short", "overnight")
+    }
     days = {date(1998, 1, 1) + timedelta(count) for count in range((max(traded) - date(1998, 1, 1)).days + 1)}
     assert max(traded) > date(2020, 11, 1)
     assert {day for day in days if day.weekday() < 5} - shut == traded & days

@@ -18,7 +18,7 @@ from xml.etree import ElementTree
 import pytest
 import sbe
 from live import eventually, serving
-from test_wire import NULL, encode
+from test_wire import encode
 
 HERE = "192.0.2.1"
 NETWORK = (
@@ -89,16 +89,20 @@ class Market:
         ]
 
     def snapshots(self, schema, last_packet):
+        bands = {band["symbol"]: band for band in self.bands()}
         for id, sides in self.bests.items():
             entries = [
                 {"MDEntryType": side, "MDPriceLevel": 1, "MDEntryPx": {"mantissa": prices[-1]}}
                 for side, prices in sides.items()
                 if prices
             ]
-            absent = {key: {"mantissa": NULL} for key in ("HighLimitPrice", "LowLimitPrice")}
+            limits = {
+                f"{side.title()}LimitPrice": {"mantissa": int(Decimal(bands[f"S{id}"][side]).scaleb(9))}
+                for side in ("low", "high")
+            }
             status = self.statuses.get(self.groups[id], "ReadyToTrade")
             root = {"LastMsgSeqNumProcessed": last_packet, "TotNumReports": len(self.bests), "SecurityID": id}
-            message = encode(schema, 52, entries, **root, **absent, MDSecurityTradingStatus=status)
+            message = encode(schema, 52, entries, **root, **limits, MDSecurityTradingStatus=status)
             yield struct.pack("<IQH", 1, 0, len(message) + 2) + message
 
 

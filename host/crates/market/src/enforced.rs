@@ -49,7 +49,12 @@ impl MarketState {
     fn yield_to_exchange(&self, listing: &Listing, mut computed: Entry, feed: FeedState) -> Entry {
         let Some(product) = listing.product() else { return computed };
         let is_option = matches!(listing, Listing::Option { .. });
-        if let Some(state) = feed.state.filter(|_| self.is_state_outranked(product, feed)) {
+        let depends_on_another = match listing {
+            Listing::Future(future) => self.feed_halts_leader(*future),
+            _ => true,
+        };
+        let is_outranked = self.is_state_outranked(product, feed, depends_on_another);
+        if let Some(state) = feed.state.filter(|_| is_outranked) {
             let has_expired =
                 listing.expiry(self.edition(), &self.rulebook.calendar).is_some_and(|at| at <= self.now);
             let may_be_locked = matches!(computed.role, Role::Follows(_)) && !self.knows_lock(product);
@@ -70,9 +75,11 @@ impl MarketState {
         computed
     }
 
-    fn is_state_outranked(&self, product: ProductId, feed: FeedState) -> bool {
+    /// An instrument whose state `depends_on_another` also waits for the rest of the news of a stop.
+    fn is_state_outranked(&self, product: ProductId, feed: FeedState, depends_on_another: bool) -> bool {
         feed.is_state_believed
-            && self.now >= self.family(product).state_acted.grace_ends().max(self.stop_spreads_until)
+            && self.now >= self.family(product).state_acted.grace_ends()
+            && !(depends_on_another && self.now < self.stop_spreads_until)
     }
 
     /// A halt that an operator has declared binds whatever the feed says.
@@ -151,7 +158,8 @@ impl MarketState {
     /// The state that is enforced for a future, for an instrument on it that ends at `expiry`.
     fn state_of_future(&self, future @ (product, _): Future, expiry: Expiry) -> State {
         let feed = self.feed_state(&name_of(self.edition(), future));
-        let is_outranked = self.now < expiry.at && self.is_state_outranked(product, feed);
+        let is_outranked =
+            self.now < expiry.at && self.is_state_outranked(product, feed, self.feed_halts_leader(future));
         let ours =
             if is_outranked { self.most_allowed(product) } else { self.state_by_rules(future, expiry) };
         ours.min(feed.state.unwrap_or(State::Open))

@@ -12,7 +12,7 @@ use limitgate_abi::record::Notice;
 use limitgate_abi::schema::{Field, mdp as table};
 use limitgate_gate::{Side, State};
 
-/// Every field that is read lies in the first so many bytes of an entry or a status.
+/// Every field that is read lies in the first so many bytes of an entry.
 const USED: usize = table::limits::md_entries::SECURITY_ID.end();
 /// The security id of a status that is for a whole group.
 const NO_SECURITY: u32 = 0x7fff_ffff;
@@ -43,7 +43,7 @@ fn decode_message(message: &Message, out: &mut impl FnMut(Update)) -> Option<()>
         Some(Sort::Heartbeat) => {}
         Some(Sort::Reset) => return None,
         Some(Sort::Status) => {
-            status(message.body.get(..USED).filter(|_| message.block >= STATUS_BLOCK)?, out)
+            status(message.body.get(..STATUS_BLOCK).filter(|_| message.block >= STATUS_BLOCK)?, out)
         }
         Some(Sort::Book(places)) => entries()?.try_for_each(|entry| book(entry, places, out))?,
         Some(Sort::Limits(places)) => entries()?.for_each(|entry| out(limits(entry, places))),
