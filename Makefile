@@ -159,7 +159,7 @@ test-install:
 	tools/try-install
 
 # Needs the public data that the project does not ship: make test-data DATA=FOLDER
-CASES := wire files orders accepted desks
+CASES := wire files orders accepted desks risk
 test-data: verilog $(TOOLS)
 	@tools/install tcpreplay:tcpreplay iproute2:ip
 	for backend in software sim; do $(DATA)/scenarios/run $(PROGRAM) --backend $$backend || exit; done

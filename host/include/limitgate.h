@@ -10,11 +10,30 @@
 #include "limitgate_abi.h"
 
 typedef struct limitgate limitgate;
+typedef struct limitgate_account limitgate_account;
 typedef struct { uint64_t opaque[2]; } limitgate_contract;
 
 enum { LIMITGATE_BUY = 1, LIMITGATE_SELL = 2 };
 enum { LIMITGATE_ORDER_NEW, LIMITGATE_ORDER_REPLACE, LIMITGATE_ORDER_QUOTE, LIMITGATE_ORDER_CROSS };
 enum { LIMITGATE_TIF_DAY, LIMITGATE_TIF_GTC, LIMITGATE_TIF_GTD, LIMITGATE_TIF_IOC, LIMITGATE_TIF_FOK };
+
+/* The reasons of a risk file. limitgate_abi.h has the other verdicts. */
+enum {
+    LIMITGATE_VERDICT_UNKNOWN_ACCOUNT = 16,
+    LIMITGATE_VERDICT_NOT_PERMITTED = 17,
+    LIMITGATE_VERDICT_OFF_TICK = 18,
+    LIMITGATE_VERDICT_BAD_SIZE = 19,
+    LIMITGATE_VERDICT_ORDER_SIZE = 20,
+    LIMITGATE_VERDICT_NO_MARKET = 21,
+    LIMITGATE_VERDICT_ORDER_VALUE = 22,
+    LIMITGATE_VERDICT_THROUGH_MARKET = 23,
+    LIMITGATE_VERDICT_UNKNOWN_POSITION = 24,
+    LIMITGATE_VERDICT_LOSS = 25,
+    LIMITGATE_VERDICT_POSITION = 26,
+    LIMITGATE_VERDICT_WORKING_ORDERS = 27,
+    LIMITGATE_VERDICT_RATE = 28,
+    LIMITGATE_VERDICT_REPEATED = 29,
+};
 
 /* Whether an order with this verdict may be sent. */
 static inline bool limitgate_passes(int verdict) {
@@ -91,6 +110,67 @@ int limitgate_check_market(const limitgate *gate, limitgate_contract contract, i
 int limitgate_check_order(const limitgate *gate,
                           limitgate_contract contract,
                           const struct limitgate_order *order);
+
+/*
+ Opens the account `name` of the risk file at `risk`, on the table of a server that has --shared and --risk.
+ The first three are C strings. Returns NULL if it cannot, and then says why in `error`, which is NULL or has room
+ for `size` bytes. The account keeps its own positions and working orders. One thread at a time may use it.
+ */
+limitgate_account *limitgate_account_open(const char *table,
+                                          const char *risk,
+                                          const char *name,
+                                          char *error,
+                                          uintptr_t size);
+
+/*
+ Takes NULL, or an account that will not be used again.
+ */
+void limitgate_account_close(limitgate_account *account);
+
+/*
+ Judges an order by the exchange's limits and then by the account's. If it passes, it is working from now on.
+ `symbol` and `id` are C strings. An order with the id of a working one replaces it.
+ */
+int limitgate_account_check(limitgate_account *account,
+                            const char *symbol,
+                            const char *id,
+                            const struct limitgate_order *order);
+
+/*
+ If the account's limits refused the last order, puts the limit, its value and the order's in `words`, which has
+ room for `size` bytes. Otherwise it puts an empty string there.
+ */
+void limitgate_account_why(const limitgate_account *account,
+                           char *words,
+                           uintptr_t size);
+
+/*
+ Tells the account of a fill, whose price is in units of 1e-9 points. Returns false if an argument is malformed.
+ */
+bool limitgate_account_fill(limitgate_account *account,
+                            const char *symbol,
+                            const char *id,
+                            int side,
+                            uint32_t qty,
+                            int64_t price);
+
+/*
+ Tells the account how much of an order still works. Zero ends it.
+ */
+bool limitgate_account_leaves(limitgate_account *account, const char *id, uint32_t qty);
+
+/*
+ Sets a position, of which a short one is negative. Returns false if the contract is not known.
+ */
+bool limitgate_account_position(limitgate_account *account,
+                                const char *symbol,
+                                int32_t qty,
+                                int64_t price);
+
+/*
+ Reopens an account that has reached its max_loss.
+ */
+void limitgate_account_release(limitgate_account *account);
 
 #ifdef __cplusplus
 }  // extern "C"

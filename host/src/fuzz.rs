@@ -178,7 +178,7 @@ fn orders_sent_on(mut bytes: &[u8]) -> usize {
         while let Some(frame) = frames::first_frame(&out.to_exchange).expect("frames are in step") {
             Message::read(frame).for_each(&[], |_, ask| {
                 assert!(!matches!(ask, Ask::Unjudged(_)));
-                let Ask::Order(order) = ask else { return };
+                let Ask::Order(order, _) = ask else { return };
                 let is_under = |price: WirePrice| {
                     WirePrice::mantissa(Some(price)) < WirePrice::mantissa(Some(on_wire(4650)))
                 };

@@ -4,8 +4,9 @@
 //! - [`Engine`] runs the rules on your own events and your own clock, as a backtester needs.
 //! - [`SoftwareGate`] is a table of limits that you fill yourself.
 //! - [`SharedGate`] reads the table that `limitgate serve` keeps up to date.
+//! - [`Account`] adds the firm's own limits to that, for a process that tells it of its fills.
 //!
-//! All give the verdicts that the card would. An order path that needs only the last two can depend
+//! All give the verdicts that the card would. An order path that needs only the two gates can depend
 //! on `limitgate-gate`, which builds in seconds.
 //!
 //! ```
@@ -27,7 +28,7 @@ mod ffi;
 mod library;
 mod replay;
 
-pub use library::{Change, Engine, Error, Event, Rules, Standing, Thresholds, Time};
+pub use library::{Account, Change, Engine, Error, Event, Rules, Standing, Thresholds, Time};
 pub use limitgate_gate::{
     BatchPath, Contract, Entry, FullOrder, Limits, Order, OrderKind, Price, PriceError, SharedGate, Side,
     Slot, SoftwareGate, State, TimeInForce, Verdict,

@@ -1,4 +1,4 @@
-//! `include/limitgate.h` is what cbindgen makes of `src/ffi.rs`. With `WRITE_HEADER` set, it is made so.
+//! `include/limitgate.h` is what cbindgen makes of `src/ffi/mod.rs`. With `WRITE_HEADER` set, it is made so.
 
 use std::path::Path;
 
@@ -10,7 +10,7 @@ fn the_c_header_is_up_to_date() {
     let mut made = Vec::new();
     cbindgen::Builder::new()
         .with_config(config)
-        .with_src(root.join("src/ffi.rs"))
+        .with_src(root.join("src/ffi/mod.rs"))
         .generate()
         .unwrap()
         .write(&mut made);

@@ -1,8 +1,7 @@
-//! `limitgate kill` and `limitgate release`, and the connection to a running server.
+//! The connection to a running server.
 
-use limitgate_records::text::print;
 use limitgate_records::{Error, Result};
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
@@ -48,14 +47,4 @@ pub fn ask(path: &Path, request: &Value) -> Result<Value> {
             Err(Error::failure("the server refused", reply["error"].as_str().unwrap_or("it gave no reason")))
         }
     }
-}
-
-pub fn kill(socket: &Socket) -> Result<()> {
-    ask(&socket.path, &json!({ "event": "kill" }))?;
-    print("The kill switch is thrown: only cancels pass. Orders that rest at the exchange stay there.\n")
-}
-
-pub fn release(socket: &Socket) -> Result<()> {
-    ask(&socket.path, &json!({ "event": "release" }))?;
-    print("The kill switch is released.\n")
 }

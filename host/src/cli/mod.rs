@@ -10,9 +10,12 @@ mod demo_day;
 #[cfg(feature = "sim")]
 mod forwarded;
 mod globex;
+mod kill;
 mod limits;
 mod rehearse;
 mod replay;
+mod risk;
+mod risk_files;
 mod rules;
 mod serve;
 mod status;
@@ -50,9 +53,11 @@ enum Command {
     /// Compute thresholds and limit prices, or read the exchange's table
     Limits(limits::Arguments),
     /// Judge recorded events, and give an account of the day
-    Replay(replay::Arguments),
+    Replay(Box<replay::Arguments>),
     /// Print a built-in edition or the calendar, to start your own from
     Rules(rules::Arguments),
+    /// Explain or suggest the firm's own limits, or see and set positions
+    Risk(Box<risk::Arguments>),
     /// Find, inspect, load, test or close a card
     Card(card::Arguments),
     /// Run the live gate on the wall clock
@@ -60,11 +65,10 @@ enum Command {
     /// Show a running server's products, feeds and sessions
     Status(status::Arguments),
     /// Make a running server refuse everything but cancels
-    #[command(after_help = "Example:\n  limitgate kill --socket gate.sock")]
-    Kill(control::Socket),
-    /// Undo a kill
+    Kill(kill::Arguments),
+    /// Undo a kill, or reopen an account that has reached its loss
     #[command(after_help = "Example:\n  limitgate release --socket gate.sock")]
-    Release(control::Socket),
+    Release(kill::Switch),
     /// Time the software gate against a card
     Bench(bench::Arguments),
     /// Print a shell's completions
@@ -103,14 +107,15 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Demo(arguments) => demo::run(arguments),
         Command::Limits(arguments) => limits::run(arguments),
-        Command::Replay(arguments) => replay::run(arguments),
+        Command::Replay(arguments) => replay::run(*arguments),
         Command::Rules(arguments) => rules::run(arguments),
         Command::Card(arguments) => card::run(arguments),
         Command::Serve(arguments) => serve::run(*arguments),
         Command::Rehearse(arguments) => rehearse::run(arguments),
         Command::Status(arguments) => status::run(arguments),
-        Command::Kill(socket) => control::kill(&socket),
-        Command::Release(socket) => control::release(&socket),
+        Command::Kill(arguments) => kill::kill(arguments),
+        Command::Risk(arguments) => risk::run(*arguments),
+        Command::Release(switch) => kill::release(&switch),
         Command::Bench(arguments) => bench::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -2,6 +2,7 @@
 
 use super::backend::{Backend, Choice, take_idle};
 use super::globex::Globex;
+use super::risk_files::RiskFiles;
 use super::rules::Setting;
 use crate::replay::{Inputs, Replay, Writers};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -26,6 +27,7 @@ const LONG: u64 = 8 << 20;
 #[command(after_help = "Examples:
   limitgate replay day.csv --limits limits.csv --verdicts - --timeline timeline.csv
   limitgate replay references.csv blotter.csv --column price=LmtPx --report audit.html
+  limitgate replay references.csv fix.log --risk risk.toml --positions positions.csv --verdicts -
   limitgate replay definition.dbn.zst mbo.dbn.zst --rules exchange --report day.html
   limitgate replay session.pcap --instruments secdef.dat.gz --channels config.xml --backend sim")]
 pub struct Arguments {
@@ -48,8 +50,10 @@ pub struct Arguments {
     #[arg(long, value_name = "UNITS", help_heading = "Ambiguous files")]
     fix_prices: Option<Units>,
     /// With --backend sim: write the captures' frames as a card in the cable would send them on
-    #[arg(long, value_name = "FILE.pcap", conflicts_with = "symbols", help_heading = "Output")]
+    #[arg(long, value_name = "FILE.pcap", conflicts_with_all = ["symbols", "risk"], help_heading = "Output")]
     forwarded: Option<PathBuf>,
+    #[command(flatten)]
+    risk: RiskFiles,
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
@@ -95,6 +99,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         named,
         fix_prices,
         forwarded,
+        risk,
         outputs,
         mut setting,
         globex,
@@ -112,6 +117,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .map(PathBuf::as_path)
         .chain(setting.rules.files())
         .chain(globex.files())
+        .chain(risk.files())
         .collect();
     let others = [&choice.waveform, &forwarded].into_iter().filter_map(Option::as_deref);
     check_paths(&inputs, &outputs.paths().chain(others).collect::<Vec<_>>())?;
@@ -124,7 +130,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
             setting.thresholds(&rulebook)?,
             globex.translator(&rulebook, &setting.hints)?,
         );
-        Ok(Replay { merge, translator, filter, rulebook, thresholds })
+        let firm = risk.for_replay(&rulebook, &translator, &setting.hints)?;
+        Ok(Replay { merge, translator, filter, rulebook, thresholds, firm })
     };
     let again = || prepare(open(&files, &setting.hints, |bytes| bytes)?);
     let frames = forwarded.map(|path| forward(&path, &inputs, &choice, again)).transpose()?;
@@ -203,7 +210,8 @@ pub fn write(replay: Replay, choice: &Choice, outputs: &Outputs, done: impl FnOn
             .transpose()
     };
     let mut writers = Writers::default();
-    writers.verdicts = rows(&outputs.verdicts)?.map(|(output, format)| Verdicts::new(output, format));
+    writers.verdicts =
+        rows(&outputs.verdicts)?.map(|(output, format)| Verdicts::new(output, format, replay.firm.is_some()));
     writers.timeline = rows(&outputs.timeline)?.map(|(output, format)| Timeline::new(output, format));
     writers.report = rows(&outputs.report)?.map(|(output, _)| (Report::default(), output));
     let ran = match choice.hardware(take_idle)? {

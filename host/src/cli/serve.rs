@@ -2,8 +2,10 @@
 
 use super::backend::{Backend, Choice, take};
 use super::globex::Globex;
+use super::risk_files::{RiskFiles, product_codes, read_limits};
 use super::rules::Setting;
 use limitgate_driver::{Flows, OrderNetwork, Session};
+use limitgate_engine::firm::{facts, products};
 use limitgate_files::input::ClientLines;
 use limitgate_files::input::events::parse_time;
 use limitgate_files::output::file::{growing, is_standard};
@@ -12,7 +14,8 @@ use limitgate_globex::channels::{Channels, FeedKind};
 use limitgate_live::gateway::{Gateways, Route};
 use limitgate_live::journal::Writer;
 use limitgate_live::{
-    CardChoice, Clients, Clock, Feed, Listener, Log, Metrics, Parts, Server, Signals, TimelineFile, Trail,
+    CardChoice, Clients, Clock, Feed, KeptAccounts, Listener, Log, Metrics, Parts, Server, Signals,
+    TimelineFile, Trail,
 };
 use limitgate_market::Time;
 use limitgate_market::rulebook::Choices;
@@ -20,7 +23,7 @@ use limitgate_records::resolved;
 use limitgate_records::rows::RowFormat;
 use limitgate_records::{Error, Result};
 use std::net::{Ipv4Addr, SocketAddr};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(clap::Args)]
@@ -32,7 +35,7 @@ use std::sync::Arc;
   limitgate serve --limits limits.csv --start '2009-01-13 08:00' --speed 60
 
 Each line in is an event, as JSON or as CSV after a header, and gets one line of JSON back.
-SIGHUP reads the limits files again.")]
+SIGHUP reads the limits files and the risk file again.")]
 pub struct Arguments {
     /// Take settings from this TOML file, whose keys are these flags; a flag overrides its key
     #[arg(long, value_name = "FILE")]
@@ -82,12 +85,17 @@ pub struct Arguments {
     /// Serve Prometheus metrics; a bare port is on the loopback address
     #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = Metrics::address)]
     metrics: Option<SocketAddr>,
+    /// Judge and record every order, but refuse none; for trying the gate on real flow
+    #[arg(long)]
+    observe: bool,
     /// For a rehearsal: start the clock at this time, or where the journal ends if that is later
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     start: Option<Time>,
     /// For a rehearsal: run the clock this many times as fast
     #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     speed: u32,
+    #[command(flatten)]
+    risk: RiskFiles,
     #[command(flatten)]
     setting: Setting,
     #[command(flatten)]
@@ -123,6 +131,14 @@ impl Arguments {
                 !self.card_session.is_empty() && self.choice.backend != Some(Backend::Card),
                 "--card-session needs --backend card, since software cannot take over a cable",
             ),
+            (
+                self.risk.risk.is_some() && !self.card_session.is_empty(),
+                "the card in a cable does not enforce --risk, so those orders would pass unchecked; use --gateway",
+            ),
+            (
+                self.observe && (self.shared.is_some() || !self.card_session.is_empty()),
+                "--observe cannot stop --shared or --card-session from refusing; leave those out",
+            ),
             (self.no_journal && self.journal.is_some(), "--no-journal contradicts --journal; give only one"),
             (self.interface.is_some() && self.feed.is_empty(), "--interface needs --feed"),
             (
@@ -131,8 +147,14 @@ impl Arguments {
             ),
         ];
         needs.into_iter().find(|(lacks, _)| *lacks).map_or(Ok(()), |(_, cause)| Err(Error::input(cause)))?;
-        let read =
-            self.setting.limits.iter().chain(&self.config).map(PathBuf::as_path).chain(self.globex.files());
+        let read = self
+            .setting
+            .limits
+            .iter()
+            .chain(&self.config)
+            .map(PathBuf::as_path)
+            .chain(self.globex.files())
+            .chain(self.risk.files());
         let written = [&self.timeline, &self.verdicts, &self.shared, &self.socket, &self.order_socket];
         let (read, written): (Vec<_>, Vec<_>) =
             (read.collect(), written.into_iter().flatten().map(PathBuf::as_path).collect());
@@ -144,7 +166,7 @@ impl Arguments {
             .any(is_standard)
         {
             return Err(Error::input(
-                "serve's --limits, --timeline, --verdicts, --instruments and --channels must be files, not -",
+                "serve's --limits, --risk, --positions, --timeline, --verdicts, --instruments and --channels must be files, not -",
             ));
         }
         for (index, path) in written
@@ -188,11 +210,10 @@ impl Arguments {
     }
 
     fn clients(&self) -> Result<Clients> {
-        let mut clients = if self.socket.is_some() {
-            Clients::new(ClientLines::boxed)?
-        } else {
-            Clients::standard(ClientLines::boxed)?
-        };
+        let reader =
+            if self.risk.risk.is_some() { ClientLines::boxed_with_accounts } else { ClientLines::boxed };
+        let mut clients =
+            if self.socket.is_some() { Clients::new(reader)? } else { Clients::standard(reader)? };
         self.socket.iter().try_for_each(|path| clients.listen(Listener::for_control(path)?))?;
         let mode =
             self.order_socket_mode.unwrap_or(if self.order_socket_group.is_some() { 0o660 } else { 0o600 });
@@ -211,18 +232,27 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
     let translator = globex.translator(&rulebook, &setting.hints)?;
     let flows = arguments.flows(translator.listed_channels())?;
+    let codes =
+        arguments.risk.risk.as_ref().map(|_| product_codes(&rulebook, &translator)).unwrap_or_default();
+    let risk = arguments.risk.read(|| codes.clone(), &setting.hints)?;
     // All that another server might hold is claimed before the card is wiped.
     let folder = arguments.journal_folder(&Clock::new(*start, *speed))?;
     let journal = folder.as_deref().map(Writer::open).transpose()?;
-    let publisher = shared
+    let publish = |path: &Path| {
+        Publisher::create(path)
+            .map_err(|error| Error::failure(format!("cannot publish in {}", path.display()), error))
+    };
+    let publisher = shared.as_deref().map(publish).transpose()?;
+    let facts = shared
         .as_deref()
-        .map(|path| {
-            Publisher::create(path)
-                .map_err(|error| Error::failure(format!("cannot publish in {}", path.display()), error))
-        })
+        .filter(|_| risk.is_some())
+        .map(|path| publish(&facts::path_beside(path)))
         .transpose()?;
     let clients = arguments.clients()?;
     let gateways = Gateways::bind(&arguments.gateway, folder.as_deref())?;
+    let accounts = risk
+        .map(|(limits, rows)| KeptAccounts::open(folder.as_deref(), products(&rulebook), limits, rows))
+        .transpose()?;
     let join = || Feed::join(translator.listed_channels(), &arguments.feed, arguments.interface);
     let feed = (!arguments.feed.is_empty()).then(join).transpose()?;
     let metrics = metrics.map(Metrics::listen).transpose()?;
@@ -241,11 +271,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if let Some(folder) = &folder {
         tracing::info!(event = "journal", folder = %folder.display(), "the journal is kept in this folder");
     } else {
+        let positions = if arguments.risk.risk.is_some() { ", the positions" } else { "" };
         let sessions =
             if arguments.gateway.is_empty() { "" } else { ", and each session must negotiate a new UUID" };
         tracing::warn!(
             event = "journal",
-            "no journal is kept, so a restart forgets the day and the kill switch{sessions}"
+            "no journal is kept, so a restart forgets the day{positions} and the kill switch{sessions}"
         );
     }
     if let Some(metrics) = &metrics {
@@ -261,16 +292,22 @@ pub fn run(arguments: Arguments) -> Result<()> {
         clock,
         journal,
         publisher,
+        facts,
         timeline,
         card,
         feed,
         gateways,
         trail,
+        accounts,
+        is_observing: arguments.observe,
     })?;
-    let setting = setting.clone();
-    let reload = move || match setting.limits.is_empty() {
-        true => Err(Error::input("the server was started with no --limits")),
-        false => setting.thresholds(&rulebook),
+    let (setting, risk) = (setting.clone(), arguments.risk.risk.clone());
+    let reload = move || {
+        if setting.limits.is_empty() && risk.is_none() {
+            return Err(Error::input("the server was started with no --limits and no --risk"));
+        }
+        let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
+        Ok((thresholds, risk.as_deref().map(|path| read_limits(path, &codes)).transpose()?))
     };
     limitgate_live::run(server, clients, metrics, &log, signals, Arc::new(reload))
 }

@@ -69,9 +69,22 @@ fn table(list: &Value, keys: &[&str], (heading, last): (&str, fn(&Value) -> Stri
     if rows.len() == 1 { String::new() } else { format!("\n{}", columns("", &rows)) }
 }
 
+/// Every account's limits, as one list.
+fn limits(status: &Value) -> Value {
+    let named = |account: &Value, limit: &Value| {
+        let mut row = limit.clone();
+        row["account"] = account["account"].clone();
+        row
+    };
+    items(&status["accounts"])
+        .flat_map(|account| items(&account["limits"]).map(move |limit| named(account, limit)))
+        .collect()
+}
+
 fn tables(status: &Value) -> String {
     let [date, gate, backend, generation] =
         ["trade_date", "gate", "backend", "generation"].map(|key| cell(&status[key]));
+    let gate = if gate == "observing" { "ONLY OBSERVING, and refuses nothing".into() } else { gate };
     let heading = format!(
         "{} Chicago, trade date {date}. The gate is {gate}; backend {backend}, generation {generation}.",
         clock(&status["time"])
@@ -124,6 +137,16 @@ fn tables(status: &Value) -> String {
             &status["gateways"],
             &["listen", "upstream", "connected", "established", "passed", "refused"],
             ("faults", |route| cell(&route["faults"])),
+        ),
+        table(
+            &status["accounts"],
+            &["account", "state", "working"],
+            ("profit", |account| cell(&account["profit"])),
+        ),
+        table(
+            &limits(status),
+            &["account", "product", "limit", "used"],
+            ("most", |limit| cell(&limit["most"])),
         ),
         table(
             &status["cable"]["sessions"],

@@ -1,12 +1,14 @@
 //! The public library. Every name here is promised to later releases, so it wraps the inner crates
 //! and shows none of their types.
 
+mod account;
 mod engine;
 mod error;
 mod event;
 mod rules;
 mod time;
 
+pub use account::Account;
 pub use engine::{Change, Engine, Standing};
 pub use error::Error;
 pub use event::Event;

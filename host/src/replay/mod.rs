@@ -6,6 +6,7 @@ pub use writers::Writers;
 
 use limitgate_engine::Event;
 use limitgate_engine::backend::Gate;
+use limitgate_engine::firm::Firm;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Engine, Observer};
 use limitgate_files::input::spellings::Spellings;
@@ -60,18 +61,23 @@ pub struct Replay {
     pub filter: Filter,
     pub rulebook: Rulebook,
     pub thresholds: ThresholdTable,
+    /// `None` unless the firm has limits of its own.
+    pub firm: Option<Firm>,
 }
 
 impl Replay {
     /// With no directory of instruments, and no filter.
     pub fn new(merge: Merge, rulebook: Rulebook, thresholds: ThresholdTable) -> Self {
         let translator = Translator::new(Default::default(), Default::default(), rulebook.clone());
-        Self { merge, translator, filter: Filter::default(), rulebook, thresholds }
+        Self { merge, translator, filter: Filter::default(), rulebook, thresholds, firm: None }
     }
 
     /// Runs every event. The engine is `None` if there were none.
     pub fn run<G: Gate>(self, gate: G, writers: &mut Writers) -> Result<Option<Engine<G>>> {
-        let Self { mut merge, mut translator, mut filter, rulebook, thresholds } = self;
+        let Self { mut merge, mut translator, mut filter, rulebook, thresholds, mut firm } = self;
+        let accounts = firm.as_ref().map(|firm| firm.accounts.clone());
+        merge.context.has_accounts = firm.is_some();
+        firm.iter().for_each(|_| translator.serve_accounts());
         let mut spellings = Spellings::new(rulebook.clone());
         merge.context.rulebook = Some(rulebook.clone());
         let (mut events, mut engine, mut parts, mut has_more) =
@@ -98,7 +104,7 @@ impl Replay {
             if let Some((rulebook, thresholds, gate)) = parts.take() {
                 let market = Market::new(rulebook, thresholds, first.time)
                     .map_err(|error| merge.locate((first.place, error)))?;
-                engine = Some(Engine::new(market, gate));
+                engine.insert(Engine::new(market, gate)).firm = firm.take().map(Box::new);
             }
             engine
                 .iter_mut()
@@ -107,6 +113,11 @@ impl Replay {
             writers.check()?;
             writers.summary.events += events.len() as u64;
             writers.summary.span.get_or_insert((first.time, last.time)).1 = last.time;
+        }
+        if let Some(count @ 1..) = accounts.map(|accounts| accounts.hold().fills_left_out) {
+            writers.noted(format!(
+                "fills of orders that the risk file refuses were left out of the positions: {count}"
+            ));
         }
         writers.summary.unread = translator.unread();
         writers.summary.inputs = merge.inputs().map(|(name, events)| (name.into(), events)).collect();

@@ -66,7 +66,7 @@ fn day(folder: &Path, gate: impl Gate, wire: Option<&SimulatedBus>) -> Record {
             match &packet.kind {
                 Kind::Datagram(datagram) => drop(wire.send(&[], &[datagram.bytes().to_vec()])),
                 Kind::Wire(seen)
-                    if let Wire::Ilink(Piece::Request(frame)) = &**seen
+                    if let Wire::Ilink(Piece::Request(frame), _) = &**seen
                         && matches!(decode(frame), Request::Order { .. }) =>
                 {
                     let out = wire.send(&[frame.to_vec()], &[]);

@@ -166,7 +166,7 @@ def test_an_outside_codec_completes_a_session_with_refusals_a_crash_and_a_retran
         ]
 
         firm.send(544, SeqNum=6)
-        firm.expect(521, SeqNum=6, RefSeqNum=6, RefMsgType="s", BusinessRejectReason=3)
+        firm.expect(521, SeqNum=6, RefSeqNum=6, RefMsgType="s", BusinessRejectReason=0)
         firm.send(537, SeqNum=7)
         exchange.expect(537, SeqNum=3)
         exchange.send(521, SeqNum=2, UUID=UUID, RefSeqNum=3)

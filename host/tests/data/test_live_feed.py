@@ -116,6 +116,12 @@ def datagram(address, port, payload):
     return struct.pack("<4I", 0, 0, len(frame), len(frame)) + frame
 
 
+def restamped(frame, second):
+    """A capture is sent faster than it was made, and the server reads no packet that is far from its clock."""
+    sent = struct.pack("<Q", second * 10**9 + number(frame) % 10**9)
+    return frame[: 16 + 40] + b"\0\0" + packet(frame)[:4] + sent + frame[16 + HEADERS + 12 :]
+
+
 def with_loss(frames, loss):
     """The last packet always arrives, since nothing else would show that it was lost."""
     rng, last = random.Random(5), max(map(number, frames))
@@ -149,7 +155,11 @@ def test_a_capture_sent_over_multicast_gives_the_state_of_its_replay(
     )
     header, frames = read_frames(capture, tmp_path)
     market, last = Market(old, frames), max(map(number, frames))
-    start = datetime.fromtimestamp(struct.unpack_from("<I", frames[0])[0] - 1, UTC).isoformat()
+    second = struct.unpack_from("<I", frames[0])[0] - 1
+    start, frames = (
+        datetime.fromtimestamp(second, UTC).isoformat(),
+        [restamped(one, second) for one in frames],
+    )
     (tmp_path / "secdef.dat").write_text(market.secdef())
     with (tmp_path / "bands.csv").open("w") as file:
         writer = csv.DictWriter(file, ["time", "event", "symbol", "low", "high"])

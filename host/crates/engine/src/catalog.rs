@@ -6,7 +6,7 @@ use compact_str::{CompactString, format_compact};
 use foldhash::HashMap;
 use limitgate_gate::{Doubt, Entry, FullOrder, Limits, Role, Row, Ruling, Slot, SoftwareGate, Verdict};
 use limitgate_globex::ilink::{Refusal, WireOrder};
-use limitgate_globex::{Instrument, SecurityId};
+use limitgate_globex::{DisplayFactor, Instrument, SecurityId};
 use limitgate_market::{Key, Market, Outdated, Time};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -56,6 +56,11 @@ impl Found<'_> {
             .map_or_else(|| format_compact!("#{}", self.id), |instrument| instrument.symbol.clone())
     }
 
+    #[inline]
+    pub fn name(&self) -> Option<&str> {
+        Some(&self.instrument?.symbol)
+    }
+
     pub fn limits(&self) -> Option<Limits> {
         self.standing?.entry.shown()
     }
@@ -87,6 +92,7 @@ impl Found<'_> {
                 price,
                 limits: self.limits(),
                 cause,
+                detail: Default::default(),
                 time: time.0 as u64,
             }
         })
@@ -105,6 +111,13 @@ pub struct IdTable {
 }
 
 impl IdTable {
+    /// A security's symbol and its display factor, if both are known.
+    #[inline]
+    pub fn scale(&self, id: SecurityId) -> Option<(CompactString, DisplayFactor)> {
+        let instrument = &self.listed.get(&id)?.instrument;
+        Some((instrument.symbol.clone(), instrument.factor?))
+    }
+
     /// `refusal` is a verdict of the caller's own for everything, with its cause, such as that the table is old.
     #[inline]
     pub fn find(&self, id: SecurityId, refusal: Option<(Verdict, &'static str)>) -> Found<'_> {

@@ -30,6 +30,10 @@ pub enum Error {
     SymbolTooLong(usize),
     #[error("there are over {0} different symbols; split the input")]
     TooManySymbols(usize),
+    #[error("this event is for an account, and there are none; give --risk")]
+    NoRiskFile,
+    #[error(transparent)]
+    Account(#[from] limitgate_risk::NotKnown),
     #[error(transparent)]
     Directory(#[from] DirectoryFull),
     #[error(transparent)]

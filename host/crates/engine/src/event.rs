@@ -1,6 +1,7 @@
 //! What every input is turned into.
 
 use crate::datagram::Datagram;
+use crate::firm_news::{FirmNews, Sent};
 use crate::memory::Memory;
 use crate::symbols::Symbol;
 use compact_str::{CompactString, ToCompactString};
@@ -122,6 +123,8 @@ pub enum Kind {
         side: Option<Side>,
         price: Price,
         qty: u32,
+        #[serde(skip)]
+        account: Option<Box<CompactString>>,
     },
     /// An order that is refused before it reaches the table.
     Refused(Verdict),
@@ -141,6 +144,15 @@ pub enum Kind {
     /// What earlier trade dates left behind.
     Recall(Box<Memory>),
     Clock,
+    /// What only the firm's own limits have a use for. They keep a log of their own.
+    #[serde(skip)]
+    Firm(Box<FirmNews>),
+    /// One side of an option's quote, which only they need too.
+    #[serde(skip)]
+    OptionBest {
+        side: Side,
+        price: Option<Price>,
+    },
     #[serde(skip)]
     Bar(Bar),
     /// A [`Translator`](crate::wire::Translator) turns this and the next into other events.
@@ -160,6 +172,8 @@ pub struct MoreTerms {
     stop: Option<Price>,
     other_price: Option<Price>,
     account: CompactString,
+    #[serde(skip)]
+    sent: Option<Box<Sent>>,
 }
 
 impl Kind {
@@ -168,16 +182,33 @@ impl Kind {
     pub fn of_order<I>(order: &FullOrder<I>) -> Self {
         let FullOrder { side, kind, qty, price, stop, other_price, tif, account, .. } = *order;
         let is_plain = kind == OrderKind::New && stop.or(other_price).is_none() && account.is_empty();
-        let more =
-            (!is_plain).then(|| Box::new(MoreTerms { kind, stop, other_price, account: account.into() }));
+        let more = (!is_plain)
+            .then(|| Box::new(MoreTerms { kind, stop, other_price, account: account.into(), sent: None }));
         Self::Order { side, price, qty, tif, more }
+    }
+
+    /// An order that also says how it was sent.
+    pub fn sent_as(mut self, sent: Sent) -> Self {
+        if let Self::Order { more, .. } = &mut self {
+            more.get_or_insert_default().sent = Some(sent.into());
+        }
+        self
+    }
+
+    pub fn sent(&self) -> Option<&Sent> {
+        if let Self::Order { more, .. } = self { more.as_ref()?.sent.as_deref() } else { None }
+    }
+
+    /// The firm's own execution.
+    pub fn fill(side: Option<Side>, price: Price, qty: u32, account: &str) -> Self {
+        Self::Fill { side, price, qty, account: (!account.is_empty()).then(|| Box::new(account.into())) }
     }
 
     /// The whole order, if this is one.
     pub fn order<'a, I>(&'a self, instrument: I, id: &'a str) -> Option<FullOrder<'a, I>> {
         let Self::Order { side, price, qty, tif, more } = self else { return None };
         let plain = FullOrder { id, tif: *tif, ..FullOrder::new(instrument, *side, *qty, *price) };
-        let Some(&MoreTerms { kind, stop, other_price, ref account }) = more.as_deref() else {
+        let Some(&MoreTerms { kind, stop, other_price, ref account, .. }) = more.as_deref() else {
             return Some(plain);
         };
         Some(FullOrder { kind, stop, other_price, account, ..plain })
@@ -199,7 +230,7 @@ impl Kind {
         match *self {
             Self::Order { side, price, qty, .. } => (Some(side), price, Some(qty)),
             Self::Trade { price, qty } => (None, Some(price), Some(qty)),
-            Self::Fill { side, price, qty } => (side, Some(price), Some(qty)),
+            Self::Fill { side, price, qty, .. } => (side, Some(price), Some(qty)),
             _ => (None, None, None),
         }
     }
@@ -209,13 +240,9 @@ impl Kind {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Wire {
     /// A datagram that was not captured whole.
-    Damaged {
-        to: SocketAddr,
-    },
-    Ilink(Piece),
+    Damaged { to: SocketAddr },
+    /// With the two ends of its connection, the sender's first.
+    Ilink(Piece, [SocketAddr; 2]),
     /// A whole Ethernet frame, with the time that its capture gives it. It follows what was read from it.
-    Frame {
-        stamp: Time,
-        bytes: Box<[u8]>,
-    },
+    Frame { stamp: Time, bytes: Box<[u8]> },
 }

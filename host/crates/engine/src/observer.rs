@@ -1,6 +1,7 @@
 //! How the engine says what has happened.
 
 use crate::event::Event;
+use crate::firm::FirmRow;
 use crate::state::State;
 use crate::symbols::Symbols;
 use limitgate_gate::{Order, Quote, Slot, Verdict};
@@ -14,6 +15,8 @@ pub struct Batch<'a> {
     pub verdicts: &'a [Verdict],
     pub state: &'a State,
     pub symbols: &'a Symbols,
+    /// With a risk file, a batch has one row, and this is the rest of it.
+    pub firm: Option<&'a FirmRow>,
 }
 
 impl Batch<'_> {

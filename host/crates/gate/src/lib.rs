@@ -32,6 +32,8 @@ mod row;
 pub mod shared;
 mod simd;
 mod software;
+#[allow(missing_docs)]
+mod specs;
 #[doc(hidden)]
 pub mod symbol;
 mod verdict;
@@ -53,4 +55,5 @@ pub use {
     order::Class,
     price::write_fraction,
     row::Row,
+    specs::Specs,
 };

@@ -2,7 +2,8 @@
 
 use limitgate_abi::verdict as code;
 
-/// What the gate says of an order, a cancel or a trade. The numbers are the card's.
+/// What the gate says of an order, a cancel or a trade. The numbers under 16 are the card's, and the rest
+/// are reasons of the firm's own limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
@@ -35,16 +36,44 @@ pub enum Verdict {
     Unsupported = code::UNSUPPORTED as u8,
     /// It came off the wire, and its instrument's display factor is not known.
     UnknownUnits = code::UNKNOWN_UNITS as u8,
+    /// It belongs to no account of the risk file.
+    UnknownAccount = 16,
+    /// Its account may not trade the product, or may not send market orders.
+    NotPermitted = 17,
+    /// A price is no multiple of the tick.
+    OffTick = 18,
+    /// Its size is zero, or one that the exchange does not take.
+    BadSize = 19,
+    /// Over `max_order`.
+    OrderSize = 20,
+    /// A limit needs a market price or a multiplier, and none is known.
+    NoMarket = 21,
+    /// Over `max_value`.
+    OrderValue = 22,
+    /// Further through the market than `max_through`.
+    ThroughMarket = 23,
+    /// Reports of the account's orders may have been missed.
+    UnknownPosition = 24,
+    /// The account has reached `max_loss`.
+    Loss = 25,
+    /// The worst case would be over a limit on position.
+    Position = 26,
+    /// One more than `max_working`.
+    WorkingOrders = 27,
+    /// Over `max_rate`.
+    Rate = 28,
+    /// Over `max_repeats`.
+    Repeated = 29,
 }
 
 impl Verdict {
     /// Every verdict's number is under this.
     #[doc(hidden)]
-    pub const CODES: usize = 16;
+    pub const CODES: usize = 32;
 
     /// Every verdict.
     #[doc(hidden)]
-    pub const ALL: [Self; 13] = {
+    pub const ALL: [Self; 27] = {
         use Verdict::*;
         [
             Closed,
@@ -60,6 +89,20 @@ impl Verdict {
             Malformed,
             Unsupported,
             UnknownUnits,
+            UnknownAccount,
+            NotPermitted,
+            OffTick,
+            BadSize,
+            OrderSize,
+            NoMarket,
+            OrderValue,
+            ThroughMarket,
+            UnknownPosition,
+            Loss,
+            Position,
+            WorkingOrders,
+            Rate,
+            Repeated,
         ]
     };
 
@@ -100,7 +143,27 @@ impl Verdict {
             Self::Malformed => "malformed",
             Self::Unsupported => "unsupported",
             Self::UnknownUnits => "unknown_units",
+            Self::UnknownAccount => "unknown_account",
+            Self::NotPermitted => "not_permitted",
+            Self::OffTick => "off_tick",
+            Self::BadSize => "bad_size",
+            Self::OrderSize => "order_size",
+            Self::NoMarket => "no_market",
+            Self::OrderValue => "order_value",
+            Self::ThroughMarket => "through_market",
+            Self::UnknownPosition => "unknown_position",
+            Self::Loss => "loss",
+            Self::Position => "position",
+            Self::WorkingOrders => "working_orders",
+            Self::Rate => "rate",
+            Self::Repeated => "repeated",
         }
+    }
+
+    /// Whether only a risk file gives it.
+    #[doc(hidden)]
+    pub fn is_the_firms(self) -> bool {
+        self as u8 >= Self::UnknownAccount as u8
     }
 
     /// For a trade: it printed through a limit or in a halt, so the exchange may bust it.

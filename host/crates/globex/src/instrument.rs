@@ -3,7 +3,7 @@
 use crate::bytes::text;
 use crate::units::{DisplayFactor, WirePrice};
 use compact_str::CompactString;
-use limitgate_gate::{Limits, Price};
+use limitgate_gate::{Limits, Price, Specs};
 
 /// Tag 48. CME uses an id again once its instrument has expired.
 pub type SecurityId = u32;
@@ -53,6 +53,9 @@ pub struct Instrument {
     pub updated: i64,
     /// Tag 1180: the channel that carries it.
     pub channel: Option<u32>,
+    pub specs: Specs,
+    /// For each of a spread's legs, how many of it one spread buys; negative if it sells them.
+    pub ratios: Box<[i8]>,
 }
 
 impl Instrument {
@@ -69,4 +72,10 @@ impl Instrument {
         let known = low.or(high).is_some() || matches!(self.class, Class::Spread(_));
         self.limits = known.then(|| factor.limits(low, high));
     }
+}
+
+/// A leg's signed ratio, from tags 624 and 623.
+pub(crate) fn signed_ratio(side: u8, ratio: u8) -> i8 {
+    let ratio = ratio.clamp(1, i8::MAX as u8) as i8;
+    if usize::from(side) == limitgate_abi::ilink::SELL { -ratio } else { ratio }
 }

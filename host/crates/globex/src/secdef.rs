@@ -5,10 +5,10 @@
 //! event's date is apart from its time.
 
 use crate::bytes::text;
-use crate::instrument::{Class, Code, Instrument};
+use crate::instrument::{Class, Code, Instrument, signed_ratio};
 use crate::units::{DisplayFactor, WirePrice};
 use jiff::civil::Date;
-use limitgate_gate::Price;
+use limitgate_gate::{Price, Specs};
 
 const SECOND: i64 = 1_000_000_000;
 /// The value of tag 865 for the last trading time.
@@ -43,6 +43,12 @@ impl Field<'_> {
 
     fn id(self) -> Result<u32, Error> {
         digits(self.value).and_then(|id| id.try_into().ok()).ok_or_else(|| self.error("a security id"))
+    }
+
+    fn count<T: TryFrom<i64>>(self) -> Result<T, Error> {
+        digits(self.value)
+            .and_then(|count| count.try_into().ok())
+            .ok_or_else(|| self.error("a whole number in its range"))
     }
 
     fn number(self) -> Result<Price, Error> {
@@ -106,6 +112,13 @@ struct Fields<'a> {
     future: Option<Field<'a>>,
     future_id: Option<Field<'a>>,
     legs: Vec<u32>,
+    /// Each leg's side and ratio.
+    sides: Vec<u8>,
+    ratios: Vec<u8>,
+    sizes: [u32; 2],
+    multiplier: Option<Field<'a>>,
+    band: Option<Field<'a>>,
+    tick_table: u8,
     /// The event that is being read is the last trade.
     in_last_trade: bool,
     expiry_date: Option<Field<'a>>,
@@ -126,7 +139,14 @@ impl<'a> Fields<'a> {
             311 => self.future = self.future.or(Some(field)),
             461 => self.is_option |= field.value.starts_with(b"O"),
             555 => self.is_spread = field.value != b"0",
+            562 => self.sizes[0] = field.count()?,
             602 => self.legs.push(field.id()?),
+            623 => self.ratios.push(field.count()?),
+            624 => self.sides.push(field.count()?),
+            1140 => self.sizes[1] = field.count()?,
+            1143 => self.band = Some(field),
+            1147 => self.multiplier = Some(field),
+            6350 => self.tick_table = field.count()?,
             779 => self.updated = Some(field),
             865 => self.in_last_trade = field.value == LAST_TRADE,
             866 if self.in_last_trade => self.expiry_date = Some(field),
@@ -186,6 +206,17 @@ impl<'a> Fields<'a> {
             Ok(field.map(Field::number).transpose()?.and_then(|price| WirePrice::new(price.nanos())))
         };
         instrument.set_wire_prices(price(self.tick)?, price(self.low)?, price(self.high)?);
+        let band = price(self.band)?.zip(instrument.factor).map(|(band, factor)| factor.to_points(band));
+        // A few contracts are larger than a price can be, and are left with no multiplier.
+        instrument.specs = Specs::new(
+            self.sizes,
+            self.multiplier.and_then(|field| field.number().ok()),
+            band,
+            self.tick_table,
+        );
+        let ratios = self.ratios.into_iter().chain(std::iter::repeat(1));
+        instrument.ratios =
+            self.sides.into_iter().zip(ratios).map(|(side, ratio)| signed_ratio(side, ratio)).collect();
         Ok(instrument)
     }
 }

@@ -1,10 +1,11 @@
 //! The live gate: the engine on the wall clock, behind a socket, with a journal.
 //!
 //! One thread does all that touches the market, the feed included. Each gateway has a thread of its own,
-//! and so have the journal, the audit trail and the sessions' files. Only those three touch a disk.
+//! and so have the journal, the audit trail, the sessions' files and the accounts' log. Only those touch a disk.
 //!
 //! This is a part of `limitgate`, and its interface may change in any release.
 
+mod accounts;
 mod cable;
 mod card;
 mod clients;
@@ -31,10 +32,12 @@ mod server;
 mod shared;
 mod spool;
 mod status;
+mod store;
 mod trail;
 mod users;
 mod worker;
 
+pub use accounts::KeptAccounts;
 pub use card::CardChoice;
 pub use clients::Clients;
 pub use clock::Clock;
@@ -45,6 +48,6 @@ pub use log::Log;
 pub use metrics::Metrics;
 pub use parts::Parts;
 pub use protocol::{Parser, Reply};
-pub use run::{Loader, Signals, run};
+pub use run::{Loaded, Loader, Signals, run};
 pub use server::Server;
 pub use trail::Trail;

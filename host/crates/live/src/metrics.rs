@@ -10,6 +10,7 @@ use limitgate_gate::Verdict;
 use limitgate_market::Source;
 use limitgate_records::text::printable;
 use limitgate_records::{Error, Result};
+use limitgate_risk::{AccountUse, Amount};
 use metrics::{counter, describe_counter, describe_gauge, gauge};
 use metrics_exporter_prometheus::PrometheusBuilder;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -17,9 +18,13 @@ use std::time::{Duration, Instant};
 
 const REFRESH: Duration = Duration::from_millis(100);
 
+type Labels = [(&'static str, String); 3];
+
 pub struct Metrics {
     pub address: SocketAddr,
     refreshed: Option<Instant>,
+    /// The labels of the limits that were last shown.
+    limits: Vec<Labels>,
 }
 
 impl Metrics {
@@ -74,7 +79,15 @@ impl Metrics {
             "limitgate_gateway_delay_microseconds_bucket",
             "Reads of orders, by the time until they or their rejects had been sent."
         );
-        Ok(Self { address, refreshed: None })
+        describe_gauge!("limitgate_observing", "The gate refuses nothing, by --observe.");
+        describe_gauge!("limitgate_account_closed", "1 while the account is closed for this reason.");
+        describe_gauge!("limitgate_account_profit", "The trade date's profit; a loss is negative.");
+        describe_gauge!(
+            "limitgate_account_limit",
+            "A limit of the risk file; NaN once a reload has removed it."
+        );
+        describe_gauge!("limitgate_account_used", "How much of that limit is in use.");
+        Ok(Self { address, refreshed: None, limits: Vec::new() })
     }
 
     /// Brings the metrics up to date, unless they nearly are.
@@ -83,7 +96,9 @@ impl Metrics {
             return;
         }
         self.refreshed = Some(Instant::now());
-        let Status { state, feed, routes, cable, verdicts_lost, .. } = server.status();
+        self.refresh_accounts(&server.status().usage());
+        let Status { state, feed, routes, cable, verdicts_lost, is_observing, .. } = server.status();
+        gauge!("limitgate_observing").set(u8::from(is_observing));
         for verdict in Verdict::ALL {
             counter!("limitgate_verdicts_total", "verdict" => verdict.name())
                 .absolute(server.count_of(verdict));
@@ -112,6 +127,32 @@ impl Metrics {
         gauge!("limitgate_clients").set(clients as u32);
         gauge!("limitgate_timer_late_nanoseconds").set(server.timer_lateness().as_nanos() as f64);
         gauge!("limitgate_clock_drift_seconds").set(server.clock_drift() as f64);
+    }
+
+    fn refresh_accounts(&mut self, accounts: &[AccountUse]) {
+        let number = |amount: Option<Amount>| {
+            amount.and_then(|amount| amount.to_string().parse().ok()).unwrap_or(f64::NAN)
+        };
+        let mut gone = std::mem::take(&mut self.limits);
+        for AccountUse { name, closed, profit, uses, .. } in accounts {
+            let account = ("account", printable(name).into_owned());
+            gauge!("limitgate_account_profit", "account" => account.1.clone()).set(number(Some(*profit)));
+            for reason in [Verdict::Killed, Verdict::UnknownPosition, Verdict::Loss] {
+                gauge!("limitgate_account_closed", &[account.clone(), ("reason", reason.name().into())])
+                    .set(u8::from(*closed == Some(reason)));
+            }
+            for one in uses {
+                let labels =
+                    [account.clone(), ("product", one.product.clone()), ("limit", one.limit.key().into())];
+                gauge!("limitgate_account_limit", &labels).set(number(one.most));
+                one.used
+                    .iter()
+                    .for_each(|&used| gauge!("limitgate_account_used", &labels).set(number(Some(used))));
+                gone.iter().position(|other| *other == labels).map(|place| gone.remove(place));
+                self.limits.push(labels);
+            }
+        }
+        gone.iter().for_each(|labels| gauge!("limitgate_account_limit", labels).set(f64::NAN));
     }
 }
 

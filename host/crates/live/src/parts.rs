@@ -1,5 +1,6 @@
 //! What a server is made from.
 
+use crate::accounts::KeptAccounts;
 use crate::card::CardChoice;
 use crate::clock::Clock;
 use crate::disk::TimelineFile;
@@ -19,11 +20,16 @@ pub struct Parts {
     pub clock: Clock,
     pub journal: Option<Writer>,
     pub publisher: Option<Publisher>,
+    /// For the facts that the firm's own limits need, if there is a risk file too.
+    pub facts: Option<Publisher>,
     pub timeline: Option<TimelineFile>,
     pub card: Option<CardChoice>,
     pub feed: Option<Feed>,
     pub gateways: Gateways,
     pub trail: Option<Trail>,
+    pub accounts: Option<KeptAccounts>,
+    /// Every order is judged and recorded, and none is refused.
+    pub is_observing: bool,
 }
 
 impl Parts {
@@ -42,6 +48,9 @@ impl Parts {
             feed,
             gateways,
             trail,
+            accounts: None,
+            facts: None,
+            is_observing: false,
         }
     }
 }

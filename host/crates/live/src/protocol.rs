@@ -7,10 +7,13 @@ use limitgate_market::Time;
 use limitgate_records::judged::Judged;
 use limitgate_records::text::printable;
 use limitgate_records::{Error, EventReader, Result};
+use limitgate_risk::{Amount, Position};
 use serde_json::{Value, json};
 use std::sync::Arc;
 
 const NAME: &str = "the connection";
+const ONLY_ORDERS: &str =
+    "this socket takes only orders, cancels and queries of the status; send other events to --socket";
 
 /// What a client may send.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,9 +29,15 @@ pub enum Line {
     Event(Event),
     Header,
     Status,
+    Positions,
+    /// The working orders of an account, or with no name of all.
+    Orders(String),
+    /// All the positions of the accounts that these name.
+    NewPositions(Vec<Position>),
 }
 
 /// What a line gets back. A verdict is the reply that must be quick, so it is never made into a [`Value`].
+#[expect(clippy::large_enum_variant, reason = "a verdict is the usual reply, and must not allocate")]
 pub enum Reply {
     Verdict(Judged),
     Other(Value),
@@ -79,10 +88,11 @@ impl Parser {
         self.line += 1;
         let number = self.line;
         let fault = |cause: &str| Error::at_line(NAME, number, cause);
-        match query(line) {
-            Some(query) if query == "status" => return Ok(Line::Status),
-            Some(_) => return Err(fault("the only query is \"status\"")),
-            None => {}
+        if let Some(request) = request(line) {
+            let is_allowed = |line: &Line| self.access == Access::Full || matches!(line, Line::Status);
+            return Some(request.map_err(|cause| fault(&cause))?)
+                .filter(is_allowed)
+                .ok_or_else(|| fault(ONLY_ORDERS));
         }
         let event = self.reader.read(line, number, now, symbols);
         self.reader.take_warnings().iter().for_each(|warning| tracing::warn!(event = "input", "{warning}"));
@@ -92,19 +102,40 @@ impl Parser {
             {
                 Ok(Line::Event(event))
             }
-            Some(_) => Err(fault(
-                "this socket takes only orders, cancels and queries; send other events to --socket",
-            )),
+            Some(_) => Err(fault(ONLY_ORDERS)),
             None => Ok(Line::Header),
         }
     }
 }
 
-/// What a line asks about, if it is a query. An event may have a key of that name among its own.
-fn query(line: &[u8]) -> Option<Value> {
+/// What a line asks for, if it is no event. An event may have a key named `query` among its own.
+fn request(line: &[u8]) -> Option<Result<Line, String>> {
     memchr::memmem::find(line, b"\"query\"")?;
     let mut object: serde_json::Map<String, Value> = serde_json::from_slice(line).ok()?;
-    object.remove("query").filter(|_| object.is_empty())
+    let (query, account, rows) = (object.remove("query")?, object.remove("account"), object.remove("set"));
+    object.is_empty().then(|| match (query.as_str(), rows) {
+        (Some("status"), _) => Ok(Line::Status),
+        (Some("orders"), _) => {
+            Ok(Line::Orders(account.as_ref().and_then(Value::as_str).unwrap_or_default().into()))
+        }
+        (Some("positions"), None) => Ok(Line::Positions),
+        (Some("positions"), Some(rows)) => {
+            let rows = rows.as_array().and_then(|rows| rows.iter().map(position).collect());
+            rows.map(Line::NewPositions)
+                .ok_or_else(|| "set is a list of positions, as this query gives them".into())
+        }
+        _ => Err("a query is \"status\", \"positions\" or \"orders\"".into()),
+    })
+}
+
+fn position(row: &Value) -> Option<Position> {
+    Some(Position {
+        account: row["account"].as_str()?.into(),
+        symbol: limitgate_gate::symbol::tidy(row["symbol"].as_str()?),
+        qty: row["qty"].as_i64()?.try_into().ok()?,
+        price: row["price"].as_str()?.parse().ok()?,
+        profit: if row["profit"].is_null() { None } else { Some(Amount::parse(row["profit"].as_str()?)?) },
+    })
 }
 
 /// The reply to a line that could not be taken. It reads as a rejection, in case it was an order.

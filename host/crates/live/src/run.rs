@@ -7,6 +7,7 @@ use crate::server::Server;
 use crate::status::Status;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_records::{Error, Result};
+use limitgate_risk::RiskLimits;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::SignalsInfo;
 use signal_hook::iterator::exfiltrator::WithOrigin;
@@ -16,8 +17,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::JoinHandle;
 use tracing::{error, info};
 
-/// Reads the limits files again.
-pub type Loader = Arc<dyn Fn() -> Result<ThresholdTable> + Send + Sync>;
+/// What the limits files and the risk file say, of those that the server was given.
+pub type Loaded = (Option<ThresholdTable>, Option<RiskLimits>);
+
+/// Reads them again.
+pub type Loader = Arc<dyn Fn() -> Result<Loaded> + Send + Sync>;
 
 /// The signals that must never end a server, even while it starts.
 pub struct Signals {
@@ -61,7 +65,7 @@ pub fn run(
     loader: Loader,
 ) -> Result<()> {
     let stop = flag_for(&[SIGINT, SIGTERM])?;
-    let mut loading: Option<JoinHandle<Result<ThresholdTable>>> = None;
+    let mut loading: Option<JoinHandle<Result<Loaded>>> = None;
     let mut reloading_user = Default::default();
     let Status { feed, routes, .. } = server.status();
     clients
@@ -83,9 +87,10 @@ pub fn run(
             loading = Some(std::thread::spawn(move || loader()));
         }
         match loading.take_if(|thread| thread.is_finished()).and_then(|thread| thread.join().ok()) {
-            Some(Ok(thresholds)) => {
-                server.load(thresholds)?;
-                server.record_action("reload", "signal", &reloading_user);
+            Some(Ok((thresholds, limits))) => {
+                thresholds.map_or(Ok(()), |thresholds| server.load(thresholds))?;
+                server.record_action("reload", ("signal", &reloading_user), "", "");
+                limits.iter().for_each(|limits| server.set_risk_limits(limits, ("signal", &reloading_user)));
             }
             Some(Err(cause)) => error!(event = "reload", "{cause}; the old limits stay in force"),
             None => {}

@@ -5,10 +5,12 @@ use crate::feed::Feed;
 use crate::gateway::RouteState;
 use crate::trail::{TRAIL_IS_FULL, Trail};
 use limitgate_engine::State;
+use limitgate_engine::firm::Accounts;
 use limitgate_engine::wire::Translator;
 use limitgate_gate::{Doubt, Limits, Verdict};
 use limitgate_market::channels::name_of;
 use limitgate_market::{Change, Market, Source};
+use limitgate_risk::{AccountUse, Use};
 use serde_json::{Value, json};
 
 /// All that a status is made from.
@@ -19,11 +21,13 @@ pub struct Status<'a> {
     pub generation: u64,
     pub feed: Option<(&'a Feed, &'a Translator)>,
     pub routes: &'a [RouteState],
-    /// Why the sessions' files are not up to date, if they are not.
+    /// Why the sessions' files or the accounts' log are not up to date, if they are not.
     pub sessions_fault: Option<String>,
     pub cable: Option<&'a Cable>,
     pub verdicts_lost: u64,
     pub trail: Option<&'a Trail>,
+    pub accounts: Option<&'a Accounts>,
+    pub is_observing: bool,
 }
 
 impl Status<'_> {
@@ -31,13 +35,17 @@ impl Status<'_> {
         let market = self.state.market();
         let products = market.conditions().into_iter().zip(market.sources()).zip(market.doubts());
         let is_trail_full = self.trail.is_some_and(|trail| trail.sender.is_full());
-        let refusal = self.state.refusal().or(is_trail_full.then_some(Verdict::Closed));
+        let refusal = self
+            .state
+            .refusal()
+            .or(is_trail_full.then_some(Verdict::Closed))
+            .or(is_blind(market).then_some(Verdict::Stale));
         json!({
             "ok": true,
             "query": "status",
             "time": market.now().to_string(),
             "trade_date": market.trade_date().to_string(),
-            "gate": refusal.or(is_blind(market).then_some(Verdict::Stale)).map_or("open", Verdict::name),
+            "gate": if self.is_observing { "observing" } else { refusal.map_or("open", Verdict::name) },
             "error": self.closed.or(is_trail_full.then_some(TRAIL_IS_FULL)).or(self.sessions_fault.as_deref()),
             "backend": self.backend,
             "generation": self.generation,
@@ -46,11 +54,27 @@ impl Status<'_> {
             "lacking": market.lacking(),
             "feeds": self.feed.map_or(json!([]), |(feed, translator)| channels(feed, translator)),
             "gateways": self.routes.iter().map(route).collect::<Value>(),
+            "accounts": self.usage().iter().map(account).collect::<Value>(),
             "cable": self.cable.map(Cable::json),
             "verdicts_lost": self.verdicts_lost,
             "verdicts_waiting": self.trail.map_or(0, Trail::waiting),
         })
     }
+
+    pub fn usage(&self) -> Vec<AccountUse> {
+        self.accounts.map(|accounts| accounts.hold().usage(self.state.market().now().0)).unwrap_or_default()
+    }
+}
+
+fn account(AccountUse { name, closed, working, profit, uses }: &AccountUse) -> Value {
+    let limit = |Use { product, limit, used, most }: &Use| {
+        let most = most.map_or("band".into(), |most| most.to_string());
+        json!({ "product": Some(product).filter(|code| !code.is_empty()), "limit": limit.key(), "used": used.map(|used| used.to_string()), "most": most })
+    };
+    json!({
+        "account": name, "state": closed.map_or("open", Verdict::name), "working": working, "profit": profit.to_string(),
+        "limits": uses.iter().map(limit).collect::<Value>(),
+    })
 }
 
 /// Whether a product is stale, or nothing at all can be judged.

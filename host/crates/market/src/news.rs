@@ -8,7 +8,7 @@ use crate::points::Points;
 use crate::rulebook::Level;
 use crate::time::Time;
 use jiff::civil::Date;
-use limitgate_gate::{Limits, Lock, Price, State};
+use limitgate_gate::{Limits, Lock, Price, Specs, State};
 use serde::{Deserialize, Serialize};
 
 /// Most news is about a symbol, which is given beside it.
@@ -128,4 +128,9 @@ pub struct Definition {
     pub display_factor: Option<Points>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub channel: Option<ChannelId>,
+    #[serde(skip_serializing_if = "Specs::is_empty")]
+    pub specs: Specs,
+    /// The legs of a spread of any kind, each with how many one spread buys. It is empty unless all are known.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<(String, i8)>,
 }

@@ -6,8 +6,12 @@ use limitgate_engine::{Batch, Event};
 use limitgate_gate::{Doubt, Entry, FullOrder, Limits, OrderKind, Price, Side, Slot, TimeInForce, Verdict};
 use limitgate_market::Time;
 use limitgate_market::time::TimeWriter;
+use limitgate_risk::Breach;
 use serde_json::{Value, json};
 use std::sync::Arc;
+
+/// The warning of an order that was refused only on paper, since the gate is observing.
+pub const OBSERVED: &str = "observed";
 
 /// The `verdict` column, and the `reason`.
 pub fn columns(verdict: Verdict) -> (&'static str, Option<&'static str>) {
@@ -45,6 +49,10 @@ pub struct Judged {
     pub generation: u64,
     /// Why it was refused, where the verdict has more than one cause.
     pub cause: Option<&'static str>,
+    /// Which of the firm's own limits it breaks, and by how much.
+    pub breach: Option<Breach>,
+    /// There is a risk file, so its row shows its account and its warning.
+    pub has_account: bool,
     /// What a person should know of an order, whatever its verdict.
     pub warning: Option<&'static str>,
     /// Who sent it: an operator's id, or a Unix user.
@@ -75,6 +83,8 @@ impl Judged {
             account,
             generation,
             cause,
+            breach: None,
+            has_account: false,
             warning: None,
             trader,
         }
@@ -119,10 +129,31 @@ impl Judged {
             qty,
             ..Self::new(event.time, verdict, Arc::default(), 0)
         };
-        match event.kind.order((), &event.id.text()) {
+        let judged = match event.kind.order((), &event.id.text()) {
             Some(order) => judged.with_order(&order),
             None => judged,
+        };
+        batch
+            .firm
+            .into_iter()
+            .fold(judged, |judged, firm| judged.with_firm(&firm.account, firm.breach, firm.warning))
+    }
+
+    /// With what the firm's own limits say of it.
+    #[inline]
+    pub fn with_firm(self, account: &str, breach: Option<Breach>, warning: Option<Verdict>) -> Self {
+        Self {
+            account: account.into(),
+            breach,
+            has_account: true,
+            warning: warning.map(Verdict::name).or(self.warning),
+            ..self
         }
+    }
+
+    /// Why it was refused, where the verdict does not say all.
+    pub fn error(&self) -> Option<String> {
+        self.breach.map(|breach| breach.to_string()).or(self.cause.map(String::from))
     }
 
     /// Its row of the verdicts file.
@@ -132,11 +163,14 @@ impl Judged {
             "time": self.time.to_string(), "event": self.event, "id": self.id, "symbol": self.symbol,
             "verdict": verdict, "reason": reason, "low": low, "high": high,
         });
-        self.cause.into_iter().for_each(|cause| row["error"] = cause.into());
+        if self.has_account {
+            (row["account"], row["warning"]) = (json!(self.account), json!(self.warning));
+        }
+        self.error().into_iter().for_each(|cause| row["error"] = cause.into());
         row
     }
 
-    /// Appends [`json`](Self::json) as a line, with no allocation.
+    /// Appends [`json`](Self::json) as a line, with no allocation unless it has an error.
     pub fn write_json(&self, time_writer: &mut TimeWriter, out: &mut Vec<u8>) {
         let ((verdict, reason), [low, high]) = (columns(self.verdict), Limits::sides(self.limits));
         out.extend_from_slice(b"{\"time\":\"");
@@ -161,9 +195,18 @@ impl Judged {
                 out.push(b'"');
             }
         }
-        if let Some(cause) = self.cause {
+        if self.has_account {
+            key("account", out);
+            json_string(&self.account, out);
+            key("warning", out);
+            match self.warning {
+                Some(warning) => json_string(warning, out),
+                None => out.extend_from_slice(b"null"),
+            }
+        }
+        if let Some(cause) = self.error() {
             key("error", out);
-            json_string(cause, out);
+            json_string(&cause, out);
         }
         out.extend_from_slice(b"}\n");
     }
@@ -181,7 +224,13 @@ mod tests {
             ("\"\\\u{1b}\u{7f}\u{202e}é", Verdict::Halted, None),
         ] {
             let (mut line, plain) = (Vec::new(), Judged::new(Time(1 << 60), verdict, Arc::default(), 0));
-            let judged = Judged { id: id.into(), limits, cause: limits.is_none().then_some("why"), ..plain };
+            let judged = Judged {
+                id: id.into(),
+                limits,
+                cause: limits.is_none().then_some("why"),
+                has_account: limits.is_some(),
+                ..plain
+            };
             judged.write_json(&mut TimeWriter::default(), &mut line);
             assert_eq!(String::from_utf8(line).unwrap(), json_line(&judged.json()));
         }

@@ -7,14 +7,18 @@ use crate::trail_header::JSON_START;
 use limitgate_gate::{Limits, OrderKind, Price, TimeInForce};
 use limitgate_market::Time;
 use limitgate_market::time::TimeWriter;
+use std::fmt::Write;
 
-/// What an operator has done: `kill`, `release` or `reload`.
+/// What an operator has done: `kill`, `release`, `pull`, `reload` or `positions`; or a `loss` that is reached.
 pub struct Action<'a> {
     pub time: Time,
     pub event: &'static str,
     pub session: &'a str,
     pub generation: u64,
     pub user: &'a str,
+    pub account: &'a str,
+    /// What has changed, in words.
+    pub detail: &'a str,
 }
 
 /// Makes rows, with no allocation unless a text needs escapes.
@@ -22,11 +26,17 @@ pub struct TrailRows {
     pub format: RowFormat,
     time_writer: TimeWriter,
     row: Vec<u8>,
+    detail: String,
 }
 
 impl TrailRows {
     pub fn new(format: RowFormat) -> Self {
-        Self { format, time_writer: TimeWriter::default(), row: Vec::with_capacity(1024) }
+        Self {
+            format,
+            time_writer: TimeWriter::default(),
+            row: Vec::with_capacity(1024),
+            detail: String::with_capacity(256),
+        }
     }
 
     #[inline]
@@ -44,8 +54,13 @@ impl TrailRows {
         self.word("tif", row.tif.map_or("", TimeInForce::name)).text("account", &row.account);
         self.word("order_kind", row.kind.map_or("", OrderKind::name))
             .price("other_price", row.other_price)
-            .word("warning", row.warning.unwrap_or_default())
-            .end()
+            .word("warning", row.warning.unwrap_or_default());
+        let mut detail = std::mem::take(&mut self.detail);
+        detail.clear();
+        row.breach.map(|breach| write!(detail, "{breach}"));
+        self.text("detail", &detail);
+        self.detail = detail;
+        self.end()
     }
 
     pub fn of_action(&mut self, action: &Action) -> &[u8] {
@@ -54,8 +69,9 @@ impl TrailRows {
         self.absent(&["side", "price", "qty", "stop"]).number("generation", Some(action.generation));
         self.text("trader", action.user)
             .absent(&["tif"])
-            .text("account", "")
+            .text("account", action.account)
             .absent(&["order_kind", "other_price", "warning"])
+            .text("detail", action.detail)
             .end()
     }
 

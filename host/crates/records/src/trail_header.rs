@@ -2,7 +2,7 @@
 
 /// The header is the format's version: each version has the last one's columns, and more after them.
 pub const CSV_HEADER: &str = "time,event,id,symbol,verdict,reason,low,high,session,side,price,qty,stop,generation,\
-    trader,tif,account,order_kind,other_price,warning\n";
+    trader,tif,account,order_kind,other_price,warning,detail\n";
 const VERSION_1_COLUMNS: usize = 14;
 pub const JSON_START: &str = "{\"time\":";
 

@@ -88,6 +88,32 @@ pub enum Action {
     Reconnect,
 }
 
+/// What the trader does wrong, which only the firm's own limits stop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mistake {
+    /// Sells so many of the future, at so many points.
+    SlippedFinger(u32, i64),
+    /// Sends so many orders, each for one put at so many points.
+    Runaway(u32, i64),
+}
+
+pub const MISTAKES: [(u32, Mistake); 2] =
+    [(at(10, 50), Mistake::SlippedFinger(3000, 4490)), (at(11, 10), Mistake::Runaway(200, 50))];
+
+/// The trader's risk file.
+pub const RISK: &str = "version = 1
+
+[accounts.rehearsal]
+default = true
+
+[accounts.rehearsal.products.ES]
+max_order = 50
+max_position = 100
+
+[accounts.rehearsal.products.ES.options]
+max_position = 20
+";
+
 pub const ACTIONS: [(u32, Action); 13] = [
     (at(8, 40), Action::Order(Side::Sell, FUTURE, 4700)),
     (at(8, 50), Action::Order(Side::Buy, PUT, 90)),

@@ -1,7 +1,7 @@
 //! What a relay needs of the table of limits.
 
 use crate::sessions::SessionName;
-use limitgate_globex::ilink::{Message, Refusal};
+use limitgate_globex::ilink::{Message, Refusal, SessionNews};
 use std::time::Duration;
 
 pub trait Judge {
@@ -19,4 +19,7 @@ pub trait Judge {
 
     /// The exchange has established this session.
     fn established(&mut self, name: SessionName);
+
+    /// Takes all that shows what has become of the orders, before the firm is told of it.
+    fn hear(&mut self, news: SessionNews);
 }

@@ -63,6 +63,11 @@ impl Session {
         Ok(Self { file: Some(File { store, name: name.into(), length, buffer }), ..session })
     }
 
+    /// Its file's, which is empty if it has none.
+    pub fn name(&self) -> &str {
+        self.file.as_ref().map_or("", |file| &file.name)
+    }
+
     /// Another session has taken its file's name, though a connection may still hold this one.
     pub fn detach(&mut self) {
         self.file = None;

@@ -17,6 +17,16 @@ macro_rules! report {
     }};
 }
 
+pub(crate) use report;
+
+/// What an exchange does with the business messages that it takes.
+pub trait Matching {
+    fn take(&mut self, frame: &[u8]) -> Outcome<Vec<Report>>;
+
+    /// Cancel on disconnect.
+    fn cancel_all(&mut self) -> Vec<Report>;
+}
+
 /// The size of an order that the exchange cannot read, and so rejects as having used no number.
 pub const GARBLED_QTY: u32 = 999_999;
 
@@ -56,7 +66,19 @@ impl Book {
         unpadded(id)
     }
 
-    pub fn take(&mut self, frame: &[u8]) -> Outcome<Vec<Report>> {
+    /// Fills a part of a resting order or quote, if there is one.
+    pub fn fill(&mut self, rng: &mut Rng) -> Option<Report> {
+        let mut resting = if rng.bool() { self.orders.last_entry() } else { self.quotes.last_entry() }?;
+        let (cl_ord_id, last_qty) = (padded(resting.key()), rng.u32(1..=*resting.get()));
+        *resting.get_mut() -= last_qty;
+        let leaves_qty = if *resting.get() == 0 { resting.remove() } else { *resting.get() };
+        self.traded += u64::from(last_qty);
+        Some(report!(ExecutionReportTradeOutright { cl_ord_id, last_qty, leaves_qty }))
+    }
+}
+
+impl Matching for Book {
+    fn take(&mut self, frame: &[u8]) -> Outcome<Vec<Report>> {
         Ok(if let Some(NewOrderSingle { cl_ord_id, order_qty, .. }) = NewOrderSingle::from_frame(frame) {
             let id = self.apply(&cl_ord_id);
             self.orders.insert(id, order_qty);
@@ -108,18 +130,7 @@ impl Book {
         })
     }
 
-    /// Fills a part of a resting order or quote, if there is one.
-    pub fn fill(&mut self, rng: &mut Rng) -> Option<Report> {
-        let mut resting = if rng.bool() { self.orders.last_entry() } else { self.quotes.last_entry() }?;
-        let (cl_ord_id, last_qty) = (padded(resting.key()), rng.u32(1..=*resting.get()));
-        *resting.get_mut() -= last_qty;
-        let leaves_qty = if *resting.get() == 0 { resting.remove() } else { *resting.get() };
-        self.traded += u64::from(last_qty);
-        Some(report!(ExecutionReportTradeOutright { cl_ord_id, last_qty, leaves_qty }))
-    }
-
-    /// Cancel on disconnect.
-    pub fn cancel_all(&mut self) -> Vec<Report> {
+    fn cancel_all(&mut self) -> Vec<Report> {
         let quotes = Some(std::mem::take(&mut self.quotes).len() as u32).filter(|&count| count > 0);
         let orders = std::mem::take(&mut self.orders)
             .into_keys()

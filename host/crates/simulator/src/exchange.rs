@@ -1,6 +1,6 @@
 //! One market segment's side of a session, by CME's rules. What would make CME end it is a failure.
 
-use crate::book::{Book, Report};
+use crate::book::{Book, Matching, Report};
 use crate::sbe::ilink::*;
 use crate::sbe::{Block, take_frame};
 use crate::terms::{KEEP_ALIVE, Outcome, require, trace};
@@ -10,8 +10,8 @@ use std::time::Duration;
 const PRIMARY: u8 = 1;
 
 #[derive(Default)]
-pub struct Exchange {
-    pub book: Book,
+pub struct Exchange<B = Book> {
+    pub book: B,
     /// The bytes that have come on the present connection, and those that are yet to leave on it.
     pub inbox: Vec<u8>,
     pub outbox: Vec<u8>,
@@ -26,7 +26,7 @@ pub struct Exchange {
     last_heard: Duration,
 }
 
-impl Exchange {
+impl<B: Matching> Exchange<B> {
     /// The number of its next message.
     fn next(&self) -> u32 {
         self.sent.len() as u32 + 1

@@ -60,6 +60,8 @@ pub struct Firm {
     pub has_lost_reports: bool,
     /// Whether it sends again what was not applied, or skips it.
     pub resends: bool,
+    /// The session's id.
+    pub name: [u8; 3],
     uuid: u64,
     serial: u32,
     session: Session,
@@ -86,7 +88,8 @@ impl Firm {
         if self.session.is_negotiated {
             self.establish();
         } else {
-            self.outbox.extend(Negotiate { uuid: self.uuid, ..Default::default() }.frame());
+            self.outbox
+                .extend(Negotiate { session: self.name, uuid: self.uuid, ..Default::default() }.frame());
         }
     }
 
@@ -114,13 +117,25 @@ impl Firm {
     fn establish(&mut self) {
         let (next_seq_no, keep_alive_interval) = (self.next(), KEEP_ALIVE.as_millis() as u16);
         self.outbox.extend(
-            Establish { uuid: self.uuid, next_seq_no, keep_alive_interval, ..Default::default() }.frame(),
+            Establish {
+                session: self.name,
+                uuid: self.uuid,
+                next_seq_no,
+                keep_alive_interval,
+                ..Default::default()
+            }
+            .frame(),
         );
     }
 
     pub fn send(&mut self, kind: Kind, security: u32, now: Duration, rng: &mut Rng) {
+        self.send_made(kind, now, |number, serial| orders::make(kind, security, number, serial, rng));
+    }
+
+    /// `make` is given the message's number, and a serial that no other message has.
+    pub fn send_made(&mut self, kind: Kind, now: Duration, make: impl FnOnce(u32, u32) -> Message) {
         self.serial += 1;
-        let message = orders::make(kind, security, self.next(), self.serial, rng);
+        let message = make(self.next(), self.serial);
         let fate = if kind == Kind::Garbled { Fate::Unknown } else { Fate::Sent };
         self.asks.extend(message.asks.iter().map(|ask| (ask.id.clone(), (ask.clone(), fate))));
         trace(|| format!("    the firm sends {} as {}: {:?}", self.serial, self.next(), kind));

@@ -2,9 +2,11 @@
 //! drives them all, so a failure replays exactly.
 //!
 //! Each run checks that nothing bad passes, that nothing good is refused, that a cancel always passes, and
-//! that neither side of a session sees a gap or a double. Only `gate.rs` and `link.rs` call the product. The
+//! that neither side of a session sees a gap or a double. One seed in four trades against an account's limits
+//! instead. Only `gate.rs` and `link.rs` call the product. The
 //! firm and the exchange have a codec of their own, which is generated from CME's schemas.
 
+mod accounts;
 mod book;
 mod disk;
 mod exchange;
@@ -28,7 +30,10 @@ use world::World;
 /// Runs one seed. An error says which promise was broken. With `is_traced`, each step is printed.
 pub fn run(seed: u64, is_traced: bool) -> Result<Tally, String> {
     terms::IS_TRACED.set(is_traced);
-    let outcome = std::panic::catch_unwind(|| World::new(seed)?.run());
+    let outcome = std::panic::catch_unwind(|| match seed % 4 {
+        3 => accounts::Trading::new(seed)?.run(),
+        _ => World::new(seed)?.run(),
+    });
     outcome.unwrap_or_else(|_| Err("it panicked".into())).map_err(|broken| format!("seed {seed}, {broken}"))
 }
 
@@ -56,13 +61,15 @@ mod tests {
     #[test]
     fn ten_thousand_seeds_keep_every_promise() {
         let tally = super::run_all(0..10_000).unwrap();
-        let super::Tally { applied, refused, skipped, traded, in_sight, crashes, failovers } = tally;
+        let super::Tally { applied, refused, skipped, traded, in_sight, crashes, failovers, .. } = tally;
+        let of_accounts = [tally.at_a_limit, tally.crossed_replaces, tally.busts];
         assert!(
             [applied, refused, skipped, traded, in_sight, crashes, failovers]
                 .iter()
-                .all(|&count| count > 5000),
+                .all(|&count| count > 3000),
             "{tally:?}"
         );
+        assert!(of_accounts.iter().all(|&count| count > 500), "{tally:?}");
     }
 
     #[test]

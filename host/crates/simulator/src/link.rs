@@ -1,5 +1,6 @@
 //! The network around one relay. It delivers any part of what waits, and may stall either way out.
 
+use crate::book::Matching;
 use crate::exchange::Exchange;
 use crate::firm::Firm;
 use crate::gate::TableJudge;
@@ -50,7 +51,7 @@ impl Link {
     pub fn read(
         &mut self,
         firm: &mut Firm,
-        exchange: &mut Exchange,
+        exchange: &mut Exchange<impl Matching>,
         now: Duration,
         mut rng: Option<&mut Rng>,
     ) -> Result<(), Fault> {
@@ -72,7 +73,7 @@ impl Link {
     pub fn write(
         &mut self,
         firm: &mut Firm,
-        exchange: &mut Exchange,
+        exchange: &mut Exchange<impl Matching>,
         now: Duration,
         mut rng: Option<&mut Rng>,
     ) -> Outcome {

@@ -46,6 +46,10 @@ pub struct Tally {
     pub in_sight: u64,
     pub crashes: u64,
     pub failovers: u64,
+    /// Of an account: orders refused for its position, replaces that crossed a fill, and fills that were undone.
+    pub at_a_limit: u64,
+    pub crossed_replaces: u64,
+    pub busts: u64,
 }
 
 impl std::ops::Add for Tally {
@@ -55,7 +59,18 @@ impl std::ops::Add for Tally {
         macro_rules! sums {
             ($($field:ident),*) => { Self { $($field: self.$field + other.$field),* } };
         }
-        sums!(applied, refused, skipped, traded, in_sight, crashes, failovers)
+        sums!(
+            applied,
+            refused,
+            skipped,
+            traded,
+            in_sight,
+            crashes,
+            failovers,
+            at_a_limit,
+            crossed_replaces,
+            busts
+        )
     }
 }
 

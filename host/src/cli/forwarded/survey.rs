@@ -41,7 +41,7 @@ impl Survey {
             for event in &events {
                 let Kind::Wire(wire) = &event.kind else { continue };
                 match &**wire {
-                    Wire::Ilink(Piece::Request(frame)) => match decode(frame) {
+                    Wire::Ilink(Piece::Request(frame), _) => match decode(frame) {
                         Request::Order { security, .. } => {
                             survey.securities.insert(security);
                             has_request = true;

@@ -72,9 +72,16 @@ pub fn run(Arguments { speed, port, no_trader, save }: Arguments) -> Result<()> 
     // A socket's path must be short, which that of --save need not be.
     let socket = scratch.path().join("socket");
     let config = write_settings(folder, &socket, addresses, port.unwrap_or(0), exchange.address, speed)?;
+    if !no_trader {
+        let add = || {
+            fs::write(folder.join("risk.toml"), day::RISK)?;
+            fs::write(&config, fs::read_to_string(&config)? + "risk = \"risk.toml\"\n")
+        };
+        add().map_err(|error| Error::writing(folder.display(), error))?;
+    }
     let server = Server::start(&config, socket)?;
     print(format!(
-        "A made-up limit-down day at {speed} times the speed, on loopback. The server is given no limits: it hears the feed.\n\
+        "A made-up limit-down day at {speed} times the speed, on loopback. The server is given no price limits: it hears the feed.\n\
          iLink 3 is on {}, with ESM5 as security {FUTURE} and ESM5 P4500 as {PUT}.\n\
          In another terminal: limitgate status --watch --socket {}\n\n",
         server.gateway,
@@ -164,6 +171,15 @@ impl Stage {
             std::thread::sleep(TICK);
         }
         self.server.news().iter().try_for_each(|words| show(&clock, "gate", words))?;
+        if let Some((script, (_, mistake))) =
+            self.script.as_mut().zip(day::MISTAKES.into_iter().find(|&(at, _)| at == minute))
+        {
+            show(
+                &clock,
+                "trader",
+                &script.blunder(mistake).map_err(failed("the trader's session has failed"))?,
+            )?;
+        }
         match self.script.as_mut().zip(action) {
             Some((script, (_, action))) => show(
                 &clock,

@@ -3,8 +3,8 @@
 use limitgate_gate::Side;
 use limitgate_globex::encode::ilink::{cancel, new_order};
 use limitgate_globex::ilink::layout;
-use limitgate_rehearsal::day::Action;
-use limitgate_rehearsal::{Answer, PUT, Trader, instruments, on_wire};
+use limitgate_rehearsal::day::{Action, Mistake};
+use limitgate_rehearsal::{Answer, FUTURE, PUT, Trader, instruments, on_wire};
 use std::io;
 use std::net::SocketAddr;
 
@@ -55,6 +55,30 @@ impl Script {
                 Ok(format!(
                     "reconnects, and is sent all {} messages again, with the {rejects} rejects in place",
                     all.len()
+                ))
+            }
+        }
+    }
+
+    /// Makes a mistake, and says what came of it.
+    pub fn blunder(&mut self, mistake: Mistake) -> io::Result<String> {
+        let mut send = |security: u32, side: Side, points: i64, qty: u32| {
+            let id = format!("order{}", self.trader.next_to_send());
+            self.trader.send(new_order(security, side, Some(on_wire(points)), qty, &id))?;
+            self.answer_to(&id)
+        };
+        match mistake {
+            Mistake::SlippedFinger(qty, points) => Ok(format!(
+                "slips a finger, and sells {qty} ESM5 at {points}: {}",
+                outcome(&send(FUTURE, Side::Sell, points, qty)?)
+            )),
+            Mistake::Runaway(count, points) => {
+                let answers =
+                    (0..count).map(|_| send(PUT, Side::Buy, points, 1)).collect::<io::Result<Vec<_>>>()?;
+                let passed = answers.iter().filter(|answer| answer.kind() != "rejected").count();
+                Ok(format!(
+                    "runs away, and buys a put {count} times: {passed} pass, and the last is {}",
+                    answers.last().map(outcome).unwrap_or_default()
                 ))
             }
         }

@@ -256,10 +256,15 @@ impl Instruments {
         };
         let (name, definition) =
             (tidy(&instrument.symbol).to_compact_string(), self.definition(instrument, out.time));
-        // Only futures are followed, so a chain of spreads cannot run deep.
+        // No spread is followed, so a chain of spreads cannot run deep.
         for other in definition.underlying.iter().chain(&definition.legs) {
             if self.directory.by_symbol(other).is_some_and(|other| other.class == Class::Future) {
                 self.introduce(other, out)?;
+            }
+        }
+        for (leg, _) in definition.parts.iter().filter(|_| definition.underlying.is_some()) {
+            if self.directory.by_symbol(leg).is_some_and(|leg| !matches!(leg.class, Class::Spread(_))) {
+                self.introduce(leg, out)?;
             }
         }
         self.name(id, &name);
@@ -269,6 +274,11 @@ impl Instruments {
     fn definition(&self, instrument: &Instrument, now: Time) -> Definition {
         let underlying = self.directory.future_of(instrument).map(str::to_owned);
         let legs = self.directory.legs(instrument).filter(|_| underlying.is_none()).unwrap_or_default();
+        let parts = self
+            .directory
+            .legs(instrument)
+            .filter(|legs| legs.len() == instrument.ratios.len())
+            .unwrap_or_default();
         Definition {
             // The rules give an option no limits, and the exchange's only keep its premium above zero.
             limits: instrument.limits.filter(|_| underlying.is_none() || self.feed_decides()),
@@ -278,6 +288,12 @@ impl Instruments {
             expiry: instrument.expiry.and_then(|expiry| Time::new(expiry).ok()),
             underlying,
             legs: legs.iter().map(|leg| leg.symbol.to_string()).collect(),
+            specs: instrument.specs,
+            parts: parts
+                .iter()
+                .zip(&instrument.ratios)
+                .map(|(leg, &ratio)| (tidy(&leg.symbol), ratio))
+                .collect(),
             group: instrument.group.text().map(String::from),
             asset: instrument.asset.text().map(String::from),
             display_factor: instrument.factor.and_then(|factor| Points::try_from(factor.value()).ok()),

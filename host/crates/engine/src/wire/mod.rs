@@ -6,6 +6,7 @@ mod instruments;
 mod live;
 mod output;
 mod packets;
+mod sessions;
 mod translator;
 mod unread;
 mod updates;

@@ -5,6 +5,7 @@ use super::channel::Channel;
 use super::instruments::Instruments;
 use super::output::Output;
 use super::packets::Reading;
+use super::sessions::Sessions;
 use super::unread::Unread;
 use super::updates::Updates;
 use crate::error::{Error, Result};
@@ -27,6 +28,7 @@ pub struct Translator {
     pub(super) feeds: Feeds,
     pub(super) channels: BTreeMap<ChannelId, Channel>,
     pub(super) updates: Updates,
+    sessions: Sessions,
     /// Packets come straight from sockets, whose reader alone says when a wait is over.
     pub(super) is_live: bool,
     /// What the market was last told.
@@ -49,6 +51,7 @@ impl Translator {
             feeds,
             channels,
             updates,
+            sessions: Sessions::default(),
             is_live,
             has_gap,
             is_waiting,
@@ -57,6 +60,15 @@ impl Translator {
             last,
             spare,
         }
+    }
+
+    /// From now on it also gives what the firm's own limits need.
+    pub fn serve_accounts(&mut self) {
+        self.updates.serves_accounts = true;
+    }
+
+    pub fn directory(&self) -> &Directory {
+        &self.updates.instruments.directory
     }
 
     /// How many messages were not read, by what they were.
@@ -220,7 +232,7 @@ impl Translator {
 
     fn wire(&mut self, wire: Wire, out: &mut Output) -> Result<()> {
         match wire {
-            Wire::Ilink(piece) => return self.updates.ilink(piece, out),
+            Wire::Ilink(piece, ends) => return self.sessions.take(piece, ends, &mut self.updates, out),
             Wire::Frame { .. } => return Ok(()),
             // The next packet would show the gap, but there may be none before the next order.
             Wire::Damaged { to } => {

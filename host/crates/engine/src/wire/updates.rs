@@ -8,7 +8,6 @@ use crate::event::{Id, Kind};
 use compact_str::{CompactString, format_compact};
 use foldhash::{HashMap, HashSet};
 use limitgate_gate::{Price, Side, Verdict};
-use limitgate_globex::ilink::{Ask, Message, Piece, layout};
 use limitgate_globex::mdp::{Phase, Reference, Scope, Top, Update};
 use limitgate_globex::{Directory, DisplayFactor, SecurityId};
 use limitgate_market::{DatedReference, GroupStatus, News, Points};
@@ -25,6 +24,8 @@ pub struct Updates {
     warned_of_a_factor: bool,
     /// Products' futures whose quotes could not be read, so that their locks are not known.
     pub unread_futures: HashSet<SecurityId>,
+    /// The firm has limits of its own, which need options' quotes and the exchange's reports.
+    pub serves_accounts: bool,
 }
 
 /// Whether the later update leaves nothing of the earlier one.
@@ -61,7 +62,16 @@ impl Updates {
     pub fn new(instruments: Instruments) -> Self {
         let (held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_futures) =
             Default::default();
-        Self { instruments, held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_futures }
+        Self {
+            instruments,
+            held,
+            unread,
+            warnings,
+            warned_of_a_name,
+            warned_of_a_factor,
+            unread_futures,
+            serves_accounts: false,
+        }
     }
 
     #[inline]
@@ -70,7 +80,7 @@ impl Updates {
     }
 
     /// The id's name and factor, or else a name to show and the reason that its prices cannot be read.
-    fn scale(
+    pub(super) fn scale(
         &mut self,
         id: SecurityId,
         out: &mut Output,
@@ -102,47 +112,6 @@ impl Updates {
         }
     }
 
-    pub fn ilink(&mut self, piece: Piece, out: &mut Output) -> Result<()> {
-        let unread = match piece {
-            Piece::Request(frame) => match Message::read(&frame) {
-                Message::Harmless => Unread::Ilink(layout::header::TEMPLATE.get(&frame).into()),
-                message => {
-                    let mut outcome = Ok(());
-                    message.for_each(&[], |_, ask| {
-                        outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.ask(ask, out))
-                    });
-                    return outcome;
-                }
-            },
-            Piece::LostRequest => return self.ask(Ask::Unjudged(Verdict::Malformed), out),
-            Piece::Response { template } => Unread::Ilink(template),
-            Piece::Unreadable => Unread::IlinkCutOff,
-        };
-        self.count_unread(unread);
-        Ok(())
-    }
-
-    fn ask(&mut self, ask: Ask, out: &mut Output) -> Result<()> {
-        let text = |id: &str| if id.is_empty() { Id::None } else { Id::Text(id.into()) };
-        match ask {
-            Ask::Order(order) => match self.scale(order.instrument, out)? {
-                Ok((named, factor)) => {
-                    let in_points = order.convert((), |price| Some(factor.to_points(price)));
-                    out.push(named.name(), text(order.id), Kind::of_order(&in_points))
-                }
-                Err((name, reason)) => out.push(&name, text(order.id), Kind::Refused(reason)),
-            },
-            Ask::Cancel { security: None, id, .. } => out.push("", text(id), Kind::Cancel),
-            Ask::Cancel { security: Some(security), id, .. } => {
-                let name = self
-                    .scale(security, out)?
-                    .map_or_else(|(name, _)| name, |(named, _)| named.name().into());
-                out.push(&name, text(id), Kind::Cancel)
-            }
-            Ask::Unjudged(reason) => out.push("", Id::None, Kind::Refused(reason)),
-        }
-    }
-
     /// Takes any update but a snapshot or a fault, which concern the whole channel.
     #[inline(always)]
     pub fn mdp(&mut self, update: Update, out: &mut Output) -> Result<()> {
@@ -152,6 +121,8 @@ impl Updates {
             {
                 if !is_option {
                     out.push_for(symbol, || Kind::Best { side, price: best(side, top, factor) });
+                } else if self.serves_accounts {
+                    out.push_for(symbol, || Kind::OptionBest { side, price: best(side, top, factor) });
                 }
             }
             Update::Trade { security, price, qty }
@@ -214,6 +185,9 @@ impl Updates {
             Update::Limits { low, high, .. } if !named.is_option || self.instruments.feed_decides() => {
                 let limits = factor.limits(low, high);
                 out.news(named.name(), News::Band { low: Some(limits.low), high: Some(limits.high) }.heard())
+            }
+            Update::Top { side, top, .. } if named.is_option && self.serves_accounts => {
+                out.push(named.name(), Id::None, Kind::OptionBest { side, price: best(side, top, factor) })
             }
             _ if named.is_option => Ok(()),
             Update::Top { side, top, .. } => {

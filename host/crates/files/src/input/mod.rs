@@ -17,6 +17,8 @@ pub mod instruments;
 pub mod limits;
 mod merge;
 mod panics;
+pub mod positions;
+pub mod risk;
 mod source;
 pub mod stream;
 mod symbols;

@@ -20,9 +20,11 @@ pub struct Verdicts {
 }
 
 impl Verdicts {
-    pub fn new(mut output: Output, format: RowFormat) -> Self {
+    /// With `has_accounts`, there is a risk file.
+    pub fn new(mut output: Output, format: RowFormat, has_accounts: bool) -> Self {
         if format == RowFormat::Csv {
-            output.buffer.extend_from_slice(b"time,event,id,symbol,verdict,reason,low,high\n");
+            output.buffer.extend_from_slice(b"time,event,id,symbol,verdict,reason,low,high");
+            output.buffer.extend_from_slice(if has_accounts { b",account,warning\n" } else { b"\n" });
         }
         Self { output, format, time_writer: TimeWriter::default(), tail: (None, b",,\n".into()) }
     }
@@ -61,6 +63,15 @@ impl Verdicts {
             self.tail = (limits, format!(",{low},{high}\n").into());
         }
         out.extend_from_slice(&self.tail.1);
+        if let Some(firm) = batch.firm {
+            let of_entry = || batch.state.entry(slot)?.warning();
+            out.pop();
+            out.push(b',');
+            csv_cell(&firm.account, out);
+            [",", firm.warning.map(Verdict::name).or_else(of_entry).unwrap_or_default(), "\n"]
+                .iter()
+                .for_each(|text| out.extend_from_slice(text.as_bytes()));
+        }
     }
 }
 

@@ -45,8 +45,8 @@ pub struct Summary {
     flickers: usize,
     /// By kind, then by verdict.
     counts: [[u64; Verdict::CODES]; KINDS.len()],
-    /// A bit for each kind and verdict of which `refusals` wants no more.
-    unwanted: u64,
+    /// By kind: a bit for each verdict of which `refusals` wants no more.
+    unwanted: [u32; KINDS.len()],
 }
 
 pub fn wall(time: Time) -> String {
@@ -73,11 +73,6 @@ pub fn gist(change: &Change) -> String {
     }
 }
 
-#[inline]
-fn bit(kind: usize, verdict: Verdict) -> u64 {
-    1 << (kind * Verdict::CODES + verdict as usize)
-}
-
 fn bust_cells(bust: &Judged) -> Vec<String> {
     let price = bust.price.map(|price| price.to_string()).unwrap_or_default();
     vec![
@@ -96,9 +91,9 @@ impl Summary {
         for (&order, &verdict) in batch.orders.iter().zip(batch.verdicts) {
             let kind = Order::kind(order);
             self.counts[kind][verdict as usize] += 1;
-            seen |= bit(kind, verdict);
+            seen |= 1 << verdict as u32 & !self.unwanted[kind];
         }
-        if seen & !self.unwanted != 0 {
+        if seen != 0 {
             self.list_refusals(batch);
         }
     }
@@ -106,9 +101,14 @@ impl Summary {
     #[inline(never)]
     fn list_refusals(&mut self, batch: &Batch) {
         self.refusals.take(batch);
-        let all = (0..KINDS.len()).flat_map(|kind| Verdict::ALL.map(|verdict| (kind, verdict)));
-        let unwanted = all.filter(|&(kind, verdict)| !self.refusals.wants(kind == 0, verdict));
-        self.unwanted = unwanted.map(|(kind, verdict)| bit(kind, verdict)).sum();
+        let unwanted = |kind: usize| {
+            Verdict::ALL
+                .into_iter()
+                .filter(|&verdict| !self.refusals.wants(kind == 0, verdict))
+                .map(|verdict| 1 << verdict as u32)
+                .sum()
+        };
+        self.unwanted = std::array::from_fn(unwanted);
     }
 
     /// How many events have been refused for want of limits.

@@ -47,10 +47,19 @@ impl Key {
     /// Of a place that no symbol leads to.
     pub const NONE: Self = Self(0);
 
-    /// Of a future, a spread or a series. This is FNV-1a, which is the same in every build.
+    /// Of a future, a spread or a series.
     pub fn contract(name: &str) -> Self {
+        Self::of_bytes(name.bytes())
+    }
+
+    /// This is FNV-1a, which is the same in every build.
+    pub fn of_bytes(bytes: impl Iterator<Item = u8>) -> Self {
         let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        Self(name.bytes().fold(0xcbf2_9ce4_8422_2325, step).max(1))
+        Self(bytes.fold(0xcbf2_9ce4_8422_2325, step).max(1))
+    }
+
+    pub fn bits(self) -> u64 {
+        self.0
     }
 
     /// Of one option, by its full name.

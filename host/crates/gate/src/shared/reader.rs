@@ -79,6 +79,22 @@ impl SharedGate {
         order.judge(Slot::UNKNOWN, || Some(row.packed_entry()), |part| row.check(part)).verdict
     }
 
+    /// For a table of other facts than rows: steps with each change. `None` if it is stale.
+    #[doc(hidden)]
+    #[inline]
+    pub fn generation(&self) -> Option<u64> {
+        self.is_alive().then(|| self.0.layout().generation.load(Acquire))
+    }
+
+    /// Likewise: the words of the place with this key, and of those that follow it.
+    #[doc(hidden)]
+    pub fn words<const PLACES: usize>(&self, key: Key) -> Option<[[u64; 3]; PLACES]> {
+        self.consistently(|bank, _| {
+            let places = bank[position(bank, key)?..].first_chunk::<PLACES>()?;
+            Some(places.each_ref().map(|place| place.row.each_ref().map(|word| word.load(Relaxed))))
+        })
+    }
+
     #[inline(always)]
     fn row(&self, contract: Contract) -> Row {
         let (is_alive, layout) = (self.is_alive(), self.0.layout());

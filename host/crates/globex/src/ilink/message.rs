@@ -15,14 +15,25 @@ use std::slice::Chunks;
 /// An order as the wire has it.
 pub type WireOrder<'a> = FullOrder<'a, SecurityId, WirePrice>;
 
+/// Where an order or a cancel stands in its message.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Part {
+    /// The ids of its mass quote, its entry and its set.
+    pub quote: (u32, u32, u16),
+    /// Of two sides that stand or fall together: the other's size if this is the first, or that it is the second.
+    pub other_qty: Option<u32>,
+    pub is_second: bool,
+}
+
 /// One thing that gets a verdict.
 pub enum Ask<'a> {
-    Order(&'a WireOrder<'a>),
+    Order(&'a WireOrder<'a>, Part),
     /// A cancel of many orders names no security. Only that of a quote names a side.
     Cancel {
         security: Option<SecurityId>,
         side: Option<Side>,
         id: &'a str,
+        part: Part,
     },
     /// The whole message is refused, for this reason.
     Unjudged(Verdict),
@@ -96,7 +107,7 @@ impl<'a> Message<'a> {
     #[inline]
     pub fn for_each(&self, skipped: &[u32], mut take: impl FnMut(usize, Ask)) {
         match self {
-            Self::Order(frame) => order(frame, |order| take(0, Ask::Order(order))),
+            Self::Order(frame) => order(frame, |order| take(0, Ask::Order(order, Part::default()))),
             Self::Quote(quote) => {
                 for (place, entry) in
                     quote.entries().enumerate().filter(|(_, entry)| !skipped.contains(&entry.id))
@@ -104,7 +115,7 @@ impl<'a> Message<'a> {
                     quote_entry(quote.id(), &entry, |ask| take(place, ask));
                 }
             }
-            Self::Cross { security, price, sides } => sides.clone().for_each(|entry| {
+            Self::Cross { security, price, sides } => sides.clone().enumerate().for_each(|(place, entry)| {
                 use cross::sides as field;
                 let (id, side) = (
                     text(&field::CL_ORD_ID.get(entry)),
@@ -114,14 +125,23 @@ impl<'a> Message<'a> {
                     WireOrder::new(*security, side, field::ORDER_QTY.get(entry), Some(*price)),
                     tif(field::SIDE_TIME_IN_FORCE.get(entry)),
                 );
-                take(0, Ask::Order(&WireOrder { kind: OrderKind::Cross, tif, id: &id, ..plain }));
+                let other = sides.clone().nth(1).filter(|other| {
+                    sides.len() == 2
+                        && side_of(field::SIDE.get(other))
+                            != side_of(field::SIDE.get(sides.clone().next().unwrap_or(entry)))
+                });
+                let other_qty = other.filter(|_| place == 0).map(|other| field::ORDER_QTY.get(other));
+                let part = Part { other_qty, is_second: other.is_some() && place == 1, ..Part::default() };
+                take(0, Ask::Order(&WireOrder { kind: OrderKind::Cross, tif, id: &id, ..plain }, part));
             }),
             Self::Cancel(frame) if header::TEMPLATE.get(frame) == cancel::TEMPLATE => {
                 let (security, id) =
                     (Some(cancel::SECURITY_ID.get(frame)), text(&cancel::CL_ORD_ID.get(frame)));
-                take(0, Ask::Cancel { security, side: None, id: &id });
+                take(0, Ask::Cancel { security, side: None, id: &id, part: Part::default() });
             }
-            Self::Cancel(_) => take(0, Ask::Cancel { security: None, side: None, id: "" }),
+            Self::Cancel(_) => {
+                take(0, Ask::Cancel { security: None, side: None, id: "", part: Part::default() })
+            }
             Self::Harmless => {}
             Self::Unjudged(verdict) => take(0, Ask::Unjudged(*verdict)),
         }
@@ -158,12 +178,21 @@ fn order(frame: &[u8], take: impl FnOnce(&WireOrder)) {
 /// A side has the id `QUOTE/ENTRY`. One with a size of zero is a cancel.
 fn quote_entry(quote_id: u32, entry: &QuoteEntry, mut take: impl FnMut(Ask)) {
     let id = format_compact!("{quote_id}/{}", entry.id);
+    let part = Part { quote: (quote_id, entry.id, entry.set), ..Part::default() };
     for QuotedSide { side, price, qty } in entry.quoted() {
-        let other_price = entry.quoted().find(|other| other.side != side).and_then(|other| other.price);
-        let plain = WireOrder::new(entry.security, side, qty, price);
-        take(Ask::Order(&WireOrder { kind: OrderKind::Quote, other_price, id: &id, ..plain }));
+        let other = entry.quoted().find(|other| other.side != side);
+        let (plain, other_price) =
+            (WireOrder::new(entry.security, side, qty, price), other.and_then(|other| other.price));
+        let (other_qty, is_second) = (
+            other.filter(|_| side == Side::Buy).map(|other| other.qty),
+            other.is_some() && side == Side::Sell,
+        );
+        take(Ask::Order(
+            &WireOrder { kind: OrderKind::Quote, other_price, id: &id, ..plain },
+            Part { other_qty, is_second, ..part },
+        ));
     }
     for cancelled in entry.sides.iter().flatten().filter(|quoted| quoted.qty == 0) {
-        take(Ask::Cancel { security: Some(entry.security), side: Some(cancelled.side), id: &id });
+        take(Ask::Cancel { security: Some(entry.security), side: Some(cancelled.side), id: &id, part });
     }
 }

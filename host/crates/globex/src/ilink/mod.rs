@@ -3,6 +3,7 @@
 pub mod frames;
 pub mod layout;
 mod message;
+mod news;
 mod origin;
 pub mod quotes;
 mod refusal;
@@ -13,7 +14,8 @@ mod template;
 
 pub use crate::bytes::{padded, text};
 pub use limitgate_abi::schema::Field;
-pub use message::{Ask, Message, WireOrder};
+pub use message::{Ask, Message, Part, WireOrder};
+pub use news::SessionNews;
 pub use origin::Origin;
 pub use refusal::Refusal;
 pub use request::{Request, decode};

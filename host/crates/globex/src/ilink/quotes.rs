@@ -16,7 +16,7 @@ pub(crate) const SIDES: [(Side, Field<i64>, Field<u32>); 2] =
 
 /// Tag 54.
 #[inline]
-pub(super) fn side_of(code: u8) -> Option<Side> {
+pub fn side_of(code: u8) -> Option<Side> {
     match usize::from(code) {
         BUY => Some(Side::Buy),
         SELL => Some(Side::Sell),

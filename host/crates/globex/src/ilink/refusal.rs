@@ -1,5 +1,6 @@
 //! Why something is refused, in the words of its reject.
 
+use arrayvec::ArrayString;
 use compact_str::CompactString;
 use limitgate_gate::{Limits, Price, Verdict};
 use std::fmt::{self, Display};
@@ -13,6 +14,8 @@ pub struct Refusal {
     pub limits: Option<Limits>,
     /// The words for a verdict that has more than one cause.
     pub cause: Option<&'static str>,
+    /// The words of a refusal by the firm's own limits.
+    pub detail: ArrayString<200>,
     /// In nanoseconds since 1970.
     pub time: u64,
 }
@@ -20,8 +23,8 @@ pub struct Refusal {
 impl Refusal {
     /// Of a whole message, which names no instrument.
     pub fn of_message(verdict: Verdict, time: u64) -> Self {
-        let (symbol, price, limits, cause) = Default::default();
-        Self { verdict, symbol, price, limits, cause, time }
+        let (symbol, price, limits, cause, detail) = Default::default();
+        Self { verdict, symbol, price, limits, cause, detail, time }
     }
 }
 
@@ -30,6 +33,7 @@ impl Display for Refusal {
         let (symbol, [low, high]) = (&self.symbol, Limits::sides(self.limits));
         write!(out, "limitgate {}: ", self.verdict.name())?;
         match (self.verdict, self.price.zip(low), self.price.zip(high)) {
+            _ if !self.detail.is_empty() => out.write_str(&self.detail),
             _ if let Some(cause) = self.cause => out.write_str(cause),
             (Verdict::BelowLimit, Some((price, low)), _) => {
                 write!(out, "{symbol} at {price} is under its lower limit of {low}")

@@ -15,7 +15,7 @@ pub enum Piece {
     /// A firm's bytes that are lost or out of step.
     LostRequest,
     /// A message from the exchange.
-    Response { template: usize },
+    Response(Box<[u8]>),
     /// Bytes that are lost or out of step, and are not known to come from a firm.
     Unreadable,
 }
@@ -100,7 +100,7 @@ impl Flow {
             });
             let Some(frame) = self.bytes.get(done..done + length) else { break };
             out(match self.sender {
-                Some(Sender::Exchange) => Piece::Response { template },
+                Some(Sender::Exchange) => Piece::Response(frame.into()),
                 _ => Piece::Request(frame.into()),
             });
             done += length;

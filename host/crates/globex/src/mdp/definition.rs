@@ -3,11 +3,11 @@
 use super::framing::Message;
 use super::update::Sort;
 use crate::bytes::text;
-use crate::instrument::{Class, Code, Instrument};
+use crate::instrument::{Class, Code, Instrument, signed_ratio};
 use crate::units::{DisplayFactor, Places, WirePrice};
 use limitgate_abi::schema::Field;
 use limitgate_abi::schema::mdp::{future, option, spread};
-use limitgate_gate::Price;
+use limitgate_gate::{Price, Specs};
 
 /// The type of the event that is the last trading time.
 pub(crate) const LAST_TRADE: u8 = 7;
@@ -44,6 +44,7 @@ pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrumen
         .find(|event| EVENT_TYPE.get(event) == LAST_TRADE)
         .map(|event| EVENT_TIME.get(event) as i64);
     (0..GROUPS_SKIPPED).try_for_each(|_| groups.next(0, 0).map(drop))?;
+    let mut ratios = Box::default();
     let class = match sort {
         Sort::Option(_) => {
             use option::underlyings::*;
@@ -52,8 +53,11 @@ pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrumen
             Class::Option { future, future_id: first.map(|entry| UNDERLYING_SECURITY_ID.get(entry)) }
         }
         Sort::Spread(_) => {
-            let id = spread::legs::LEG_SECURITY_ID;
-            Class::Spread(groups.next(id.end(), id.end())?.map(|leg| id.get(leg)).collect())
+            use spread::legs::{LEG_RATIO_QTY, LEG_SECURITY_ID, LEG_SIDE};
+            let legs = groups.next(LEG_SECURITY_ID.end(), LEG_SECURITY_ID.end())?;
+            ratios =
+                legs.clone().map(|leg| signed_ratio(LEG_SIDE.get(leg), LEG_RATIO_QTY.get(leg))).collect();
+            Class::Spread(legs.map(|leg| LEG_SECURITY_ID.get(leg)).collect())
         }
         _ => Class::Future,
     };
@@ -69,8 +73,36 @@ pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrumen
         expiry: if future::SECURITY_UPDATE_ACTION.get(root) == b'D' { Some(updated) } else { expiry },
         updated,
         channel: Some(future::APPL_ID.get(root).into()).filter(|&channel| channel != 0),
+        ratios,
         ..Instrument::default()
     };
     instrument.set_wire_prices(price(tick), price(low), price(high));
+    let (sizes, multiplier, band, table) = match sort {
+        Sort::Option(_) => (
+            [option::MIN_TRADE_VOL, option::MAX_TRADE_VOL],
+            Some(option::UNIT_OF_MEASURE_QTY),
+            None,
+            Some(option::TICK_RULE),
+        ),
+        Sort::Spread(_) => (
+            [spread::MIN_TRADE_VOL, spread::MAX_TRADE_VOL],
+            None,
+            Some(spread::MAX_PRICE_VARIATION),
+            Some(spread::TICK_RULE),
+        ),
+        _ => (
+            [future::MIN_TRADE_VOL, future::MAX_TRADE_VOL],
+            Some(future::UNIT_OF_MEASURE_QTY),
+            Some(future::MAX_PRICE_VARIATION),
+            None,
+        ),
+    };
+    let stated = |field: Option<Field<i64>>| price(field.filter(|field| field.end() <= message.block)?);
+    instrument.specs = Specs::new(
+        sizes.map(|field| field.get(root)),
+        stated(multiplier).map(|multiplier| Price::from_nanos(WirePrice::mantissa(Some(multiplier)))),
+        stated(band).zip(instrument.factor).map(|(band, factor)| factor.to_points(band)),
+        table.map_or(0, |field| field.get(root)),
+    );
     Some(instrument)
 }

@@ -232,7 +232,7 @@ impl Feed {
     fn apply(&mut self, ledger: &mut Ledger) -> Result<()> {
         let mut events = std::mem::take(&mut self.events);
         for event in events.drain(..) {
-            let is_repeat = |news| ledger.state().market().is_repeat(news, ledger.symbols.name(event.symbol));
+            let is_repeat = |news| ledger.engine.is_repeat(news, ledger.symbols.name(event.symbol));
             if matches!(&event.kind, Kind::News(news) if is_repeat(news)) {
                 continue;
             }

@@ -4,6 +4,7 @@ use crate::clock::Clock;
 use crate::feed::Backlog;
 use arc_swap::{ArcSwap, Guard};
 use limitgate_engine::catalog::IdTable;
+use limitgate_engine::firm::Accounts;
 use limitgate_gate::{Doubt, Verdict};
 use limitgate_market::Time;
 use std::sync::Arc;
@@ -22,6 +23,10 @@ pub struct Board {
     clock: Clock,
     /// `None` if the server hears no feed.
     backlog: Option<Arc<Backlog>>,
+    /// `None` unless the firm has limits of its own.
+    pub accounts: Option<Arc<Accounts>>,
+    /// No order is refused, whatever its verdict.
+    pub is_observing: bool,
 }
 
 /// The table at one instant.
@@ -41,6 +46,8 @@ impl Board {
             good_until: AtomicU64::new(0),
             clock,
             backlog,
+            accounts: None,
+            is_observing: false,
         }
     }
 
@@ -62,6 +69,11 @@ impl Board {
             .then(|| Doubt::Behind.words())
             .or(has_run_out.then_some("the table of limits is not up to date"));
         View { refusal: stale.map(|cause| (Verdict::Stale, cause)), ..self.glance(now) }
+    }
+
+    #[inline]
+    pub(super) fn table(&self) -> Guard<Arc<IdTable>> {
+        self.table.load()
     }
 
     /// The table for what passes whatever it says, which waits for nothing.

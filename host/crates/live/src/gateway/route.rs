@@ -2,10 +2,10 @@
 
 use super::board::Board;
 use super::counts::Counts;
+use super::files::{NoStore, SessionFiles};
 use super::judge::BoardJudge;
 use super::link::Link;
 use super::peer::Peer;
-use super::store::{NoStore, SessionFiles};
 use crate::trail::TrailSender;
 use limitgate_records::{Error, Result};
 use limitgate_session::{Relay, Sessions};
@@ -16,6 +16,8 @@ use std::net::SocketAddr;
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 use tracing::{error, info, warn};
@@ -24,7 +26,7 @@ use tracing::{error, info, warn};
 const MOST_LINKS: usize = 8;
 /// A link's two sockets have the tokens of twice its place, and of one more.
 const LISTENER: Token = Token(2 * MOST_LINKS);
-const STOP: Token = Token(2 * MOST_LINKS + 1);
+const WAKER: Token = Token(2 * MOST_LINKS + 1);
 /// How soon accepting is tried again after it has failed, as for want of file descriptors.
 const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
@@ -61,6 +63,14 @@ pub struct RouteState {
     pub counts: Arc<Counts>,
 }
 
+/// What the routes' threads look at when they are woken.
+#[derive(Default)]
+struct Wishes {
+    must_stop: AtomicBool,
+    /// How often every connection has been asked to be dropped.
+    cuts: AtomicU64,
+}
+
 /// Every route of a server. Dropping this ends their connections.
 #[derive(Default)]
 pub struct Gateways {
@@ -68,6 +78,7 @@ pub struct Gateways {
     /// Until the threads start.
     listeners: Vec<TcpListener>,
     threads: Vec<(Waker, JoinHandle<()>)>,
+    wishes: Arc<Wishes>,
     /// `None` if no journal is kept.
     files: Option<SessionFiles>,
 }
@@ -94,7 +105,14 @@ impl Gateways {
 
     /// Why the sessions' files are not up to date, if they are not.
     pub(crate) fn sessions_fault(&self) -> Option<String> {
-        self.files.as_ref()?.fault()
+        self.files.as_ref()?.folder.fault()
+    }
+
+    /// Drops the connections that the accounts have marked, or else all. The exchange is sent no Terminate,
+    /// so it cancels what rests.
+    pub(crate) fn cut(&self, is_of_all: bool) {
+        self.wishes.cuts.fetch_add(is_of_all.into(), SeqCst);
+        self.threads.iter().for_each(|(waker, _)| drop(waker.wake()));
     }
 
     /// Starts a thread for each route, which logs where the calling thread does.
@@ -108,7 +126,7 @@ impl Gateways {
             let start = || {
                 let poll = Poll::new()?;
                 poll.registry().register(&mut listener, LISTENER, Interest::READABLE)?;
-                let waker = Waker::new(poll.registry(), STOP)?;
+                let waker = Waker::new(poll.registry(), WAKER)?;
                 let (board, counts, sessions, trail) =
                     (board.clone(), counts.clone(), sessions.clone(), trail.cloned());
                 let worker = Worker {
@@ -120,6 +138,7 @@ impl Gateways {
                     counts,
                     sessions,
                     trail,
+                    wishes: self.wishes.clone(),
                 };
                 let run = move || tracing::dispatcher::with_default(&log, || worker.run());
                 io::Result::Ok((waker, std::thread::Builder::new().name("gateway".into()).spawn(run)?))
@@ -133,6 +152,7 @@ impl Gateways {
 
 impl Drop for Gateways {
     fn drop(&mut self) {
+        self.wishes.must_stop.store(true, SeqCst);
         for (waker, thread) in self.threads.drain(..) {
             waker.wake().map(|()| thread.join()).ok();
         }
@@ -148,11 +168,12 @@ struct Worker {
     counts: Arc<Counts>,
     sessions: Arc<Sessions>,
     trail: Option<TrailSender>,
+    wishes: Arc<Wishes>,
 }
 
 impl Worker {
     fn run(mut self) {
-        let (mut events, mut accept_at) = (Events::with_capacity(STOP.0 + 1), None);
+        let (mut events, mut accept_at, mut cuts) = (Events::with_capacity(WAKER.0 + 1), None, 0);
         loop {
             match self.poll.poll(&mut events, self.timeout(accept_at)) {
                 Err(cause) if cause.kind() != ErrorKind::Interrupted => {
@@ -160,18 +181,27 @@ impl Worker {
                 }
                 _ => {}
             }
+            let mut is_woken = false;
             for event in &events {
                 match (event.token(), self.links.get_mut(event.token().0 / 2)) {
-                    (STOP, _) => return,
+                    (WAKER, _) if self.wishes.must_stop.load(SeqCst) => return,
+                    (WAKER, _) => is_woken = true,
                     (LISTENER, _) => accept_at = Some(Instant::now()),
                     (Token(token), Some(Some(link))) if token % 2 == 0 => link.firm.wake(event),
                     (_, Some(Some(link))) => link.exchange.wake(event),
                     _ => {}
                 }
             }
+            let cuts_all = is_woken && std::mem::replace(&mut cuts, self.wishes.cuts.load(SeqCst)) != cuts;
             for place in &mut self.links {
                 if let Some(link) = place.take_if(|link| !link.take_turn()) {
                     info!(event = "gateway", session = %link.relay.judge.session, "the connection has ended");
+                }
+                let must_cut = |link: &mut Box<Link>| {
+                    cuts_all || link.relay.judge.risk.as_ref().is_some_and(|risk| risk.must_cut(is_woken))
+                };
+                if let Some(link) = place.take_if(must_cut) {
+                    warn!(event = "gateway", session = %link.relay.judge.session, "the connection is dropped, so that the exchange cancels what rests");
                 }
             }
             if accept_at.is_some_and(|time| time <= Instant::now()) {

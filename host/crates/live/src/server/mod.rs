@@ -1,7 +1,9 @@
 //! Keeps the ledger, the card and the shared table in step with the clock and the feed.
 
+mod accounts;
 mod answers;
 
+use crate::accounts::KeptAccounts;
 use crate::card::{self, CardMonitor};
 use crate::clock::Clock;
 use crate::disk::Disk;
@@ -49,6 +51,8 @@ pub struct Server {
     /// These stop before the trail does, so that it gets their last rows.
     gateways: Gateways,
     trail: Option<Trail>,
+    accounts: Option<KeptAccounts>,
+    is_observing: bool,
     reminders: Reminders,
     files_checked: Instant,
     timer_lateness: Duration,
@@ -95,18 +99,21 @@ impl Server {
             generations: Generations::default(),
             gateways,
             trail,
+            accounts: parts.accounts,
+            is_observing: parts.is_observing,
             reminders,
             files_checked,
             timer_lateness,
             clock_stepped: None,
         };
         thresholds.map_or(Ok(()), |thresholds| server.load(thresholds))?;
+        server.open_accounts()?;
         server.join_the_market()?;
         server.card = parts
             .card
             .map(|card| CardMonitor::attach(card, &mut server.ledger, has_recovered))
             .transpose()?;
-        server.shared = parts.publisher.map(SharedTable::new);
+        server.shared = parts.publisher.map(|publisher| SharedTable::new(publisher, parts.facts));
         if let Some(board) = server.generations.board.clone() {
             server.publish();
             server.gateways.start(&board, server.trail.as_ref().map(|trail| &trail.sender))?;
@@ -144,7 +151,10 @@ impl Server {
             translate(ledger, &mut definitions, |out| translator.define_ahead(out))?;
             definitions.iter().try_for_each(|event| ledger.apply(event))?;
             let backlog = self.feed.as_ref().map(|feed| feed.backlog.clone());
-            self.generations.board = Some(Arc::new(Board::new(self.clock.clone(), backlog)));
+            let mut board = Board::new(self.clock.clone(), backlog);
+            (board.accounts, board.is_observing) =
+                (self.accounts.as_ref().map(|kept| kept.accounts.clone()), self.is_observing);
+            self.generations.board = Some(board.into());
         }
         Ok(())
     }
@@ -188,7 +198,9 @@ impl Server {
             generation: self.generations.present,
             feed: self.feed.as_ref().map(|feed| (feed, &self.translator)),
             routes: self.gateways.routes(),
-            sessions_fault: self.gateways.sessions_fault(),
+            sessions_fault: self.gateways.sessions_fault().or_else(|| self.accounts.as_ref()?.fault()),
+            accounts: self.accounts.as_ref().map(|kept| &*kept.accounts),
+            is_observing: self.is_observing,
             cable: self.card.as_ref().and_then(|card| card.cable.as_ref()),
             verdicts_lost: self.verdicts_lost(),
             trail: self.trail.as_ref(),
@@ -327,9 +339,10 @@ impl Server {
             .iter_mut()
             .try_for_each(|card| card.poll(&mut self.ledger, &mut self.translator, channel, trail))?;
         if self.state().is_killed() != was_killed {
-            self.record_action(kill_event(!was_killed), "card", "");
+            self.record_action(kill_event(!was_killed), ("card", ""), "", "");
         }
         self.follow_card()?;
+        self.follow_accounts();
         if self.files_checked.elapsed() >= HEARTBEAT {
             self.files_checked = Instant::now();
             self.feed.iter_mut().for_each(|feed| feed.health.note_sides(&feed.sockets, self.files_checked));
@@ -369,6 +382,7 @@ impl Server {
             let trail = self.trail.as_ref().map(|trail| &trail.sender);
             cable.record_refusals(usize::MAX, &mut self.ledger, &self.translator, trail);
         }
+        self.accounts.iter_mut().for_each(KeptAccounts::finish);
         self.trail.iter_mut().for_each(Trail::finish);
         self.ledger.save_quotes();
         self.ledger.finish();

@@ -72,6 +72,14 @@ impl Market {
             .any(|expiry| expiry <= state.now)
     }
 
+    /// The settlement or the fixing that a future's limits are measured from on this trade date.
+    pub fn reference(&self, name: &str) -> Option<Points> {
+        let crate::listing::Listing::Future(future) = self.state.listing(&self.full_name(name)) else {
+            return None;
+        };
+        self.state.references(self.trade_date()).price(future)
+    }
+
     /// The definition's, or else the edition's.
     pub fn display_factor(&self, name: &str) -> Option<Points> {
         let defined = self

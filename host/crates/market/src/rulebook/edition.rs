@@ -220,6 +220,8 @@ pub struct Product {
     pub name: String,
     pub chapter: Option<String>,
     pub tick: Points,
+    /// What one point is worth, unless a definition says otherwise.
+    pub multiplier: Option<Points>,
     /// Its first trade date. Before that it is closed.
     pub listed: Option<Date>,
     pub(super) rule: Option<String>,

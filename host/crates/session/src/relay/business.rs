@@ -10,7 +10,7 @@ use limitgate_globex::ilink::frames::{HEADER, copy, number_field};
 use limitgate_globex::ilink::layout::{header, new_order, party_details};
 use limitgate_globex::ilink::quotes::MassQuote;
 use limitgate_globex::ilink::reject::Reject;
-use limitgate_globex::ilink::{Field, Message};
+use limitgate_globex::ilink::{Field, Message, SessionNews};
 use std::time::Duration;
 
 /// A business message, with the field of its sequence number.
@@ -88,6 +88,10 @@ impl<J: Judge> Relay<J> {
         };
         if let Some(barred) = barred {
             let (frame, message) = (numbered.frame, Message::read(numbered.frame));
+            // The exchange has yet to take this number, so it has not applied an earlier message that had it.
+            if !is_repeated {
+                self.judge.hear(SessionNews::NotApplied(first..number.saturating_add(1)));
+            }
             self.ruling.make(&mut self.judge, frame, &message, &barred, now);
             let is_withheld = self.ruling.withholds(&message);
             if let Some(mut reject) = self.ruling.reject(self.own.name.uuid) {
@@ -140,6 +144,9 @@ impl<J: Judge> Relay<J> {
         out: &mut Outboxes,
     ) {
         self.ruling.make(&mut self.judge, frame, message, &[], now);
+        if !self.ruling.withholds(message) {
+            return out.to_exchange.extend_from_slice(frame);
+        }
         let shared = self.session.clone();
         let session = &mut *shared.lock();
         if let Some(mut reject) = self.ruling.reject(self.own.name.uuid).filter(|_| !self.own.is_standing_by)

@@ -1,12 +1,14 @@
 //! The gap that the exchange finds when a session with withheld messages is established again.
 
 use super::state::{Outboxes, Phase, Relay};
+use crate::judge::Judge;
 use crate::record::Record;
 use crate::session::Session;
+use limitgate_globex::ilink::SessionNews;
 use limitgate_globex::ilink::frames::copy;
 use limitgate_globex::ilink::layout::not_applied::{FROM_SEQ_NO, MSG_COUNT};
 
-impl<J> Relay<J> {
+impl<J: Judge> Relay<J> {
     /// Fills the gap, once all that is left of it is of withheld messages.
     #[inline]
     pub(super) fn fill_gap(&mut self, session: &mut Session, to_exchange: &mut Vec<u8>) {
@@ -45,6 +47,7 @@ impl<J> Relay<J> {
         };
         let lost = numbering.request_inner(from)..lost_to.max(ignored_to);
         if !lost.is_empty() {
+            self.judge.hear(SessionNews::NotApplied(lost.clone()));
             let sent = copy(&mut out.to_firm, frame);
             FROM_SEQ_NO.set(sent, lost.start);
             MSG_COUNT.set(sent, (lost.len() as u32).saturating_add((counts_next && lost.end == next).into()));

@@ -11,7 +11,7 @@ use limitgate_globex::ilink::layout::{
     BACKUP, NO_U32, PRIMARY, business_reject, establishment_ack as ack, establishment_reject, header,
     negotiation_response, not_applied, response, retransmission, sequence, terminate,
 };
-use limitgate_globex::ilink::{Field, Sort, sort};
+use limitgate_globex::ilink::{Field, SessionNews, Sort, sort};
 use std::time::Duration;
 
 /// How long Not Applied may take to follow the acknowledgement of Establish.
@@ -70,6 +70,7 @@ impl<J: Judge> Relay<J> {
             (establishment_reject::TEMPLATE, Phase::Establishing(_)) | (terminate::TEMPLATE, _) => {
                 (self.own.phase, self.own.gap_end) = (Phase::Unestablished, None);
                 self.leave_session();
+                self.judge.hear(SessionNews::Left);
                 copy(&mut out.to_firm, frame);
             }
             (sequence::TEMPLATE, _) => {
@@ -78,6 +79,12 @@ impl<J: Judge> Relay<J> {
                         firm_next: None,
                         exchange_next: Some(sequence::NEXT_SEQ_NO.get(frame)),
                     })?;
+                }
+                if !self.own.is_standing_by {
+                    self.judge.hear(SessionNews::Next {
+                        number: sequence::NEXT_SEQ_NO.get(frame),
+                        is_start: false,
+                    });
                 }
                 self.announce(sequence::NEXT_SEQ_NO, copy(&mut out.to_firm, frame), now);
             }
@@ -125,6 +132,8 @@ impl<J: Judge> Relay<J> {
                 refused => business_reject::REF_SEQ_NUM.set(sent, numbering.request_inner(refused)),
             }
         }
+        let earlier = (uuid != self.own.name.uuid).then(|| session.name());
+        self.judge.hear(SessionNews::Report { frame: sent, number: outer, earlier });
         self.own.retransmit.sent(uuid, inner, &session, &mut out.to_firm);
         Ok(())
     }
@@ -144,6 +153,16 @@ impl<J: Judge> Relay<J> {
         let (uuid, outer) = (uuid.get(frame), number.get(frame));
         let session = if uuid == 0 || outer == NO_U32 { None } else { self.earlier_session(uuid) };
         session.map_or(outer, |session| session.lock().numbering.response_inner(outer + 1) - 1)
+    }
+
+    fn tell_of_start(&mut self, frame: &[u8]) {
+        self.tell_of_stream();
+        let (uuid, last) = (ack::PREVIOUS_UUID.get(frame), ack::PREVIOUS_SEQ_NO.get(frame));
+        if ![0, u64::MAX, self.own.name.uuid].contains(&uuid) && last != NO_U32 {
+            let earlier = self.earlier_session(uuid).map(|session| session.lock().name().to_owned());
+            self.judge.hear(SessionNews::FollowsOn { stream: earlier.as_deref(), last });
+        }
+        self.judge.hear(SessionNews::Next { number: ack::NEXT_SEQ_NO.get(frame), is_start: true });
     }
 
     fn established(
@@ -177,6 +196,9 @@ impl<J: Judge> Relay<J> {
             if session.numbering.request_outer(next) != next {
                 (self.own.phase, self.own.gap_end) = (Phase::AwaitingGap(now + GAP_WAIT), Some(next));
             }
+        }
+        if !self.own.is_standing_by {
+            self.tell_of_start(frame);
         }
         let sent = copy(&mut out.to_firm, frame);
         ack::PREVIOUS_SEQ_NO

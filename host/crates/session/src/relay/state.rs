@@ -1,10 +1,12 @@
 //! What a relay knows of its connection, and which session that carries.
 
 use crate::fault::Fault;
+use crate::judge::Judge;
 use crate::retransmit::Retransmit;
 use crate::ruling::Ruling;
 use crate::session::Session;
 use crate::sessions::{Numbers, SessionName, Sessions, SharedSession};
+use limitgate_globex::ilink::SessionNews;
 use limitgate_globex::ilink::frames::append;
 use limitgate_globex::ilink::layout::{PRIMARY, sequence};
 use std::ops::Range;
@@ -146,15 +148,6 @@ impl<J> Relay<J> {
         if [0, u64::MAX].contains(&last_uuid) { self.own.name.uuid } else { last_uuid }
     }
 
-    /// A backup that has stood by takes over, with the first message that only a primary sends or is sent.
-    #[cold]
-    pub(super) fn take_over(&mut self, numbers: Numbers) -> Result<(), Fault> {
-        self.session = self.sessions.take_over(self.own.name, &self.upstream, numbers)?;
-        self.own.firm_next = numbers.firm_next.unwrap_or(self.session.lock().progress.firm_next);
-        self.own.is_standing_by = false;
-        Ok(())
-    }
-
     /// The session no longer has this connection for its primary.
     pub(super) fn leave_session(&mut self) {
         let progress = &mut self.session.lock().progress;
@@ -166,6 +159,25 @@ impl<J> Relay<J> {
         sequence::UUID.set(frame, self.own.name.uuid);
         sequence::NEXT_SEQ_NO.set(frame, next);
         sequence::FAULT_TOLERANCE_INDICATOR.set(frame, PRIMARY);
+    }
+}
+
+impl<J: Judge> Relay<J> {
+    /// A backup that has stood by takes over, with the first message that only a primary sends or is sent.
+    #[cold]
+    pub(super) fn take_over(&mut self, numbers: Numbers) -> Result<(), Fault> {
+        self.session = self.sessions.take_over(self.own.name, &self.upstream, numbers)?;
+        self.own.firm_next = numbers.firm_next.unwrap_or(self.session.lock().progress.firm_next);
+        self.own.is_standing_by = false;
+        self.tell_of_stream();
+        Ok(())
+    }
+
+    pub(super) fn tell_of_stream(&mut self) {
+        self.judge.hear(SessionNews::Carries {
+            stream: self.session.lock().name(),
+            session: &self.own.name.label(),
+        });
     }
 }
 

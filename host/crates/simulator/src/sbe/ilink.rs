@@ -185,6 +185,52 @@ super::structs! {
     QuoteCancelQuoteSets, 10 {
         bid_size: u32 | 0xffffffff, offer_size: u32 | 0xffffffff, quote_set_id: u16,
     } [];
+    ExecutionReportTradeSpread = 526, 230 {
+        seq_num: u32, uuid: u64, exec_id: [u8; 40], sender_id: [u8; 20], cl_ord_id: [u8; 20],
+        party_details_list_req_id: u64, last_px: i64, order_id: u64, price: i64,
+        stop_px: i64 | 0x7fffffffffffffff, transact_time: u64, sending_time_epoch: u64, order_request_id: u64,
+        sec_exec_id: u64, cross_id: u64 | 0xffffffffffffffff, host_cross_id: u64 | 0xffffffffffffffff,
+        location: [u8; 5], security_id: u32, order_qty: u32, last_qty: u32, cum_qty: u32,
+        md_trade_entry_id: u32, side_trade_id: u32, leaves_qty: u32, trade_date: u16 | 0xffff,
+        expire_date: u16 | 0xffff, ord_status: u8, ord_type: u8, side: u8, time_in_force: u8 | 0xff,
+        manual_order_indicator: u8, poss_retrans_flag: u8, aggressor_indicator: u8, cross_type: u8 | 0xff,
+        total_num_securities: u8, exec_inst: u8, execution_mode: u8, liquidity_flag: u8 | 0xff,
+        short_sale_type: u8 | 0xff,
+    } [
+        fills: ExecutionReportTradeSpreadFills / 3, legs: ExecutionReportTradeSpreadLegs / 3,
+        order_events: ExecutionReportTradeSpreadOrderEvents / 3,
+    ];
+    ExecutionReportTradeSpreadFills, 15 {
+        fill_px: i64, fill_qty: u32, fill_exec_id: [u8; 2], fill_yield_type: u8,
+    } [];
+    ExecutionReportTradeSpreadLegs, 29 {
+        leg_exec_id: u64, leg_last_px: i64, leg_security_id: u32, leg_trade_id: u32, leg_last_qty: u32,
+        leg_side: u8,
+    } [];
+    ExecutionReportTradeSpreadOrderEvents, 23 {
+        order_event_px: i64, order_event_text: [u8; 5], order_event_exec_id: u32, order_event_qty: u32,
+        order_event_type: u8 | 0xff, order_event_reason: u8,
+    } [];
+    ExecutionReportTradeSpreadLeg = 527, 219 {
+        seq_num: u32, uuid: u64, exec_id: [u8; 40], sender_id: [u8; 20], cl_ord_id: [u8; 20],
+        volatility: [u8; 9], party_details_list_req_id: u64, last_px: i64, order_id: u64,
+        underlying_px: i64 | 0x7fffffffffffffff, transact_time: u64, sending_time_epoch: u64,
+        sec_exec_id: u64, location: [u8; 5], option_delta: [u8; 5], time_to_expiration: [u8; 5],
+        risk_free_rate: [u8; 5], security_id: u32, last_qty: u32, cum_qty: u32, side_trade_id: u32,
+        trade_date: u16 | 0xffff, ord_status: u8, ord_type: u8, side: u8, poss_retrans_flag: u8,
+        settl_date: u16 | 0xffff, calculated_ccy_last_qty: [u8; 9], gross_trade_amt: [u8; 9],
+    } [
+        fills: ExecutionReportTradeSpreadLegFills / 3,
+        order_events: ExecutionReportTradeSpreadLegOrderEvents / 3,
+    ];
+    ExecutionReportTradeSpreadLegFills, 15 {
+        fill_px: i64, fill_qty: u32, fill_exec_id: [u8; 2], fill_yield_type: u8,
+    } [];
+    ExecutionReportTradeSpreadLegOrderEvents, 41 {
+        order_event_px: i64, order_event_text: [u8; 5], order_event_exec_id: u32, order_event_qty: u32,
+        order_event_type: u8 | 0xff, order_event_reason: u8, contra_gross_trade_amt: [u8; 9],
+        contra_calculated_ccy_last_qty: [u8; 9],
+    } [];
     ExecutionReportModify = 531, 226 {
         seq_num: u32, uuid: u64, exec_id: [u8; 40], sender_id: [u8; 20], cl_ord_id: [u8; 20],
         party_details_list_req_id: u64, order_id: u64, price: i64, stop_px: i64 | 0x7fffffffffffffff,
@@ -197,6 +243,20 @@ super::structs! {
         liquidity_flag: u8 | 0xff, managed_order: u8 | 0xff, short_sale_type: u8 | 0xff,
         delay_to_time: u64 | 0xffffffffffffffff, discretion_price: i64 | 0x7fffffffffffffff,
         priority_indicator: u8 | 0xff,
+    } [];
+    ExecutionReportStatus = 532, 513 {
+        seq_num: u32, uuid: u64, text: [u8; 256], exec_id: [u8; 40], sender_id: [u8; 20], cl_ord_id: [u8; 20],
+        party_details_list_req_id: u64, order_id: u64, price: i64 | 0x7fffffffffffffff,
+        stop_px: i64 | 0x7fffffffffffffff, transact_time: u64, sending_time_epoch: u64, order_request_id: u64,
+        ord_status_req_id: u64 | 0xffffffffffffffff, mass_status_req_id: u64 | 0xffffffffffffffff,
+        cross_id: u64 | 0xffffffffffffffff, host_cross_id: u64 | 0xffffffffffffffff, location: [u8; 5],
+        security_id: u32, order_qty: u32, cum_qty: u32, leaves_qty: u32, min_qty: u32 | 0xffffffff,
+        display_qty: u32 | 0xffffffff, expire_date: u16 | 0xffff, ord_status: u8, ord_type: u8, side: u8,
+        time_in_force: u8 | 0xff, manual_order_indicator: u8, poss_retrans_flag: u8,
+        last_rpt_requested: u8 | 0xff, cross_type: u8 | 0xff, exec_inst: u8, execution_mode: u8,
+        liquidity_flag: u8 | 0xff, managed_order: u8 | 0xff, short_sale_type: u8 | 0xff,
+        discretion_price: i64 | 0x7fffffffffffffff, reservation_price: i64 | 0x7fffffffffffffff,
+        priority_indicator: u8 | 0xff, orig_order_user: [u8; 8], cancel_text: [u8; 8],
     } [];
     ExecutionReportCancel = 534, 247 {
         seq_num: u32, uuid: u64, exec_id: [u8; 40], sender_id: [u8; 20], cl_ord_id: [u8; 20],
@@ -248,6 +308,30 @@ super::structs! {
     ];
     MassQuoteAckQuoteEntries, 11 {
         quote_entry_id: u32, security_id: u32, quote_set_id: u16, quote_entry_reject_reason: u8,
+    } [];
+    ExecutionReportTradeAddendumOutright = 548, 266 {
+        seq_num: u32, uuid: u64, exec_id: [u8; 40], sender_id: [u8; 20], cl_ord_id: [u8; 20],
+        party_details_list_req_id: u64, last_px: i64, order_id: u64, transact_time: u64,
+        sending_time_epoch: u64, sec_exec_id: u64, orig_secondary_execution_id: u64 | 0xffffffffffffffff,
+        location: [u8; 5], security_id: u32, last_qty: u32, side_trade_id: u32,
+        orig_side_trade_id: u32 | 0xffffffff, trade_date: u16 | 0xffff, ord_status: u8, exec_type: u8,
+        side: u8, manual_order_indicator: u8, poss_retrans_flag: u8, exec_inst: u8, execution_mode: u8,
+        liquidity_flag: u8 | 0xff, managed_order: u8 | 0xff, short_sale_type: u8 | 0xff,
+        discretion_price: i64 | 0x7fffffffffffffff, trd_type: u16 | 0xffff,
+        exec_restatement_reason: u8 | 0xff, settl_date: u16 | 0xffff, maturity_date: u16 | 0xffff,
+        calculated_ccy_last_qty: [u8; 9], gross_trade_amt: [u8; 9], benchmark_price: i64 | 0x7fffffffffffffff,
+        md_trade_entry_id: u32, exec_ref_id: [u8; 40],
+    } [
+        fills: ExecutionReportTradeAddendumOutrightFills / 3,
+        order_events: ExecutionReportTradeAddendumOutrightOrderEvents / 3,
+    ];
+    ExecutionReportTradeAddendumOutrightFills, 15 {
+        fill_px: i64, fill_qty: u32, fill_exec_id: [u8; 2], fill_yield_type: u8,
+    } [];
+    ExecutionReportTradeAddendumOutrightOrderEvents, 45 {
+        order_event_px: i64, order_event_text: [u8; 5], order_event_exec_id: u32, order_event_qty: u32,
+        order_event_type: u8, order_event_reason: u8, original_order_event_exec_id: u32 | 0xffffffff,
+        contra_gross_trade_amt: [u8; 9], contra_calculated_ccy_last_qty: [u8; 9],
     } [];
     QuoteCancelAck = 563, 370 {
         seq_num: u32, uuid: u64, text: [u8; 256], sender_id: [u8; 20], party_details_list_req_id: u64,

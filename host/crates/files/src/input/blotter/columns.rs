@@ -88,3 +88,6 @@ pub const REPORTED: &[&str] = &["exectype", "executiontype"];
 pub const ASSET_CLASS: &[&str] = &["assetcategory", "assetclass", "sectype", "securitytype"];
 pub const DETAIL: &[&str] = &["levelofdetail"];
 pub const BOOKING: &[&str] = &["transactiontype"];
+/// How an order has ended, and how much of it has filled.
+pub const STATUS: &[&str] = &["status", "orderstatus", "ordstatus", "state"];
+pub const FILLED: &[&str] = &["filledqty", "qtyfilled", "filledquantity", "filled", "cumqty", "executedqty"];

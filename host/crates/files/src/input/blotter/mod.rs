@@ -2,6 +2,7 @@
 
 mod columns;
 mod meaning;
+mod outcomes;
 pub mod xml;
 
 use crate::input::Context;
@@ -69,6 +70,8 @@ struct Rows {
     fault: Option<Error>,
     /// Whether an order, and whether a fill, has a row of its own.
     has_own: [bool; 2],
+    /// With a risk file: what the rows say has become of their orders.
+    outcomes: Vec<Event>,
 }
 
 pub fn read(table: Table, context: &mut Context) -> Result<Vec<Event>> {
@@ -86,9 +89,10 @@ pub fn read(table: Table, context: &mut Context) -> Result<Vec<Event>> {
         section = blotter.records.into_next_section(context);
     }
     let is_fill = |event: &Event| matches!(event.kind, Kind::Fill { .. });
-    let Rows { mut events, repeats, fault, has_own } = rows;
+    let Rows { mut events, repeats, fault, has_own, outcomes } = rows;
     fault.filter(|_| !has_own[0]).map_or(Ok(()), Err)?;
     events.extend(repeats.into_iter().filter(|event| !has_own[usize::from(is_fill(event))]));
+    events.extend(outcomes);
     events.sort_by_key(|event| event.place.number());
     Ok(events)
 }
@@ -207,11 +211,17 @@ impl Blotter {
     fn take(&mut self, stamp: Stamp, rows: &mut Rows, context: &mut Context) -> Result<()> {
         let (meaning, is_repeat) = self.meaning();
         self.skipped += u64::from(meaning == Meaning::Nothing);
+        if context.has_accounts {
+            self.answer(stamp, &mut rows.outcomes, context)?;
+        }
         if meaning == Meaning::Nothing {
             return Ok(());
         }
         rows.has_own[usize::from(meaning == Meaning::Fill)] |= !is_repeat;
-        match self.event(stamp, meaning, context) {
+        let event = self.event(stamp, meaning, context);
+        match event.and_then(|event| {
+            if context.has_accounts { self.with_status(event, &mut rows.outcomes) } else { Ok(event) }
+        }) {
             Ok(event) => unsorted::push(if is_repeat { &mut rows.repeats } else { &mut rows.events }, event)
                 .map_err(|cause| self.records.table.fault(cause)),
             Err(error) if is_repeat && meaning != Meaning::Fill => {
@@ -258,7 +268,7 @@ impl Blotter {
             let has_own_price = !self.is_of_fills && !self.word(self.fill_price).is_empty();
             let price = self.records.price(if has_own_price { self.fill_price } else { self.price })?;
             let price = price.ok_or_else(|| self.records.table.fault("the fill has no price; add it"))?;
-            return Ok(Kind::Fill { side: Some(side), price, qty });
+            return Ok(Kind::fill(Some(side), price, qty, &self.records.table.text(self.account)));
         }
         let ([price, stop], table) = (self.prices()?, &self.records.table);
 

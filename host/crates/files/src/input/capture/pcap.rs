@@ -115,8 +115,8 @@ impl Capture {
                 Err(PcapError::Eof) => {
                     self.packets
                         .flows
-                        .values_mut()
-                        .for_each(|flow| flow.finish(&mut framed(&mut self.packets.found)));
+                        .iter_mut()
+                        .for_each(|(&ends, flow)| flow.finish(&mut framed(&mut self.packets.found, ends)));
                     if self.packets.unreadable > 0 {
                         let count = self.packets.unreadable;
                         context.warnings.push(format!(
@@ -151,8 +151,8 @@ impl Source for Capture {
     }
 }
 
-fn framed(found: &mut Vec<Wire>) -> impl FnMut(Piece) {
-    |piece| found.push(Wire::Ilink(piece))
+fn framed(found: &mut Vec<Wire>, ends: [SocketAddr; 2]) -> impl FnMut(Piece) {
+    move |piece| found.push(Wire::Ilink(piece, ends))
 }
 
 impl Packets {
@@ -279,7 +279,7 @@ impl Packets {
                 let ends @ [source, target] =
                     [(from, tcp.source_port()).into(), (to, tcp.destination_port()).into()];
                 let mut flow = self.flows.remove(&ends).unwrap_or_default();
-                let out = &mut framed(&mut self.found);
+                let out = &mut framed(&mut self.found, ends);
                 if tcp.syn() {
                     std::mem::take(&mut flow).finish(out);
                 }
@@ -299,7 +299,7 @@ impl Packets {
         let offset = if self.stamp < EARLIEST_TRUE_TIME { self.clock_offset(context) } else { Some(0) };
         let Some(offset) = offset else {
             // Other traffic may come before the first packet that shows the time.
-            let has_ilink = self.found.iter().any(|wire| matches!(wire, Wire::Ilink(_)));
+            let has_ilink = self.found.iter().any(|wire| matches!(wire, Wire::Ilink(..)));
             self.found.retain(|wire| matches!(wire, Wire::Frame { .. }));
             if std::mem::take(&mut self.is_datagram) {
                 self.datagrams.pop();

@@ -1,6 +1,6 @@
 //! Databento's CSV export, with plain or pretty prices and times.
 
-use super::meaning::{Books, Defined, LAST, Record, STATISTICS, Statistic, Step, bar_length};
+use super::meaning::{Books, Defined, LAST, Leg, Record, STATISTICS, Statistic, Step, bar_length};
 use crate::input::table::wall::Times;
 use crate::input::table::{Header, Table};
 use crate::input::{Context, Source};
@@ -165,11 +165,16 @@ impl Export {
                     group: &group,
                     asset: &asset,
                     display_factor: self.price("displayfactor").unwrap_or(i64::MAX),
-                    leg: self
-                        .number("legindex")
-                        .ok()
-                        .filter(|_| !leg.is_empty())
-                        .map(|position| (position, leg.as_str())),
+                    sizes: ["mintradevol", "maxtradevol"].map(|name| self.number(name).unwrap_or(0)),
+                    multiplier: self.price("unitofmeasureqty").unwrap_or(i64::MAX),
+                    band: self.price("maxpricevariation").unwrap_or(i64::MAX),
+                    tick_table: self.number("tickrule").unwrap_or(0),
+                    leg: self.number("legindex").ok().filter(|_| !leg.is_empty()).map(|position| Leg {
+                        position,
+                        symbol: leg.clone(),
+                        side: self.letter("legside").unwrap_or(0),
+                        ratio: self.number("legratioqtynumerator").unwrap_or(1),
+                    }),
                 };
                 out.definition(&mut self.books, defined);
             }

@@ -1,6 +1,6 @@
 //! Databento's binary encoding, versions 1 to 3.
 
-use super::meaning::{Books, Defined, Record, Statistic, Step, bar_length};
+use super::meaning::{Books, Defined, Leg, Record, Statistic, Step, bar_length};
 use crate::input::stream::{Bytes, Stream};
 use crate::input::{Context, Source};
 use dbn::decode::dbn::fsm::{DbnFsm, ProcessResult};
@@ -301,7 +301,6 @@ impl Meaning {
                     .symbols
                     .intern(text(&message.raw_symbol).as_bytes())
                     .map_err(|error| error.to_string())?;
-                let leg: Option<(u16, String)> = $leg(message);
                 out.definition(
                     &mut self.books,
                     Defined {
@@ -316,7 +315,11 @@ impl Meaning {
                         group: &text(&message.group),
                         asset: &text(&message.asset),
                         display_factor: message.display_factor,
-                        leg: leg.as_ref().map(|(position, symbol)| (*position, symbol.as_str())),
+                        sizes: [message.min_trade_vol, message.max_trade_vol],
+                        multiplier: message.unit_of_measure_qty,
+                        band: message.max_price_variation,
+                        tick_table: message.tick_rule,
+                        leg: $leg(message),
                     },
                 );
             }};
@@ -379,8 +382,13 @@ impl Meaning {
     }
 }
 
-fn leg_of(message: &v3::InstrumentDefMsg) -> Option<(u16, String)> {
-    (message.leg_count > 0).then(|| (message.leg_index, text(&message.leg_raw_symbol)))
+fn leg_of(message: &v3::InstrumentDefMsg) -> Option<Leg> {
+    (message.leg_count > 0).then(|| Leg {
+        position: message.leg_index,
+        symbol: text(&message.leg_raw_symbol),
+        side: message.leg_side as u8,
+        ratio: message.leg_ratio_qty_numerator,
+    })
 }
 
 pub fn unusable(rtype: u8) -> String {

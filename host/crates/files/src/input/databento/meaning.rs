@@ -6,7 +6,7 @@ use limitgate_engine::Origin;
 use limitgate_engine::Symbol;
 use limitgate_engine::{Event, Id, Kind, Place};
 use limitgate_gate::Price;
-use limitgate_gate::{Limits, Quote, Side, State, TimeInForce};
+use limitgate_gate::{Limits, Quote, Side, Specs, State, TimeInForce};
 use limitgate_globex::DisplayFactor;
 use limitgate_market::Definition;
 use limitgate_market::Points;
@@ -74,8 +74,21 @@ pub struct Defined<'a> {
     pub group: &'a str,
     pub asset: &'a str,
     pub display_factor: i64,
-    /// A spread has a record for each of its legs: this one's position, and its symbol.
-    pub leg: Option<(u16, &'a str)>,
+    /// The least size and the most.
+    pub sizes: [u32; 2],
+    pub multiplier: i64,
+    pub band: i64,
+    pub tick_table: u8,
+    /// A spread has a record for each of its legs.
+    pub leg: Option<Leg>,
+}
+
+pub struct Leg {
+    pub position: u16,
+    pub symbol: String,
+    /// `B` if buying the spread buys it, and `A` if that sells it.
+    pub side: u8,
+    pub ratio: i32,
 }
 
 /// Where one record's events go.
@@ -98,7 +111,7 @@ struct Instrument {
 pub struct Books {
     by_symbol: Vec<Option<Box<Instrument>>>,
     /// The legs so far of the spread being defined.
-    legs: Vec<String>,
+    legs: Vec<(String, i8)>,
 }
 
 impl Books {
@@ -245,8 +258,12 @@ impl Record<'_> {
     }
 
     pub fn definition(&mut self, books: &mut Books, defined: Defined) {
-        books.legs.truncate(defined.leg.map_or(0, |(position, _)| position.into()));
-        books.legs.extend(defined.leg.map(|(_, symbol)| symbol.to_owned()));
+        books.legs.truncate(defined.leg.as_ref().map_or(0, |leg| leg.position.into()));
+        books.legs.extend(defined.leg.map(|Leg { symbol, side, ratio, .. }| {
+            let sign = i8::from(side == b'B') - i8::from(side == b'A');
+            (symbol, sign * ratio.clamp(1, i8::MAX.into()) as i8)
+        }));
+        let are_legs_signed = books.legs.len() > 1 && books.legs.iter().all(|(_, ratio)| *ratio != 0);
         let code = |text: &str| Some(text.to_owned()).filter(|text| !text.is_empty());
         let (low, high) = (Price::nullable(defined.low), Price::nullable(defined.high));
         // A spread has no limits. An outright with none is one whose limits are not known.
@@ -259,7 +276,14 @@ impl Record<'_> {
             expiry: Time::new(defined.expiry).ok(),
             underlying: matches!(defined.class, b'C' | b'P' | b'T' | b'M')
                 .then(|| defined.underlying.to_owned()),
-            legs: if defined.class == b'S' { books.legs.clone() } else { Vec::new() },
+            legs: books.legs.iter().filter(|_| defined.class == b'S').map(|(leg, _)| leg.clone()).collect(),
+            parts: if are_legs_signed { books.legs.clone() } else { Vec::new() },
+            specs: Specs::new(
+                defined.sizes,
+                Price::nullable(defined.multiplier),
+                Price::nullable(defined.band),
+                defined.tick_table,
+            ),
             group: code(defined.group),
             asset: code(defined.asset),
             display_factor: DisplayFactor::new(Price::from_nanos(defined.display_factor))

@@ -37,6 +37,13 @@ impl ClientLines {
         Box::new(Self::default())
     }
 
+    /// For a server with a risk file.
+    pub fn boxed_with_accounts() -> Box<dyn EventReader> {
+        let mut lines = Self::default();
+        lines.context.has_accounts = true;
+        Box::new(lines)
+    }
+
     fn event(&mut self, line: &[u8], number: u64, now: Time) -> Result<Option<Event>> {
         let context = &mut self.context;
         // The lines after this one cannot be read to learn its decimal mark.

@@ -1,6 +1,6 @@
 //! The words of the `event` column.
 
-pub const EVENTS: &str = "order, replace, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release or clock";
+pub const EVENTS: &str = "order, replace, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release, pull, leaves, position or clock";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Word {
@@ -24,6 +24,9 @@ pub enum Word {
     Restore,
     Kill,
     Release,
+    Pull,
+    Leaves,
+    Position,
     Clock,
 }
 
@@ -50,7 +53,11 @@ pub fn word(text: &[u8]) -> Option<Word> {
         b"kill" => Word::Kill,
         b"release" => Word::Release,
         b"restore" => Word::Restore,
-        b"clock" | b"reload" => Word::Clock,
+        b"pull" => Word::Pull,
+        b"leaves" => Word::Leaves,
+        b"position" => Word::Position,
+        // The audit trail has these.
+        b"clock" | b"reload" | b"positions" | b"loss" => Word::Clock,
         _ => return None,
     })
 }

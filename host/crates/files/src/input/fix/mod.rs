@@ -1,4 +1,7 @@
-//! A log of FIX messages. New orders (D), replacements (G) and cancels (F) are read.
+//! A log of FIX messages. New orders (D), replacements (G) and cancels (F) are read, and with a risk file the
+//! answers to them.
+
+mod reports;
 
 use crate::input::source::unsorted;
 use crate::input::stream::Stream;
@@ -8,7 +11,7 @@ use crate::input::table::words::{order_id, tif_named};
 use crate::input::{Context, Units};
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
-use limitgate_engine::{Event, Kind, Origin, Place};
+use limitgate_engine::{Event, FirmNews, Kind, Origin, Outcome, Place};
 use limitgate_gate::symbol::{Month, Shape};
 use limitgate_gate::{FullOrder, OrderKind, Price, Side};
 use limitgate_market::{DecimalPrice, Time, quoted};
@@ -17,6 +20,17 @@ use std::collections::HashSet;
 
 mod tag {
     pub const ACCOUNT: &str = "1";
+    pub const EXEC_ID: &str = "17";
+    pub const EXEC_REF_ID: &str = "19";
+    pub const EXEC_TRANS_TYPE: &str = "20";
+    pub const LAST_PX: &str = "31";
+    pub const LAST_QTY: &str = "32";
+    pub const ORD_STATUS: &str = "39";
+    pub const ORIG_CL_ORD_ID: &str = "41";
+    pub const EXEC_TYPE: &str = "150";
+    pub const LEAVES_QTY: &str = "151";
+    pub const REJECT_RESPONSE_TO: &str = "434";
+    pub const MULTI_LEG_REPORTING_TYPE: &str = "442";
     pub const CHECKSUM: &str = "10";
     pub const BODY_LENGTH: &str = "9";
     pub const CL_ORD_ID: &str = "11";
@@ -113,16 +127,23 @@ impl Message<'_> {
         }))
     }
 
-    fn order(&self) -> Result<Kind, String> {
-        let side = self.required(tag::SIDE, "the side", |text| match text {
+    fn side(&self) -> Result<Side, String> {
+        self.required(tag::SIDE, "the side", |text| match text {
             "1" | "3" => Some(Side::Buy),
             "2" | "4" | "5" | "6" => Some(Side::Sell),
             _ => None,
-        })?;
-        let qty = self.required(tag::ORDER_QTY, "a whole number of contracts", |text| {
+        })
+    }
+
+    fn size(&self, tag: &str, least: u32) -> Result<u32, String> {
+        self.required(tag, "a whole number of contracts", |text| {
             let qty = text.parse::<Price>().ok()?.decimal();
-            u32::try_from(qty).ok().filter(|&whole| whole > 0 && qty.is_integer())
-        })?;
+            u32::try_from(qty).ok().filter(|&whole| whole >= least && qty.is_integer())
+        })
+    }
+
+    fn order(&self) -> Result<Kind, String> {
+        let (side, qty) = (self.side()?, self.size(tag::ORDER_QTY, 1)?);
         let (limit, stop) = (self.price(tag::PRICE)?, self.price(tag::STOP_PX)?);
         let lacks_limit = "the order lacks tag 44, its price, and is no market order (40=1)";
         let (price, stop) = match self.get(tag::ORD_TYPE) {
@@ -146,21 +167,31 @@ impl Message<'_> {
             && is_whole(tag::STOP_PX)
     }
 
-    fn event(&self, place: Place, context: &mut Context) -> Result<Event, String> {
+    fn event(
+        &self,
+        kind: impl FnOnce() -> Result<Kind, String>,
+        id: &str,
+        place: Place,
+        context: &mut Context,
+    ) -> Result<Event, String> {
         if self.get(tag::BODY_LENGTH).is_some() && self.get(tag::CHECKSUM).is_none() {
             return Err("the message ends before its checksum, tag 10; is the line cut short?".into());
         }
-        let kind = if self.get(tag::MSG_TYPE) == Some("F") { Kind::Cancel } else { self.order()? };
+        let kind = kind()?;
         let symbol = match self.name()? {
             Some(name) => context.symbols.intern(name.as_bytes()),
-            None if kind == Kind::Cancel => context.symbols.intern(b""),
+            None if kind == Kind::Cancel
+                || (matches!(kind, Kind::Firm(_)) && self.get(tag::LAST_PX).is_none()) =>
+            {
+                context.symbols.intern(b"")
+            }
             None => context.symbols.stand_in(self.required(
                 tag::SECURITY_ID,
                 "a security id in place of a symbol",
                 |id| id.parse().ok(),
             )?),
         };
-        let id = order_id(self.get(tag::CL_ORD_ID).unwrap_or_default().as_bytes());
+        let id = order_id(id.as_bytes());
         Ok(Event {
             origin: Origin::Typed,
             id,
@@ -173,6 +204,7 @@ impl Message<'_> {
 pub fn read(stream: Stream, units: Option<Units>, context: &mut Context) -> Result<Vec<Event>> {
     let (name, mut lines, mut events) = (stream.name, Lines::new(stream.bytes, stream.buffer), Vec::new());
     let (mut ids, mut skipped, mut looks_like_wire) = (HashSet::new(), 0_u64, true);
+    let mut chains = reports::Chains::default();
     loop {
         let number = lines.number + 1;
         let fault = |cause: String| Error::at_line(&name, number, cause);
@@ -190,13 +222,27 @@ pub fn read(stream: Stream, units: Option<Units>, context: &mut Context) -> Resu
             let is_new = |ids: &mut HashSet<String>| {
                 ids.insert(message.get(tag::CL_ORD_ID).unwrap_or_default().into())
             };
+            let place = Place::new(context.input, number);
+            if context.has_accounts
+                && let Some(event) = chains.report(message, place, context).map_err(fault)?
+            {
+                unsorted::push(&mut events, event).map_err(fault)?;
+                continue;
+            }
             if !matches!(message.get(tag::MSG_TYPE), Some("D" | "G" | "F"))
                 || (!is_new(&mut ids) && message.get(tag::POSS_DUP) == Some("Y"))
             {
                 skipped += 1;
                 continue;
             }
-            let event = message.event(Place::new(context.input, number), context).map_err(fault)?;
+            let kind =
+                || if message.get(tag::MSG_TYPE) == Some("F") { Ok(Kind::Cancel) } else { message.order() };
+            let mut event = message
+                .event(kind, message.get(tag::CL_ORD_ID).unwrap_or_default(), place, context)
+                .map_err(fault)?;
+            if context.has_accounts {
+                event.kind = chains.request(message, event.kind);
+            }
             looks_like_wire &= event.kind == Kind::Cancel || message.has_wire_prices();
             unsorted::push(&mut events, event).map_err(fault)?;
         }
@@ -216,14 +262,20 @@ pub fn read(stream: Stream, units: Option<Units>, context: &mut Context) -> Resu
 
 /// An order whose display factor is not known is refused.
 fn in_points(event: &mut Event, context: &Context) {
-    let Some(order) = event.kind.order((), "") else { return };
     let mut editions = context.rulebook.iter().flat_map(|rulebook| rulebook.all_editions());
     let factor = editions.find_map(|edition| edition.display_factor(context.symbols.name(event.symbol)));
-    let converted = order.convert((), |price| Price::from_decimal(price.decimal() * factor?.decimal()).ok());
+    let points = |price: Price| Price::from_decimal(price.decimal() * factor?.decimal()).ok();
+    if let Kind::Firm(news) = &mut event.kind
+        && let FirmNews::Outcome { outcome: Outcome::Fill { price, .. }, .. } = &mut **news
+    {
+        *price = points(*price).unwrap_or(*price);
+    }
+    let Some(order) = event.kind.order((), "") else { return };
+    let converted = order.convert((), points);
     let has_each = (converted.price.is_some(), converted.stop.is_some())
         == (order.price.is_some(), order.stop.is_some());
     event.kind = if has_each {
-        Kind::of_order(&converted)
+        event.kind.sent().cloned().into_iter().fold(Kind::of_order(&converted), Kind::sent_as)
     } else {
         Kind::Refused(limitgate_gate::Verdict::UnknownUnits)
     };

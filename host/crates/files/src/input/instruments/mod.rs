@@ -69,9 +69,13 @@ fn read_events(stream: Stream, directory: &mut Directory) -> Result<usize> {
         for event in &events {
             for instrument in definitions(event, merge.context.symbols.name(event.symbol)) {
                 if let Kind::News(News::Define(definition)) = &event.kind
-                    && !definition.legs.is_empty()
+                    && !(definition.legs.is_empty() && definition.parts.is_empty())
                 {
-                    spreads.push((instrument.id, definition.legs.clone()));
+                    let parts = definition.parts.iter().map(|(leg, _)| leg.clone());
+                    spreads.push((
+                        instrument.id,
+                        if definition.parts.is_empty() { definition.legs.clone() } else { parts.collect() },
+                    ));
                 }
                 directory
                     .insert(instrument)
@@ -127,5 +131,7 @@ fn instrument(id: SecurityId, symbol: &str, definition: &Definition) -> Instrume
         expiry: definition.expiry.map(|expiry| expiry.0),
         updated: definition.as_of.0,
         channel: definition.channel,
+        specs: definition.specs,
+        ratios: definition.parts.iter().map(|&(_, ratio)| ratio).collect(),
     }
 }

@@ -19,6 +19,8 @@ pub struct Context {
     pub chunk: usize,
     /// Captures give each whole frame too.
     pub keeps_frames: bool,
+    /// There is a risk file, so the exchange's reports are read too, and a kill may be of one account.
+    pub has_accounts: bool,
     /// The input being read is a table of references, and has given all of them.
     pub(crate) has_read_references: bool,
     /// What is added to the times of captures whose clock was never set.
@@ -35,6 +37,7 @@ impl Default for Context {
             input: 0,
             chunk: 512,
             keeps_frames: false,
+            has_accounts: false,
             has_read_references: false,
             capture_offset: None,
         }

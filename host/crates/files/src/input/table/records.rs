@@ -84,6 +84,7 @@ pub fn has_times(header: &Header) -> bool {
 }
 
 /// A row's stamp, which may be a date alone.
+#[derive(Clone, Copy)]
 pub enum Stamp {
     At(Time),
     On(Date),

@@ -40,3 +40,25 @@ pub fn order_id(cell: &[u8]) -> Id {
         _ => Id::Text(String::from_utf8_lossy(cell).into()),
     }
 }
+
+/// A position, of which a short one is negative or has a side that says so.
+pub fn position_size(table: &mut super::Table, qty: usize, side: usize) -> limitgate_records::Result<i32> {
+    let size =
+        Some(table.signed(qty)?).filter(|size| size.is_integer()).and_then(|size| i32::try_from(size).ok());
+    let size = size.ok_or_else(|| table.cell_fault(qty, "is not a whole number of contracts"))?;
+    let word = super::simplified(table.row.cell(side));
+    let named = match word.as_str() {
+        "" | "flat" => return Ok(size),
+        "long" => Some(Side::Buy),
+        "short" => Some(Side::Sell),
+        _ => side_named(table.row.cell(side)),
+    };
+    match named {
+        Some(Side::Sell) => Ok(-size.saturating_abs()),
+        Some(Side::Buy) if size >= 0 => Ok(size),
+        Some(Side::Buy) => {
+            Err(table.cell_fault(qty, "is negative, but the position is long; correct one of them"))
+        }
+        None => Err(table.cell_fault(side, "is not long or short")),
+    }
+}

@@ -6,21 +6,26 @@
 //! Orders, cancels and trades gather into a batch, which is judged before anything changes the
 //! table. So the vector paths are used, and every event still meets the table of its own moment.
 
+mod batch;
+
 use crate::backend::Gate;
 use crate::error::{Error, GateError, Result};
 use crate::event::{Event, Kind, Place};
-use crate::observer::{Batch, Observer};
+use crate::firm::Firm;
+use crate::observer::Observer;
 use crate::plan::{self, Placement, Plan};
 use crate::state::State;
 use crate::symbols::{Symbol, Symbols};
 use crate::table::Claim;
-use limitgate_gate::{Entry, Order, Price, Quote, Report, Row, Slot, Verdict, reference};
+use limitgate_gate::{Entry, Order, Price, Quote, Report, Slot, Verdict, reference};
 use limitgate_market::{Bar, Market, News, Outdated, Time};
 
 pub struct Engine<G> {
     pub gate: G,
     /// Whether an event that names a symbol which the rules lack is refused, or only warned of.
     pub refuses_unknown_symbols: bool,
+    /// `None` unless the firm has limits of its own.
+    pub firm: Option<Box<Firm>>,
     state: State,
     positions: Vec<u32>,
     orders: Vec<Order>,
@@ -43,6 +48,7 @@ impl<G: Gate> Engine<G> {
         Self {
             gate,
             refuses_unknown_symbols: false,
+            firm: None,
             state: State::new(market),
             positions,
             orders,
@@ -68,6 +74,12 @@ impl<G: Gate> Engine<G> {
         out: &mut impl Observer,
     ) -> Result<(), (Place, Error)> {
         let mut run = Run { events, symbols, out };
+        if self.firm.is_some() {
+            let mut take = |(event, position): (&Event, u32)| {
+                self.take_with_firm(event, position, &mut run).map_err(|error| (event.place, error))
+            };
+            return events.iter().zip(0..).try_for_each(&mut take);
+        }
         for (event, position) in events.iter().zip(0..) {
             self.take(event, position, &mut run).map_err(|error| (event.place, error))?;
         }
@@ -86,6 +98,7 @@ impl<G: Gate> Engine<G> {
             self.synchronise(out)?;
         }
         self.state.market.pass(time);
+        self.firm.iter_mut().for_each(|firm| firm.follow(&self.state.market));
         Ok(())
     }
 
@@ -122,6 +135,23 @@ impl<G: Gate> Engine<G> {
         self.state.table.forget_symbols();
     }
 
+    /// Whether news from the feed would change nothing. The firm's limits need definitions that the market has.
+    pub fn is_repeat(&self, news: &News, name: &str) -> bool {
+        self.market().is_repeat(news, name) && !(self.firm.is_some() && matches!(news, News::Define(_)))
+    }
+
+    /// Each verdict rests on all that came before it, so no event waits in a batch.
+    #[inline(never)]
+    fn take_with_firm(&mut self, event: &Event, position: u32, run: &mut Run<impl Observer>) -> Result<()> {
+        self.advance(event.time, run.out)?;
+        let name = run.symbols.name(event.symbol);
+        self.firm.iter_mut().try_for_each(|firm| firm.prepare(event, name))?;
+        self.take(event, position, run)?;
+        self.judge(run)?;
+        self.firm.iter_mut().for_each(|firm| firm.learn(event, name, &self.state.market));
+        Ok(())
+    }
+
     #[inline(always)]
     fn take(&mut self, event: &Event, position: u32, run: &mut Run<impl Observer>) -> Result<()> {
         if event.time >= self.market().due() || event.time < self.market().now() {
@@ -131,7 +161,7 @@ impl<G: Gate> Engine<G> {
         self.state.market.pass(event.time);
         let (order, is_wanted) = match (&event.kind, self.state.table.cached(event.symbol)) {
             // Of such an order, `FullOrder::judge` asks the table only this, so it may wait in the batch.
-            (&Kind::Order { side, price, tif, more: None, .. }, Some(slot)) => {
+            (&Kind::Order { side, price, tif, more: None, .. }, Some(slot)) if self.firm.is_none() => {
                 self.has_good_till |= tif.is_good_till();
                 (Order::priced(slot, side, price), self.market().wants_orders())
             }
@@ -166,7 +196,12 @@ impl<G: Gate> Engine<G> {
         self.judge(run)?;
         let (name, nowhere) = (run.symbols.name(event.symbol), Slot::UNKNOWN);
         let order = match event.kind {
-            Kind::Clock | Kind::Datagram(_) | Kind::Wire(_) => return Ok(()),
+            Kind::Firm(_) if self.firm.is_none() && self.refuses_unknown_symbols => {
+                return Err(Error::NoRiskFile);
+            }
+            Kind::Clock | Kind::Datagram(_) | Kind::Wire(_) | Kind::Firm(_) | Kind::OptionBest { .. } => {
+                return Ok(());
+            }
             Kind::Refused(verdict) => {
                 self.answer(position, Order::market(nowhere), verdict, run);
                 return Ok(());
@@ -232,10 +267,10 @@ impl<G: Gate> Engine<G> {
             },
         );
         let order = Order::priced(slot, whole.side, whole.price);
-        outcome.map(|()| self.answer(position, order, ruling.verdict, run))?;
+        let verdict = outcome.map(|()| self.answer(position, order, ruling.verdict, run))?;
         // A stop order is not in the book until it is triggered.
         if self.market().wants_orders() && whole.stop.is_none() {
-            self.note(event, order, ruling.verdict, run)
+            self.note(event, order, verdict, run)
         } else {
             Ok(())
         }
@@ -344,64 +379,6 @@ impl<G: Gate> Engine<G> {
             self.synchronise(run.out)?;
         }
         Ok(())
-    }
-
-    /// Gives a verdict that is not from the batch.
-    fn answer(&self, position: u32, order: Order, verdict: Verdict, run: &mut Run<impl Observer>) {
-        let verdict = self.state.refusal().map_or(verdict, |refusal| Row::refusing(refusal).check(order));
-        let (positions, orders, verdicts) = (&[position], &[order], &[verdict]);
-        run.out.judged(&Batch {
-            events: run.events,
-            positions,
-            orders,
-            verdicts,
-            state: &self.state,
-            symbols: run.symbols,
-        });
-    }
-
-    /// Judges the batch, and returns its last verdict.
-    fn judge(&mut self, run: &mut Run<impl Observer>) -> Result<Option<Verdict>, GateError> {
-        if self.orders.is_empty() {
-            return Ok(None);
-        }
-        self.verdicts.resize(self.orders.len(), Verdict::Closed);
-        let judged = self.gate.judge(&self.orders, &mut self.verdicts);
-        if std::mem::take(&mut self.has_good_till) {
-            self.excuse_good_till(run.events);
-        }
-        if let Some(row) = self.state.refusal().map(Row::refusing) {
-            self.verdicts
-                .iter_mut()
-                .zip(&self.orders)
-                .for_each(|(verdict, &order)| *verdict = row.check(order));
-        }
-        if judged.is_ok() {
-            let Self { positions, orders, verdicts, state, .. } = &*self;
-            run.out.judged(&Batch {
-                events: run.events,
-                positions,
-                orders,
-                verdicts,
-                state,
-                symbols: run.symbols,
-            });
-        }
-        self.positions.clear();
-        self.orders.clear();
-        judged.map(|()| self.verdicts.last().copied())
-    }
-
-    /// The table has answered for day orders.
-    fn excuse_good_till(&mut self, events: &[Event]) {
-        let judged = self.verdicts.iter_mut().zip(&self.orders).zip(&self.positions);
-        for ((verdict, order), &position) in judged.filter(|((verdict, _), _)| !verdict.passes()) {
-            if let Some(whole) = events[position as usize].kind.order((), "") {
-                *verdict = whole
-                    .judge(order.slot(), || self.state.entry(order.slot()).copied(), |_| *verdict)
-                    .verdict;
-            }
-        }
     }
 
     fn report_quote(&mut self, slot: Slot, out: &mut impl Observer) {

@@ -1,5 +1,7 @@
-//! The C interface. `include/limitgate.h` is made from this file, so its comments are written for C.
+//! The C interface. `include/limitgate.h` is made from this module, so its comments are written for C.
 #![allow(unsafe_code)]
+
+mod account;
 
 use limitgate_gate::{Contract, FullOrder, OrderKind, Price, SharedGate, Side, TimeInForce, Verdict};
 use std::ffi::{CStr, OsStr, c_char, c_int};
@@ -10,6 +12,11 @@ use std::os::unix::ffi::OsStrExt;
 unsafe fn bytes<'a>(text: *const c_char) -> Option<&'a [u8]> {
     // SAFETY: it is not null, and the caller vouches for the rest.
     (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
+}
+
+#[inline(always)]
+fn side_of(code: c_int) -> Option<Side> {
+    [Side::Buy, Side::Sell].get((code as usize).wrapping_sub(1)).copied()
 }
 
 /// A whole order. Set it to zeros before you fill it in, which makes it a new day order with no prices.
@@ -35,13 +42,13 @@ pub struct COrder {
 impl COrder {
     /// `None` if it is malformed.
     #[inline(always)]
-    fn full(&self, contract: Contract) -> Option<FullOrder<'static, Contract>> {
+    fn full<I>(&self, contract: I) -> Option<FullOrder<'static, I>> {
         let price = |is_given: bool, nanos: i64| match nanos {
             _ if !is_given => Some(None),
             i64::MIN | i64::MAX => None,
             _ => Some(Some(Price::from_nanos(nanos))),
         };
-        let side = *[Side::Buy, Side::Sell].get((self.side as usize).wrapping_sub(1))?;
+        let side = side_of(self.side)?;
         Some(FullOrder {
             kind: *OrderKind::ALL.get(self.kind as usize)?,
             tif: *TimeInForce::ALL.get(self.tif as usize)?,

@@ -1,5 +1,7 @@
 //! The event file.
 
+mod news;
+
 use super::columns::{COLUMNS, resembled};
 use super::word::{EVENTS, Word, word};
 use crate::input::table::digits::whole_number;
@@ -11,11 +13,9 @@ use limitgate_engine::Origin;
 use limitgate_engine::Symbol;
 use limitgate_engine::{Event, Id, Kind, Place};
 use limitgate_gate::Price;
-use limitgate_gate::{FullOrder, Lock, OrderKind, Quote, Side, State, Verdict};
-use limitgate_market::News;
+use limitgate_gate::{FullOrder, OrderKind, Quote, Side, Verdict};
 use limitgate_market::Points;
 use limitgate_market::Time;
-use limitgate_market::rulebook::Level;
 use limitgate_records::{Error, Result};
 
 pub use crate::input::table::wall::parse as parse_time;
@@ -174,6 +174,8 @@ impl Events {
                     | Word::Restore
                     | Word::Kill
                     | Word::Release
+                    | Word::Pull
+                    | Word::Leaves
                     | Word::Clock
             )
         {
@@ -230,7 +232,7 @@ impl Events {
                         self.table.name
                     ));
                 }
-                *kind = if self.has_more || word == Word::Replace {
+                *kind = if self.has_more || word == Word::Replace || context.has_accounts {
                     self.full_order(word, context)?
                 } else {
                     Kind::Order {
@@ -250,7 +252,7 @@ impl Events {
             Word::Fill => {
                 let price = self.table.price(self.price)?.ok_or_else(|| self.missing("price"))?;
                 let side = (!self.table.row.cell(self.side).is_empty()).then(|| self.side()).transpose()?;
-                *kind = Kind::Fill { side, price, qty: self.qty()? }
+                *kind = Kind::fill(side, price, self.qty()?, &self.account())
             }
             Word::Quote if self.bid == ABSENT && self.ask == ABSENT => {
                 return Err(self.missing("bid or ask column"));
@@ -260,7 +262,9 @@ impl Events {
             }
             Word::Watch => *kind = Kind::Watch,
             Word::Unwatch => *kind = Kind::Unwatch,
-            Word::Kill | Word::Release => *kind = Kind::Kill(word == Word::Kill),
+            Word::Kill | Word::Release | Word::Pull | Word::Leaves | Word::Position => {
+                *kind = self.of_account(word, context.has_accounts)?
+            }
             Word::Clock => *kind = Kind::Clock,
             _ => *kind = Kind::News(self.news(word)?),
         }
@@ -275,7 +279,9 @@ impl Events {
         {
             return Ok(Kind::Refused(verdict));
         }
-        let plain = FullOrder::new((), self.side()?, self.qty()?, self.optional(self.price)?);
+        // The firm's own limits have a verdict for a size of zero.
+        let qty = self.count(self.qty, u32::from(!context.has_accounts))?.unwrap_or(1);
+        let plain = FullOrder::new((), self.side()?, qty, self.optional(self.price)?);
         let (stop, other_price) = (self.table.price(stop)?, self.table.price(other_price)?);
         let kind = match self.table.row.cell(kind) {
             [] if word == Word::Replace => OrderKind::Replace,
@@ -302,44 +308,6 @@ impl Events {
             account,
             ..plain
         }))
-    }
-
-    fn news(&mut self, word: Word) -> Result<News> {
-        let state = simplified(self.table.row.cell(self.state));
-        Ok(match word {
-            Word::Settle => News::Settle(self.points()?),
-            Word::Index => News::Index(self.points()?),
-            Word::Fixing => News::Fixing(self.points()?),
-            Word::List => News::List,
-            Word::NyseHalt => {
-                let level = self.count(self.level)?.ok_or_else(|| self.missing("level"))?;
-                let level = u8::try_from(level).ok().and_then(|level| Level::try_from(level).ok());
-                News::NyseHalt(level.ok_or_else(|| self.table.cell_fault(self.level, "is not 1, 2 or 3"))?)
-            }
-            Word::NyseResume => News::NyseResume,
-            Word::Declare => News::Declare(match state.as_str() {
-                "auto" => None,
-                "offered" | "bid" | "none" => Some(Lock { offered: state == "offered", bid: state == "bid" }),
-                _ => return Err(self.table.cell_fault(self.state, "is none of offered, bid, none or auto")),
-            }),
-            Word::Band => match (self.optional(self.low)?, self.optional(self.high)?) {
-                (None, None) => return Err(self.missing("low or high")),
-                (Some(low), Some(high)) if low > high => {
-                    return Err(self.table.cell_fault(self.low, "is above high; swap them"));
-                }
-                (low, high) => News::Band { low: low.or(Some(Price::MIN)), high: high.or(Some(Price::MAX)) },
-            },
-            Word::Status => {
-                let found = State::ALL.into_iter().find(|known| known.name() == state);
-                News::Status(found.ok_or_else(|| {
-                    self.table.cell_fault(
-                        self.state,
-                        "is none of open, preopen, nocancel, halted, postclose or closed",
-                    )
-                })?)
-            }
-            _ => News::Restore,
-        })
     }
 
     fn missing(&self, what: &str) -> Error {
@@ -373,11 +341,11 @@ impl Events {
 
     #[inline]
     fn qty(&mut self) -> Result<u32> {
-        Ok(self.count(self.qty)?.unwrap_or(1))
+        Ok(self.count(self.qty, 1)?.unwrap_or(1))
     }
 
     #[inline]
-    fn count(&mut self, column: usize) -> Result<Option<u32>> {
+    fn count(&mut self, column: usize, least: u32) -> Result<Option<u32>> {
         let number = match (self.table.row.cell(column), whole_number(self.table.row.cell(column))) {
             ([], _) => return Ok(None),
             (_, Some(number)) => u32::try_from(number).ok(),
@@ -385,8 +353,10 @@ impl Events {
                 .filter(|number| number.is_integer())
                 .and_then(|number| number.try_into().ok()),
         };
-        let positive = number.filter(|&number| number > 0).map(Some);
-        positive.ok_or_else(|| self.table.cell_fault(column, "is not a whole number from 1 to 4294967295"))
+        let positive = number.filter(|&number| number >= least).map(Some);
+        positive.ok_or_else(|| {
+            self.table.cell_fault(column, format!("is not a whole number from {least} to 4294967295"))
+        })
     }
 }
 

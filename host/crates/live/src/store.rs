@@ -1,4 +1,4 @@
-//! The folder of sessions' files. A change goes into a spool, and a thread of its own moves it to its file.
+//! A folder of files that orders change. A change goes into a spool, and a thread of its own moves it to its file.
 //!
 //! If the disk is so slow or so full that the spool fills, a file's changes wait in this process's memory,
 //! and the spool has only a mark of that. A restart that finds such a mark abandons the file.
@@ -7,17 +7,15 @@ use crate::private;
 use crate::spool::{Share, Spool};
 use crate::worker::{Stop, Worker};
 use limitgate_records::{Error, Result, resolved};
-use limitgate_session::{FILE_EXTENSION, Sessions, Store, abandoned_file, migrate};
+use limitgate_session::{FILE_EXTENSION, Store, abandoned_file};
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Write};
+use std::io;
 use std::os::unix::fs::{DirBuilderExt, FileExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 use std::{fs, mem};
 
-/// A session lasts a week at most, and its messages may be asked for under the next one.
-const KEPT_FOR: Duration = Duration::from_secs(21 * 24 * 3600);
 /// The rest of the spool is kept for marks.
 const FOR_CHANGES: Share = Share(7);
 /// The offset that makes a record of the spool a mark.
@@ -27,13 +25,6 @@ const MOST_IN_MEMORY: usize = 256 << 20;
 const BYTES_PER_TURN: u64 = 1 << 20;
 const INTERVAL: Duration = Duration::from_millis(10);
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
-
-/// For a server with no journal, whose sessions end with it.
-pub struct NoStore;
-
-impl Store for NoStore {
-    fn write(&self, _: &str, _: u64, _: &[u8]) {}
-}
 
 /// A file is to be its first `offset` bytes, and then `bytes`.
 #[derive(Default)]
@@ -107,22 +98,33 @@ impl Store for Shared {
     }
 }
 
+/// By name: each file whole, or else what is wrong with it.
+pub type Files = BTreeMap<String, Result<Vec<u8>, String>>;
+
 /// Dropping it writes every change that waits, unless the disk hangs or refuses them.
-pub struct SessionFiles {
-    pub sessions: Arc<Sessions>,
+pub struct Folder {
     shared: Arc<Shared>,
     _writer: Worker,
 }
 
-impl SessionFiles {
-    /// Reads every session in the journal's folder now, so that none is read while orders wait.
-    pub fn open(journal: &Path) -> Result<Self> {
-        let folder = journal.join("sessions");
+impl Folder {
+    /// Returns the files too: as `read_all` finds them, with the changes that an earlier process left in the spool.
+    /// `name` is the folder's, within the journal's.
+    pub fn open(
+        journal: &Path,
+        name: &'static str,
+        read_all: impl FnOnce(&Path) -> io::Result<Files>,
+    ) -> Result<(Self, Files)> {
+        let folder = journal.join(name);
         let open = || {
             fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder)?;
             Ok((read_all(&folder)?, Spool::open(&resolved(&folder).join(FILE_EXTENSION))?))
         };
-        let (mut files, spool) = open().map_err(|error| Error::writing(folder.display(), error))?;
+        let (files, spool) = open().map_err(|error| Error::writing(folder.display(), error))?;
+        let mut files: BTreeMap<_, _> = files
+            .into_iter()
+            .map(|(name, file)| (name, file.map(|bytes| Change { offset: 0, bytes })))
+            .collect();
         spool.read(u32::MAX.into(), |record| {
             let Some((name, offset, bytes)) = parse(record) else { return };
             // A mark's offset is past the end of any file, and so abandons it.
@@ -132,53 +134,21 @@ impl SessionFiles {
         });
         let mut memory = Memory::default();
         memory.record.reserve(1 << 13);
-        let shared = Arc::new(Shared { spool, memory: memory.into() });
-        let sessions = Sessions::new(shared.clone());
-        files.into_iter().for_each(|(name, file)| {
-            sessions.load(&name, file.as_ref().map(|file| &file.bytes[..]).map_err(String::clone))
-        });
-        let (marked, unsynced) = Default::default();
+        let (shared, (marked, unsynced)) =
+            (Arc::new(Shared { spool, memory: memory.into() }), Default::default());
         let writer = Writer { shared: shared.clone(), folder, marked, unsynced };
-        Ok(Self {
-            sessions: sessions.into(),
-            shared,
-            _writer: Worker::start("sessions", |stop| writer.run(&stop))?,
-        })
+        let files = files.into_iter().map(|(name, file)| (name, file.map(|file| file.bytes))).collect();
+        Ok((Self { shared, _writer: Worker::start(name, |stop| writer.run(&stop))? }, files))
+    }
+
+    pub fn store(&self) -> Arc<dyn Store> {
+        self.shared.clone()
     }
 
     /// Why the files are not up to date, if they are not.
     pub fn fault(&self) -> Option<String> {
         self.shared.memory().fault.clone()
     }
-}
-
-/// Each file whole, or else what is wrong with it. Old ones are removed, and those of version 1 are migrated.
-fn read_all(folder: &Path) -> io::Result<BTreeMap<String, Result<Change, String>>> {
-    let mut files = BTreeMap::new();
-    for entry in fs::read_dir(folder)? {
-        let (path, found) = entry.and_then(|entry| Ok((entry.path(), entry.metadata()?)))?;
-        if path.extension() != Some(FILE_EXTENSION.as_ref()) {
-            continue;
-        }
-        // Version 1 had a link to the session that was negotiated first, which says nothing of a backup.
-        if found.is_symlink() || found.modified()?.elapsed().is_ok_and(|age| age > KEPT_FOR) {
-            fs::remove_file(path)?;
-            continue;
-        }
-        let bytes = fs::read(&path)?;
-        let migrated = migrate(&bytes);
-        if let Some(Ok(migrated)) = &migrated {
-            let mut new = tempfile::NamedTempFile::new_in(folder)?;
-            new.write_all(migrated).and_then(|()| new.as_file().sync_data())?;
-            new.persist(&path)?;
-        }
-        let file = migrated
-            .unwrap_or(Ok(bytes))
-            .map(|bytes| Change { offset: 0, bytes })
-            .map_err(|damage| damage.to_string());
-        files.insert(path.file_name().unwrap_or_default().to_string_lossy().into_owned(), file);
-    }
-    Ok(files)
 }
 
 struct Writer {
@@ -200,14 +170,14 @@ impl Writer {
             }
             let fault = outcome.err().map(|cause| {
                 format!(
-                    "cannot write {}: {cause}; the sessions' numbering is kept in memory until it can be",
+                    "cannot write {}: {cause}; what belongs there is kept in memory until it can be",
                     self.folder.display()
                 )
             });
             match (mem::replace(&mut self.shared.memory().fault, fault.clone()), fault) {
                 (None, Some(fault)) => tracing::error!(event = "gateway", "{fault}"),
                 (Some(_), None) => {
-                    tracing::info!(event = "gateway", "the sessions' files can be written again")
+                    tracing::info!(event = "gateway", "{} can be written again", self.folder.display())
                 }
                 _ => {}
             }

@@ -1,0 +1,201 @@
+//! Reads the exchange's business messages as reports of the firm's orders.
+
+use compact_str::CompactString;
+use limitgate_gate::TimeInForce;
+use limitgate_gate::shared::Key;
+use limitgate_globex::ilink::frames::{after_root, group};
+use limitgate_globex::ilink::layout::{self as to, NO_U32, NO_U64, header};
+use limitgate_globex::ilink::quotes::side_of;
+use limitgate_globex::ilink::{Sort, sort, text};
+use limitgate_globex::{DisplayFactor, SecurityId, WirePrice};
+use limitgate_risk::{Fill, OrderName, Pulled, Report};
+
+/// Tag 150: a fill is cancelled, and not corrected.
+const BUST: u8 = b'H';
+/// Tag 39: filled, cancelled, rejected, expired, or not known to the exchange.
+const ENDED: &[u8] = b"248CU";
+/// Tag 297.
+const REJECTED: u8 = 5;
+/// Tag 9775: the exchange has cancelled quotes since their connection was lost.
+const ON_DISCONNECT: u8 = b'1';
+
+/// A security's symbol and its display factor, if both are known.
+pub type Scale = Option<(CompactString, DisplayFactor)>;
+
+/// It is never zero, and it is the same in every build, since logs keep it.
+fn hash(parts: &[&[u8]]) -> u64 {
+    Key::of_bytes(parts.iter().copied().flatten().copied()).bits()
+}
+
+fn number(id: u64) -> u64 {
+    if id == NO_U64 { 0 } else { id }
+}
+
+/// Appends what a message says, and returns its party. A message that is too short for its kind is unreadable.
+pub fn read(frame: &[u8], mut scale: impl FnMut(SecurityId) -> Scale, out: &mut Vec<Report>) -> u64 {
+    macro_rules! order {
+        ($name:ident) => {
+            OrderName {
+                name: text(&to::$name::CL_ORD_ID.get(frame)),
+                number: number(to::$name::ORDER_ID.get(frame)),
+                ..OrderName::default()
+            }
+        };
+        ($name:ident, $filled:expr) => {
+            OrderName {
+                terms: scale(to::$name::SECURITY_ID.get(frame))
+                    .map(|(symbol, _)| symbol)
+                    .zip(side_of(to::$name::SIDE.get(frame))),
+                is_good_till: TimeInForce::of_fix(to::$name::TIME_IN_FORCE.get(frame))
+                    .is_some_and(TimeInForce::is_good_till),
+                filled: Some($filled),
+                ..order!($name)
+            }
+        };
+    }
+    // What a later correction calls a fill.
+    macro_rules! trade {
+        ($name:ident, $id:ident) => {
+            hash(&[
+                &to::$name::$id.get(frame).to_le_bytes(),
+                &to::$name::SECURITY_ID.get(frame).to_le_bytes(),
+                &[to::$name::SIDE.get(frame)],
+            ])
+        };
+    }
+    macro_rules! fill {
+        ($name:ident, $report:expr) => {{
+            let (id, trade) = (to::$name::EXEC_ID.get(frame), trade!($name, SEC_EXEC_ID));
+            let read =
+                scale(to::$name::SECURITY_ID.get(frame)).zip(WirePrice::new(to::$name::LAST_PX.get(frame)));
+            let fill = read.map(|((symbol, factor), price)| Fill {
+                symbol,
+                side: side_of(to::$name::SIDE.get(frame)),
+                qty: to::$name::LAST_QTY.get(frame),
+                price: factor.to_points(price),
+                report: if id[0] == 0 {
+                    0
+                } else {
+                    hash(&[&id, &trade.to_le_bytes(), &to::$name::TEMPLATE.to_le_bytes()])
+                },
+                trade,
+            });
+            fill.map_or(Report::Unreadable, $report)
+        }};
+    }
+    macro_rules! addendum {
+        ($name:ident) => {
+            fill!($name, |fill| match to::$name::EXEC_TYPE.get(frame) {
+                BUST => Report::Busted(order!($name), fill),
+                _ => Report::Corrected(order!($name), fill, trade!($name, ORIG_SECONDARY_EXECUTION_ID)),
+            })
+        };
+    }
+    macro_rules! ended {
+        ($name:ident) => {
+            Report::Leaves { order: order!($name, to::$name::CUM_QTY.get(frame)), left: 0, is_status: false }
+        };
+    }
+    macro_rules! templates {
+        ($($name:ident as $own:ident => $report:expr,)*) => {
+            match header::TEMPLATE.get(frame) {
+                $(to::$name::TEMPLATE => {
+                    #[allow(unused_imports)]
+                    use to::$name as $own;
+                    let is_whole = usize::from(header::BLOCK.get(frame)) >= to::$name::FIRST_BLOCK && after_root(frame).is_some();
+                    let report: Option<Report> = if is_whole { $report.into() } else { Some(Report::Unreadable) };
+                    out.extend(report);
+                    to::$name::PARTY_DETAILS_LIST_REQ_ID.get(frame)
+                })*
+                template => {
+                    // A message that is newer than this program may be a fill.
+                    out.extend((sort(template.into()) != Some(Sort::Response)).then_some(Report::Unreadable));
+                    NO_U64
+                }
+            }
+        };
+    }
+    templates! {
+        execution_report_new as own => Report::Answered(order!(execution_report_new, 0), own::ORDER_QTY.get(frame)),
+        order_reject as own => Report::Answered(order!(order_reject), 0),
+        execution_report_modify as own => Report::Replaced(order!(execution_report_modify, own::CUM_QTY.get(frame)), Some(own::LEAVES_QTY.get(frame))),
+        replace_reject as own => Report::Replaced(order!(replace_reject), None),
+        execution_report_cancel as own => ended!(execution_report_cancel),
+        execution_report_elimination as own => ended!(execution_report_elimination),
+        execution_report_status as own => {
+            let (order, status) = (order!(execution_report_status, own::CUM_QTY.get(frame)), own::ORD_STATUS.get(frame));
+            // The exchange knows nothing of the order, and so not what has filled of it.
+            let order = OrderName { filled: order.filled.filter(|_| status != b'U'), ..order };
+            Report::Leaves { order, left: if ENDED.contains(&status) { 0 } else { own::LEAVES_QTY.get(frame) }, is_status: true }
+        },
+        execution_report_trade_outright as own => {
+            let order = order!(execution_report_trade_outright, own::CUM_QTY.get(frame));
+            fill!(execution_report_trade_outright, |fill| Report::Filled(order, fill, Some(own::LEAVES_QTY.get(frame))))
+        },
+        execution_report_trade_spread as own => Report::SpreadFilled {
+            order: order!(execution_report_trade_spread, own::CUM_QTY.get(frame)),
+            qty: own::LAST_QTY.get(frame),
+            left: own::LEAVES_QTY.get(frame),
+            legs: own::TOTAL_NUM_SECURITIES.get(frame),
+        },
+        execution_report_trade_spread_leg as own => {
+            fill!(execution_report_trade_spread_leg, |fill| Report::LegFilled(order!(execution_report_trade_spread_leg), fill))
+        },
+        execution_report_trade_addendum_outright as own => addendum!(execution_report_trade_addendum_outright),
+        execution_report_trade_addendum_spread_leg as own => addendum!(execution_report_trade_addendum_spread_leg),
+        business_reject as own => Some(own::REF_SEQ_NUM.get(frame)).filter(|&number| number != NO_U32).map(Report::Rejected),
+        order_mass_action_report as own => {
+            out.extend(entries(frame, own::affected_orders::BLOCK).map(cancelled));
+            None
+        },
+        quote_ack as own => {
+            let (quote, id) = (own::QUOTE_ID.get(frame), own::quote_entries::QUOTE_ENTRY_ID);
+            out.extend(entries(frame, id.end()).map(|entry| Report::EntryRefused { quote, entry: id.get(entry), side: None }));
+            Report::QuoteAnswered { quote, is_taken: own::QUOTE_STATUS.get(frame) != REJECTED }
+        },
+        one_sided_ack as own => {
+            use own::quote_entries::{BLOCK, QUOTE_ENTRY_ID, QUOTE_ENTRY_REJECT_REASON, SIDE};
+            let quote = own::QUOTE_ID.get(frame);
+            let refused = entries(frame, BLOCK).filter(|entry| ![0, u8::MAX].contains(&QUOTE_ENTRY_REJECT_REASON.get(entry)));
+            out.extend(refused.map(|entry| Report::EntryRefused { quote, entry: QUOTE_ENTRY_ID.get(entry), side: side_of(SIDE.get(entry)) }));
+            Report::QuoteAnswered { quote, is_taken: own::QUOTE_STATUS.get(frame) != REJECTED }
+        },
+        quote_cancel_ack as own => pulled(frame),
+    }
+}
+
+/// The entries of a message's first group.
+fn entries(frame: &[u8], least: usize) -> impl Iterator<Item = &[u8]> {
+    after_root(frame).and_then(|groups| group(groups, least)).into_iter().flat_map(|(entries, _)| entries)
+}
+
+fn cancelled(entry: &[u8]) -> Report {
+    use to::order_mass_action_report::affected_orders::{AFFECTED_ORDER_ID, ORIG_CI_ORD_ID};
+    let order = OrderName {
+        name: text(&ORIG_CI_ORD_ID.get(entry)),
+        number: number(AFFECTED_ORDER_ID.get(entry)),
+        ..OrderName::default()
+    };
+    Report::Leaves { order, left: 0, is_status: false }
+}
+
+/// A cancel that has failed in part is taken to have failed. One that the exchange makes unasked is of the
+/// group that it names, or after a lost connection of all.
+fn pulled(frame: &[u8]) -> Option<Report> {
+    use to::quote_cancel_ack::*;
+    let symbol = text(&CANCELLED_SYMBOL.get(frame));
+    match UNSOLICITED_CANCEL_TYPE.get(frame) {
+        0 | u8::MAX => {
+            let first = after_root(frame).and_then(|groups| group(groups, 1));
+            let has_errors = first.is_some_and(|(failed, rest)| {
+                failed.len() > 0 || group(rest, 1).is_some_and(|(sets, _)| sets.len() > 0)
+            });
+            Some(Report::QuoteAnswered {
+                quote: QUOTE_ID.get(frame),
+                is_taken: QUOTE_STATUS.get(frame) != REJECTED && !has_errors,
+            })
+        }
+        _ if !symbol.is_empty() && symbol != "[N/A]" => Some(Report::Pulled(Pulled::Group(symbol))),
+        cause => (cause == ON_DISCONNECT).then_some(Report::Pulled(Pulled::All)),
+    }
+}

@@ -1,0 +1,21 @@
+//! What a session's connection shows of the exchange's side, for whoever follows the firm's orders.
+
+use std::ops::Range;
+
+/// A stream is one numbered run of a session on one market segment. Its name outlasts a failover and a restart.
+#[derive(Clone, Debug)]
+pub enum SessionNews<'a> {
+    /// The connection carries this stream from now on. `session` is the session's id and the firm's.
+    Carries { stream: &'a str, session: &'a str },
+    /// The session's stream before this one ended with the report `last`. It has a name if it came this way.
+    FollowsOn { stream: Option<&'a str>, last: u32 },
+    /// The exchange's own number for its next report, from the answer to Establish or from a heartbeat.
+    Next { number: u32, is_start: bool },
+    /// A business message, with the exchange's own number for it. Any number of the firm's in it is as the firm
+    /// sent it. `earlier` is its stream, if that is not the connection's.
+    Report { frame: &'a [u8], number: u32, earlier: Option<&'a str> },
+    /// The exchange has applied none of the firm's messages with these numbers.
+    NotApplied(Range<u32>),
+    /// The connection no longer carries its stream.
+    Left,
+}
