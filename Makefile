@@ -181,6 +181,6 @@ bench: verilator
 FUZZ_SECONDS := 60
 fuzz:
 	@command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
-	for target in events records tables instruments channels mdp ilink gateway; do mkdir -p host/fuzz/corpus/$$target && \
+	for target in events records tables instruments channels mdp ilink gateway accounts; do mkdir -p host/fuzz/corpus/$$target && \
 		cargo fuzz run --fuzz-dir host/fuzz --sanitizer none --debug-assertions $$target host/fuzz/corpus/$$target host/tests/findings host/tests/samples/v1 \
 		-- -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=10 -close_fd_mask=2 || exit; done

@@ -2,6 +2,7 @@
 
 use crate::replay::{Inputs, Replay, Writers};
 use jiff::civil::Date;
+use limitgate_engine::firm::{Accounts, Firm, products, reports};
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Datagrams, Event, Kind, Symbol, Symbols};
 use limitgate_files::input::ClientLines;
@@ -11,13 +12,14 @@ use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{self, Hints};
 use limitgate_gate::{Side, SoftwareGate};
 use limitgate_globex::ilink::{Ask, Flow, Message, frames, layout};
-use limitgate_globex::{Directory, WirePrice, encode};
+use limitgate_globex::{Directory, DisplayFactor, WirePrice, encode};
 use limitgate_live::gateway::{Board, BoardJudge, Gateways, NoStore};
 use limitgate_live::{Clock, Parser, Parts, Server};
 use limitgate_market::Time;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::{Choices, Edition, Rulebook};
 use limitgate_rehearsal::{FUTURE, PUT, instruments as instruments_of_rehearsal, on_wire};
+use limitgate_risk::{Risk, RiskLimits, Source};
 use limitgate_session::{Outboxes, Relay, Sessions, migrate};
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
@@ -34,9 +36,14 @@ fn stream(bytes: &[u8]) -> Option<Stream> {
 
 /// Every format of events, through the market too unless the events span weeks.
 pub fn events(bytes: &[u8]) {
+    replay(bytes, None);
+}
+
+fn replay(bytes: &[u8], firm: Option<Firm>) {
     let open = || {
         let mut inputs = Inputs::default();
         inputs.merge.context.rulebook = Some(RULES[bytes.len() % 2].clone());
+        inputs.merge.context.has_accounts = firm.is_some();
         inputs.add(stream(bytes)?, &Hints::default()).ok().map(|()| inputs.merge)
     };
     let Some(mut merge) = open() else { return };
@@ -48,10 +55,46 @@ pub fn events(bytes: &[u8]) {
         && first.plus_minutes(10_000) > *last
     {
         let rulebook = RULES[bytes.len() % 2].clone();
-        Replay::new(merge, rulebook, ThresholdTable::default())
+        Replay { firm, ..Replay::new(merge, rulebook, ThresholdTable::default()) }
             .run(SoftwareGate::default(), &mut Writers::default())
             .ok();
     }
+}
+
+/// A risk file, a table of positions, the accounts' log, and each format of events with a risk file.
+pub fn accounts(bytes: &[u8]) {
+    const LIMITS: &str = "version = 1\n[accounts.a]\ndefault = true\nmax_loss = 9\n[accounts.a.products.ES]\nmax_position = 9\nmax_value = 1e9\n";
+    const BEGINNINGS: [&str; 4] = [
+        "",
+        "8=FIX.4.2|35=8|60=20090112-15:00:00|54=1|55=ESH9|",
+        "Time,Symbol,Side,Qty,Price,Status,Filled Qty\n2009-01-12 09:00,ESH9,",
+        "time,event,symbol,side,price,qty,id,account\n2009-01-12 09:00,",
+    ];
+    let (text, products) = (String::from_utf8_lossy(bytes), products(&RULES[0]));
+    Risk::restore(products.clone(), bytes).ok();
+    let mut risk = Risk::new(products);
+    let limits = [text.to_string(), format!("{LIMITS}{text}"), LIMITS.into()]
+        .into_iter()
+        .find_map(|text| RiskLimits::parse(&text, &|_| true).ok());
+    risk.set_limits(&limits.expect("the last is sound"));
+    let rows = stream(&[b"account,symbol,qty,price,profit\n", bytes].concat())
+        .and_then(|table| input::positions::read(table, &Hints::default()).ok());
+    risk.set_positions(&rows.unwrap_or_default(), true).ok();
+    // The bytes as the body of each of the exchange's reports.
+    let (id, mut reports) = (risk.connect("stream", "ABC123"), Vec::new());
+    for template in 521..=571 {
+        reports::read(
+            &encode::ilink::frame(template, bytes),
+            |_| Some(("ESH9".into(), DisplayFactor::new("0.01".parse().ok()?)?)),
+            &mut reports,
+        );
+    }
+    reports.iter().for_each(|report| risk.report(Source::Stream { id, number: 1, party: 0 }, report));
+    let beginning = BEGINNINGS[bytes.len() % BEGINNINGS.len()];
+    replay(
+        &[beginning.as_bytes(), bytes].concat(),
+        Some(Firm::new(Accounts::new(risk, None).into(), Vec::new())),
+    );
 }
 
 /// A firm's own records and CME's notices. The first byte chooses a beginning, since chance would
@@ -244,6 +287,7 @@ mod tests {
                 super::mdp,
                 super::ilink,
                 super::gateway,
+                super::accounts,
             ]
             .iter()
             .for_each(|target| target(&bytes));

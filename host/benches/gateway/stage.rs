@@ -15,6 +15,20 @@ use std::time::Duration;
 
 pub const OPEN: Trading = Trading { is_open: true, low: 4650, high: None, offer: 4800 };
 
+/// Every check is on, and none refuses.
+const RISK: &str = "version = 1
+[accounts.desk]
+default = true
+max_working = 10000000
+max_rate = 1000000
+max_repeats = 10000000
+max_loss = 1000000
+[accounts.desk.products.ES]
+max_order = 50
+max_value = 100000000
+max_through = 100
+max_position = 10000000";
+
 /// Five months of each of four products with their calendar spreads, and 20,000 options in 40 series.
 pub fn listed() -> Vec<Instrument> {
     let ([future, put], months) = (instruments(), ["M5", "U5", "Z5", "H6", "M6"]);
@@ -74,14 +88,15 @@ impl Drop for Process {
     }
 }
 
-/// A server as a firm would run it, with a journal, an audit trail and a feed. Gives its gateway's address.
+/// A server as a firm would run it, with a journal, an audit trail, a risk file and a feed. Gives its gateway's address.
 pub fn serve(name: &str, listed: &[Instrument], upstream: SocketAddr) -> (Process, SocketAddr, Feeds) {
     let (folder, addresses) = (folder(name), FeedAddresses::on_loopback().unwrap());
     fs::write(folder.join("config.xml"), addresses.config_xml()).unwrap();
     fs::write(folder.join("secdef.dat"), listed.iter().map(encode::secdef::line).collect::<String>())
         .unwrap();
+    fs::write(folder.join("risk.toml"), RISK).unwrap();
     let options = format!(
-        "serve --backend software --start 2025-04-07T09:00 --journal journal --verdicts verdicts.csv \
+        "serve --backend software --start 2025-04-07T09:00 --journal journal --verdicts verdicts.csv --risk risk.toml \
          --instruments secdef.dat --channels config.xml --feed 310 --gateway 127.0.0.1:0={upstream}"
     );
     let mut command = Command::new(env!("CARGO_BIN_EXE_limitgate"));
@@ -118,7 +133,12 @@ pub fn exchange() -> SocketAddr {
                 establishment_ack::NEXT_SEQ_NO
                     .set(append(&mut out, establishment_ack::TEMPLATE, establishment_ack::BLOCK), 1);
             } else {
-                response::SEQ_NUM.set(append(&mut out, 522, 226), number);
+                use execution_report_new::*;
+                let ack = append(&mut out, TEMPLATE, BLOCK);
+                SEQ_NUM.set(ack, number);
+                CL_ORD_ID.set(ack, new_order::CL_ORD_ID.get(&wire.buffer));
+                ORDER_ID.set(ack, number.into());
+                ORDER_QTY.set(ack, 1);
             }
             wire.stream.write_all(&out).unwrap();
         }
@@ -170,6 +190,9 @@ impl Wire {
     /// Sends an order, and returns whether it was accepted.
     pub fn order(&mut self) -> bool {
         new_order::SEQ_NUM.update(&mut self.order, |number| number + 1);
+        let (mut id, number) = ([0; 20], new_order::SEQ_NUM.get(&self.order));
+        write!(&mut id[..], "order{number}").unwrap();
+        new_order::CL_ORD_ID.set(&mut self.order, id);
         self.stream.write_all(&self.order).unwrap();
         self.read().expect("the connection lasts") != order_reject::TEMPLATE
     }

@@ -33,7 +33,11 @@ fn buy(number: u32, points: i64) -> Vec<u8> {
 
 impl Bench {
     fn new() -> Self {
-        let (desk, mut server, now) = (Desk::new(), start("2020", true), Duration::ZERO);
+        Self::on(Desk::new(), start("2020", true))
+    }
+
+    fn on(desk: Desk, mut server: Server) -> Self {
+        let now = Duration::ZERO;
         ask(&mut server, &json!({ "event": "settle", "symbol": "SPX", "price": 5000 }));
         ask(&mut server, &json!({ "event": "fixing", "symbol": "ESM5", "price": 5000 }));
         Self {
@@ -192,4 +196,51 @@ fn no_order_quote_cancel_reject_or_answer_allocates() {
     let counted = allocation_counter::measure(|| relay_all(&traffic[kinds.len()..]));
     bench.trail.finish();
     assert_eq!((counted.count_total, sent, bench.desk.read("trail.csv").lines().count()), (0, 3000, 6001));
+}
+
+#[test]
+fn with_every_limit_of_the_firms_no_order_fill_or_reject_allocates() {
+    let (desk, parts) = (Desk::new(), crate::gateway_table::parts("2020", true));
+    let text = crate::risk_files::risk(
+        "max_working = 9000\nmax_rate = 9000\nmax_repeats = 9000\nmax_loss = 1e9",
+        "max_order = 1\nmax_value = 1e9\nmax_through = 9\nmax_position = 9000",
+    );
+    let (limits, products) = (
+        limitgate_risk::RiskLimits::parse(&text, &|_| true).unwrap(),
+        limitgate_engine::firm::products(&parts.rulebook),
+    );
+    let accounts =
+        limitgate_live::KeptAccounts::open(Some(&desk.path("journal")), products, limits, None).ok();
+    let mut bench = Bench::on(desk, Server::start(limitgate_live::Parts { accounts, ..parts }).unwrap());
+    ask(&mut bench.server, &json!({ "event": "quote", "symbol": "ESM5", "ask": 4700 }));
+    bench.establish(7, 1, 1, (0, 0));
+    let fill = |number: u32| {
+        use execution_report_trade_outright::*;
+        message(TEMPLATE, BLOCK, |frame| {
+            SEQ_NUM.set(frame, number);
+            UUID.set(frame, 7);
+            EXEC_ID.set(frame, limitgate_globex::ilink::padded(&number.to_string()));
+            SECURITY_ID.set(frame, 1);
+            SIDE.set(frame, 1);
+            LAST_QTY.set(frame, 1);
+        })
+    };
+    let traffic: Vec<_> = (1..=3000)
+        .map(|number| (buy(number, [4700, 4701, 4710][number as usize % 3]), fill(number)))
+        .collect();
+    let (relay, out, mut sent) = (bench.relay.as_mut().unwrap(), &mut bench.out, 0);
+    let mut relay_all = |traffic: &[(Vec<u8>, Vec<u8>)]| {
+        for (request, response) in traffic {
+            relay
+                .take_requests(request, bench.now, out)
+                .and_then(|_| relay.take_responses(response, bench.now, out))
+                .unwrap();
+            sent += usize::from(!out.to_exchange.is_empty());
+            [&mut out.to_exchange, &mut out.to_firm].into_iter().for_each(Vec::clear);
+        }
+    };
+    relay_all(&traffic[..3]);
+    let counted = allocation_counter::measure(|| relay_all(&traffic[3..]));
+    assert_eq!((counted.count_total, sent), (0, 2000));
+    assert_eq!(ask(&mut bench.server, &json!({ "query": "positions" }))["positions"][0]["qty"], 3000);
 }

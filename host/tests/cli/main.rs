@@ -36,6 +36,8 @@ mod references;
 mod released;
 mod report;
 mod rig;
+mod risk_files;
+mod risk_live;
 mod rules;
 mod scripted;
 mod serve;

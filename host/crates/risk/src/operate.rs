@@ -177,6 +177,7 @@ impl Risk {
                 {
                     self.change_standing(other, |standing| standing.needs_positions = true);
                 }
+                self.change_progress(id, |progress| progress.early.clear());
                 self.close_gap(id);
             }
         }

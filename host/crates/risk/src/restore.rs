@@ -163,9 +163,11 @@ impl Reading {
             Record::Gone(place) => *self.orders.get_mut(place as usize)? = None,
             Record::Stream(id, progress) => {
                 let mut progress = progress.into_owned();
-                for unseen in &mut progress.unseen {
-                    (unseen.contract, unseen.account) =
-                        (*self.contracts.get(&unseen.contract)?, self.account(unseen.account)?);
+                let unseen = progress.unseen.iter_mut().map(|unseen| (&mut unseen.contract, unseen.account));
+                for (contract, account) in
+                    unseen.chain(progress.early.iter_mut().map(|early| (&mut early.contract, early.account)))
+                {
+                    *contract = self.account(account).and(self.contracts.get(contract).copied())?;
                 }
                 if id.0 as usize == self.risk.streams.len() {
                     self.risk.streams.push(Stream::default());

@@ -57,6 +57,17 @@ pub(crate) struct Unseen {
     pub qty: u32,
 }
 
+/// A correction that has come before the fill that it corrects.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Correction {
+    pub account: AccountId,
+    pub contract: ContractId,
+    /// The new fill's signed size and its price, its own hash, and that of the old one.
+    pub traded: (i64, i64),
+    pub new: u64,
+    pub old: u64,
+}
+
 /// What a restart needs of a stream, apart from its requests.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Progress {
@@ -70,6 +81,7 @@ pub(crate) struct Progress {
     /// Status reports can show all that the missing ones said.
     pub is_mendable: bool,
     pub unseen: Vec<Unseen>,
+    pub early: Vec<Correction>,
     /// It was not connected at a close that ended some of its orders.
     pub was_cut_off: bool,
     /// The start of the last trade date on which it was connected.
@@ -99,7 +111,7 @@ impl Stream {
     }
 
     pub fn has_gap(&self) -> bool {
-        !self.progress.missing.is_empty() || self.progress.was_cut_off
+        !self.progress.missing.is_empty() || self.progress.was_cut_off || !self.progress.early.is_empty()
     }
 }
 

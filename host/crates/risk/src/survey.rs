@@ -3,8 +3,8 @@
 use crate::account::AccountId;
 use crate::amount::Amount;
 use crate::breach::Breach;
-use crate::check::Ticket;
 use crate::contracts::Products;
+use crate::judge::Ticket;
 use crate::limits::{AccountLimits, Limit, Maxima, ProductLimits, RiskLimits};
 use crate::risk::Risk;
 use limitgate_gate::{FullOrder, Verdict};

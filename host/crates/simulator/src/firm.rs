@@ -60,6 +60,8 @@ pub struct Firm {
     pub has_lost_reports: bool,
     /// Whether it sends again what was not applied, or skips it.
     pub resends: bool,
+    /// The exchange's ids for the orders that it has acknowledged.
+    pub order_ids: BTreeSet<u64>,
     /// The session's id.
     pub name: [u8; 3],
     uuid: u64,
@@ -280,6 +282,7 @@ impl Firm {
             let message = self.session.sent.get(ref_seq_num as usize - 1);
             message.map(|message| message.asks.iter().map(|ask| ask.id.clone()).collect())
         } else {
+            self.order_ids.extend(ExecutionReportNew::from_frame(frame).map(|new| new.order_id));
             self.traded +=
                 ExecutionReportTradeOutright::from_frame(frame).map_or(0, |fill| u64::from(fill.last_qty));
             None

@@ -3,7 +3,7 @@
 mod accounts;
 mod events;
 pub mod facts;
-pub(crate) mod reports;
+pub mod reports;
 pub(crate) mod requests;
 mod session;
 mod terms;

@@ -8,7 +8,7 @@ mod strategy;
 
 use crate::disk::Disk;
 use crate::exchange::Exchange;
-use crate::firm::Firm;
+use crate::firm::{Fate, Firm};
 use crate::gate::Gate;
 use crate::link::Link;
 use crate::terms::{FAR, LISTED, Outcome, require, trace};
@@ -52,6 +52,8 @@ pub struct Trading {
     rng: Rng,
     now: Duration,
     style: Style,
+    /// How many months are traded. With two, so is their spread.
+    months: usize,
     sessions: [Session; 2],
     disk: Arc<Disk>,
     gate: Gate,
@@ -74,7 +76,7 @@ impl Trading {
             (session.firm.name, session.exchange.counts_next) = (*name, rng.u8(..4) != 0);
         }
         let gate = Gate::with_accounts(&disk, &risk_file(style), now)?;
-        Ok(Self { rng, now, style, sessions, disk, gate, tally: Tally::default() })
+        Ok(Self { months: rng.usize(1..3), rng, now, style, sessions, disk, gate, tally: Tally::default() })
     }
 
     pub fn run(mut self) -> Outcome<Tally> {
@@ -97,7 +99,14 @@ impl Trading {
         let reports = match choice {
             0..50 if session.firm.can_send() => {
                 (0..rng.u8(1..3)).for_each(|_| {
-                    strategy::send(&mut session.firm, &session.exchange.book, self.style, self.now, rng)
+                    strategy::send(
+                        &mut session.firm,
+                        &session.exchange.book,
+                        self.style,
+                        self.months,
+                        self.now,
+                        rng,
+                    )
                 });
                 // A fill now crosses whatever the firm has just sent.
                 if rng.u8(..3) == 0 { session.exchange.book.fill(rng) } else { Vec::new() }
@@ -191,8 +200,10 @@ impl Trading {
     fn check_limits(&self) -> Outcome {
         let slack =
             if self.style == Style::Loose { i64::from(u32::MAX) } else { self.sum(|book| book.undone) };
+        // An order that reduces one month is never refused, though it may add to the sum over two.
+        let in_all = if self.months == 1 { MOST_IN_ALL } else { 2 * MOST_IN_A_MONTH };
         for (months, most) in [
-            (&[LISTED[0].id, FAR.0][..], MOST_IN_ALL),
+            (&[LISTED[0].id, FAR.0][..], in_all),
             (&[LISTED[0].id], MOST_IN_A_MONTH),
             (&[FAR.0], MOST_IN_A_MONTH),
         ] {
@@ -228,7 +239,13 @@ impl Trading {
             self.sessions.iter().flat_map(|session| session.exchange.book.sizes()).collect();
         let mut ours: Vec<_> = risk.resting("").map(|order| order.qty).collect();
         [&mut theirs, &mut ours].into_iter().for_each(|sizes| sizes.sort_unstable());
-        require(ours == theirs, || {
+        // The exchange never speaks of an order that was sent into a gap and then skipped, so it counts until the close.
+        let has_skipped = self.sessions.iter().any(|session| {
+            session.firm.asks.values().any(|(_, fate)| *fate != Fate::Sent && *fate != Fate::RefusedByGate)
+        });
+        let covers = ours.len() >= theirs.len()
+            && ours.iter().rev().zip(theirs.iter().rev()).all(|(ours, theirs)| ours >= theirs);
+        require(ours == theirs || (has_skipped && covers), || {
             format!(
                 "{theirs:?} rest at the exchange, and the gate counts {:?}",
                 risk.resting("").collect::<Vec<_>>()

@@ -19,11 +19,17 @@ pub enum Style {
     Loose,
 }
 
-/// It looks at the book to choose an order, as if it had been told of each at once.
-pub fn send(firm: &mut Firm, book: &Matcher, style: Style, now: Duration, rng: &mut Rng) {
-    let (choice, chosen) = (rng.u8(..if style == Style::Mitigated { 8 } else { 11 }), book.any_order(rng));
-    let (order_qty, side, month) =
-        (rng.u32(1..9), if rng.u8(..3) == 0 { SELL } else { BUY }, [LISTED[0].id, FAR.0][rng.usize(..2)]);
+/// It looks at the book to choose an order, of those whose acknowledgements it has had.
+pub fn send(firm: &mut Firm, book: &Matcher, style: Style, months: usize, now: Duration, rng: &mut Rng) {
+    let (choice, chosen) = (
+        rng.u8(..if style == Style::Mitigated { 8 } else { 11 }),
+        book.any_order(rng).filter(|(id, ..)| firm.order_ids.contains(id)),
+    );
+    let (order_qty, side, month) = (
+        rng.u32(1..9),
+        if rng.u8(..3) == 0 { SELL } else { BUY },
+        [LISTED[0].id, FAR.0][rng.usize(..months)],
+    );
     let points = REFERENCE + rng.i64(-9..10);
     let price = |security: u32| on_wire(if security == SPREAD.0 { points - REFERENCE } else { points });
     firm.send_made(Kind::Limit, now, |seq_num, serial| {
@@ -76,7 +82,7 @@ pub fn send(firm: &mut Firm, book: &Matcher, style: Style, now: Duration, rng: &
             }
             _ => {
                 let (security_id, time_in_force) = (
-                    if choice == 0 { SPREAD.0 } else { month },
+                    if choice < 2 && months == 2 { SPREAD.0 } else { month },
                     if rng.u8(..3) == 0 { GOOD_TILL } else { 0 },
                 );
                 NewOrderSingle {

@@ -1,107 +1,18 @@
-//! What the exchange says of a firm's orders, and what that does to their accounts.
+//! What the exchange's reports do to the orders that they are of.
+
+mod fills;
+mod kinds;
+mod quotes;
+
+pub use kinds::{Fill, OrderName, Report, Source};
 
 use crate::account::AccountId;
-use crate::contracts::{ContractId, towards};
 use crate::orders::{OrderId, Working};
-use crate::record::{Record, Traded};
+use crate::record::Record;
 use crate::risk::Risk;
-use crate::stream::{Asked, Pulled, Request, StreamId, Unseen};
-use compact_str::{CompactString, ToCompactString};
-use limitgate_gate::{Price, Side};
+use crate::stream::{Asked, Request, StreamId, Unseen};
+use fills::count_legs;
 use std::borrow::Cow;
-
-/// How a report names its order.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct OrderName {
-    /// The firm's id.
-    pub name: CompactString,
-    /// The exchange's id, or zero.
-    pub number: u64,
-    /// Its contract's symbol and its side, if the report gives them.
-    pub terms: Option<(CompactString, Side)>,
-    pub is_good_till: bool,
-    /// How much of it has filled in all, if the report says.
-    pub filled: Option<u32>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Fill {
-    pub symbol: CompactString,
-    /// With none, it is the order's.
-    pub side: Option<Side>,
-    pub qty: u32,
-    pub price: Price,
-    /// A hash of what no other report has, and one of what a correction would call it. Zero is none.
-    pub report: u64,
-    pub trade: u64,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Report {
-    /// The answer to a new order, with what rests. A reject leaves nothing.
-    Answered(OrderName, u32),
-    /// The answer to a replace, with what rests unless it is refused.
-    Replaced(OrderName, Option<u32>),
-    /// This much still works. `is_status` if the firm had asked.
-    Leaves {
-        order: OrderName,
-        left: u32,
-        is_status: bool,
-    },
-    /// With what is left of the order, if the report says.
-    Filled(OrderName, Fill, Option<u32>),
-    /// A spread's own fill, which moves no position. So many reports of its legs follow.
-    SpreadFilled {
-        order: OrderName,
-        qty: u32,
-        left: u32,
-        legs: u8,
-    },
-    LegFilled(OrderName, Fill),
-    /// A fill is cancelled.
-    Busted(OrderName, Fill),
-    /// A fill takes the place of the one with this hash.
-    Corrected(OrderName, Fill, u64),
-    /// The message with this sequence number is refused whole.
-    Rejected(u32),
-    /// One entry of a mass quote is refused, on one side or both. The quote's own answer follows.
-    EntryRefused {
-        quote: u32,
-        entry: u32,
-        side: Option<Side>,
-    },
-    /// A mass quote, or a cancel of quotes, is answered.
-    QuoteAnswered {
-        quote: u32,
-        is_taken: bool,
-    },
-    /// The exchange has cancelled quotes unasked.
-    Pulled(Pulled),
-    /// It may be a fill, and cannot be read.
-    Unreadable,
-}
-
-/// Where a report comes from.
-#[derive(Clone, Copy, Debug)]
-pub enum Source<'a> {
-    /// A file or a caller, who may name the account.
-    Named(&'a str),
-    Stream {
-        id: StreamId,
-        number: u32,
-        party: u64,
-    },
-}
-
-impl Source<'_> {
-    fn stream(self) -> Option<StreamId> {
-        if let Self::Stream { id, .. } = self { Some(id) } else { None }
-    }
-
-    fn number(self) -> u32 {
-        if let Self::Stream { number, .. } = self { number } else { 0 }
-    }
-}
 
 impl Risk {
     /// A stream's report must first be found new, by [`is_news`](Self::is_news).
@@ -238,6 +149,9 @@ impl Risk {
 
     /// Takes the exchange's word of what is left, unless a newer report has said.
     fn leaves(&mut self, id: OrderId, source: Source, order: &OrderName, left: u32) {
+        if self.orders.get(id).is_some_and(|working| working.number == 0 && working.name == order.name) {
+            self.orders.identify(id, &order.name, order.number);
+        }
         let is_sure = self.note_unseen(id, source, order);
         self.change_order(id, |working| {
             working.is_unsure &= !is_sure;
@@ -338,122 +252,6 @@ impl Risk {
         });
     }
 
-    /// Moves the position, once for each report. `sign` is -1 to take a fill back. Returns whether it counted.
-    fn fill(
-        &mut self,
-        source: Source,
-        order: &OrderName,
-        found: Option<OrderId>,
-        fill: &Fill,
-        sign: i64,
-    ) -> bool {
-        let Some((account, contract, traded)) = self.traded(source, order, found, fill) else { return false };
-        self.note_fill(fill.report, traded);
-        if sign > 0 {
-            self.note_fill(fill.trade, traded);
-        }
-        self.trade(account, contract, (sign * traded.0, traded.1));
-        true
-    }
-
-    /// What a fill that has not been counted would move.
-    fn traded(
-        &mut self,
-        source: Source,
-        order: &OrderName,
-        found: Option<OrderId>,
-        fill: &Fill,
-    ) -> Option<(AccountId, ContractId, Traded)> {
-        let working = found.and_then(|id| self.orders.get(id)).map(|working| (working.account, working.side));
-        let account = working.map(|(account, _)| account).or(self.account_of_report(source))?;
-        if self.fills.iter().any(|fills| fills.contains_key(&fill.report)) {
-            return None;
-        } else if working.is_none() && self.was_refused(source, account, order) {
-            self.fills_left_out += 1;
-            self.note_fill(fill.report, (0, 0));
-            return None;
-        }
-        let Some(side) = fill.side.or(working.map(|(_, side)| side)) else {
-            self.lose_positions(Some(account));
-            return None;
-        };
-        Some((
-            account,
-            self.contracts.find(&fill.symbol),
-            (towards(side, fill.qty.into()), fill.price.nanos()),
-        ))
-    }
-
-    fn note_fill(&mut self, hash: u64, traded: Traded) {
-        if hash != 0 {
-            self.fills[0].insert(hash, traded);
-            self.log.add(|| Record::Fill(hash, traded, false));
-        }
-    }
-
-    fn corrected(&mut self, source: Source, order: &OrderName, fill: &Fill, old: u64) {
-        let Some((account, contract, traded)) =
-            self.traded(source, order, self.numbered(source, order), fill)
-        else {
-            return;
-        };
-        let Some(&(qty, price)) = self.fills.iter().find_map(|fills| fills.get(&old)) else {
-            return self.lose_positions(Some(account));
-        };
-        [fill.report, fill.trade].into_iter().for_each(|hash| self.note_fill(hash, traded));
-        // Both halves are one change, so that no loss is reached between them.
-        self.change_stake(account, contract, |stake| {
-            (stake.position, stake.cost) =
-                (stake.position - qty, stake.cost.saturating_sub(i128::from(qty) * i128::from(price)))
-        });
-        self.trade(account, contract, traded);
-    }
-
-    /// A fill comes off its order, and off what a later report had shown to be missing.
-    fn reduce(
-        &mut self,
-        found: Option<OrderId>,
-        source: Source,
-        order: &OrderName,
-        qty: u32,
-        left: Option<u32>,
-    ) {
-        self.see(source, order, qty);
-        let Some(id) = found.or_else(|| self.adopt(source, order, left?).and(None)) else { return };
-        self.change_order(id, |working| {
-            working.filled = working.filled.saturating_add(qty);
-            if !working.is_unmitigated && source.number() >= working.heard {
-                working.asked = working.asked.saturating_sub(qty);
-            }
-            working.left = if left.is_none() { working.left.saturating_sub(qty) } else { working.left };
-        });
-        left.into_iter().for_each(|left| self.leaves(id, source, order, left));
-    }
-
-    fn see(&mut self, source: Source, order: &OrderName, qty: u32) {
-        let Some(stream) = source.stream() else { return };
-        let progress = &mut self.streams[stream.0 as usize].progress;
-        let is_old = source.number().saturating_add(1) < progress.next;
-        if let Some(unseen) = progress.unseen.iter_mut().find(|unseen| is_old && unseen.order == order.number)
-        {
-            unseen.qty = unseen.qty.saturating_sub(qty);
-            self.log.add(|| Record::Stream(stream, Cow::Borrowed(progress)));
-        }
-    }
-
-    /// The order counts as it did until its legs have moved the positions.
-    fn spread_filled(&mut self, source: Source, order: &OrderName, qty: u32, left: u32, legs: u8) {
-        self.see(source, order, qty);
-        let Some(id) = self.find(source, order) else { return };
-        let known = self.orders.get(id).map_or(0, |spread| self.contracts[spread.contract].legs.len() as i16);
-        self.change_order(id, |spread| {
-            spread.filled = spread.filled.saturating_add(qty);
-            spread.after_legs.0 = if source.number() >= spread.heard { left } else { spread.left };
-            spread.heard = spread.heard.max(source.number());
-            count_legs(spread, if legs == 0 { known } else { legs.into() });
-        });
-    }
-
     /// Forgets the requests that the exchange will never apply.
     pub(crate) fn withdraw(&mut self, stream: StreamId, is_refused: impl Fn(&Request) -> bool) {
         while let Some(request) = self.take_request(stream, &is_refused) {
@@ -465,83 +263,5 @@ impl Risk {
                 Asked::Pull(_) => {}
             }
         }
-    }
-
-    fn entry_refused(&mut self, stream: StreamId, quote: u32, entry: u32, side: Option<Side>) {
-        let (name, requests) = (quote.to_compact_string(), &self.streams[stream.0 as usize].requests);
-        let Some(number) = first_quote(requests.iter(), &name) else { return };
-        let is_of_entry = |request: &&Request| match request.asked {
-            Asked::Quote { order, entry: own, .. } => {
-                own == entry
-                    && side.is_none_or(|side| self.orders.get(order).is_some_and(|order| order.side == side))
-            }
-            // Which of a cancel's instruments failed is not followed, so none of its quotes is taken as gone.
-            _ => true,
-        };
-        let refused: Vec<_> =
-            requests.iter().filter(|request| request.number == number).filter(is_of_entry).cloned().collect();
-        self.withdraw(stream, |request| refused.contains(request));
-    }
-
-    fn quote_answered(&mut self, stream: StreamId, heard: u32, quote: u32, is_taken: bool) {
-        let Some(number) =
-            first_quote(self.streams[stream.0 as usize].requests.iter(), &quote.to_compact_string())
-        else {
-            return;
-        };
-        if !is_taken {
-            return self.withdraw(stream, |request| request.number == number);
-        }
-        while let Some(request) = self.take_request(stream, |request| request.number == number) {
-            match request.asked {
-                Asked::Quote { order, qty, .. } => self.change_order(order, |order| {
-                    order.unanswered = order.unanswered.saturating_sub(1);
-                    rest_at(order, stream, heard, qty);
-                }),
-                Asked::Pull(pulled) => self.pull_quotes(stream, heard, &pulled),
-                Asked::New(_) | Asked::Replace(_) => {}
-            }
-        }
-    }
-
-    fn pull_quotes(&mut self, stream: StreamId, heard: u32, pulled: &Pulled) {
-        let named =
-            if let Pulled::Contract(symbol) = pulled { Some(self.contracts.find(symbol)) } else { None };
-        let is_pulled = |(_, quote): &(OrderId, &Working)| {
-            quote.stream == Some(stream)
-                && match pulled {
-                    Pulled::All => true,
-                    Pulled::Contract(_) => Some(quote.contract) == named,
-                    Pulled::Group(group) => self.contracts[quote.contract].group == group,
-                    Pulled::Set(set, side) => {
-                        quote.quote_set == Some(*set) && side.is_none_or(|side| side == quote.side)
-                    }
-                }
-        };
-        let mut gone: Vec<_> = self.orders.quotes().filter(is_pulled).map(|(id, _)| id).collect();
-        gone.sort_by_key(|id| id.place);
-        gone.into_iter().for_each(|id| self.change_order(id, |quote| rest_at(quote, stream, heard, 0)));
-    }
-}
-
-/// The sequence number of the oldest unanswered mass quote or cancel of quotes with this id.
-fn first_quote<'a>(mut requests: impl Iterator<Item = &'a Request>, name: &str) -> Option<u32> {
-    let is_it = |request: &&Request| {
-        matches!(request.asked, Asked::Quote { .. } | Asked::Pull(_)) && request.name == name
-    };
-    requests.find(is_it).map(|request| request.number)
-}
-
-/// A quote belongs to the stream that has last spoken of it.
-fn rest_at(quote: &mut Working, stream: StreamId, heard: u32, qty: u32) {
-    if quote.stream != Some(stream) || heard >= quote.heard {
-        (quote.left, quote.heard) = (qty, heard);
-    }
-}
-
-fn count_legs(spread: &mut Working, legs: i16) {
-    spread.after_legs.1 = spread.after_legs.1.saturating_add(legs);
-    if spread.after_legs.1 == 0 || (legs > 0 && spread.after_legs.1 < 0) {
-        (spread.left, spread.after_legs.1) = (spread.left.min(spread.after_legs.0), 0);
     }
 }
