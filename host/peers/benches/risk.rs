@@ -52,7 +52,7 @@ impl Ours {
             .futures
             .insert("ES".into(), Product { tick: "0.25".parse().ok(), multiplier: "50".parse().ok() });
         let mut risk = Risk::new(products);
-        risk.reserve(1 << 17);
+        risk.reserve();
         risk.set_limits(&RiskLimits::parse(LIMITS, &|_| true).unwrap());
         slots.keys().for_each(|symbol| risk.set_prices(symbol, |prices| prices.ask = "900".parse().ok()));
         Self { gate, slots, risk, now: 0 }

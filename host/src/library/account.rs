@@ -63,7 +63,7 @@ impl Account {
         let rules = Rulebook::new(Choices::default()).map_err(Error::of)?;
         let (mut own, opened, (taken, contracts, followed, is_killed, breach)) =
             (Risk::new(products(&rules)), Instant::now(), Default::default());
-        own.reserve(1 << 14);
+        own.reserve();
         let mut account = Self {
             gate,
             facts,

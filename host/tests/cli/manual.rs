@@ -68,6 +68,11 @@ fn the_guide_to_an_audit_prints_what_it_shows() {
 }
 
 #[test]
+fn the_guide_to_a_risk_file_prints_what_it_shows() {
+    follow("risk");
+}
+
+#[test]
 fn the_guide_to_a_live_session_prints_what_it_and_the_readme_show() {
     let (printed, readme) = (follow("live"), page("README.md"));
     let shown = blocks(&readme).into_iter().find(|(language, _)| *language == "text").unwrap().1;

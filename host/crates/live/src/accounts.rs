@@ -14,8 +14,6 @@ const FOLDER: &str = "accounts";
 const LOG: &str = "log";
 /// The note of a run that has written all its changes. Any other has the id of the machine's boot.
 const STOPPED: &str = "stopped";
-/// So many working orders, and so many fills in a day, allocate nothing.
-const ROOM: usize = 1 << 17;
 
 pub struct KeptAccounts {
     pub(crate) accounts: Arc<Accounts>,
@@ -72,7 +70,7 @@ impl KeptAccounts {
         if doubt.is_some() {
             risk.lose_all_positions(&limits);
         }
-        risk.reserve(ROOM);
+        risk.reserve();
         risk.set_run(boot.trim());
         let writer = folder.as_ref().map(Folder::store).map(|store| {
             Box::new(move |offset: u64, bytes: &[u8]| store.write(LOG, offset, bytes)) as LogWriter

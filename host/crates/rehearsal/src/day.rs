@@ -98,7 +98,7 @@ pub enum Mistake {
 }
 
 pub const MISTAKES: [(u32, Mistake); 2] =
-    [(at(10, 50), Mistake::SlippedFinger(3000, 4490)), (at(11, 10), Mistake::Runaway(200, 50))];
+    [(at(10, 50), Mistake::SlippedFinger(3000, 4490)), (at(11, 10), Mistake::Runaway(50, 50))];
 
 /// The trader's risk file.
 pub const RISK: &str = "version = 1

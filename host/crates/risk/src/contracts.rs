@@ -1,7 +1,7 @@
 //! Each contract's terms and market prices, and what each account holds of it.
 
 use crate::account::AccountId;
-use crate::ticks::Tick;
+use crate::ticks::{Multiples, Tick};
 use compact_str::CompactString;
 use foldhash::HashMap;
 use limitgate_gate::symbol::{Shape, tidy};
@@ -117,6 +117,7 @@ impl Holding {
 pub(crate) struct Contract {
     pub prices: Prices,
     pub tick: Tick,
+    pub multiples: Multiples,
     pub specs: Specs,
     pub is_option: bool,
     /// An outright is its own only leg.
@@ -209,6 +210,7 @@ impl Contracts {
                 Default::default();
             self.by_name.insert(name.clone(), id);
             self.all.push(Contract {
+                multiples: Multiples::default(),
                 prices,
                 tick,
                 specs,
@@ -269,6 +271,7 @@ impl Contracts {
         };
         (contract.legs, contract.product, contract.is_option, contract.specs) =
             (legs, product, is_option, specs);
+        contract.multiples = Multiples::of(contract.tick);
         (contract.group, contract.expiry) = (terms.group.clone(), terms.expiry);
         has_changed && !contract.holdings.is_empty()
     }

@@ -60,10 +60,10 @@ impl Risk {
         risk
     }
 
-    /// Makes room for so many working orders and fills, so that none of them allocates.
-    pub fn reserve(&mut self, count: usize) {
-        self.orders.reserve(count);
-        self.fills[0].reserve(count);
+    /// Makes room, so that no order and no fill allocates until there are many. More would not stay in the cache.
+    pub fn reserve(&mut self) {
+        self.orders.reserve(7 << 11);
+        self.fills[0].reserve(7 << 14);
     }
 
     pub fn define(&mut self, name: &str, terms: &Terms) {
@@ -168,6 +168,23 @@ impl Risk {
     /// Adds so much of an order to the account's sums, or with a negative size takes it out.
     #[inline]
     fn count(&mut self, id: AccountId, contract: ContractId, side: Side, qty: i64) {
+        let own = &mut self.contracts[contract];
+        if let ([Leg { contract: only, ratio: 1 }], Some(holding)) =
+            (&*own.legs, own.holdings.iter_mut().find(|holding| holding.account == id))
+            && *only == contract
+        {
+            let account = &mut self.accounts[id.0 as usize];
+            account.change(holding, |holding| holding.working[side as usize] += qty);
+            holding.group.into_iter().for_each(|group| {
+                account.groups[group as usize].sums.working[side as usize] += qty * holding.weight
+            });
+        } else {
+            self.count_by_legs(id, contract, side, qty);
+        }
+    }
+
+    #[inline(never)]
+    fn count_by_legs(&mut self, id: AccountId, contract: ContractId, side: Side, qty: i64) {
         for place in 0..self.contracts[contract].legs.len() {
             let leg = self.contracts[contract].legs[place];
             let held = self.hold(id, leg.contract);

@@ -49,3 +49,47 @@ impl Tick {
         (tick.nanos() > 0).then_some(tick)
     }
 }
+
+/// Tells the multiples of a fixed tick with a multiplication, which takes a tenth as long as a division.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Multiples {
+    /// The inverse of the tick's odd part, modulo 2 to the 64th, and how many times 2 divides the tick.
+    inverse: u64,
+    twos: u32,
+    /// One more than the highest quotient. Zero if there is no fixed tick.
+    quotients: u64,
+}
+
+impl Multiples {
+    pub fn of(tick: Tick) -> Self {
+        let Tick::Fixed(tick) = tick else { return Self::default() };
+        let Ok(tick @ 1..) = u64::try_from(tick.nanos()) else { return Self::default() };
+        let (twos, odd) = (tick.trailing_zeros(), tick >> tick.trailing_zeros());
+        // Each of Newton's steps doubles the bits that are right.
+        let inverse =
+            (0..5).fold(odd, |guess, _| guess.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(guess))));
+        Self { inverse, twos, quotients: (u64::MAX / tick).saturating_add(1) }
+    }
+
+    #[inline]
+    pub fn has(self, price: Price) -> bool {
+        price.nanos().unsigned_abs().wrapping_mul(self.inverse).rotate_right(self.twos) < self.quotients
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_multiples_are_those_that_a_division_finds() {
+        for tick in [1, 3, 10_000_000, 50_000_000, 250_000_000, 1_000_000_000, 15_625_000, 7_812_500] {
+            let multiples = Multiples::of(Tick::Fixed(Price::from_nanos(tick)));
+            for nanos in
+                (-30_000..30_000).flat_map(|count| [0, 1, tick / 2].map(|off| count * 997 * tick + off))
+            {
+                assert_eq!(multiples.has(Price::from_nanos(nanos)), nanos % tick == 0, "{nanos} by {tick}");
+            }
+        }
+    }
+}

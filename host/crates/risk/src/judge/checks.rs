@@ -214,7 +214,7 @@ fn test_terms(
         tests.fail(NO_MARKET_ORDERS)?;
     }
     for price in [order.price, order.stop] {
-        if let Some(price) = price
+        if let Some(price) = price.filter(|&price| !contract.multiples.has(price))
             && let Some(tick) = contract.tick.at(price).filter(|tick| price.nanos() % tick.nanos() != 0)
         {
             tests.fail(Breach::OffTick { price, tick })?;
