@@ -84,7 +84,10 @@ FAULTS = [
     Fault("a replace counts at its old size", "risk/src/judge/mod.rs", "old.asked.max(size)", "old.asked"),
     Fault("a bust is left out", "risk/src/reports/mod.rs", "fill, -1)", "fill, 0)"),
     Fault(
-        "a spread's summary frees its order", "risk/src/reports/fills.rs", "spread.after_legs.1 == 0 ||", "true ||"
+        "a spread's summary frees its order",
+        "risk/src/reports/fills.rs",
+        "spread.after_legs.1 == 0 ||",
+        "true ||",
     ),
 ]
 

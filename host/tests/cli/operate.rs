@@ -129,7 +129,9 @@ fn the_rehearsal_refuses_each_bad_order_and_the_exchange_sees_none_of_them() {
     let trail = desk.read("day/verdicts.csv");
     // A machine that is very busy may leave the table stale at this speed.
     let runaway = "accept ".repeat(20) + &"position ".repeat(30);
-    let expected = format!("accept accept below_limit halted halted accept accept order_size {runaway}below_limit accept below_limit above_limit accept");
+    let expected = format!(
+        "accept accept below_limit halted halted accept accept order_size {runaway}below_limit accept below_limit above_limit accept"
+    );
     let found: Vec<_> = answers(&trail).into_iter().filter(|answer| !answer.is_empty()).collect();
     let was_stale = found.contains(&"stale".into());
     assert!(found.len() == 63 && (was_stale || found.join(" ") == expected), "{trail}\n{out}");

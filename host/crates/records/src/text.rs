@@ -27,12 +27,12 @@ pub fn csv_cell(text: &str, out: &mut Vec<u8>) {
     }
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<limitgate_gate::Price>().is_err();
-    let text = format!("{}{}", if is_formula { "'" } else { "" }, printable(text));
     // Some spreadsheets part cells at a semicolon.
-    match text.contains([',', '"', ';']) {
-        true => out.extend_from_slice(format!("\"{}\"", text.replace('"', "\"\"")).as_bytes()),
-        false => out.extend_from_slice(text.as_bytes()),
-    }
+    let (text, quote) = (printable(text), text.contains([',', '"', ';']).then_some(b'"'));
+    out.extend(quote.into_iter().chain(is_formula.then_some(b'\'')));
+    out.extend(
+        text.bytes().flat_map(|byte| std::iter::repeat_n(byte, 1 + usize::from(byte == b'"'))).chain(quote),
+    );
 }
 
 /// One line of JSON, with its line end.
