@@ -219,7 +219,7 @@ fn with_every_limit_of_the_firms_no_order_fill_or_reject_allocates() {
         message(TEMPLATE, BLOCK, |frame| {
             SEQ_NUM.set(frame, number);
             UUID.set(frame, 7);
-            EXEC_ID.set(frame, limitgate_globex::ilink::padded(&number.to_string()));
+            EXEC_ID.set(frame, limitgate_globex::ilink::padded(number));
             SECURITY_ID.set(frame, 1);
             SIDE.set(frame, 1);
             LAST_QTY.set(frame, 1);

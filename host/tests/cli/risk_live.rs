@@ -240,12 +240,10 @@ fn the_standby_is_closed_until_it_is_handed_the_positions() {
     });
     let ack = message(layout::establishment_ack::TEMPLATE, layout::establishment_ack::BLOCK, |frame| {
         use layout::establishment_ack::*;
-        (
-            NEXT_SEQ_NO.set(frame, 1),
-            PREVIOUS_UUID.set(frame, self::UUID),
-            PREVIOUS_SEQ_NO.set(frame, 1),
-            FAULT_TOLERANCE_INDICATOR.set(frame, 1),
-        );
+        NEXT_SEQ_NO.set(frame, 1);
+        PREVIOUS_UUID.set(frame, self::UUID);
+        PREVIOUS_SEQ_NO.set(frame, 1);
+        FAULT_TOLERANCE_INDICATOR.set(frame, 1);
     });
     script.exchange_frames(establish, ack);
     script.is_refused(buy(1, 1, "c"), "an operator must give");

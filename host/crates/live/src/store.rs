@@ -116,11 +116,16 @@ impl Folder {
         read_all: impl FnOnce(&Path) -> io::Result<Files>,
     ) -> Result<(Self, Files)> {
         let folder = journal.join(name);
+        let is_new = !folder.exists();
         let open = || {
             fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder)?;
             Ok((read_all(&folder)?, Spool::open(&resolved(&folder).join(FILE_EXTENSION))?))
         };
         let (files, spool) = open().map_err(|error| Error::writing(folder.display(), error))?;
+        // The folder has been removed since a server was killed, and what that left goes with it.
+        if is_new {
+            spool.release(spool.read(u32::MAX.into(), |_| ()));
+        }
         let mut files: BTreeMap<_, _> = files
             .into_iter()
             .map(|(name, file)| (name, file.map(|bytes| Change { offset: 0, bytes })))
@@ -256,5 +261,26 @@ impl Writer {
         file.write_all_at(bytes, *offset).and_then(|()| file.set_len(offset + bytes.len() as u64))?;
         self.unsynced.extend([path, self.folder.clone()]);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn changes_that_a_killed_server_left_go_with_their_folder() {
+        let journal = tempfile::tempdir().unwrap();
+        let leave_a_change = || {
+            let spool = Spool::open(&resolved(&journal.path().join("kept")).join(FILE_EXTENSION)).unwrap();
+            assert!(spool.push(b"\0\0\0\0\0\0\0\0name\0bytes", FOR_CHANGES));
+        };
+        let found = || Folder::open(journal.path(), "kept", |_| Ok(Files::new())).unwrap().1;
+        fs::create_dir(journal.path().join("kept")).unwrap();
+        leave_a_change();
+        assert_eq!(found(), [("name".into(), Ok(b"bytes".into()))].into());
+        leave_a_change();
+        fs::remove_dir_all(journal.path().join("kept")).unwrap();
+        assert_eq!(found(), Files::new());
     }
 }

@@ -72,6 +72,14 @@ mod tests {
         assert!(of_accounts.iter().all(|&count| count > 500), "{tally:?}");
     }
 
+    /// A spread fills after its replace's acknowledgement was missed, and a late packet fills part of a gap.
+    #[test]
+    fn seeds_with_rare_turns_keep_every_promise() {
+        for seed in [18_975, 55_716] {
+            super::run(seed, false).unwrap();
+        }
+    }
+
     #[test]
     fn a_seed_replays_exactly() {
         (0..50).for_each(|seed| assert_eq!(super::run(seed, false), super::run(seed, false)));

@@ -38,7 +38,7 @@ pub struct Sequencer {
     last_sent: u64,
     /// When the last packet was read, or the feed was joined.
     last_read: Option<i64>,
-    /// Packets that came early, each with the time that it came.
+    /// Packets that came early, each with the time since which those before it are known to have been sent.
     held: BTreeMap<u32, (i64, Box<[u8]>)>,
     is_silent: bool,
     /// `expected` was given by a user, and no packet has borne it out yet.
@@ -165,7 +165,8 @@ impl Sequencer {
     pub fn push(&mut self, now: i64, header: Header, bytes: &[u8], out: &mut impl FnMut(Sequenced)) {
         let expected = self.expected.unwrap_or(header.number);
         if header.number > expected {
-            self.held.entry(header.number).or_insert_with(|| (now, bytes.into()));
+            let missed_since = self.held.range(header.number..).next().map_or(now, |(_, &(since, _))| since);
+            self.held.entry(header.number).or_insert_with(|| (missed_since, bytes.into()));
             if self.held.len() > MOST_HELD {
                 self.skip_gap(now, out);
             }
@@ -250,6 +251,12 @@ mod tests {
             run(&mut Sequencer::default(), &[(0, 7, 1), (1, 9, 3), (11, 8, 2), (11, 10, 4)]),
             "7 gap 9 10"
         );
+    }
+
+    #[test]
+    fn a_packet_that_fills_part_of_a_gap_does_not_lengthen_the_wait() {
+        let arrivals = [(0, 7, 1), (1, 10, 4), (9, 9, 3), (11, 11, 5)];
+        assert_eq!(run(&mut Sequencer::default(), &arrivals), "7 gap 9 10 11");
     }
 
     #[test]

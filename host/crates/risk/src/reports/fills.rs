@@ -146,6 +146,10 @@ impl Risk {
         self.change_order(id, |spread| {
             spread.filled = spread.filled.saturating_add(qty);
             spread.after_legs.0 = if source.number() >= spread.heard { left } else { spread.left };
+            // The answer to a replace that made it larger may have been missed.
+            if source.number() >= spread.heard {
+                spread.left = spread.left.max(left.saturating_add(qty));
+            }
             spread.heard = spread.heard.max(source.number());
             count_legs(spread, if legs == 0 { known } else { legs.into() });
         });
