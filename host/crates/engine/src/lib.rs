@@ -12,7 +12,7 @@ mod engine;
 mod error;
 mod event;
 pub mod firm;
-mod firm_news;
+pub mod firm_news;
 mod memory;
 mod observer;
 mod plan;

@@ -12,9 +12,6 @@ pub(crate) const SECOND: i64 = 1_000_000_000;
 /// In place of a limit that is left out.
 pub(crate) const NO_LIMIT: i64 = i64::MAX;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct AccountId(pub(crate) u32);
-
 /// One table of the file: a product's futures, or its options. Sizes are in parts, `scale` to a contract.
 #[derive(Default)]
 pub(crate) struct Group {

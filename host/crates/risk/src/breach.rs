@@ -1,7 +1,7 @@
 //! What the firm's limits say of an order.
 
-use crate::account::AccountId;
 use crate::amount::Amount;
+use crate::ids::AccountId;
 use crate::limits::Limit;
 use limitgate_gate::{Price, Verdict};
 use std::fmt::{self, Display};

@@ -1,6 +1,6 @@
 //! Each contract's terms and market prices, and what each account holds of it.
 
-use crate::account::AccountId;
+use crate::ids::AccountId;
 use crate::ticks::{Multiples, Tick};
 use compact_str::CompactString;
 use foldhash::HashMap;

@@ -8,10 +8,12 @@
 //! This is a part of `limitgate`, and its interface may change in any release.
 
 mod account;
+mod allowances;
 mod amount;
 mod breach;
 mod contracts;
 mod file;
+mod ids;
 mod judge;
 mod limits;
 mod operate;
@@ -26,17 +28,18 @@ mod survey;
 mod ticks;
 mod usage;
 
-pub use account::AccountId;
+pub use allowances::{AccountRoom, CardTerms, Pool, Room};
 pub use amount::Amount;
 pub use breach::{Breach, Finding};
 pub use contracts::{Prices, Product, Products, Terms};
 pub use file::FileError;
+pub use ids::{AccountId, StreamId};
 pub use judge::Ticket;
 pub use limits::{AccountLimits, Limit, Maxima, ProductLimits, RiskLimits};
 pub use operate::{NotKnown, Position};
 pub use reports::{Fill, OrderName, Report, Source};
 pub use restore::Unreadable;
 pub use risk::Risk;
-pub use stream::{Pulled, StreamId};
+pub use stream::Pulled;
 pub use ticks::{KNOWN_TABLES, Tick};
 pub use usage::{AccountUse, Resting, Use};

@@ -1,12 +1,12 @@
 //! What an operator does, and what the end of a trade date does.
 
-use crate::account::{Account, AccountId, Standing};
+use crate::account::{Account, Standing};
 use crate::amount::Amount;
 use crate::contracts::{ContractId, Prices, Stake};
+use crate::ids::{AccountId, StreamId};
 use crate::limits::RiskLimits;
 use crate::record::Record;
 use crate::risk::Risk;
-use crate::stream::StreamId;
 use limitgate_gate::Price;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -57,6 +57,7 @@ impl Risk {
             self.account_or_new(&own.name);
         }
         self.by_name.clear();
+        self.limits_revision += 1;
         self.default = None;
         let mut tested = Vec::new();
         for (account, id) in self.accounts.iter_mut().zip((0..).map(AccountId)) {

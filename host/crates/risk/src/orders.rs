@@ -1,8 +1,7 @@
 //! The orders and the sides of quotes that are working, with each way of finding one.
 
-use crate::account::AccountId;
 use crate::contracts::ContractId;
-use crate::stream::StreamId;
+use crate::ids::{AccountId, StreamId};
 use compact_str::CompactString;
 use foldhash::HashMap;
 use foldhash::fast::RandomState;

@@ -3,11 +3,12 @@
 //! A log is [`FIRST_LINE`], and then batches. A batch is its length and its CRC-32, in four bytes each, and then
 //! its records in postcard's encoding. A change to any type in a record needs a new version and a migration.
 
-use crate::account::{AccountId, Standing};
+use crate::account::Standing;
 use crate::contracts::{ContractId, Stake};
+use crate::ids::{AccountId, StreamId};
 use crate::limits::Settings;
 use crate::orders::Working;
-use crate::stream::{Progress, Request, StreamId};
+use crate::stream::{Progress, Request};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 

@@ -1,11 +1,12 @@
 //! Writes the whole state as a log, and reads a log back.
 
-use crate::account::{Account, AccountId};
+use crate::account::Account;
 use crate::contracts::{ContractId, Products, Stake};
+use crate::ids::{AccountId, StreamId};
 use crate::orders::{Orders, Working};
 use crate::record::{BATCH_HEADER, FIRST_LINE, FORMAT, Log, Record};
 use crate::risk::Risk;
-use crate::stream::{Stream, StreamId};
+use crate::stream::Stream;
 use foldhash::HashMap;
 use std::borrow::Cow;
 

@@ -1,11 +1,12 @@
 //! The state of all accounts, and the few changes that every other change is made of.
 
-use crate::account::{Account, AccountId, Standing, Sums};
+use crate::account::{Account, Standing, Sums};
 use crate::contracts::{ContractId, Contracts, Holding, Leg, Prices, Products, Stake, Terms, side_of};
+use crate::ids::{AccountId, StreamId};
 use crate::limits::Settings;
 use crate::orders::{OrderId, Orders, Working};
 use crate::record::{Log, Record, Traded};
-use crate::stream::{Request, Stream, StreamId};
+use crate::stream::{Request, Stream};
 use crate::{Finding, Tick};
 use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
@@ -49,6 +50,8 @@ pub struct Risk {
     pub(crate) is_survey: bool,
     /// Steps with each change of a price, a definition or a kill switch.
     pub(crate) revision: u64,
+    /// Steps each time that limits are put in force.
+    pub limits_revision: u64,
 }
 
 /// What callers tell of the market.

@@ -1,11 +1,11 @@
 //! Follows each session's numbering, to know when reports have been missed.
 
-use crate::account::AccountId;
 use crate::contracts::towards;
+use crate::ids::{AccountId, StreamId};
 use crate::orders::scope_of;
 use crate::record::Record;
 use crate::risk::Risk;
-use crate::stream::{Asked, Progress, Pulled, Request, Stream, StreamId};
+use crate::stream::{Asked, Progress, Pulled, Request, Stream};
 use compact_str::ToCompactString;
 use limitgate_gate::Side;
 use std::borrow::Cow;
@@ -37,6 +37,10 @@ impl Risk {
             .iter()
             .position(|stream| stream.progress.name == name)
             .map(|place| StreamId(place as u32))
+    }
+
+    pub fn stream_names(&self) -> impl Iterator<Item = &str> {
+        self.streams.iter().map(|stream| stream.progress.name.as_str())
     }
 
     fn add_stream(&mut self, name: &str, session: &str) -> StreamId {

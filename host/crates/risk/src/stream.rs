@@ -1,16 +1,13 @@
 //! One numbered run of a session: its requests that are unanswered, and its reports that are missing.
 
-use crate::account::AccountId;
 use crate::contracts::ContractId;
+use crate::ids::AccountId;
 use crate::orders::OrderId;
 use compact_str::CompactString;
 use limitgate_gate::Side;
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 use std::ops::Range;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct StreamId(pub(crate) u32);
 
 /// Which quotes a cancel is of.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

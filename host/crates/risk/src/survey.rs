@@ -1,9 +1,9 @@
 //! Finds the tightest limits that would have passed a run of orders.
 
-use crate::account::AccountId;
 use crate::amount::Amount;
 use crate::breach::Breach;
 use crate::contracts::Products;
+use crate::ids::AccountId;
 use crate::judge::Ticket;
 use crate::limits::{AccountLimits, Limit, Maxima, ProductLimits, RiskLimits};
 use crate::risk::Risk;

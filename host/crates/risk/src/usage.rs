@@ -1,8 +1,9 @@
 //! How each account stands, for people.
 
-use crate::account::{Account, AccountId, SECOND};
+use crate::account::{Account, SECOND};
 use crate::amount::Amount;
 use crate::contracts::{Stake, towards};
+use crate::ids::AccountId;
 use crate::limits::Limit;
 use crate::operate::Position;
 use crate::risk::Risk;

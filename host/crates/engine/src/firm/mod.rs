@@ -3,8 +3,6 @@
 mod accounts;
 mod events;
 pub mod facts;
-pub mod reports;
-pub(crate) mod requests;
 mod session;
 mod terms;
 

@@ -1,8 +1,8 @@
 //! Follows one connection of a gateway for the firm's own limits. It allocates nothing for an order.
 
 use super::accounts::{Accounts, Held};
-use super::{reports, requests};
 use crate::catalog::{Found, IdTable};
+use crate::firm_news::{reports, requests};
 use limitgate_gate::{FullOrder, Ruling, Side, Verdict};
 use limitgate_globex::ilink::{Message, Part, Refusal, SessionNews};
 use limitgate_market::Time;
@@ -20,6 +20,7 @@ pub struct SessionRisk {
     highest: u32,
     /// Some connection is to be dropped, for what has just been heard here.
     has_cuts: bool,
+    has_ended: bool,
     reports: Vec<Report>,
 }
 
@@ -31,7 +32,14 @@ pub struct Judging<'a> {
 
 impl SessionRisk {
     pub fn new(accounts: Arc<Accounts>) -> Self {
-        Self { accounts, stream: None, highest: 0, has_cuts: false, reports: Vec::with_capacity(256) }
+        Self {
+            accounts,
+            stream: None,
+            highest: 0,
+            has_cuts: false,
+            has_ended: false,
+            reports: Vec::with_capacity(256),
+        }
     }
 
     /// `table` names the securities of reports. It is asked for only if there is one.
@@ -53,6 +61,7 @@ impl SessionRisk {
                 let mut risk = self.accounts.hold();
                 let id = risk.connect(stream, session);
                 (self.stream, self.highest) = (Some(id), risk.highest_asked(id));
+                self.has_cuts &= risk.must_cut(id);
             }
             (SessionNews::FollowsOn { stream, last }, Some(id)) => {
                 self.accounts.hold().follow_on(id, stream, last)
@@ -61,6 +70,9 @@ impl SessionRisk {
                 self.accounts.hold().establish(id, number)
             }
             (SessionNews::Next { number, .. }, Some(id)) => self.accounts.hold().announce(id, number),
+            (SessionNews::Ended, Some(id)) if !std::mem::replace(&mut self.has_ended, true) => {
+                self.accounts.hold().disconnect(id)
+            }
             (SessionNews::Left, _) => self.leave(),
             _ => {}
         }
@@ -79,13 +91,20 @@ impl SessionRisk {
     }
 
     fn leave(&mut self) {
-        self.stream.take().into_iter().for_each(|id| self.accounts.hold().disconnect(id));
+        let has_ended = std::mem::take(&mut self.has_ended);
+        self.stream
+            .take()
+            .filter(|_| !has_ended)
+            .into_iter()
+            .for_each(|id| self.accounts.hold().disconnect(id));
     }
 
     /// Whether this connection is to be dropped. Unless `is_woken`, that is known only from its own reports.
     #[inline]
     pub fn must_cut(&self, is_woken: bool) -> bool {
-        self.has_cuts || (is_woken && self.stream.is_some_and(|id| self.accounts.hold().must_cut(id)))
+        !self.has_ended
+            && (self.has_cuts
+                || (is_woken && self.stream.is_some_and(|id| self.accounts.hold().must_cut(id))))
     }
 
     /// `None` for a message that holds no order and no side of a quote. A cancel of an order takes no lock.
@@ -141,6 +160,11 @@ impl Judging<'_> {
             }
             _ => blank,
         }
+    }
+
+    /// The orders from now on have already been sent, or have not, whatever is found of them here.
+    pub fn settle(&mut self, is_sent: bool) {
+        self.ticket.is_sent = Some(is_sent);
     }
 
     /// An entry of a mass quote has cancelled one side.

@@ -2,12 +2,13 @@
 
 mod checks;
 
-use crate::account::{AccountId, NO_LIMIT};
+use crate::account::NO_LIMIT;
 use crate::breach::{Breach, Finding};
 use crate::contracts::{ContractId, side_of};
+use crate::ids::{AccountId, StreamId};
 use crate::orders::{OrderId, Working};
 use crate::risk::Risk;
-use crate::stream::{Asked, Request, StreamId};
+use crate::stream::{Asked, Request};
 use compact_str::ToCompactString;
 use limitgate_gate::{FullOrder, OrderKind, Price, Verdict};
 
@@ -31,6 +32,8 @@ pub struct Ticket<'a> {
     /// Of two sides that stand or fall together: the other's size if this is the first, or that it is the second.
     pub other_qty: Option<u32>,
     pub is_second: bool,
+    /// A card has already sent it, or has not. It is counted accordingly, whatever is found of it.
+    pub is_sent: Option<bool>,
 }
 
 /// What an order would do to its account.
@@ -80,7 +83,7 @@ impl Risk {
             self.second_side = Some(finding);
         }
         match effect {
-            Some(effect) if finding.verdict.passes() || self.is_observing => {
+            Some(effect) if ticket.is_sent.unwrap_or(finding.verdict.passes() || self.is_observing) => {
                 self.admit(&effect, order, ticket, now)
             }
             _ if self.is_replay => self.note_refused(account, order, ticket),

@@ -1,8 +1,8 @@
 //! Fills, busts and corrections.
 
 use super::{Fill, OrderName, Source};
-use crate::account::AccountId;
 use crate::contracts::{ContractId, towards};
+use crate::ids::AccountId;
 use crate::orders::{OrderId, Working};
 use crate::record::{Record, Traded};
 use crate::risk::Risk;

@@ -1,6 +1,7 @@
 //! What the exchange can say of a firm's orders.
 
-use crate::stream::{Pulled, StreamId};
+use crate::ids::StreamId;
+use crate::stream::Pulled;
 use compact_str::CompactString;
 use limitgate_gate::{Price, Side};
 

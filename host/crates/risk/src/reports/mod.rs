@@ -6,11 +6,11 @@ mod quotes;
 
 pub use kinds::{Fill, OrderName, Report, Source};
 
-use crate::account::AccountId;
+use crate::ids::{AccountId, StreamId};
 use crate::orders::{OrderId, Working};
 use crate::record::Record;
 use crate::risk::Risk;
-use crate::stream::{Asked, Request, StreamId, Unseen};
+use crate::stream::{Asked, Request, Unseen};
 use fills::count_legs;
 use std::borrow::Cow;
 

@@ -1,8 +1,9 @@
 //! The answers to mass quotes, and to cancels of quotes.
 
+use crate::ids::StreamId;
 use crate::orders::{OrderId, Working};
 use crate::risk::Risk;
-use crate::stream::{Asked, Pulled, Request, StreamId};
+use crate::stream::{Asked, Pulled, Request};
 use compact_str::ToCompactString;
 use limitgate_gate::Side;
 
