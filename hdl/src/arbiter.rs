@@ -64,7 +64,7 @@ impl Logic for Arbiter {
             self.host_granted.val() && self.host_asks.val() && (self.host.val().kind.index() == kind::PEEK);
         self.chosen_wire_units.d.next = self.order_asks.val() || self.quote_asks.val();
         if self.reset.val() {
-            self.chosen_route.d.next = bits::<4>(0).into();
+            self.chosen_route.d.next = 0.into();
             self.chosen_peek.d.next = false;
             self.chosen_wire_units.d.next = false;
         }

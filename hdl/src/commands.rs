@@ -74,7 +74,7 @@ impl Logic for Commands {
             self.code.d.next = 0.into();
         }
 
-        self.pulse.d.next = bits::<21>(0).into();
+        self.pulse.d.next = 0.into();
         if self.write.val() && self.whole.val() && !self.reset.val() {
             match self.address.val().index() {
                 reg::LEASE => self.pulse.d.next.lease = true,

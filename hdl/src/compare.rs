@@ -56,7 +56,7 @@ impl Logic for Compare {
         self.halves.d.next.low_same =
             self.left.val().get_bits::<HALF>(0) == self.right.val().get_bits::<HALF>(0);
         if !self.enabled.val() {
-            self.halves.d.next = bits::<4>(0).into();
+            self.halves.d.next = 0.into();
         }
 
         self.less.next =

@@ -4,7 +4,7 @@
 use crate::axi_lite::AxiLite;
 use crate::byte_stream::{BytesIn, BytesOut};
 use crate::gate::Gate;
-use crate::ilink::Ilink;
+use crate::ilink::stream::Ilink;
 use crate::settings;
 use limitgate_abi::feature;
 use rust_hdl::prelude::*;
@@ -24,7 +24,7 @@ pub struct Core<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     pub s_axis_ilink: BytesIn,
     pub m_axis_ilink: BytesOut,
     pub s_axis_mdp: BytesIn,
-    gate: Gate<KEY_BITS, DEPTH_BITS>,
+    gate: Gate<KEY_BITS, DEPTH_BITS, KEY_BITS, KEY_BITS, 1>,
     orders: Ilink<KEY_BITS>,
 }
 
@@ -36,6 +36,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Core<KEY_BITS, DE
         BytesIn::link(&mut self.s_axis_mdp, &mut self.gate.s_axis_mdp);
         self.gate.reset.next = self.reset.val();
         self.gate.read_word.next = 0.into();
+        self.gate.tuning.next = 0.into();
         self.gate.s_axis_event_tdata.next = self.s_axis_event_tdata.val();
         self.gate.s_axis_event_tvalid.next = self.s_axis_event_tvalid.val();
         self.s_axis_event_tready.next = self.gate.s_axis_event_tready.val();

@@ -12,7 +12,7 @@ use crate::guard::Guard;
 use crate::host_port::HostPort;
 use crate::judge::Judge;
 use crate::locks::Locks;
-use crate::mdp::Mdp;
+use crate::mdp::{Mdp, Said, Tuning};
 use crate::outlet::Outlet;
 use crate::queue::Queue;
 use crate::readout::{COUNTERS, Readout};
@@ -31,9 +31,16 @@ const FRAMES_REFUSED: usize = 3;
 const DUPLICATES: usize = 4;
 const FEED_FAULTS: usize = 5;
 
-// It has `2^(KEY_BITS - 1)` slots, and queues of `2^DEPTH_BITS - 1` places.
+// It has `2^(KEY_BITS - 1)` slots, and queues of `2^DEPTH_BITS - 1` places. `WIPE_BITS` is the greater of
+// `KEY_BITS` and `BUCKET_BITS`.
 #[derive(LogicBlock, Default)]
-pub struct Gate<const KEY_BITS: usize, const DEPTH_BITS: usize> {
+pub struct Gate<
+    const KEY_BITS: usize,
+    const DEPTH_BITS: usize,
+    const BUCKET_BITS: usize,
+    const WIPE_BITS: usize,
+    const CHANNELS: usize,
+> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, bool>,
     pub s_axil: AxiLite,
@@ -44,11 +51,16 @@ pub struct Gate<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     pub m_axis_answer_tvalid: Signal<Out, bool>,
     pub m_axis_answer_tready: Signal<In, bool>,
     pub s_axis_mdp: BytesIn,
+    pub tuning: Signal<In, Tuning>,
+    pub said: Signal<Out, Said>,
     /// An order in the wire's units.
     pub order_asks: Signal<In, bool>,
     pub order: Signal<In, Event>,
     pub order_answered: Signal<Out, bool>,
     pub order_answer: Signal<Out, Answer>,
+    /// A clock before that: its price is held to the lower limit, and to the upper.
+    pub checks_low: Signal<Out, bool>,
+    pub checks_high: Signal<Out, bool>,
     /// Counts towards `FRAMES_REFUSED`.
     pub order_refused: Signal<In, bool>,
     /// With `write_word`, these four keep the holder's own lookup of security ids.
@@ -67,7 +79,7 @@ pub struct Gate<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     commands: Commands,
     readout: Readout,
     guard: Guard,
-    wipe: Wipe<KEY_BITS>,
+    wipe: Wipe<WIPE_BITS>,
     host: HostPort,
     arbiter: Arbiter,
     limits: Table<KEY_BITS>,
@@ -76,13 +88,20 @@ pub struct Gate<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     locks: Locks<KEY_BITS>,
     reports: Queue<Report, DEPTH_BITS>,
     notices: Queue<Notice, DEPTH_BITS>,
-    feed: Mdp<KEY_BITS>,
+    feed: Mdp<BUCKET_BITS, CHANNELS>,
     /// In the order of their registers.
     counters: [Counter; COUNTERS],
     passed: Signal<Local, bool>,
 }
 
-impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Gate<KEY_BITS, DEPTH_BITS> {
+impl<
+    const KEY_BITS: usize,
+    const DEPTH_BITS: usize,
+    const BUCKET_BITS: usize,
+    const WIPE_BITS: usize,
+    const CHANNELS: usize,
+> Logic for Gate<KEY_BITS, DEPTH_BITS, BUCKET_BITS, WIPE_BITS, CHANNELS>
+{
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, port, commands, readout, guard, wipe, host, arbiter, limits, judge);
@@ -127,9 +146,13 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Gate<KEY_BITS, DE
         self.wiped_key.next = self.wipe.key.val();
         self.order_answered.next = self.judge.answer_route.val().orders;
         self.order_answer.next = self.judge.answer.val();
+        self.checks_low.next = self.judge.checks_low.val();
+        self.checks_high.next = self.judge.checks_high.val();
 
         BytesIn::link(&mut self.s_axis_mdp, &mut self.feed.from);
         self.feed.reset.next = self.reset.val();
+        self.feed.tuning.next = self.tuning.val();
+        self.said.next = self.feed.said.val();
         self.feed.built.next = (settings::FEATURES & feature::MDP) != 0;
         self.feed.binder.write.next = self.commands.pulses.val().bind_id;
         self.feed.binder.place.next = self.port.write_data.val();
@@ -173,7 +196,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Gate<KEY_BITS, DE
         self.judge.wire_units.next = self.arbiter.wire_units.val();
         self.judge.wire_limits.next = self.limits.wire_limits.val();
         self.judge.entry.next = self.limits.entry.val();
-        self.judge.commit.next = bits::<17>(0).into();
+        self.judge.commit.next = 0.into();
         if self.commands.pulses.val().commit {
             self.judge.commit.next.valid = true;
             self.judge.commit.next.hold = self.port.write_data.val().get_bits::<16>(0);
@@ -219,7 +242,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for Gate<KEY_BITS, DE
         }
 
         self.readout.address.next = self.port.read_address.val();
-        self.readout.status.next = bits::<32>(0).into();
+        self.readout.status.next = 0.into();
         self.readout.status.next.ready = self.wipe.ready.val();
         self.readout.status.next.killed = self.guard.killed.val();
         self.readout.status.next.stale = self.guard.stale.val();

@@ -43,6 +43,9 @@ pub struct Judge<const KEY_BITS: usize> {
     pub locks_unknown: Signal<In, bool>,
     pub answer: Signal<Out, Answer>,
     pub answer_route: Signal<Out, Route>,
+    /// A clock before the answer: its price is held to the lower limit, and to the upper.
+    pub checks_low: Signal<Out, bool>,
+    pub checks_high: Signal<Out, bool>,
     /// The answer sets a lock, which `lock` describes.
     pub sets_lock: Signal<Out, bool>,
     pub lock: Signal<Out, Report>,
@@ -162,7 +165,7 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
             || (self.plan3.q.val().lock_at_low && self.bounds3.at_low.val())
             || (self.plan3.q.val().lock_above && self.bounds3.above.val())
             || (self.plan3.q.val().lock_at_high && self.bounds3.at_high.val());
-        self.answer4.d.next = bits::<64>(0).into();
+        self.answer4.d.next = 0.into();
         self.answer4.d.next.locked = self.locked.val();
         self.answer4.d.next.generation = self.commits.q.val();
         self.answer4.d.next.tag = self.job3.q.val().tag;
@@ -179,7 +182,7 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
         }
         self.route4.d.next = self.route3.q.val();
         self.sets_lock4.d.next = self.plan3.q.val().quotes;
-        self.lock4.d.next = bits::<32>(0).into();
+        self.lock4.d.next = 0.into();
         self.lock4.d.next.locked = self.locked.val();
         self.lock4.d.next.sell = self.job3.q.val().sell;
         self.lock4.d.next.slot = self.job3.q.val().slot;
@@ -206,16 +209,18 @@ impl<const KEY_BITS: usize> Logic for Judge<KEY_BITS> {
             self.bid.d.next = 0.into();
         }
 
+        self.checks_low.next = self.plan3.q.val().check_low;
+        self.checks_high.next = self.plan3.q.val().check_high;
         self.answer.next = self.answer4.q.val();
         self.answer_route.next = self.route4.q.val();
         self.sets_lock.next = self.sets_lock4.q.val();
         self.lock.next = self.lock4.q.val();
         self.generation.next = self.commits.q.val();
         if self.reset.val() {
-            self.route1.d.next = bits::<4>(0).into();
-            self.route2.d.next = bits::<4>(0).into();
-            self.route3.d.next = bits::<4>(0).into();
-            self.route4.d.next = bits::<4>(0).into();
+            self.route1.d.next = 0.into();
+            self.route2.d.next = 0.into();
+            self.route3.d.next = 0.into();
+            self.route4.d.next = 0.into();
             self.commit1.d.next.valid = false;
             self.commit2.d.next.valid = false;
             self.commit3.d.next.valid = false;

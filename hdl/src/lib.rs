@@ -5,7 +5,12 @@
 //! is 32 bits wide in Verilog and widens its neighbours, so never put one under `all()`.
 
 // rust-hdl translates only plain statements and operators, which rules out clippy's rewrites.
-#![allow(clippy::collapsible_if, clippy::manual_range_contains, clippy::needless_range_loop)]
+#![allow(
+    clippy::collapsible_if,
+    clippy::collapsible_match,
+    clippy::manual_range_contains,
+    clippy::needless_range_loop
+)]
 
 mod arbiter;
 mod axi_lite;
@@ -21,12 +26,12 @@ mod gigabit;
 mod guard;
 mod host_port;
 mod ilink;
-mod ilink_header;
 mod judge;
 mod locks;
 mod lookup;
 pub mod manual;
 mod mdp;
+mod memory;
 mod outlet;
 mod plan;
 mod queue;
@@ -34,9 +39,11 @@ mod readout;
 mod records;
 mod serial;
 mod settings;
+mod several;
 mod table;
 mod timer;
 mod verilog;
 mod wipe;
+mod xgmii;
 
-pub use verilog::{Options, Slots, Top, verilog};
+pub use verilog::{Board, Options, Slots, Top, verilog};

@@ -1,4 +1,4 @@
-//! Finds the slot of a security id, and puts it into an event. Latency 5.
+//! Finds the binding of a security id, and puts its slot into an event. Latency 5.
 //!
 //! Both ways of a cuckoo table are read at once. An id in neither gets the slot of all ones.
 //! A write waits for a clock with no read, since block memory is undefined when they collide.
@@ -19,33 +19,33 @@ const NO_SLOT: usize = 0xffff;
 
 /// One way of the cuckoo table: hashes a security id, and reads the bucket that may hold it.
 #[derive(LogicBlock)]
-struct Way<const KEY_BITS: usize> {
+struct Way<const BUCKET_BITS: usize> {
     pub clock: Signal<In, Clock>,
     pub security: Signal<In, Bits<32>>,
     /// `security`, three clocks later.
     pub wanted: Signal<In, Bits<32>>,
-    /// Four clocks after `security`.
-    pub slot: Signal<Out, Bits<16>>,
+    /// Four clocks after `security`: its binding after the id itself, or all ones.
+    pub meaning: Signal<Out, Bits<48>>,
     pub write: Signal<In, bool>,
-    pub write_bucket: Signal<In, Bits<KEY_BITS>>,
+    pub write_bucket: Signal<In, Bits<BUCKET_BITS>>,
     pub binding: Signal<In, Binding>,
     /// Each bit of the hash is the parity of the id under one mask.
     masks: [Constant<Bits<32>>; HASH_BITS],
     hash: Signal<Local, Bits<16>>,
-    bucket: DFF<Bits<KEY_BITS>>,
-    memory: RAM<Binding, KEY_BITS>,
-    fetched: DFF<Binding>,
+    bucket: DFF<Bits<BUCKET_BITS>>,
+    memory: RAM<Binding, BUCKET_BITS>,
+    fetched: DFF<Bits<80>>,
     same: DFF<bool>,
-    candidate: DFF<Bits<16>>,
+    candidate: DFF<Bits<48>>,
 }
 
-impl<const KEY_BITS: usize> Way<KEY_BITS> {
+impl<const BUCKET_BITS: usize> Way<BUCKET_BITS> {
     fn new(masks: [u32; HASH_BITS]) -> Self {
         Self {
             clock: Default::default(),
             security: Default::default(),
             wanted: Default::default(),
-            slot: Default::default(),
+            meaning: Default::default(),
             write: Default::default(),
             write_bucket: Default::default(),
             binding: Default::default(),
@@ -60,7 +60,7 @@ impl<const KEY_BITS: usize> Way<KEY_BITS> {
     }
 }
 
-impl<const KEY_BITS: usize> Logic for Way<KEY_BITS> {
+impl<const BUCKET_BITS: usize> Logic for Way<BUCKET_BITS> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, bucket, fetched, same, candidate);
@@ -76,14 +76,14 @@ impl<const KEY_BITS: usize> Logic for Way<KEY_BITS> {
                 self.hash.next = self.hash.val() | (bits::<16>(1) << bit.to_bits::<4>());
             }
         }
-        self.bucket.d.next = self.hash.val().get_bits::<KEY_BITS>(0);
+        self.bucket.d.next = self.hash.val().get_bits::<BUCKET_BITS>(0);
         self.memory.read_address.next = self.bucket.q.val();
-        self.fetched.d.next = self.memory.read_data.val();
-        self.same.d.next = self.fetched.q.val().security == self.wanted.val();
-        self.candidate.d.next = self.fetched.q.val().slot;
-        self.slot.next = NO_SLOT.to_bits();
+        self.fetched.d.next = self.memory.read_data.val().into();
+        self.same.d.next = self.fetched.q.val().get_bits::<32>(0) == self.wanted.val();
+        self.candidate.d.next = self.fetched.q.val().get_bits::<48>(32);
+        self.meaning.next = !bits::<48>(0);
         if self.same.q.val() {
-            self.slot.next = self.candidate.q.val();
+            self.meaning.next = self.candidate.q.val();
         }
     }
 }
@@ -99,7 +99,7 @@ pub struct Binder {
 }
 
 #[derive(LogicBlock)]
-pub struct Lookup<const KEY_BITS: usize> {
+pub struct Lookup<const BUCKET_BITS: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, bool>,
     pub binder: Binder,
@@ -108,21 +108,24 @@ pub struct Lookup<const KEY_BITS: usize> {
     pub security: Signal<In, Bits<32>>,
     pub job: Signal<In, Event>,
     pub done: Signal<Out, bool>,
-    /// Holds until the next `done`.
+    /// Both hold until the next `done`. The binding lacks the id itself.
     pub found: Signal<Out, Event>,
-    ways: [Way<KEY_BITS>; WAYS],
+    pub binding: Signal<Out, Binding>,
+    ways: [Way<BUCKET_BITS>; WAYS],
     /// A bit for each stage that holds a job.
     flight: DFF<Bits<LATENCY>>,
     securities: [DFF<Bits<32>>; READ_CLOCKS],
     jobs: [DFF<Event>; LATENCY],
     wipe_bucket: Signal<Local, Bits<17>>,
-    bucket: DFF<Bits<KEY_BITS>>,
-    binding: DFF<Binding>,
+    bucket: DFF<Bits<BUCKET_BITS>>,
+    meaning: Signal<Local, Bits<48>>,
+    result: DFF<Bits<80>>,
+    stored: DFF<Binding>,
     pending: DFF<Bits<2>>,
     forced: DFF<bool>,
 }
 
-impl<const KEY_BITS: usize> Default for Lookup<KEY_BITS> {
+impl<const BUCKET_BITS: usize> Default for Lookup<BUCKET_BITS> {
     fn default() -> Self {
         Self {
             clock: Default::default(),
@@ -140,16 +143,19 @@ impl<const KEY_BITS: usize> Default for Lookup<KEY_BITS> {
             wipe_bucket: Default::default(),
             bucket: Default::default(),
             binding: Default::default(),
+            meaning: Default::default(),
+            result: Default::default(),
+            stored: Default::default(),
             pending: Default::default(),
             forced: Default::default(),
         }
     }
 }
 
-impl<const KEY_BITS: usize> Logic for Lookup<KEY_BITS> {
+impl<const BUCKET_BITS: usize> Logic for Lookup<BUCKET_BITS> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, flight, bucket, binding, pending, forced);
+        dff_setup!(self, clock, flight, bucket, result, stored, pending, forced);
         self.flight.d.next = self.flight.q.val() << 1;
         if self.start.val() {
             self.flight.d.next = (self.flight.q.val() << 1) | 1;
@@ -172,10 +178,13 @@ impl<const KEY_BITS: usize> Logic for Lookup<KEY_BITS> {
             self.jobs[stage].d.next = self.jobs[stage - 1].q.val();
         }
         self.jobs[LAST_STAGE].d.next = self.jobs[LAST_STAGE].q.val();
+        self.meaning.next = self.ways[0].meaning.val() & self.ways[1].meaning.val();
         if self.flight.q.val().get_bit(LAST_STAGE - 1) {
             self.jobs[LAST_STAGE].d.next = self.jobs[LAST_STAGE - 1].q.val();
-            self.jobs[LAST_STAGE].d.next.slot = self.ways[0].slot.val() & self.ways[1].slot.val();
+            self.jobs[LAST_STAGE].d.next.slot = self.meaning.val().get_bits::<16>(0);
+            self.result.d.next = bit_cast::<80, 48>(self.meaning.val()) << 32;
         }
+        self.binding.next = self.result.q.val().into();
         self.done.next = self.flight.q.val().get_bit(LAST_STAGE);
         self.found.next = self.jobs[LAST_STAGE].q.val();
 
@@ -184,7 +193,7 @@ impl<const KEY_BITS: usize> Logic for Lookup<KEY_BITS> {
             self.ways[way].security.next = self.security.val();
             self.ways[way].wanted.next = self.securities[READ_CLOCKS - 1].q.val();
             self.ways[way].write_bucket.next = self.bucket.q.val();
-            self.ways[way].binding.next = self.binding.q.val();
+            self.ways[way].binding.next = self.stored.q.val();
             self.ways[way].write.next =
                 self.forced.q.val() || (self.pending.q.val().get_bit(way) && !self.flight.q.val().get_bit(0));
         }
@@ -194,12 +203,12 @@ impl<const KEY_BITS: usize> Logic for Lookup<KEY_BITS> {
         self.wipe_bucket.next = self.binder.wipe_key.val().into();
         self.forced.d.next = self.binder.wiping.val();
         if self.binder.wiping.val() {
-            self.bucket.d.next = self.wipe_bucket.val().get_bits::<KEY_BITS>(0);
-            self.binding.d.next.security = 0.into();
-            self.binding.d.next.slot = NO_SLOT.to_bits();
+            self.bucket.d.next = self.wipe_bucket.val().get_bits::<BUCKET_BITS>(0);
+            self.stored.d.next.security = 0.into();
+            self.stored.d.next.slot = NO_SLOT.to_bits();
         } else if self.binder.write.val() {
-            self.bucket.d.next = self.binder.place.val().get_bits::<KEY_BITS>(1);
-            self.binding.d.next = self.binder.data.val().get_bits::<48>(0).into();
+            self.bucket.d.next = self.binder.place.val().get_bits::<BUCKET_BITS>(1);
+            self.stored.d.next = self.binder.data.val().get_bits::<80>(0).into();
             self.pending.d.next = bits::<2>(1) << self.binder.place.val().get_bits::<1>(0);
         }
     }

@@ -41,6 +41,8 @@ pub struct Planner {
     group: Signal<Local, Bits<16>>,
     has_price: Signal<Local, bool>,
     is_order: Signal<Local, bool>,
+    /// A good-till order meets an entry that is closed for the day.
+    is_late: Signal<Local, bool>,
     preopen: Signal<Local, bool>,
     passive: Signal<Local, bool>,
 }
@@ -51,9 +53,18 @@ impl Logic for Planner {
         self.group.next = bits::<16>(1) << self.entry.val().group;
         self.has_price.next = self.job.val().priced.index() != priced::NONE;
         self.is_order.next = self.job.val().kind.index() == kind::ORDER;
-        self.preopen.next = self.entry.val().state.index() == state::PREOPEN;
-        self.passive.next = self.entry.val().passive && self.is_order.val();
-        self.plan.next = bits::<44>(0).into();
+        self.is_late.next = (self.entry.val().state.index() == state::CLOSED)
+            && self.entry.val().is_after_close
+            && self.job.val().is_good_till
+            && self.has_price.val();
+        self.preopen.next = (self.entry.val().state.index() == state::PREOPEN) || self.is_late.val();
+        self.passive.next = self.is_order.val()
+            && !self.job.val().is_strict
+            && (self.entry.val().passive
+                || (self.entry.val().spares_good_till
+                    && self.job.val().is_good_till
+                    && !self.job.val().has_stop));
+        self.plan.next = 0.into();
 
         if self.job.val().kind.index() == kind::CANCEL {
             self.plan.next.otherwise = verdict::ACCEPT.to_bits();
@@ -67,7 +78,9 @@ impl Logic for Planner {
             self.plan.next.otherwise = verdict::UNKNOWN_SYMBOL.to_bits();
         } else if self.killed.val() {
             self.plan.next.otherwise = verdict::KILLED.to_bits();
-        } else if !self.ready.val() || (self.entry.val().state.index() == state::CLOSED) {
+        } else if !self.ready.val()
+            || ((self.entry.val().state.index() == state::CLOSED) && !self.is_late.val())
+        {
             self.plan.next.otherwise = verdict::CLOSED.to_bits();
         } else if self.stale.val() {
             self.plan.next.otherwise = verdict::STALE.to_bits();
@@ -87,7 +100,12 @@ impl Logic for Planner {
                 self.plan.next.check_high =
                     self.has_price.val() && !(self.passive.val() && self.job.val().sell);
                 self.plan.next.otherwise = verdict::ACCEPT.to_bits();
-                if self.preopen.val() {
+                if self.preopen.val()
+                    && (self.job.val().is_quote
+                        || (self.job.val().is_replace && self.entry.val().bars_replaces))
+                {
+                    self.plan.next.otherwise = verdict::HALTED.to_bits();
+                } else if self.preopen.val() {
                     self.plan.next.otherwise = verdict::QUEUE.to_bits();
                 }
             }

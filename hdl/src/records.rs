@@ -27,6 +27,13 @@ macro_rules! records {
                 }
             }
         }
+
+        /// So that `0.into()` clears a record of any width.
+        impl From<u64> for $name {
+            fn from(value: u64) -> Self {
+                bits::<{ 0 $(+ $bits)+ }>(value).into()
+            }
+        }
     )+};
 }
 pub(crate) use {records, wires};

@@ -11,7 +11,7 @@ use rust_hdl::prelude::*;
 const DRAIN_CLOCKS: usize = 10;
 
 #[derive(LogicBlock, Default)]
-pub struct Wipe<const KEY_BITS: usize> {
+pub struct Wipe<const WIPE_BITS: usize> {
     pub clock: Signal<In, Clock>,
     pub start: Signal<In, bool>,
     pub wiping: Signal<Out, bool>,
@@ -24,20 +24,20 @@ pub struct Wipe<const KEY_BITS: usize> {
     settled: DFF<Bits<DRAIN_CLOCKS>>,
 }
 
-impl<const KEY_BITS: usize> Logic for Wipe<KEY_BITS> {
+impl<const WIPE_BITS: usize> Logic for Wipe<WIPE_BITS> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, count, settled);
-        self.wiping.next = !self.count.q.val().get_bit(KEY_BITS);
+        self.wiping.next = !self.count.q.val().get_bit(WIPE_BITS);
         self.key.next = self.count.q.val().into();
         self.ready.next = self.settled.q.val().get_bit(DRAIN_CLOCKS - 1);
-        self.quote.next = bits::<128>(0).into();
+        self.quote.next = 0.into();
         self.quote.next.kind = kind::QUOTE.to_bits();
         self.quote.next.priced = priced::NONE.to_bits();
         self.quote.next.sell = self.key.val().odd;
         self.quote.next.slot = self.key.val().slot;
 
-        if self.count.q.val().get_bit(KEY_BITS) {
+        if self.count.q.val().get_bit(WIPE_BITS) {
             self.settled.d.next = (self.settled.q.val() << 1) | 1;
         } else if self.granted.val() {
             self.count.d.next = self.count.q.val() + 1;

@@ -3,7 +3,7 @@
 #define LIMITGATE_ABI_H
 
 #define LIMITGATE_IDENTITY 0x4c474154u
-#define LIMITGATE_VERSION 0x10001u
+#define LIMITGATE_VERSION 0x10002u
 
 #define LIMITGATE_REG_ID 0x00 /* Read. `0x4c474154`, "LGAT". */
 #define LIMITGATE_REG_VERSION 0x04 /* Read. Major version in the high half, minor in the low. */
@@ -19,7 +19,7 @@
 #define LIMITGATE_REG_COMMIT 0x2c /* Write. Swaps the banks. The low half names lock groups to hold until they are judged again. */
 #define LIMITGATE_REG_STORE 0x30 /* Write. Copies the `Entry` in `DATA0` to `DATA4` to this slot of the spare bank. */
 #define LIMITGATE_REG_SEND 0x34 /* Write. Word 2 of an `Event`; sends it with the price in `DATA0` and `DATA1`. */
-#define LIMITGATE_REG_BIND 0x38 /* Write. Copies the `Binding` in `DATA0` and `DATA1` to this place: twice the bucket, plus the way. */
+#define LIMITGATE_REG_BIND 0x38 /* Write. Copies the `Binding` in `DATA0` to `DATA2` to this place: twice the bucket, plus the way. */
 #define LIMITGATE_REG_RESTORE 0x3c /* Write. The next MDP sequence number; lowers `locks_unknown`. */
 #define LIMITGATE_REG_DATA0 0x40 /* Write. Word 0 of the record to store, send or bind. */
 #define LIMITGATE_REG_DATA1 0x44 /* Write. Word 1 of the record to store, send or bind. */
@@ -53,19 +53,42 @@
 #define LIMITGATE_REG_WIRE_READBACK2 0xd8 /* Read, since 1.1. Word 2 of the `WireLimits` that the last event sent has met. */
 #define LIMITGATE_REG_WIRE_READBACK3 0xdc /* Read, since 1.1. Word 3 of the `WireLimits` that the last event sent has met. */
 
-#define LIMITGATE_REG_WIRE_ID 0x100 /* Read. `0x4c475701`; zero in an image with no Ethernet ports. */
-#define LIMITGATE_REG_WIRE_REFUSALS 0x104 /* Read: how many refusals wait. Write: drops the oldest. */
+#define LIMITGATE_REG_WIRE_ID 0x100 /* Read. `0x4c475702`; zero in an image with no Ethernet ports. */
+#define LIMITGATE_REG_WIRE_CAPACITY 0x104 /* Read. Word 0 of the `Capacity`. Word 1 follows. */
 #define LIMITGATE_REG_WIRE_ORDER_NETWORK 0x110 /* TCP to this network and to the ports below is dropped, unless it is of a listed session. */
 #define LIMITGATE_REG_WIRE_ORDER_MASK 0x114 /* That network's mask. It is zero after reset, so that every address matches. */
 #define LIMITGATE_REG_WIRE_ORDER_PORTS 0x118 /* The lowest of those ports in the low half, and 65,535 less the highest in the high half. It is zero after reset. */
-#define LIMITGATE_REG_WIRE_FEED_ADDRESS 0x120 /* The address that feed 0 is sent to. Feed 1's two registers follow feed 0's. */
-#define LIMITGATE_REG_WIRE_FEED_PORT 0x124 /* Its UDP port; zero for no feed. */
-#define LIMITGATE_REG_WIRE_SESSION_FIRM 0x140 /* The firm's address in session 0. Each further session's registers are 16 bytes on. A change to any of them forgets the session's connection. */
+#define LIMITGATE_REG_WIRE_ALLOWED 0x11c /* `allowed` codes, added together: what else the firm may send. */
+#define LIMITGATE_REG_WIRE_PLACE 0x120 /* Which feed the `FEED_` registers are of, and which session the `SESSION_` registers are. */
+#define LIMITGATE_REG_WIRE_FEED_ADDRESS 0x124 /* The address that the feed is sent to. Channel 0 has feeds 0 and 1, and so on. */
+#define LIMITGATE_REG_WIRE_FEED_PORT 0x128 /* Its UDP port; zero for no feed. */
+#define LIMITGATE_REG_WIRE_CHANNEL 0x12c /* Which channel `RESTORE` and `NEXT_PACKET` are of. */
+#define LIMITGATE_REG_WIRE_NEXT_PACKET 0x130 /* Read. The number of the channel's next packet; zero if none has come. */
+#define LIMITGATE_REG_WIRE_HEARD 0x134 /* Read: bit 0 says that a halt, a limit or a gap from the feed is in force, and from bit 8 there is one for each channel whose locks are unknown. Write: the table has all that was heard before the last write, which so lapses. */
+#define LIMITGATE_REG_WIRE_TIME 0x138 /* Read. The low half of the count of clocks since power-on. The high half follows. */
+#define LIMITGATE_REG_WIRE_SESSION_FIRM 0x140 /* The firm's address in the session. A change to this or the next two forgets its connection. */
 #define LIMITGATE_REG_WIRE_SESSION_EXCHANGE 0x144 /* The exchange's address. */
 #define LIMITGATE_REG_WIRE_SESSION_PORTS 0x148 /* The exchange's port in the low half, or zero for no session. The firm's port in the high half, or zero for any. */
-#define LIMITGATE_REG_WIRE_SESSION_CONNECTED 0x14c /* Read. The firm's port in the connection whose start was seen; zero if there is none. */
+#define LIMITGATE_REG_WIRE_SESSION_CONNECTED 0x14c /* Read: the firm's port in the connection that is followed, or zero; bit 16 says that it is cut. Write: cuts it. */
+#define LIMITGATE_REG_WIRE_SESSION_ACCOUNT 0x150 /* The place of its account, plus one; zero for none. */
+#define LIMITGATE_REG_WIRE_SESSION_REWRITES 0x154 /* How many more rewritten orders it may send, up to 65,535. It is zero after reset. */
+#define LIMITGATE_REG_WIRE_HAS_ACCOUNTS 0x160 /* 1 enforces the firm's own limits, and records what the exchange sends. */
+#define LIMITGATE_REG_WIRE_ACCOUNTS_KILLED 0x164 /* A bit for each account whose kill switch is thrown. */
+#define LIMITGATE_REG_WIRE_ACCOUNTS_IN_DOUBT 0x168 /* A bit for each account whose position is not known. */
+#define LIMITGATE_REG_WIRE_ACCOUNTS_AT_LOSS 0x16c /* A bit for each account that has reached its loss. */
+#define LIMITGATE_REG_WIRE_STORE_TERMS 0x170 /* Write. Copies the `Terms` in `STAGE` to this row: the account times the number of classes, plus the class; all doubled, plus one for a sell. */
+#define LIMITGATE_REG_WIRE_STORE_ALLOWANCE 0x174 /* Write. Copies the `Allowance` in `STAGE` to the counter in the low half. The high half is a `counter` code. */
+#define LIMITGATE_REG_WIRE_STORE_PRICES 0x178 /* Write. Copies the `Prices` in `STAGE` to this index. */
+#define LIMITGATE_REG_WIRE_STORE_FAMILY 0x17c /* Write. Copies the `Family` in `STAGE` to this place. */
 #define LIMITGATE_REG_WIRE_TALLIES 0x180 /* Read. The counter of tally 0. Each further one is 4 bytes on, and each wraps. */
-#define LIMITGATE_REG_WIRE_REFUSAL 0x1c0 /* Read. Word 0 of the oldest `Refusal`. Its other words follow. */
+#define LIMITGATE_REG_WIRE_FIRM_OLDEST 0x1c0 /* The place of the oldest word in the ring of the firm's segments. The host moves it on. The next register is read, and has the place after the newest. */
+#define LIMITGATE_REG_WIRE_EXCHANGE_OLDEST 0x1c8 /* Likewise for the ring of the exchange's segments. */
+#define LIMITGATE_REG_WIRE_RULINGS_OLDEST 0x1d0 /* Likewise for the ring of rulings. */
+#define LIMITGATE_REG_WIRE_PAGE 0x1d8 /* Write. A place in a ring. Each page shows the aligned 32 items that it lies among. */
+#define LIMITGATE_REG_WIRE_STAGE 0x1e0 /* Write. Word 0 of the record to store. Seven more follow. */
+#define LIMITGATE_REG_WIRE_FIRM_PAGE 0x200 /* Read. The page of the firm's ring. */
+#define LIMITGATE_REG_WIRE_EXCHANGE_PAGE 0x300 /* Read. That of the exchange's ring. */
+#define LIMITGATE_REG_WIRE_RULINGS_PAGE 0x400 /* Read. That of the rulings, which are 32 bytes apart. */
 
 #define LIMITGATE_VERDICT_CLOSED 0x00 /* Reject: outside the contract's hours, expired, or never loaded. */
 #define LIMITGATE_VERDICT_HALTED 0x01 /* Reject: in a halt; a trade or market order in pre-open. */
@@ -107,7 +130,7 @@
 
 #define LIMITGATE_TALLY_FORWARDED 0x00 /* Frames from the firm that were sent on. */
 #define LIMITGATE_TALLY_REFUSED 0x01 /* Orders that were rewritten so that they cannot trade. */
-#define LIMITGATE_TALLY_UNRECORDED 0x02 /* Refusals that have no record, because 127 were waiting. */
+#define LIMITGATE_TALLY_UNRECORDED 0x02 /* Segments with no order in them that passed with no record, because a ring was full. */
 #define LIMITGATE_TALLY_RESENT 0x03 /* Segments that were sent again, whole or in part. */
 #define LIMITGATE_TALLY_DAMAGED 0x04 /* Segments of a session that arrived with a bad FCS or checksum, and so left with one. */
 #define LIMITGATE_TALLY_UNLISTED 0x05 /* TCP to the exchange's order ports, of no listed session. */
@@ -115,8 +138,35 @@
 #define LIMITGATE_TALLY_OUT_OF_ORDER 0x07 /* Segments that came ahead of their turn, or too long after it. */
 #define LIMITGATE_TALLY_NO_ROOM 0x08 /* Segments that would have left more bytes unacknowledged than are kept. */
 #define LIMITGATE_TALLY_UNREADABLE 0x09 /* Fragments, IP options, urgent data, a third VLAN tag, or a length that cannot be right. */
-#define LIMITGATE_TALLY_UNSUPPORTED 0x0a /* Segments with a message that is malformed, or that can trade and cannot be judged. */
+#define LIMITGATE_TALLY_CUT 0x0a /* Segments for which their connection was cut. */
 #define LIMITGATE_TALLY_OVERRUN 0x0b /* Frames that found a buffer full, in either direction. */
+#define LIMITGATE_TALLY_NOT_ALLOWED 0x0c /* Frames of a kind that `ALLOWED` does not name. */
+#define LIMITGATE_TALLY_SWAPPED 0x0d /* A listed session's frames that came in at the exchange's port. */
+
+#define LIMITGATE_REASON_UNKNOWN_ACCOUNT 0x10 /* Its session has no account. */
+#define LIMITGATE_REASON_NOT_PERMITTED 0x11 /* The account may not trade it, or may not send market orders. */
+#define LIMITGATE_REASON_BAD_SIZE 0x13 /* Its size is zero, or over `most_traded`. */
+#define LIMITGATE_REASON_ORDER_SIZE 0x14 /* Its size is over `most`. */
+#define LIMITGATE_REASON_NO_MARKET 0x15 /* A limit needs a market price, and none is known. */
+#define LIMITGATE_REASON_ORDER_VALUE 0x16 /* It is over `most_value` or `most_by_value`. */
+#define LIMITGATE_REASON_THROUGH_MARKET 0x17 /* It is over `most_through`. */
+#define LIMITGATE_REASON_UNKNOWN_POSITION 0x18 /* Its account's position is not known. */
+#define LIMITGATE_REASON_LOSS 0x19 /* Its account has reached its loss. */
+#define LIMITGATE_REASON_POSITION 0x1a /* It is over an allowance for positions. */
+#define LIMITGATE_REASON_WORKING_ORDERS 0x1b /* It is over the allowance of working orders. */
+#define LIMITGATE_REASON_RATE 0x1c /* It is over the allowance of messages. */
+#define LIMITGATE_REASON_ACCOUNT_KILLED 0x1e /* Its account's kill switch is thrown. */
+#define LIMITGATE_REASON_UNREAD_RECORDS 0x1f /* A ring of records is half full. */
+
+#define LIMITGATE_ALLOWED_IPV6 0x01 /* IPv6. */
+#define LIMITGATE_ALLOWED_UDP 0x02 /* UDP other than that of PTP, NTP, BFD, DHCP and DNS. */
+#define LIMITGATE_ALLOWED_IP 0x04 /* IPv4 other than TCP, UDP, ICMP, IGMP and PIM. Tunnels such as GRE are among it. */
+#define LIMITGATE_ALLOWED_ETHERNET 0x08 /* Ethernet other than IPv4, IPv6, ARP, LLDP, PTP and LACP. */
+
+#define LIMITGATE_COUNTER_FIRST 0x00 /* Positions: the first bank. */
+#define LIMITGATE_COUNTER_SECOND 0x01 /* Positions: the second bank. */
+#define LIMITGATE_COUNTER_WORKING 0x02 /* Working orders, by account. */
+#define LIMITGATE_COUNTER_MESSAGES 0x03 /* Messages, by account. */
 
 #define LIMITGATE_EVENT_PRICE_SHIFT 0
 #define LIMITGATE_EVENT_PRICE_BITS 64
@@ -124,6 +174,16 @@
 #define LIMITGATE_EVENT_KIND_BITS 3
 #define LIMITGATE_EVENT_PRICED_SHIFT 67
 #define LIMITGATE_EVENT_PRICED_BITS 2
+#define LIMITGATE_EVENT_IS_STRICT_SHIFT 69
+#define LIMITGATE_EVENT_IS_STRICT_BITS 1
+#define LIMITGATE_EVENT_IS_GOOD_TILL_SHIFT 70
+#define LIMITGATE_EVENT_IS_GOOD_TILL_BITS 1
+#define LIMITGATE_EVENT_HAS_STOP_SHIFT 71
+#define LIMITGATE_EVENT_HAS_STOP_BITS 1
+#define LIMITGATE_EVENT_IS_QUOTE_SHIFT 72
+#define LIMITGATE_EVENT_IS_QUOTE_BITS 1
+#define LIMITGATE_EVENT_IS_REPLACE_SHIFT 73
+#define LIMITGATE_EVENT_IS_REPLACE_BITS 1
 #define LIMITGATE_EVENT_SELL_SHIFT 79
 #define LIMITGATE_EVENT_SELL_BITS 1
 #define LIMITGATE_EVENT_SLOT_SHIFT 80
@@ -164,6 +224,12 @@
 #define LIMITGATE_ENTRY_DECLARED_OFFERED_BITS 1
 #define LIMITGATE_ENTRY_DECLARED_BID_SHIFT 140
 #define LIMITGATE_ENTRY_DECLARED_BID_BITS 1
+#define LIMITGATE_ENTRY_SPARES_GOOD_TILL_SHIFT 141
+#define LIMITGATE_ENTRY_SPARES_GOOD_TILL_BITS 1
+#define LIMITGATE_ENTRY_IS_AFTER_CLOSE_SHIFT 142
+#define LIMITGATE_ENTRY_IS_AFTER_CLOSE_BITS 1
+#define LIMITGATE_ENTRY_BARS_REPLACES_SHIFT 143
+#define LIMITGATE_ENTRY_BARS_REPLACES_BITS 1
 
 #define LIMITGATE_STATUS_READY_SHIFT 0
 #define LIMITGATE_STATUS_READY_BITS 1
@@ -195,6 +261,14 @@
 #define LIMITGATE_BINDING_SECURITY_BITS 32
 #define LIMITGATE_BINDING_SLOT_SHIFT 32
 #define LIMITGATE_BINDING_SLOT_BITS 16
+#define LIMITGATE_BINDING_CLASS_SHIFT 48
+#define LIMITGATE_BINDING_CLASS_BITS 8
+#define LIMITGATE_BINDING_FAMILY_SHIFT 56
+#define LIMITGATE_BINDING_FAMILY_BITS 5
+#define LIMITGATE_BINDING_CHANNEL_SHIFT 61
+#define LIMITGATE_BINDING_CHANNEL_BITS 3
+#define LIMITGATE_BINDING_INDEX_SHIFT 64
+#define LIMITGATE_BINDING_INDEX_BITS 16
 
 #define LIMITGATE_NOTICE_HIGH_SHIFT 0
 #define LIMITGATE_NOTICE_HIGH_BITS 64
@@ -212,29 +286,131 @@
 #define LIMITGATE_WIRELIMITS_HIGH_SHIFT 64
 #define LIMITGATE_WIRELIMITS_HIGH_BITS 64
 
-#define LIMITGATE_REFUSAL_PRICE_SHIFT 0
-#define LIMITGATE_REFUSAL_PRICE_BITS 64
-#define LIMITGATE_REFUSAL_STOP_SHIFT 64
-#define LIMITGATE_REFUSAL_STOP_BITS 64
-#define LIMITGATE_REFUSAL_QTY_SHIFT 128
-#define LIMITGATE_REFUSAL_QTY_BITS 32
-#define LIMITGATE_REFUSAL_SECURITY_SHIFT 160
-#define LIMITGATE_REFUSAL_SECURITY_BITS 32
-#define LIMITGATE_REFUSAL_NUMBER_SHIFT 192
-#define LIMITGATE_REFUSAL_NUMBER_BITS 32
-#define LIMITGATE_REFUSAL_VERDICT_SHIFT 224
-#define LIMITGATE_REFUSAL_VERDICT_BITS 4
-#define LIMITGATE_REFUSAL_SESSION_SHIFT 228
-#define LIMITGATE_REFUSAL_SESSION_BITS 4
-#define LIMITGATE_REFUSAL_SIDE_SHIFT 232
-#define LIMITGATE_REFUSAL_SIDE_BITS 8
-#define LIMITGATE_REFUSAL_GENERATION_SHIFT 240
-#define LIMITGATE_REFUSAL_GENERATION_BITS 16
-#define LIMITGATE_REFUSAL_ID_START_SHIFT 256
-#define LIMITGATE_REFUSAL_ID_START_BITS 64
-#define LIMITGATE_REFUSAL_ID_MIDDLE_SHIFT 320
-#define LIMITGATE_REFUSAL_ID_MIDDLE_BITS 64
-#define LIMITGATE_REFUSAL_ID_END_SHIFT 384
-#define LIMITGATE_REFUSAL_ID_END_BITS 32
+#define LIMITGATE_CAPACITY_SESSIONS_SHIFT 0
+#define LIMITGATE_CAPACITY_SESSIONS_BITS 4
+#define LIMITGATE_CAPACITY_CHANNELS_SHIFT 4
+#define LIMITGATE_CAPACITY_CHANNELS_BITS 4
+#define LIMITGATE_CAPACITY_FAMILIES_SHIFT 8
+#define LIMITGATE_CAPACITY_FAMILIES_BITS 4
+#define LIMITGATE_CAPACITY_IDS_SHIFT 12
+#define LIMITGATE_CAPACITY_IDS_BITS 4
+#define LIMITGATE_CAPACITY_CLASSES_SHIFT 16
+#define LIMITGATE_CAPACITY_CLASSES_BITS 4
+#define LIMITGATE_CAPACITY_COUNTERS_SHIFT 20
+#define LIMITGATE_CAPACITY_COUNTERS_BITS 4
+#define LIMITGATE_CAPACITY_WINDOW_SHIFT 32
+#define LIMITGATE_CAPACITY_WINDOW_BITS 8
+#define LIMITGATE_CAPACITY_RING_SHIFT 40
+#define LIMITGATE_CAPACITY_RING_BITS 8
+#define LIMITGATE_CAPACITY_RULINGS_SHIFT 48
+#define LIMITGATE_CAPACITY_RULINGS_BITS 8
+
+#define LIMITGATE_SEGMENT_TIME_LOW_SHIFT 0
+#define LIMITGATE_SEGMENT_TIME_LOW_BITS 32
+#define LIMITGATE_SEGMENT_TIME_HIGH_SHIFT 32
+#define LIMITGATE_SEGMENT_TIME_HIGH_BITS 16
+#define LIMITGATE_SEGMENT_PORT_SHIFT 48
+#define LIMITGATE_SEGMENT_PORT_BITS 16
+#define LIMITGATE_SEGMENT_SEQUENCE_SHIFT 64
+#define LIMITGATE_SEGMENT_SEQUENCE_BITS 32
+#define LIMITGATE_SEGMENT_WORDS_SHIFT 96
+#define LIMITGATE_SEGMENT_WORDS_BITS 9
+#define LIMITGATE_SEGMENT_FIRST_LANE_SHIFT 105
+#define LIMITGATE_SEGMENT_FIRST_LANE_BITS 3
+#define LIMITGATE_SEGMENT_LAST_LANE_SHIFT 108
+#define LIMITGATE_SEGMENT_LAST_LANE_BITS 3
+#define LIMITGATE_SEGMENT_SESSION_SHIFT 111
+#define LIMITGATE_SEGMENT_SESSION_BITS 5
+#define LIMITGATE_SEGMENT_AT_BOUNDARY_SHIFT 116
+#define LIMITGATE_SEGMENT_AT_BOUNDARY_BITS 1
+#define LIMITGATE_SEGMENT_OPENS_SHIFT 117
+#define LIMITGATE_SEGMENT_OPENS_BITS 1
+#define LIMITGATE_SEGMENT_ENDS_SHIFT 118
+#define LIMITGATE_SEGMENT_ENDS_BITS 1
+#define LIMITGATE_SEGMENT_IS_BROKEN_SHIFT 119
+#define LIMITGATE_SEGMENT_IS_BROKEN_BITS 1
+#define LIMITGATE_SEGMENT_RULINGS_SHIFT 120
+#define LIMITGATE_SEGMENT_RULINGS_BITS 8
+
+#define LIMITGATE_RULING_POSITION_SHIFT 0
+#define LIMITGATE_RULING_POSITION_BITS 16
+#define LIMITGATE_RULING_GENERATION_SHIFT 16
+#define LIMITGATE_RULING_GENERATION_BITS 16
+#define LIMITGATE_RULING_FIRST_SHIFT 32
+#define LIMITGATE_RULING_FIRST_BITS 24
+#define LIMITGATE_RULING_VERDICT_SHIFT 56
+#define LIMITGATE_RULING_VERDICT_BITS 8
+#define LIMITGATE_RULING_SECOND_SHIFT 64
+#define LIMITGATE_RULING_SECOND_BITS 24
+#define LIMITGATE_RULING_IS_COUNTED_SHIFT 88
+#define LIMITGATE_RULING_IS_COUNTED_BITS 1
+#define LIMITGATE_RULING_SELL_SHIFT 89
+#define LIMITGATE_RULING_SELL_BITS 1
+#define LIMITGATE_RULING_IS_STOP_SHIFT 90
+#define LIMITGATE_RULING_IS_STOP_BITS 1
+#define LIMITGATE_RULING_WORKING_SHIFT 96
+#define LIMITGATE_RULING_WORKING_BITS 24
+#define LIMITGATE_RULING_CLASS_SHIFT 120
+#define LIMITGATE_RULING_CLASS_BITS 8
+#define LIMITGATE_RULING_MESSAGES_SHIFT 128
+#define LIMITGATE_RULING_MESSAGES_BITS 24
+#define LIMITGATE_RULING_ACCOUNT_SHIFT 152
+#define LIMITGATE_RULING_ACCOUNT_BITS 8
+
+#define LIMITGATE_TERMS_MOST_VALUE_SHIFT 0
+#define LIMITGATE_TERMS_MOST_VALUE_BITS 64
+#define LIMITGATE_TERMS_MOST_THROUGH_SHIFT 64
+#define LIMITGATE_TERMS_MOST_THROUGH_BITS 64
+#define LIMITGATE_TERMS_MOST_TRADED_SHIFT 128
+#define LIMITGATE_TERMS_MOST_TRADED_BITS 16
+#define LIMITGATE_TERMS_MOST_SHIFT 144
+#define LIMITGATE_TERMS_MOST_BITS 16
+#define LIMITGATE_TERMS_MOST_BY_VALUE_SHIFT 160
+#define LIMITGATE_TERMS_MOST_BY_VALUE_BITS 16
+#define LIMITGATE_TERMS_IS_PERMITTED_SHIFT 176
+#define LIMITGATE_TERMS_IS_PERMITTED_BITS 1
+#define LIMITGATE_TERMS_TAKES_MARKET_ORDERS_SHIFT 177
+#define LIMITGATE_TERMS_TAKES_MARKET_ORDERS_BITS 1
+#define LIMITGATE_TERMS_LACKS_MARKET_SHIFT 178
+#define LIMITGATE_TERMS_LACKS_MARKET_BITS 1
+#define LIMITGATE_TERMS_HAS_VALUE_SHIFT 179
+#define LIMITGATE_TERMS_HAS_VALUE_BITS 1
+#define LIMITGATE_TERMS_HAS_THROUGH_SHIFT 180
+#define LIMITGATE_TERMS_HAS_THROUGH_BITS 1
+#define LIMITGATE_TERMS_MAY_REDUCE_SHIFT 181
+#define LIMITGATE_TERMS_MAY_REDUCE_BITS 1
+#define LIMITGATE_TERMS_COUNTS_WORKING_SHIFT 182
+#define LIMITGATE_TERMS_COUNTS_WORKING_BITS 1
+#define LIMITGATE_TERMS_COUNTS_MESSAGES_SHIFT 183
+#define LIMITGATE_TERMS_COUNTS_MESSAGES_BITS 1
+#define LIMITGATE_TERMS_FIRST_SHIFT 192
+#define LIMITGATE_TERMS_FIRST_BITS 16
+#define LIMITGATE_TERMS_SECOND_SHIFT 208
+#define LIMITGATE_TERMS_SECOND_BITS 16
+#define LIMITGATE_TERMS_FIRST_WEIGHT_SHIFT 224
+#define LIMITGATE_TERMS_FIRST_WEIGHT_BITS 8
+#define LIMITGATE_TERMS_SECOND_WEIGHT_SHIFT 232
+#define LIMITGATE_TERMS_SECOND_WEIGHT_BITS 8
+
+#define LIMITGATE_ALLOWANCE_CEILING_SHIFT 0
+#define LIMITGATE_ALLOWANCE_CEILING_BITS 24
+#define LIMITGATE_ALLOWANCE_RESTARTS_SHIFT 24
+#define LIMITGATE_ALLOWANCE_RESTARTS_BITS 1
+#define LIMITGATE_ALLOWANCE_REDUCING_SHIFT 32
+#define LIMITGATE_ALLOWANCE_REDUCING_BITS 24
+
+#define LIMITGATE_PRICES_BID_SHIFT 0
+#define LIMITGATE_PRICES_BID_BITS 64
+#define LIMITGATE_PRICES_OFFER_SHIFT 64
+#define LIMITGATE_PRICES_OFFER_BITS 64
+#define LIMITGATE_PRICES_HAS_BID_SHIFT 128
+#define LIMITGATE_PRICES_HAS_BID_BITS 1
+#define LIMITGATE_PRICES_HAS_OFFER_SHIFT 129
+#define LIMITGATE_PRICES_HAS_OFFER_BITS 1
+
+#define LIMITGATE_FAMILY_GROUP_SHIFT 0
+#define LIMITGATE_FAMILY_GROUP_BITS 64
+#define LIMITGATE_FAMILY_ASSET_SHIFT 64
+#define LIMITGATE_FAMILY_ASSET_BITS 64
 
 #endif

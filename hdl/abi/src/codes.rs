@@ -116,4 +116,7 @@ pub const CODES: &[(&str, &[Named])] = &[
     ("state", state::ALL),
     ("control", control::ALL),
     ("tally", crate::wire::tally::ALL),
+    ("reason", crate::wire::reason::ALL),
+    ("allowed", crate::wire::allowed::ALL),
+    ("counter", crate::wire::counter::ALL),
 ];

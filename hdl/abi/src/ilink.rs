@@ -12,6 +12,8 @@ crate::named! {
     HEADER = 12;
     /// The longest frame that passes, in bytes.
     LONGEST = 4095;
+    /// The shortest. No message of the schema is so short.
+    SHORTEST = 25;
     /// Offset of `Price` in a judged body.
     PRICE = new_order::PRICE.offset;
     /// Offset of `OrderQty` in a judged body.
@@ -40,6 +42,42 @@ crate::named! {
     REPLACE_STOP = replace::STOP_PX.offset;
     /// Offset of `DisplayQty` in its body. The same three fields follow.
     REPLACE_DISPLAY_QTY = replace::DISPLAY_QTY.offset;
+    /// Template: Mass Quote.
+    TWO_SIDED = mass_quote::TEMPLATE as usize;
+    /// The length of its entries.
+    TWO_SIDED_ENTRY = mass_quote::quote_entries::BLOCK;
+    /// Template: Mass Quote Request, whose entries have one side.
+    ONE_SIDED = one_sided_quote::TEMPLATE as usize;
+    /// The length of its entries.
+    ONE_SIDED_ENTRY = one_sided_quote::quote_entries::BLOCK;
+    /// Template: New Order Cross.
+    CROSS = cross::TEMPLATE as usize;
+    /// Its root block, which ends with `SecurityID`.
+    CROSS_BLOCK = cross::BLOCK;
+    /// Offset of `Price` in its body.
+    CROSS_PRICE = cross::PRICE.offset;
+    /// The length of each of its sides.
+    CROSS_ENTRY = cross::sides::BLOCK;
+    /// Offset of `Side` in a side. `OrderQty` comes just before it.
+    CROSS_SIDE = cross::sides::SIDE.offset;
+    /// Template: Request for Cross, which has the same sides.
+    REQUEST = request_for_cross::TEMPLATE as usize;
+    /// Its root block, which ends with `SecurityID`.
+    REQUEST_BLOCK = request_for_cross::BLOCK;
+    /// Offset of `Price` in its body.
+    REQUEST_PRICE = request_for_cross::PRICE.offset;
+    /// `OrdType` of a market order with protection.
+    MARKET = 0x31;
+    /// `OrdType` of a limit order.
+    LIMIT = 0x32;
+    /// `OrdType` of a stop order with protection.
+    STOP = 0x33;
+    /// `OrdType` of a stop order with a limit.
+    STOP_LIMIT = 0x34;
+    /// `OrdType` of a market order whose rest becomes a limit order.
+    MARKET_LIMIT = 0x4b;
+    /// `TimeInForce` of an order that is good till cancelled.
+    GOOD_TILL_CANCEL = 1;
     /// `TimeInForce` of an order that is good till a date.
     GOOD_TILL_DATE = 6;
     /// `Side` of a buy.
@@ -58,6 +96,20 @@ const _: () = assert!(
         && replace::CL_ORD_ID.offset == ORDER_ID
         && cancel::CL_ORD_ID.offset == ORDER_ID
 );
+
+// The hardware's reader takes these fields from fixed places in the nine bytes that it sees at a time.
+const _: () = {
+    use {mass_quote::quote_entries as two, one_sided_quote::quote_entries as one};
+    assert!(PRICE == 0 && QTY == 8 && SECURITY == 12 && SIDE == 16);
+    assert!(new_order::TIME_IN_FORCE.offset == NEW_DISPLAY_QTY + 7);
+    assert!(replace::TIME_IN_FORCE.offset == REPLACE_DISPLAY_QTY + 7);
+    assert!(two::BID_PX.offset == 0 && two::OFFER_PX.offset == 8 && two::SECURITY_ID.offset == 20);
+    assert!(two::BID_SIZE.offset == 24 && two::OFFER_SIZE.offset == 28);
+    assert!(one::SECURITY_ID.offset == 0 && one::PRICE.offset == 4);
+    assert!(one::ORDER_QTY.offset == 12 && one::SIDE.offset == 16);
+    assert!(cross::SECURITY_ID.offset + 4 == CROSS_BLOCK && cross::sides::ORDER_QTY.offset + 4 == CROSS_SIDE);
+    assert!(request_for_cross::SECURITY_ID.offset + 4 == REQUEST_BLOCK);
+};
 
 /// The cancels of many orders or quotes.
 pub const MASS_CANCELS: [u16; 5] = [
@@ -85,7 +137,7 @@ macro_rules! templates {
     };
 }
 
-/// The hardware refuses every other template: mass quotes, crosses and execution acks too.
+/// The messages that have one order or none.
 pub const TEMPLATES: [Template; 19] = templates![
     new_order: true, replace: true, negotiate: false, establish: false, sequence: false, terminate: false,
     retransmit_request: false, cancel: false, party_details: false, quote_cancel: false,
@@ -93,3 +145,7 @@ pub const TEMPLATES: [Template; 19] = templates![
     party_list_request: false, request_for_quote: false, security_definition_request: false,
     quote_cancel_by_set: false, quote_cancel_by_group: false, quote_cancel_by_instrument: false
 ];
+
+/// Those that have a group of orders. Any other template is refused.
+pub const GROUPED: [Template; 4] =
+    templates![mass_quote: true, one_sided_quote: true, cross: true, request_for_cross: true];

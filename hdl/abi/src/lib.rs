@@ -12,6 +12,7 @@ pub mod record;
 pub mod reg;
 pub mod schema;
 pub mod serial;
+pub mod sizes;
 pub mod wire;
 
 pub use codes::{CODES, control, feature, kind, priced, state, verdict};
@@ -21,7 +22,7 @@ pub(crate) use named::named;
 /// The `ID` register: "LGAT" in ASCII.
 pub const IDENTITY: u32 = 0x4c47_4154;
 /// The `VERSION` register: major in the high half, minor in the low. A minor step only adds.
-pub const VERSION: u32 = 0x0001_0001;
+pub const VERSION: u32 = 0x0001_0002;
 /// Size of the register window, in bytes.
 pub const WINDOW: usize = 0x1000;
 /// Clocks from an event's handshake to its answer's, with no back-pressure.

@@ -54,6 +54,22 @@ crate::named! {
     STATUS_BLOCK = status::FIRST_BLOCK;
     /// The least entry of a book update or of limits.
     ENTRY_BLOCK = book::md_entries::BLOCK;
+    /// The security id of a status that is for a whole group.
+    NO_SECURITY = 0x7fff_ffff;
+    /// Trading status: the opening trades are about to be made.
+    OPENING = 15;
+    /// Trading status: open.
+    OPEN = 17;
+    /// Trading status: pre-open.
+    PRE_OPEN = 21;
+    /// Trading status: before a cross.
+    PRE_CROSS = 24;
+    /// Trading status: a cross.
+    CROSS = 25;
+    /// Trading status: after the close.
+    POST_CLOSE = 26;
+    /// Trading status: as it was.
+    NO_CHANGE = 103;
     /// Entry type: bid.
     BID = 0x30;
     /// Entry type: offer.

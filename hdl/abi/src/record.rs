@@ -15,8 +15,18 @@ macro_rules! layouts {
                 kind: 3,
                 /// A `priced` code.
                 priced: 2,
+                /// Since 1.2: the price must lie within both limits, as a stop price must.
+                is_strict: 1,
+                /// Since 1.2: the order is good till cancelled, or till a date.
+                is_good_till: 1,
+                /// Since 1.2: the order has a stop price.
+                has_stop: 1,
+                /// Since 1.2: the order is a side of a mass quote.
+                is_quote: 1,
+                /// Since 1.2: the order is a replace.
+                is_replace: 1,
                 /// Zero.
-                spare: 10,
+                spare: 5,
                 /// A sell order, or the offer side of a quote.
                 sell: 1,
                 /// The contract's place in the table.
@@ -63,8 +73,14 @@ macro_rules! layouts {
                 declared_offered: 1,
                 /// Declared limit bid.
                 declared_bid: 1,
+                /// Since 1.2: a good-till order with no stop price is judged as if `passive` were set.
+                spares_good_till: 1,
+                /// Since 1.2: though it is `CLOSED`, a good-till order is judged as in a pre-open.
+                is_after_close: 1,
+                /// Since 1.2: its pre-open takes no replaces.
+                bars_replaces: 1,
                 /// Zero.
-                spare: 19,
+                spare: 16,
             }
             /// The core's condition. It is never all ones.
             Status {
@@ -106,6 +122,14 @@ macro_rules! layouts {
                 security: 32,
                 /// Its slot; all ones in an empty place, and `0xfffe` if its display factor is not known.
                 slot: 16,
+                /// This and the rest are only for the cable path. Which `Terms` each account has for it.
+                class: 8,
+                /// The place of its `Family`; zero if a status of any group is to bind it.
+                family: 5,
+                /// The place of its channel, plus one; zero if the card does not tap that.
+                channel: 3,
+                /// A number of its own, under which the card keeps what it hears of it.
+                index: 16,
             }
             /// The exchange's own limits or status, from the MDP feed. Prices are as the exchange sent them, with no display factor applied.
             Notice {
@@ -129,34 +153,154 @@ macro_rules! layouts {
                 /// The upper limit; the greatest price for none.
                 high: 64,
             }
-            /// An order that the cable path has rewritten. Its prices are as the firm sent them.
-            Refusal {
-                /// The greatest price for none.
-                price: 64,
-                /// The stop price.
-                stop: 64,
-                /// `OrderQty`.
-                qty: 32,
-                /// `SecurityID`.
-                security: 32,
-                /// `SeqNum`.
-                number: 32,
-                /// A `verdict` code.
-                verdict: 4,
-                /// The session's place in the list.
-                session: 4,
-                /// `Side`.
-                side: 8,
+            /// What an image with Ethernet ports has room for. Each field is the power of two.
+            Capacity {
+                /// Sessions, and as many accounts.
+                sessions: 4,
+                /// Channels, of two feeds each.
+                channels: 4,
+                /// Families.
+                families: 4,
+                /// Security ids.
+                ids: 4,
+                /// Classes.
+                classes: 4,
+                /// Counters in each of the two banks.
+                counters: 4,
+                /// Zero.
+                spare: 8,
+                /// The bytes of a session that may await the exchange's acknowledgement.
+                window: 8,
+                /// The 64-bit words in each ring of segments.
+                ring: 8,
+                /// The records in the ring of rulings.
+                rulings: 8,
+            }
+            /// The two words before a segment's own in a ring. Of the firm's, only bytes that are new are kept.
+            Segment {
+                /// The low half of `WIRE_TIME` when it passed.
+                time_low: 32,
+                /// The next 16 bits.
+                time_high: 16,
+                /// Of the exchange's: the firm's port.
+                port: 16,
+                /// Where the lowest byte of its first word would lie: of the exchange's, in TCP's numbering; of the firm's, in a count of 16 bits.
+                sequence: 32,
+                /// How many words follow.
+                words: 9,
+                /// The lane of its first byte.
+                first_lane: 3,
+                /// The lane of its last byte, in its last word.
+                last_lane: 3,
+                /// Its session's place.
+                session: 5,
+                /// Of the firm's: it begins with a message.
+                at_boundary: 1,
+                /// It is the first of a connection.
+                opens: 1,
+                /// It has FIN or RST.
+                ends: 1,
+                /// Of the firm's: it was not sent on, and the connection is cut. Of the exchange's: some before it have no record.
+                is_broken: 1,
+                /// Of the firm's: how many `Ruling`s it has.
+                rulings: 8,
+            }
+            /// The verdict on one price of an order, a quote or a cross. An order is refused if either of its prices is.
+            Ruling {
+                /// The place of the order's last judged byte, in the low 13 bits of its segment's count.
+                position: 16,
                 /// The table generation that judged it.
                 generation: 16,
-                /// Bytes 0 to 7 of `ClOrdID`.
-                id_start: 64,
-                /// Bytes 8 to 15.
-                id_middle: 64,
-                /// Bytes 16 to 19.
-                id_end: 32,
+                /// How much has now been taken from its counter in the first bank.
+                first: 24,
+                /// A `verdict` code, or a `reason` code.
+                verdict: 8,
+                /// Likewise, in the second bank.
+                second: 24,
+                /// Its account and its class are known, so the four counts mean something.
+                is_counted: 1,
+                /// It sells.
+                sell: 1,
+                /// It is a stop price, which takes nothing.
+                is_stop: 1,
                 /// Zero.
-                spare: 32,
+                spare: 5,
+                /// Likewise, from its account's counter of working orders.
+                working: 24,
+                /// Its class.
+                class: 8,
+                /// Likewise, from its account's counter of messages.
+                messages: 24,
+                /// Its account's place.
+                account: 8,
+            }
+            /// What one account may do on one side of one class of instruments. Prices are in the wire's units.
+            Terms {
+                /// The most that the size times the price may be.
+                most_value: 64,
+                /// The furthest through the market that the price may be.
+                most_through: 64,
+                /// The largest size that the exchange takes.
+                most_traded: 16,
+                /// The largest that the account may send.
+                most: 16,
+                /// The largest whose value is within the limit, for a spread.
+                most_by_value: 16,
+                /// The account may trade it.
+                is_permitted: 1,
+                /// It may send orders with no price.
+                takes_market_orders: 1,
+                /// A limit needs something that is not known.
+                lacks_market: 1,
+                /// `most_value` is enforced.
+                has_value: 1,
+                /// `most_through` is enforced.
+                has_through: 1,
+                /// An order that is within `reducing` in both banks is never refused for its position or the loss.
+                may_reduce: 1,
+                /// Each new order takes one from the account's counter of working orders.
+                counts_working: 1,
+                /// Each message takes one from the account's counter of messages.
+                counts_messages: 1,
+                /// Zero.
+                spare: 8,
+                /// Its counter in the first bank.
+                first: 16,
+                /// Its counter in the second.
+                second: 16,
+                /// How much one contract takes from the first; zero for nothing. Times `most`, it is at most 524,288.
+                first_weight: 8,
+                /// Likewise from the second.
+                second_weight: 8,
+            }
+            /// How far a counter may count. Counts wrap at 24 bits, so each is within 4,194,304 of the count.
+            Allowance {
+                /// An order passes if it takes the count no further than this.
+                ceiling: 24,
+                /// The count begins again at zero.
+                restarts: 1,
+                /// Zero.
+                spare: 7,
+                /// An order that takes it no further than this only reduces a position.
+                reducing: 24,
+            }
+            /// An instrument's market prices, in the wire's units. The feed changes them from then on.
+            Prices {
+                /// The best bid.
+                bid: 64,
+                /// The best offer.
+                offer: 64,
+                /// There is a bid.
+                has_bid: 1,
+                /// There is an offer.
+                has_offer: 1,
+            }
+            /// The names that a status for a whole group must have to bind an instrument, each in its low six bytes.
+            Family {
+                /// The security group.
+                group: 64,
+                /// The asset. A status that names none binds it too.
+                asset: 64,
             }
         }
     };

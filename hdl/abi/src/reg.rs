@@ -29,7 +29,7 @@ crate::named! {
     STORE = 0x30;
     /// Write. Word 2 of an `Event`; sends it with the price in `DATA0` and `DATA1`.
     SEND = 0x34;
-    /// Write. Copies the `Binding` in `DATA0` and `DATA1` to this place: twice the bucket, plus the way.
+    /// Write. Copies the `Binding` in `DATA0` to `DATA2` to this place: twice the bucket, plus the way.
     BIND = 0x38;
     /// Write. The next MDP sequence number; lowers `locks_unknown`.
     RESTORE = 0x3c;

@@ -2,9 +2,18 @@
 
 use limitgate_abi::record::{Answer, Entry, Event, LAYOUTS};
 use limitgate_abi::{CODES, reg, wire};
+use std::collections::BTreeSet;
 
 fn listed(items: impl Iterator<Item = (&'static str, usize)>) -> String {
     items.map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+}
+
+/// Each word of a line that is not spare, with the sum of the numbers before it.
+fn placed(line: &str) -> BTreeSet<(usize, &str)> {
+    let number = |word: &str| word.split_once('=').map_or(0, |(_, number)| number.parse().unwrap());
+    let words =
+        line.split(' ').scan(0, |sum, word| Some((std::mem::replace(sum, *sum + number(word)), word)));
+    words.filter(|(_, word)| !word.starts_with("spare=")).collect()
 }
 
 #[test]
@@ -18,11 +27,16 @@ fn offsets_fields_and_codes_stay_where_they_are() {
     for (name, codes) in CODES {
         now.push(format!("{name}: {}", listed(codes.iter().map(|c| (c.name, c.value)))));
     }
-    // A later version may add lines, and codes at the end of a line.
-    let files = [include_str!("v1.txt"), include_str!("v1.1.txt"), include_str!("wire-v1.txt")];
+    // A later version may add lines, add fields and codes at the end of a line, and give spare bits a use.
+    let files = [
+        include_str!("v1.txt"),
+        include_str!("v1.1.txt"),
+        include_str!("v1.2.txt"),
+        include_str!("wire-v2.txt"),
+    ];
     let latest: Vec<_> = files.into_iter().flat_map(str::lines).collect();
     for pinned in &latest {
-        assert!(now.iter().any(|line| format!("{line} ").starts_with(&format!("{pinned} "))), "{pinned}");
+        assert!(now.iter().any(|line| placed(pinned).is_subset(&placed(line))), "{pinned}");
     }
     assert_eq!(now.iter().find(|line| !latest.contains(&line.as_str())), None, "pin what is new");
 }

@@ -1,138 +1,122 @@
-//! Keeps the TCP checksum right when a frame's bytes have changed, as RFC 1624 gives it. One that
-//! arrived wrong stays as wrong.
+//! Works out a frame's new TCP checksum when its bytes have changed, as RFC 1624 gives it. One that
+//! arrived wrong stays as wrong. Latency 6.
 
-use super::frame::FrameBeat;
-use super::lanes::{Fold, Merge, WordSum};
 use super::marked::Marked;
 use crate::records::records;
 use rust_hdl::prelude::*;
 
-/// The lanes of the checksum with one tag, and with none or two.
-const HIGH_LANES: usize = 0b1100_0000;
-const LOW_LANES: usize = 0b0000_1100;
-/// The index of the beat that has it, or with two tags of the one before.
-const CHECKSUM_BEAT: usize = 6;
+const LATENCY: usize = 6;
+/// The clock at which a beat's part joins the total.
+const PART_STAGE: usize = 2;
 
 records! {
-    /// A new checksum for a frame.
+    /// A new checksum for a frame, if it needs one.
     Correction {
         checksum: 16,
-        tags: 2,
         valid: 1,
-    }
-    Repeated {
-        word0: 16,
-        word1: 16,
-        word2: 16,
-        word3: 16,
     }
 }
 
-/// Works out the new checksum, which is right with the last beat. Latency 2.
+/// Adds a beat's four 16-bit words. Latency 1.
+#[derive(LogicBlock, Default)]
+struct WordSum {
+    pub clock: Signal<In, Clock>,
+    pub data: Signal<In, Bits<64>>,
+    pub total: Signal<Out, Bits<18>>,
+    result: DFF<Bits<18>>,
+}
+
+impl Logic for WordSum {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, result);
+        self.result.d.next = (bit_cast::<18, 16>(self.data.val().get_bits::<16>(0))
+            + bit_cast::<18, 16>(self.data.val().get_bits::<16>(16)))
+            + (bit_cast::<18, 16>(self.data.val().get_bits::<16>(32))
+                + bit_cast::<18, 16>(self.data.val().get_bits::<16>(48)));
+        self.total.next = self.result.q.val();
+    }
+}
+
 #[derive(LogicBlock, Default)]
 pub struct Corrector {
     pub clock: Signal<In, Clock>,
     pub from: Signal<In, Marked>,
     pub original: Signal<In, Bits<64>>,
-    pub to: Signal<Out, Marked>,
+    /// With a beat: the correction is wanted for its frame so far.
+    pub is_wanted: Signal<In, bool>,
+    pub is_given: Signal<Out, bool>,
     pub correction: Signal<Out, Correction>,
+    /// The beat, with latency 1.
+    pub to: Signal<Out, Marked>,
     added: WordSum,
     removed: WordSum,
-    fold: Fold,
-    /// The checksum, if this beat has it; else all ones.
-    stated: Signal<Local, Bits<16>>,
-    follows_seventh: DFF<bool>,
-    first: DFF<Marked>,
-    part: DFF<Bits<20>>,
-    part_differs: DFF<bool>,
-    second: DFF<Marked>,
-    total: DFF<Bits<32>>,
-    differs: DFF<bool>,
+    beat1: DFF<Marked>,
+    original1: DFF<Bits<64>>,
+    /// The complement of the checksum, if this beat has it.
+    stated2: DFF<Bits<16>>,
+    part3: DFF<Bits<20>>,
+    total4: DFF<Bits<29>>,
+    folded5: DFF<Bits<17>>,
+    checksum6: DFF<Bits<16>>,
+    /// Each has a bit for each clock.
+    are_valid: DFF<Bits<LATENCY>>,
+    are_first: DFF<Bits<LATENCY>>,
+    are_wanted: DFF<Bits<LATENCY>>,
+    /// From clock 2: some byte of the frame so far has changed.
+    differ: DFF<Bits<5>>,
 }
 
 impl Logic for Corrector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, follows_seventh, first, part, part_differs, second, total, differs);
+        dff_setup!(self, clock, beat1, original1, stated2, part3, total4, folded5, checksum6);
+        dff_setup!(self, clock, are_valid, are_first, are_wanted, differ);
+        clock!(self, clock, added, removed);
+        self.beat1.d.next = self.from.val();
+        self.original1.d.next = self.original.val();
+        self.to.next = self.beat1.q.val();
+        self.are_valid.d.next = self.are_valid.q.val() << 1;
         if self.from.val().valid {
-            self.follows_seventh.d.next = self.from.val().is_seventh;
+            self.are_valid.d.next = (self.are_valid.q.val() << 1) | 1;
         }
-        self.stated.next = !bits::<16>(0);
-        if self.from.val().is_seventh && self.from.val().tags.get_bit(0) {
-            self.stated.next = self.original.val().get_bits::<16>(48);
-        } else if (self.from.val().is_seventh && !self.from.val().tags.any())
-            || (self.follows_seventh.q.val() && self.from.val().tags.get_bit(1))
+        self.are_first.d.next = self.are_first.q.val() << 1;
+        if self.from.val().is_first {
+            self.are_first.d.next = (self.are_first.q.val() << 1) | 1;
+        }
+        self.are_wanted.d.next = self.are_wanted.q.val() << 1;
+        if self.is_wanted.val() {
+            self.are_wanted.d.next = (self.are_wanted.q.val() << 1) | 1;
+        }
+
+        self.added.data.next = self.beat1.q.val().data;
+        self.removed.data.next = !self.original1.q.val();
+        self.stated2.d.next = 0.into();
+        if self.beat1.q.val().has_checksum && self.beat1.q.val().has_one_tag {
+            self.stated2.d.next = !self.original1.q.val().get_bits::<16>(48);
+        } else if self.beat1.q.val().has_checksum {
+            self.stated2.d.next = !self.original1.q.val().get_bits::<16>(16);
+        }
+        self.differ.d.next = self.differ.q.val() << 1;
+        if (self.differ.q.val().get_bit(0) && !self.beat1.q.val().is_first)
+            || (self.beat1.q.val().valid && (self.beat1.q.val().data != self.original1.q.val()))
         {
-            self.stated.next = self.original.val().get_bits::<16>(16);
+            self.differ.d.next = (self.differ.q.val() << 1) | 1;
         }
-        self.added.data.next = self.from.val().data;
-        self.removed.data.next = !self.original.val();
-        self.first.d.next = self.from.val();
-        self.part.d.next = self.added.total.val()
-            + self.removed.total.val()
-            + (bits::<20>(0xffff) ^ bit_cast::<20, 16>(self.stated.val()));
-        self.part_differs.d.next = self.from.val().data != self.original.val();
-
-        self.second.d.next = self.first.q.val();
-        if self.first.q.val().valid && self.first.q.val().is_planned {
-            self.total.d.next = self.total.q.val() + bit_cast::<32, 20>(self.part.q.val());
-            self.differs.d.next = self.differs.q.val() || self.part_differs.q.val();
-        } else if self.first.q.val().valid {
-            self.total.d.next = 0.into();
-            self.differs.d.next = false;
+        self.part3.d.next = bit_cast::<20, 18>(self.added.total.val())
+            + bit_cast::<20, 18>(self.removed.total.val())
+            + bit_cast::<20, 16>(self.stated2.q.val());
+        if self.are_first.q.val().get_bit(PART_STAGE) {
+            self.total4.d.next = 0.into();
+        } else if self.are_valid.q.val().get_bit(PART_STAGE) {
+            self.total4.d.next = self.total4.q.val() + bit_cast::<29, 20>(self.part3.q.val());
         }
-        self.fold.total.next = self.total.q.val();
-        self.to.next = self.second.q.val();
-        self.correction.next.checksum = !self.fold.folded.val();
-        self.correction.next.tags = self.second.q.val().tags;
-        self.correction.next.valid = self.differs.q.val() && self.second.q.val().last;
-    }
-}
-
-/// Puts the new checksum in its place as the frame leaves. No latency.
-#[derive(LogicBlock, Default)]
-pub struct Mender {
-    pub clock: Signal<In, Clock>,
-    pub from: Signal<In, FrameBeat>,
-    pub correction: Signal<In, Correction>,
-    pub ready: Signal<In, bool>,
-    pub data: Signal<Out, Bits<64>>,
-    mended: Merge,
-    everywhere: Signal<Local, Repeated>,
-    /// Only the bit at the beat's index is set.
-    place: Signal<Local, Bits<9>>,
-    /// Fills with ones, a bit for each beat that has left.
-    passed: DFF<Bits<8>>,
-}
-
-impl Logic for Mender {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, passed);
-        self.place.next = (bit_cast::<9, 8>(self.passed.q.val()) << 1) | 1;
-        self.place.next = self.place.val() & !bit_cast::<9, 8>(self.passed.q.val());
-        if self.from.val().valid && self.ready.val() {
-            self.passed.d.next = (self.passed.q.val() << 1) | 1;
-            if self.from.val().last {
-                self.passed.d.next = 0.into();
-            }
-        }
-        self.everywhere.next.word0 = self.correction.val().checksum;
-        self.everywhere.next.word1 = self.correction.val().checksum;
-        self.everywhere.next.word2 = self.correction.val().checksum;
-        self.everywhere.next.word3 = self.correction.val().checksum;
-        self.mended.chosen.next = self.everywhere.val().into();
-        self.mended.other.next = self.from.val().data;
-        self.mended.lanes.next = 0.into();
-        if self.correction.val().valid {
-            if self.place.val().get_bit(CHECKSUM_BEAT) && self.correction.val().tags.get_bit(0) {
-                self.mended.lanes.next = HIGH_LANES.to_bits();
-            } else if (self.place.val().get_bit(CHECKSUM_BEAT) && !self.correction.val().tags.any())
-                || (self.place.val().get_bit(CHECKSUM_BEAT + 1) && self.correction.val().tags.get_bit(1))
-            {
-                self.mended.lanes.next = LOW_LANES.to_bits();
-            }
-        }
-        self.data.next = self.mended.bytes.val();
+        self.folded5.d.next = bit_cast::<17, 16>(self.total4.q.val().get_bits::<16>(0))
+            + bit_cast::<17, 13>(self.total4.q.val().get_bits::<13>(16));
+        self.checksum6.d.next = !(self.folded5.q.val().get_bits::<16>(0)
+            + bit_cast::<16, 1>(self.folded5.q.val().get_bits::<1>(16)));
+        self.is_given.next = self.are_wanted.q.val().get_bit(LATENCY - 1);
+        self.correction.next.checksum = self.checksum6.q.val();
+        self.correction.next.valid = self.differ.q.val().get_bit(4);
     }
 }

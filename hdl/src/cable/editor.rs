@@ -1,92 +1,96 @@
-//! Changes a beat's bytes: old ones to those that were first sent, and a refused order's site so that
-//! it is good till 2 January 1970. Latency 1. No other byte changes.
+//! Changes a beat's bytes: old ones to those that were first sent, a refused order's site so that it fails,
+//! and a cut connection's flags and payload. No other byte changes.
 //!
-//! A site may end in a later segment, so each session's last verdict is kept.
+//! A beat is given on two clocks after it comes, or later if it must wait for the next: a site may begin
+//! in one beat and end in that.
 
-use super::lanes::{Merge, Slide};
-use super::marked::Marked;
-use crate::records::records;
-use limitgate_abi::{ilink, wire};
+use super::cutter::Course;
+use super::lanes::Merge;
+use super::marked::{Edit, Marked};
 use rust_hdl::prelude::*;
 
-const SESSIONS: usize = wire::SESSIONS;
-
-records! {
-    /// The eight bytes from `DisplayQty` on.
-    Site {
-        balance: 16,
-        display_qty_high: 16,
-        expire_date: 16,
-        order_type: 8,
-        time_in_force: 8,
-    }
-}
+/// The bits of SYN and RST in the byte of TCP's flags; and that byte's place in a beat, with one tag and otherwise.
+const SYN: usize = 2;
+const RST: usize = 4;
+const EARLY_FLAGS: usize = 24;
+const LATE_FLAGS: usize = 56;
 
 #[derive(LogicBlock, Default)]
 pub struct Editor {
     pub clock: Signal<In, Clock>,
     pub from: Signal<In, Marked>,
-    /// With a beat that asks: the order is refused.
-    pub refuses: Signal<In, bool>,
     /// What was first sent in the beat's old lanes.
     pub history: Signal<In, Bits<64>>,
+    pub course: Signal<In, Course>,
+    /// A clock after a beat: its site, and that the order which ends there is refused.
+    pub edit: Signal<In, Edit>,
+    pub refuses: Signal<In, bool>,
+    pub rewrites: Signal<Out, bool>,
     pub to: Signal<Out, Marked>,
     /// The bytes of `to` as they arrived.
     pub original: Signal<Out, Bits<64>>,
-    placed: Slide,
-    edited: Merge,
     repeated: Merge,
-    site: Signal<Local, Site>,
-    is_refused: Signal<Local, bool>,
-    was_refused: DFF<bool>,
-    refused_by_session: [DFF<bool>; SESSIONS],
-    result: DFF<Marked>,
-    arrived: DFF<Bits<64>>,
+    emptied: Merge,
+    later: Merge,
+    earlier: Merge,
+    flag: Signal<Local, Bits<64>>,
+    is_rewritten: Signal<Local, bool>,
+    incoming: DFF<Marked>,
+    incoming_original: DFF<Bits<64>>,
+    held: DFF<Marked>,
+    held_original: DFF<Bits<64>>,
 }
 
 impl Logic for Editor {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, was_refused, result, arrived);
-        self.is_refused.next = self.was_refused.q.val();
-        for place in 0..SESSIONS {
-            if self.from.val().is_seventh && (self.from.val().session.index() == place) {
-                self.is_refused.next = self.refused_by_session[place].q.val();
-            }
-        }
-        if self.from.val().asks {
-            self.is_refused.next = self.refuses.val();
-        }
-        self.was_refused.d.next = self.is_refused.val();
-        for place in 0..SESSIONS {
-            self.refused_by_session[place].clock.next = self.clock.val();
-            self.refused_by_session[place].d.next = self.refused_by_session[place].q.val();
-            if self.from.val().commits && (self.from.val().session.index() == place) {
-                self.refused_by_session[place].d.next = self.is_refused.val();
-            }
-        }
-
-        self.site.next = bits::<64>(0).into();
-        self.site.next.balance = self.from.val().balance;
-        self.site.next.expire_date = 1.into();
-        self.site.next.time_in_force = ilink::GOOD_TILL_DATE.to_bits();
-        self.placed.low.next = self.site.val().into();
-        self.placed.high.next = self.site.val().into();
-        self.placed.lane.next = bits::<3>(0) - self.from.val().site_lane;
-        self.edited.chosen.next = self.placed.bytes.val();
-        self.edited.other.next = self.from.val().data;
-        self.edited.lanes.next = 0.into();
-        if self.is_refused.val() {
-            self.edited.lanes.next = self.from.val().edit;
-        }
+        dff_setup!(self, clock, incoming, incoming_original, held, held_original);
         self.repeated.lanes.next = self.from.val().old;
         self.repeated.chosen.next = self.history.val();
-        self.repeated.other.next = self.edited.bytes.val();
+        self.repeated.other.next = self.from.val().data;
+        self.emptied.lanes.next = 0.into();
+        self.emptied.chosen.next = 0.into();
+        self.emptied.other.next = self.repeated.bytes.val();
+        self.flag.next = 0.into();
+        if self.course.val().is_cut {
+            self.emptied.lanes.next = self.from.val().old | self.from.val().fresh;
+            if self.from.val().has_flags {
+                self.flag.next = RST.to_bits();
+                if self.course.val().is_probe {
+                    self.flag.next = SYN.to_bits();
+                }
+            }
+        }
+        self.incoming.d.next = self.from.val();
+        self.incoming.d.next.data = self.emptied.bytes.val() | (self.flag.val() << LATE_FLAGS.to_bits::<6>());
+        if self.from.val().has_one_tag {
+            self.incoming.d.next.data =
+                self.emptied.bytes.val() | (self.flag.val() << EARLY_FLAGS.to_bits::<6>());
+        }
+        self.incoming_original.d.next = self.from.val().data;
 
-        self.result.d.next = self.from.val();
-        self.result.d.next.data = self.repeated.bytes.val();
-        self.arrived.d.next = self.from.val().data;
-        self.to.next = self.result.q.val();
-        self.original.next = self.arrived.q.val();
+        self.is_rewritten.next = !self.course.val().is_cut
+            && (self.edit.val().is_unjudged || (self.edit.val().is_asked && self.refuses.val()));
+        self.rewrites.next = self.is_rewritten.val();
+        self.later.chosen.next = self.edit.val().bytes;
+        self.later.other.next = self.incoming.q.val().data;
+        self.later.lanes.next = 0.into();
+        self.earlier.chosen.next = self.edit.val().bytes;
+        self.earlier.other.next = self.held.q.val().data;
+        self.earlier.lanes.next = 0.into();
+        if self.is_rewritten.val() {
+            self.later.lanes.next = self.edit.val().lanes;
+            self.earlier.lanes.next = self.edit.val().earlier_lanes;
+        }
+        self.to.next = 0.into();
+        if self.incoming.q.val().valid || self.held.q.val().last {
+            self.to.next = self.held.q.val();
+            self.held.d.next = self.incoming.q.val();
+            self.held.d.next.data = self.later.bytes.val();
+            self.held_original.d.next = self.incoming_original.q.val();
+        }
+        self.to.next.data = self.earlier.bytes.val();
+        self.to.next.position = self.held.q.val().position;
+        self.original.next = self.held_original.q.val();
     }
 }

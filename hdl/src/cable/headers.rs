@@ -1,29 +1,33 @@
-//! Reads a frame's Ethernet, VLAN, IPv4 and TCP or UDP headers as its beats go by.
+//! Reads a frame's Ethernet, VLAN, IPv4 and TCP or UDP headers as its beats go by. Latency 1.
 //!
-//! With up to two tags and no IP options, all that is wanted lies in the first seven beats. `done`
-//! pulses in the clock after the seventh, and `fields` are right in that clock alone.
+//! With up to two tags and no IP options, all that is wanted lies in the first seven beats. The addresses
+//! and the ports are right from the beat before that with TCP's flags, and every field stays right until
+//! four clocks after that.
 
-use super::frame::FrameBeat;
-use super::lanes::Reverse;
+use super::frame::FramesIn;
+use super::lanes::{Before, Reverse};
 use crate::records::records;
 use rust_hdl::prelude::*;
 
-/// The position of the seventh beat.
-const LAST_HEADER_BEAT: usize = 48;
 const ETHERNET_HEADER: usize = 14;
-const IPV4: usize = 0x800;
 /// The types of a customer's tag, of a provider's, and of an older provider's.
 const TAG: usize = 0x8100;
 const OUTER_TAG: usize = 0x88a8;
 const OLD_OUTER_TAG: usize = 0x9100;
-/// An IP header's length in 32-bit words, with no options.
-const PLAIN_HEADER_WORDS: usize = 5;
-/// Positions stop counting once this bit is set, and longer IP lengths are cut to `LONGEST_PACKET`.
-const FAR_BIT: usize = 14;
-const LONGEST_PACKET: usize = 0x3000;
+/// A longer IP length is cut to this, which is past the longest segment.
+const LONGEST_PACKET: usize = 0xc00;
+/// The bits of `step`: each is set while that word of a frame with no tag is next.
+const TYPE_WORD: usize = 1;
+const LENGTH_WORD: usize = 2;
+const ADDRESS_WORD: usize = 3;
+const PORTS_WORD: usize = 4;
+const FLAGS_WORD: usize = 5;
+/// The lanes of `ADDRESS_WORD` that TCP's checksum covers, with one tag and with none or two.
+const LATE_ADDRESS_LANES: usize = 0b1100_0000;
+const ADDRESS_LANES: usize = 0b1111_1100;
 
 records! {
-    /// From the frame's type to TCP's flags, with the last byte lowest. UDP has the same ports.
+    /// From the IP length to TCP's flags, with the last byte lowest. UDP has the same ports.
     Fields {
         fin: 1,
         syn: 1,
@@ -47,115 +51,192 @@ records! {
         other_ip_flags: 2,
         identity: 16,
         length: 16,
+    }
+    /// The four bytes after the tags.
+    Link {
         service: 8,
         ip_words: 4,
         version: 4,
         ether_type: 16,
     }
-    Opening {
-        newest: 64,
-        older: 384,
+    FieldWords {
+        flags: 64,
+        ports: 64,
+        addresses: 64,
+        lengths: 64,
+    }
+    /// A beat, with where it stands in its frame.
+    Placed {
+        data: 64,
+        keep: 8,
+        last: 1,
+        bad: 1,
+        valid: 1,
+        /// It stops counting at 511.
+        index: 9,
+        /// It has TCP's flags; or it comes after the beat that has.
+        has_flags: 1,
+        is_past_flags: 1,
+        /// With one tag, the flags are in lane 3 and the checksum follows in lane 6. Else they are in lane 7,
+        /// and it is in lane 2 of the next beat.
+        has_one_tag: 1,
+        /// The lanes that TCP's checksum covers.
+        summed: 8,
+        /// The IP packet goes on past this beat's bytes.
+        is_short: 1,
     }
 }
 
 #[derive(LogicBlock, Default)]
 pub struct Headers {
     pub clock: Signal<In, Clock>,
-    pub beat: Signal<In, FrameBeat>,
-    /// The place in its frame of the beat's first byte.
-    pub position: Signal<Out, Bits<16>>,
-    /// These three are right from the fifth beat on, or the fourth with fewer than two tags, until `done`.
-    pub tags: Signal<Out, Bits<2>>,
-    pub ip_start: Signal<Out, Bits<16>>,
-    pub ip_end: Signal<Out, Bits<16>>,
-    pub done: Signal<Out, bool>,
+    pub from: FramesIn,
+    pub to: Signal<Out, Placed>,
     pub fields: Signal<Out, Fields>,
-    pub is_ip: Signal<Out, bool>,
-    /// It is IPv4 with no options and is no fragment, so that the ports are where `fields` has them.
-    pub is_plain: Signal<Out, bool>,
-    pub has_third_tag: Signal<Out, bool>,
+    pub link: Signal<Out, Link>,
+    pub tags: Signal<Out, Bits<2>>,
+    /// The places in the frame of the IP header, and after the packet's last byte.
+    pub ip_start: Signal<Out, Bits<12>>,
+    pub ip_end: Signal<Out, Bits<12>>,
     reverse: Reverse,
-    opening_bits: Signal<Local, Bits<448>>,
-    found: Signal<Local, Fields>,
-    /// The one word of the beat that may be a type, and that which may be the IP length.
+    present: Before,
+    /// The beat as it would be with no tag, with its first byte highest.
+    aligned: Signal<Local, Bits<64>>,
     kind: Signal<Local, Bits<16>>,
     is_tag: Signal<Local, bool>,
-    stated: Signal<Local, Bits<16>>,
-    at: DFF<Bits<16>>,
-    opening: DFF<Opening>,
+    field_bits: Signal<Local, Bits<256>>,
+    found: Signal<Local, Fields>,
+    stated: Signal<Local, Bits<12>>,
+    index: DFF<Bits<9>>,
+    /// One bit is set, or none for a frame's first beat.
+    step: DFF<Bits<6>>,
+    is_past_flags: DFF<bool>,
+    /// The second half of the beat before.
+    half: DFF<Bits<32>>,
+    /// The beat after the first tag is next.
+    is_in_tags: DFF<bool>,
     tag_count: DFF<Bits<2>>,
-    length: DFF<Bits<16>>,
-    finished: DFF<bool>,
+    after_tags: DFF<Link>,
+    words: DFF<FieldWords>,
+    start: DFF<Bits<12>>,
+    stop: DFF<Bits<12>>,
+    last_byte: DFF<Bits<12>>,
+    result: DFF<Placed>,
 }
 
 impl Logic for Headers {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, at, opening, tag_count, length, finished);
-        self.reverse.data.next = self.beat.val().data;
-        self.opening_bits.next = self.opening.q.val().into();
-
-        self.kind.next = self.reverse.bytes.val().get_bits::<16>(48);
-        self.stated.next = self.reverse.bytes.val().get_bits::<16>(48);
-        if self.at.q.val().index() == 8 {
-            self.kind.next = self.reverse.bytes.val().get_bits::<16>(16);
+        dff_setup!(self, clock, index, step, is_past_flags, half, is_in_tags, tag_count, after_tags, words);
+        dff_setup!(self, clock, start, stop, last_byte, result);
+        self.reverse.data.next = self.from.tdata.val();
+        self.aligned.next = self.reverse.bytes.val();
+        if self.tag_count.q.val().get_bit(0) {
+            self.aligned.next =
+                (bit_cast::<64, 32>(self.half.q.val()) << 32) | (self.reverse.bytes.val() >> 32);
         }
-        if self.tag_count.q.val().index() == 1 {
-            self.stated.next = self.reverse.bytes.val().get_bits::<16>(16);
-        }
-        if self.stated.val().get_bits::<2>(FAR_BIT).any() {
-            self.stated.next = LONGEST_PACKET.to_bits();
+        self.kind.next = self.reverse.bytes.val().get_bits::<16>(16);
+        if self.is_in_tags.q.val() {
+            self.kind.next = self.reverse.bytes.val().get_bits::<16>(48);
         }
         self.is_tag.next = (self.kind.val().index() == TAG)
             || (self.kind.val().index() == OUTER_TAG)
             || (self.kind.val().index() == OLD_OUTER_TAG);
 
-        self.finished.d.next = self.beat.val().valid && (self.at.q.val().index() == LAST_HEADER_BEAT);
-        if self.beat.val().valid {
-            if self.at.q.val().index() <= LAST_HEADER_BEAT {
-                self.opening.d.next.older = self.opening_bits.val().get_bits::<384>(0);
-                self.opening.d.next.newest = self.reverse.bytes.val();
+        if self.step.q.val().get_bit(TYPE_WORD) {
+            self.after_tags.d.next = self.reverse.bytes.val().get_bits::<32>(0).into();
+        }
+        if self.step.q.val().get_bit(LENGTH_WORD) {
+            self.words.d.next.lengths = self.aligned.val();
+        }
+        if self.step.q.val().get_bit(ADDRESS_WORD) {
+            self.words.d.next.addresses = self.aligned.val();
+        }
+        if self.step.q.val().get_bit(PORTS_WORD) {
+            self.words.d.next.ports = self.aligned.val();
+        }
+        if self.step.q.val().get_bit(FLAGS_WORD) {
+            self.words.d.next.flags = self.aligned.val();
+        }
+        if self.is_in_tags.q.val() {
+            self.after_tags.d.next = self.reverse.bytes.val().get_bits::<32>(32).into();
+            if self.is_tag.val() {
+                self.after_tags.d.next = self.reverse.bytes.val().get_bits::<32>(0).into();
             }
-            if self.at.q.val().index() == 8 {
+        }
+        if self.from.tvalid.val() {
+            self.half.d.next = self.reverse.bytes.val().get_bits::<32>(0);
+            self.step.d.next = self.step.q.val() << 1;
+            self.is_in_tags.d.next = self.step.q.val().get_bit(TYPE_WORD) && self.is_tag.val();
+            if !self.index.q.val().any() {
+                self.step.d.next = bits::<6>(1) << TYPE_WORD.to_bits::<3>();
+            }
+            if self.step.q.val().get_bit(TYPE_WORD) {
                 self.tag_count.d.next = 0.into();
+            }
+            if self.is_in_tags.q.val() {
+                self.step.d.next = self.step.q.val();
+                self.tag_count.d.next = 1.into();
                 if self.is_tag.val() {
-                    self.tag_count.d.next = 1.into();
+                    self.tag_count.d.next = 2.into();
                 }
             }
-            if (self.at.q.val().index() == 16) && self.tag_count.q.val().any() && self.is_tag.val() {
-                self.tag_count.d.next = 2.into();
+            self.is_past_flags.d.next = self.is_past_flags.q.val() || self.step.q.val().get_bit(FLAGS_WORD);
+            if !self.index.q.val().all() {
+                self.index.d.next = self.index.q.val() + 1;
             }
-            if (self.at.q.val().index() == 16)
-                || ((self.at.q.val().index() == 24) && self.tag_count.q.val().get_bit(1))
-            {
-                self.length.d.next = self.stated.val();
-            }
-            if self.beat.val().last {
-                self.at.d.next = 0.into();
-            } else if !self.at.q.val().get_bit(FAR_BIT) {
-                self.at.d.next = self.at.q.val() + 8;
+            if self.from.tlast.val() {
+                self.index.d.next = 0.into();
+                self.step.d.next = 0.into();
+                self.is_in_tags.d.next = false;
+                self.is_past_flags.d.next = false;
             }
         }
 
-        self.found.next = self.opening_bits.val().get_bits::<288>(64).into();
-        if self.tag_count.q.val().get_bit(1) {
-            self.found.next = self.opening_bits.val().get_bits::<288>(0).into();
-        } else if self.tag_count.q.val().get_bit(0) {
-            self.found.next = self.opening_bits.val().get_bits::<288>(32).into();
+        self.field_bits.next = self.words.q.val().into();
+        self.found.next = self.field_bits.val().into();
+        self.stated.next = self.found.val().length.get_bits::<12>(0);
+        if self.found.val().length.get_bits::<4>(12).any() || self.found.val().length.get_bits::<2>(10).all()
+        {
+            self.stated.next = LONGEST_PACKET.to_bits();
         }
-        self.position.next = self.at.q.val();
-        self.tags.next = self.tag_count.q.val();
-        self.ip_start.next =
-            (bit_cast::<16, 2>(self.tag_count.q.val()) << 2) + ETHERNET_HEADER.to_bits::<16>();
-        self.ip_end.next = self.ip_start.val() + self.length.q.val();
-        self.done.next = self.finished.q.val();
+        self.start.d.next =
+            (bit_cast::<12, 2>(self.tag_count.q.val()) << 2) + ETHERNET_HEADER.to_bits::<12>();
+        self.stop.d.next = self.start.q.val() + self.stated.val();
         self.fields.next = self.found.val();
-        self.is_ip.next = self.found.val().ether_type.index() == IPV4;
-        self.is_plain.next = self.is_ip.val()
-            && (self.found.val().ip_words.index() == PLAIN_HEADER_WORDS)
-            && !self.found.val().fragment.any();
-        self.has_third_tag.next = (self.found.val().ether_type.index() == TAG)
-            || (self.found.val().ether_type.index() == OUTER_TAG)
-            || (self.found.val().ether_type.index() == OLD_OUTER_TAG);
+        self.link.next = self.after_tags.q.val();
+        self.tags.next = self.tag_count.q.val();
+        self.ip_start.next = self.start.q.val();
+        self.ip_end.next = self.stop.q.val();
+
+        self.present.index.next = self.index.q.val();
+        self.present.limit.next = self.stop.q.val();
+        self.result.d.next.data = self.from.tdata.val();
+        self.result.d.next.keep = self.from.tkeep.val();
+        self.result.d.next.last = self.from.tlast.val() && self.from.tvalid.val();
+        self.result.d.next.bad = self.from.tuser.val() && self.from.tlast.val();
+        self.result.d.next.valid = self.from.tvalid.val();
+        self.result.d.next.index = self.index.q.val();
+        self.result.d.next.has_flags = self.from.tvalid.val() && self.step.q.val().get_bit(FLAGS_WORD);
+        self.result.d.next.is_past_flags = self.from.tvalid.val() && self.is_past_flags.q.val();
+        self.result.d.next.has_one_tag = self.tag_count.q.val().get_bit(0);
+        // With one tag, the source address begins in the beat that completes `LENGTH_WORD`.
+        self.result.d.next.summed = 0.into();
+        if self.is_past_flags.q.val() {
+            self.result.d.next.summed = self.present.lanes.val();
+        } else if self.step.q.val().get_bits::<2>(PORTS_WORD).any()
+            || (self.step.q.val().get_bit(ADDRESS_WORD) && self.tag_count.q.val().get_bit(0))
+        {
+            self.result.d.next.summed = !bits::<8>(0);
+        } else if self.step.q.val().get_bit(ADDRESS_WORD) {
+            self.result.d.next.summed = ADDRESS_LANES.to_bits();
+        } else if self.step.q.val().get_bit(LENGTH_WORD) && self.tag_count.q.val().get_bit(0) {
+            self.result.d.next.summed = LATE_ADDRESS_LANES.to_bits();
+        }
+        self.result.d.next.is_short = !self.is_past_flags.q.val()
+            || (self.present.lanes.val() & !self.from.tkeep.val()).any()
+            || (self.last_byte.q.val().get_bits::<9>(3) > self.index.q.val());
+        self.last_byte.d.next = self.stop.q.val() - 1;
+        self.to.next = self.result.q.val();
     }
 }

@@ -4,7 +4,6 @@ use crate::records::records;
 use rust_hdl::prelude::*;
 
 const LANES: usize = 8;
-const SIGN_BIT: usize = 15;
 
 records! {
     BeatPair {
@@ -13,25 +12,23 @@ records! {
     }
 }
 
-/// Finds the lanes whose bytes lie before a limit. The two positions are less than 32,768 apart.
+/// Finds the lanes of a beat whose bytes lie before a limit.
 #[derive(LogicBlock, Default)]
 pub struct Before {
-    /// That of lane 0.
-    pub position: Signal<In, Bits<16>>,
-    pub limit: Signal<In, Bits<16>>,
+    /// The beat's place in its frame.
+    pub index: Signal<In, Bits<9>>,
+    pub limit: Signal<In, Bits<12>>,
     pub lanes: Signal<Out, Bits<8>>,
-    distance: Signal<Local, Bits<16>>,
 }
 
 impl Logic for Before {
     #[hdl_gen]
     fn update(&mut self) {
-        self.distance.next = self.limit.val() - self.position.val();
-        self.lanes.next = !(!bits::<8>(0) << self.distance.val().get_bits::<3>(0));
-        if self.distance.val().get_bit(SIGN_BIT) {
-            self.lanes.next = 0.into();
-        } else if self.distance.val().get_bits::<12>(3).any() {
+        self.lanes.next = 0.into();
+        if self.index.val() < self.limit.val().get_bits::<9>(3) {
             self.lanes.next = !bits::<8>(0);
+        } else if self.index.val() == self.limit.val().get_bits::<9>(3) {
+            self.lanes.next = !(!bits::<8>(0) << self.limit.val().get_bits::<3>(0));
         }
     }
 }
@@ -116,40 +113,5 @@ impl Logic for Reverse {
             self.so_far.next = (self.so_far.val() << 8) | bit_cast::<64, 8>(self.octet.val());
         }
         self.bytes.next = self.so_far.val();
-    }
-}
-
-/// Adds a beat's four 16-bit words.
-#[derive(LogicBlock, Default)]
-pub struct WordSum {
-    pub data: Signal<In, Bits<64>>,
-    pub total: Signal<Out, Bits<20>>,
-}
-
-impl Logic for WordSum {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.total.next = (bit_cast::<20, 16>(self.data.val().get_bits::<16>(0))
-            + bit_cast::<20, 16>(self.data.val().get_bits::<16>(16)))
-            + (bit_cast::<20, 16>(self.data.val().get_bits::<16>(32))
-                + bit_cast::<20, 16>(self.data.val().get_bits::<16>(48)));
-    }
-}
-
-/// Adds a sum's carries back in, as the Internet's checksum does.
-#[derive(LogicBlock, Default)]
-pub struct Fold {
-    pub total: Signal<In, Bits<32>>,
-    pub folded: Signal<Out, Bits<16>>,
-    once: Signal<Local, Bits<17>>,
-}
-
-impl Logic for Fold {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.once.next = bit_cast::<17, 16>(self.total.val().get_bits::<16>(0))
-            + bit_cast::<17, 16>(self.total.val().get_bits::<16>(16));
-        self.folded.next =
-            self.once.val().get_bits::<16>(0) + bit_cast::<16, 1>(self.once.val().get_bits::<1>(16));
     }
 }

@@ -7,42 +7,40 @@ records! {
     Marked {
         data: 64,
         keep: 8,
+        /// It is set only in a valid beat, as are the marks and the lanes below.
         last: 1,
         bad: 1,
         valid: 1,
-        /// It is its frame's seventh beat; and it is that or a later one.
-        is_seventh: 1,
-        is_planned: 1,
-        session: 2,
-        tags: 2,
-        /// The low bits of the sequence number of lane 0.
-        stream: 16,
+        is_first: 1,
+        has_flags: 1,
+        has_checksum: 1,
+        has_one_tag: 1,
         /// The lanes whose bytes have been sent before, and those that come next in the stream.
         old: 8,
         fresh: 8,
-        /// It has the first byte of an order's site, so the order is being judged.
-        asks: 1,
-        /// The lanes that change if the order is refused, and the lane of the site's first byte.
-        edit: 8,
-        site_lane: 3,
-        /// What the site's first two bytes become, so that the TCP checksum stays as it is.
-        balance: 16,
-        /// In the last beat: the frame is sound; it is dropped; and the session's state has moved with it.
-        is_sound: 1,
-        is_dropped: 1,
+        /// The position of lane 0.
+        position: 16,
+        /// From the beat with the flags on: its frame's plan.
+        session: 5,
+        fate: 4,
+        is_joined: 1,
+        takes_over: 1,
+        ends: 1,
+        has_old: 1,
+        /// With the flags: its first fresh byte begins a message.
+        at_boundary: 1,
+        /// In the last beat: the session's state has moved with it.
         commits: 1,
+        /// The stream cannot be read from here on.
+        is_broken: 1,
     }
-    /// An order's fields.
-    WireOrder {
-        price: 64,
-        stop: 64,
-        qty: 32,
-        security: 32,
-        number: 32,
-        side: 8,
-        session: 2,
-        id_start: 64,
-        id_middle: 64,
-        id_end: 32,
+    /// The bytes that change if an order is refused. They lie in one beat, and in the one before it.
+    Edit {
+        bytes: 64,
+        lanes: 8,
+        earlier_lanes: 8,
+        /// A site ends in this beat: that of an order; or that of a message which is refused unasked.
+        is_asked: 1,
+        is_unjudged: 1,
     }
 }

@@ -55,6 +55,8 @@ pub struct Numbering {
     pub waiting: Signal<Out, bool>,
     /// No packet has been read for as long as `SILENCE`.
     pub silent: Signal<Out, bool>,
+    /// Zero until a packet has been read.
+    pub next_packet: Signal<Out, Bits<32>>,
 
     gap_timer: Timer,
     silence_timer: Timer,
@@ -182,5 +184,9 @@ impl Logic for Numbering {
         self.silence_timer.restart.next =
             !self.started.q.val() || self.accepted.q.val() || self.restore.val();
         self.silent.next = self.silence_timer.expired.val();
+        self.next_packet.next = 0.into();
+        if self.started.q.val() {
+            self.next_packet.next = self.expected.q.val();
+        }
     }
 }

@@ -61,6 +61,7 @@ pub struct Quotes {
     pub clock: Signal<In, Clock>,
     pub entry: Signal<In, Fields>,
     pub quoted: Signal<Out, bool>,
+    /// That of the quote, or of the notice.
     pub security: Signal<Out, Bits<32>>,
     pub quote: Signal<Out, Event>,
     pub noticed: Signal<Out, bool>,
@@ -119,8 +120,15 @@ impl Logic for Quotes {
                     && ((self.change.val().action.index() == mdp::DELETE_FROM)
                         || (self.change.val().action.index() > mdp::OVERLAY))));
         self.id.d.next = self.subject.val().security;
-        self.job.d.next = bits::<128>(0).into();
-        self.job.d.next.kind = kind::QUOTE.to_bits();
+        if self.sort.val().limits {
+            self.id.d.next = self.limits_tail.val().security;
+        } else if self.sort.val().status {
+            self.id.d.next = self.status_tail.val().security;
+        }
+        self.job.d.next = 0.into();
+        if self.sort.val().book {
+            self.job.d.next.kind = kind::QUOTE.to_bits();
+        }
         self.job.d.next.price = self.entry.val().first;
         self.job.d.next.sell = self.change.val().side.index() == mdp::OFFER;
         if self.emptied.val() || (self.entry.val().first == self.null_price.val()) {
@@ -130,7 +138,7 @@ impl Logic for Quotes {
         }
 
         self.is_notice.d.next = self.sort.val().limits || self.sort.val().status;
-        self.news.d.next = bits::<192>(0).into();
+        self.news.d.next = 0.into();
         self.news.d.next.high = self.entry.val().first;
         self.news.d.next.low = self.entry.val().second;
         self.news.d.next.security = self.limits_tail.val().security;

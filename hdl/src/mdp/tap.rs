@@ -47,7 +47,7 @@ impl Logic for Tap {
         self.window.next.before = self.previous.q.val().get_bits::<56>(8);
         self.window.next.now = self.beat.val().data;
         self.window_bits.next = self.window.val().into();
-        self.shift.next = bits::<7>(0).into();
+        self.shift.next = 0.into();
         self.shift.next.lane = self.cursor.val().get_bits::<LANE_BITS>(0);
         self.shift_bits.next = self.shift.val().into();
         self.bytes.next = self.window_bits.val().get_bits::<64>(self.shift_bits.val().index());

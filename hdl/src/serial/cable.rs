@@ -9,7 +9,23 @@ use rust_hdl::prelude::*;
 const UNUSED_OFFSET: usize = 0xffc;
 
 #[derive(LogicBlock, Default)]
-pub struct SerialCable<const KEY_BITS: usize, const DEPTH_BITS: usize> {
+pub struct SerialCable<
+    const KEY_BITS: usize,
+    const DEPTH_BITS: usize,
+    const WIPE_BITS: usize,
+    const SESSIONS: usize,
+    const SESSION_BITS: usize,
+    const CHANNELS: usize,
+    const FEEDS: usize,
+    const FAMILIES: usize,
+    const ID_BITS: usize,
+    const BUCKET_BITS: usize,
+    const TERMS_BITS: usize,
+    const COUNTER_BITS: usize,
+    const HISTORY_BITS: usize,
+    const RING_BITS: usize,
+    const RULING_BITS: usize,
+> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, bool>,
     pub rx: Signal<In, bool>,
@@ -19,11 +35,61 @@ pub struct SerialCable<const KEY_BITS: usize, const DEPTH_BITS: usize> {
     pub s_axis_exchange: FramesIn,
     pub m_axis_firm: FramesOut,
     port: SerialPort,
-    path: CableGate<KEY_BITS, DEPTH_BITS>,
+    path: CableGate<
+        KEY_BITS,
+        DEPTH_BITS,
+        WIPE_BITS,
+        SESSIONS,
+        SESSION_BITS,
+        CHANNELS,
+        FEEDS,
+        FAMILIES,
+        ID_BITS,
+        BUCKET_BITS,
+        TERMS_BITS,
+        COUNTER_BITS,
+        HISTORY_BITS,
+        RING_BITS,
+        RULING_BITS,
+    >,
     offset: Signal<Local, Bits<12>>,
 }
 
-impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for SerialCable<KEY_BITS, DEPTH_BITS> {
+impl<
+    const KEY_BITS: usize,
+    const DEPTH_BITS: usize,
+    const WIPE_BITS: usize,
+    const SESSIONS: usize,
+    const SESSION_BITS: usize,
+    const CHANNELS: usize,
+    const FEEDS: usize,
+    const FAMILIES: usize,
+    const ID_BITS: usize,
+    const BUCKET_BITS: usize,
+    const TERMS_BITS: usize,
+    const COUNTER_BITS: usize,
+    const HISTORY_BITS: usize,
+    const RING_BITS: usize,
+    const RULING_BITS: usize,
+> Logic
+    for SerialCable<
+        KEY_BITS,
+        DEPTH_BITS,
+        WIPE_BITS,
+        SESSIONS,
+        SESSION_BITS,
+        CHANNELS,
+        FEEDS,
+        FAMILIES,
+        ID_BITS,
+        BUCKET_BITS,
+        TERMS_BITS,
+        COUNTER_BITS,
+        HISTORY_BITS,
+        RING_BITS,
+        RULING_BITS,
+    >
+{
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, port, path);

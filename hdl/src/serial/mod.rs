@@ -68,7 +68,7 @@ impl<const KEY_BITS: usize, const DEPTH_BITS: usize> Logic for SerialCore<KEY_BI
         self.probe.order_taken.next = self.gate.s_axis_ilink.tready.val();
         self.gate.m_axis_ilink.tready.next = !self.probe.offers.val().stall_orders;
         self.probe.passed.next = self.gate.m_axis_ilink.tvalid.val();
-        self.probe.order_out.next = bits::<96>(0).into();
+        self.probe.order_out.next = 0.into();
         self.probe.order_out.next.data = self.gate.m_axis_ilink.tdata.val();
         self.probe.order_out.next.keep = self.gate.m_axis_ilink.tkeep.val();
         self.probe.order_out.next.last = self.gate.m_axis_ilink.tlast.val();

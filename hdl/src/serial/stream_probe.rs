@@ -127,7 +127,7 @@ impl Logic for StreamProbe {
             self.offered.d.next = self.word.val().get_bits::<5>(0).into();
         }
         if self.reset.val() {
-            self.offered.d.next = bits::<5>(0).into();
+            self.offered.d.next = 0.into();
         }
 
         if self.answered.val() {

@@ -86,6 +86,12 @@ impl<'a> Printer<'a> {
 
     fn statement(&mut self, statement: &Statement) {
         match statement {
+            Statement::Assignment(target, Expression::IndexReplace(base, index, bit)) => {
+                let (whole, base) = (self.expression(target), self.expression(base));
+                assert_eq!(whole, base, "replace_bit changes a net in place");
+                let (target, bit) = (self.slice(target, 1, index), self.expression(bit));
+                self.line(&format!("{target} = {bit};"));
+            }
             Statement::Assignment(target, value) => {
                 let (target, value) = (self.expression(target), self.expression(value));
                 // Every instance is wired straight to the one clock, which must not pass through logic.
@@ -187,9 +193,7 @@ impl<'a> Printer<'a> {
             Expression::Unary(operator, inner) => format!("{}{}", unary(operator), self.expression(inner)),
             Expression::Index(base, index) => self.slice(base, 1, index),
             Expression::Slice(base, width, offset) => self.slice(base, *width, offset),
-            Expression::IndexReplace(..) => {
-                panic!("the blocks do not use replace_bit, and this printer lacks it")
-            }
+            Expression::IndexReplace(..) => panic!("replace_bit is always a whole statement"),
         }
     }
 
@@ -212,6 +216,7 @@ impl<'a> Printer<'a> {
             return self.slice(net, width, &Expression::Literal(low.into()));
         }
         let base = self.expression(base);
+        assert!(!base.ends_with(']'), "a part of {base} must begin at a literal place");
         let offset = match offset {
             Expression::Literal(literal) => {
                 let low = literal.as_usize();

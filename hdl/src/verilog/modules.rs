@@ -71,6 +71,8 @@ fn comment(doc: &str) -> String {
 /// Two instances of a generic block are the same module only if their nets have the same widths.
 fn same_widths(one: &Instance, other: &Instance) -> bool {
     one.nets.iter().map(|net| net.width).eq(other.nets.iter().map(|net| net.width))
+        && one.children.len() == other.children.len()
+        && one.children.iter().zip(&other.children).all(|(one, other)| same_widths(one, other))
 }
 
 impl<'a> Design<'a> {
@@ -101,7 +103,12 @@ impl<'a> Design<'a> {
         } else if self.instances(kind).all(|other| same_widths(other, instance)) {
             name
         } else {
-            format!("{name}_{}", plain(&self.first_like(kind, instance).name))
+            let first = self.first_like(kind, instance);
+            let is_namesake = |other: &&Instance| other.name == first.name && !same_widths(other, first);
+            let earlier =
+                self.instances(kind).take_while(|other| !std::ptr::eq(*other, first)).filter(is_namesake);
+            let count = Some(earlier.count()).filter(|&count| count > 0).map(|count| format!("_{count}"));
+            format!("{name}_{}{}", plain(&first.name), count.unwrap_or_default())
         }
     }
 
@@ -171,6 +178,7 @@ impl<'a> Design<'a> {
         let keyword = if self.has_parameters(kind, instance) { "parameter" } else { "localparam" };
         let numbers = used.iter().map(|(name, number)| {
             let value = match number.value {
+                value if value > u32::MAX as usize => format!("64'h{value:x}"),
                 value if value as u128 >= FIRST_IN_HEX || name.starts_with("REG_") => format!("'h{value:x}"),
                 value => value.to_string(),
             };

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use syn::{Attribute, BinOp, Expr, Item, Lit, Meta, Type, Visibility};
+use syn::{Attribute, BinOp, Expr, GenericArgument, Item, Lit, Meta, PathArguments, Type, Visibility};
 
 /// The text of every file that may hold a block. `build.rs` lists them.
 const FILES: &[&str] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
@@ -88,7 +88,13 @@ fn doc_lines(attributes: &[Attribute]) -> Vec<String> {
 fn type_name(of: &Type) -> String {
     match of {
         Type::Array(array) => type_name(&array.elem),
-        Type::Path(path) => path.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default(),
+        Type::Path(path) => match path.path.segments.last().map(|last| (&last.ident, &last.arguments)) {
+            Some((name, PathArguments::AngleBracketed(of))) if name == "Several" => match of.args.first() {
+                Some(GenericArgument::Type(element)) => type_name(element),
+                _ => String::new(),
+            },
+            last => last.map(|(name, _)| name.to_string()).unwrap_or_default(),
+        },
         _ => String::new(),
     }
 }
