@@ -5,8 +5,8 @@
 
 use crate::ids::Ids;
 use crate::{Bus, Error, Result};
-use limitgate_abi::record::{Answer, Binding, Entry, Event, Notice, Report, Status, WireLimits};
-use limitgate_abi::{IDENTITY, LEASE_CLOCKS, VERSION, control, feature, kind, reg};
+use limitgate_abi::record::{Answer, Binding, Capacity, Entry, Event, Notice, Report, Status, WireLimits};
+use limitgate_abi::{IDENTITY, LEASE_CLOCKS, VERSION, control, feature, kind, reg, wire};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
@@ -16,7 +16,7 @@ const LONGEST_POLL: Duration = Duration::from_millis(20);
 /// The most reports or notices taken in one call, so that a busy card cannot hold the host.
 const DRAIN: usize = 4096;
 
-/// The first version of the image that has `STORE_WIRE`, `GAP_WAIT` and `SILENCE`.
+/// The first version of the image that has `STORE_WIRE`, `GAP_WAIT` and `SILENCE`. It ignores what later ones add.
 const OLDEST_VERSION: u32 = 0x0001_0001;
 
 /// What a slot holds. With no limits of its own, the wire is judged by the entry's.
@@ -53,7 +53,9 @@ pub struct Card<B> {
     loaded: BTreeMap<u16, Contents>,
     /// Slots in which the spare bank may differ from `loaded`, after a load that failed.
     unfinished: BTreeSet<u16>,
-    ids: Ids,
+    pub(crate) ids: Ids,
+    /// `None` unless the image has Ethernet ports.
+    pub(crate) cable: Option<Capacity>,
 }
 
 impl<B: Bus> Card<B> {
@@ -84,6 +86,13 @@ impl<B: Bus> Card<B> {
             source_hash: u64::from(bus.read(reg::HASH_HIGH)?) << 32 | u64::from(bus.read(reg::HASH_LOW)?),
             clock_khz: bus.read(reg::CLOCK_KHZ)?,
         };
+        let cable = match bus.read(wire::ID)? {
+            wire::IDENTITY => {
+                Some(Capacity::from_words([bus.read(wire::CAPACITY)?, bus.read(wire::CAPACITY + 4)?]))
+            }
+            other if other >> 8 == wire::IDENTITY >> 8 => return Err(Error::OtherCablePath(other as u8)),
+            _ => None,
+        };
         let mut card = Self {
             bus,
             identity,
@@ -91,7 +100,8 @@ impl<B: Bus> Card<B> {
             sent: 0,
             loaded: BTreeMap::new(),
             unfinished: BTreeSet::new(),
-            ids: Ids::new(capacity),
+            ids: Ids::for_image(capacity, cable),
+            cable,
         };
         card.read_counts()?;
         Ok(card)
@@ -127,7 +137,7 @@ impl<B: Bus> Card<B> {
         self.wait("wiping its table", |card| Ok(card.status()?.ready.then_some(())))?;
         self.loaded.clear();
         self.unfinished.clear();
-        self.ids = Ids::new(self.identity.capacity);
+        self.ids = Ids::for_image(self.identity.capacity, self.cable);
         self.read_counts()
     }
 
@@ -271,7 +281,10 @@ impl<B: Bus> Card<B> {
         self.write_bindings(write)
     }
 
-    fn write_bindings(&mut self, writes: impl IntoIterator<Item = (usize, Binding)>) -> Result<()> {
+    pub(crate) fn write_bindings(
+        &mut self,
+        writes: impl IntoIterator<Item = (usize, Binding)>,
+    ) -> Result<()> {
         for (place, binding) in writes {
             self.write_data(&binding.words())?;
             self.bus.write(reg::BIND, place as u32)?;
@@ -347,14 +360,12 @@ impl<B: Bus> Card<B> {
 
     pub(crate) fn read_words<const N: usize>(&mut self, first: usize) -> Result<[u32; N]> {
         let mut words = [0; N];
-        for (index, word) in words.iter_mut().enumerate() {
-            *word = self.bus.read(first + 4 * index)?;
-        }
+        self.bus.read_many(first, &mut words)?;
         Ok(words)
     }
 
     fn write_data(&mut self, words: &[u32]) -> Result<()> {
-        words.iter().enumerate().try_for_each(|(index, &word)| self.bus.write(reg::DATA0 + 4 * index, word))
+        self.bus.write_many(&(reg::DATA0..).step_by(4).zip(words.iter().copied()).collect::<Vec<_>>())
     }
 
     fn wait<T>(

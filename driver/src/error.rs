@@ -41,6 +41,12 @@ pub enum Error {
     NoWireLimits,
     #[error("the card's image has no Ethernet ports. Flash one that has; see docs/cable.md")]
     NoWirePath,
+    #[error(
+        "the card's Ethernet path is of version {0}, and this driver knows version 2. Flash the image of this release"
+    )]
+    OtherCablePath(u8),
+    #[error("this card can list {most} {what}, and there are {given}")]
+    TooManyFlows { what: &'static str, most: usize, given: usize },
     #[error("slot {slot} is past the card's {capacity} slots")]
     Slot { slot: u16, capacity: usize },
     #[error(

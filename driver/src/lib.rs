@@ -4,7 +4,6 @@ mod bus;
 mod cable;
 mod card;
 mod error;
-mod flows;
 mod ids;
 mod kill_record;
 mod mmio;
@@ -12,9 +11,9 @@ pub mod pci;
 mod serial;
 
 pub use bus::Bus;
+pub use cable::{Allowed, Connection, Flows, Heard, OrderNetwork, Recorded, Session, Standings};
 pub use card::{Card, Counters, Identity};
 pub use error::{Error, Result};
-pub use flows::{Flows, OrderNetwork, Session};
 pub use kill_record::KillRecord;
 pub use mmio::Mmio;
 pub use serial::Serial;

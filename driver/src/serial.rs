@@ -37,30 +37,48 @@ impl<P: Read + Write> Serial<P> {
         Self(port)
     }
 
-    fn exchange(&mut self, operation: usize, offset: usize, value: u32) -> Result<u32> {
-        let [low, high] = u16::try_from(offset).map_err(|_| Error::Offset(offset))?.to_le_bytes();
-        let [a, b, c, d] = value.to_le_bytes();
-        let mut request = [operation as u8, low, high, a, b, c, d, 0];
-        request[7] = check(&request);
-        let mut reply = [0; 5];
-        let sent = self.0.write_all(&request).and_then(|()| self.0.read_exact(&mut reply));
-        sent.map_err(|error| Error::Serial(error.to_string()))?;
-        match check(&reply) {
-            0 => Ok(u32::from_le_bytes([reply[0], reply[1], reply[2], reply[3]])),
-            _ => Err(Error::Serial("wrong check byte".into())),
+    /// Sends the requests with no pause, which the board can take since each reply is shorter than its request.
+    fn exchange(
+        &mut self,
+        operation: usize,
+        accesses: impl Iterator<Item = (usize, u32)>,
+    ) -> Result<Vec<u32>> {
+        let mut requests = Vec::new();
+        for (offset, value) in accesses {
+            let [low, high] = u16::try_from(offset).map_err(|_| Error::Offset(offset))?.to_le_bytes();
+            let [a, b, c, d] = value.to_le_bytes();
+            let request = [operation as u8, low, high, a, b, c, d];
+            requests.extend(request.into_iter().chain([check(&request)]));
         }
+        let mut replies = vec![[0; 5]; requests.len() / 8];
+        let sent = self.0.write_all(&requests).and_then(|()| self.0.read_exact(replies.as_flattened_mut()));
+        sent.map_err(|error| Error::Serial(error.to_string()))?;
+        let word = |reply @ [a, b, c, d, _]: [u8; 5]| match check(&reply) {
+            0 => Ok(u32::from_le_bytes([a, b, c, d])),
+            _ => Err(Error::Serial("wrong check byte".into())),
+        };
+        replies.into_iter().map(word).collect()
     }
 }
 
 impl<P: Read + Write> Bus for Serial<P> {
     fn read(&mut self, offset: usize) -> Result<u32> {
-        self.exchange(READ, offset, 0)
+        Ok(self.exchange(READ, [(offset, 0)].into_iter())?[0])
     }
 
     fn write(&mut self, offset: usize, value: u32) -> Result<()> {
-        match self.exchange(WRITE, offset, value)? {
-            echo if echo == value => Ok(()),
-            _ => Err(Error::Serial("wrong echo".into())),
-        }
+        self.write_many(&[(offset, value)])
+    }
+
+    fn read_many(&mut self, first: usize, words: &mut [u32]) -> Result<()> {
+        let read = self.exchange(READ, (0..words.len()).map(|index| (first + 4 * index, 0)))?;
+        words.copy_from_slice(&read);
+        Ok(())
+    }
+
+    fn write_many(&mut self, writes: &[(usize, u32)]) -> Result<()> {
+        let echoes = self.exchange(WRITE, writes.iter().copied())?;
+        let is_echoed = echoes.into_iter().eq(writes.iter().map(|&(_, value)| value));
+        if is_echoed { Ok(()) } else { Err(Error::Serial("wrong echo".into())) }
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::replay::{Inputs, Replay, Writers};
 use jiff::civil::Date;
-use limitgate_engine::firm::{Accounts, Firm, products, reports};
+use limitgate_engine::firm::{Accounts, Firm, products};
+use limitgate_engine::firm_news::reports;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Datagrams, Event, Kind, Symbol, Symbols};
 use limitgate_files::input::ClientLines;

@@ -4,7 +4,7 @@ use super::backend::{Backend, Choice, take};
 use super::globex::Globex;
 use super::risk_files::{RiskFiles, product_codes, read_limits};
 use super::rules::Setting;
-use limitgate_driver::{Flows, OrderNetwork, Session};
+use limitgate_driver::{Allowed, Flows, OrderNetwork};
 use limitgate_engine::firm::{facts, products};
 use limitgate_files::input::ClientLines;
 use limitgate_files::input::events::parse_time;
@@ -14,15 +14,16 @@ use limitgate_globex::channels::{Channels, FeedKind};
 use limitgate_live::gateway::{Gateways, Route};
 use limitgate_live::journal::Writer;
 use limitgate_live::{
-    CardChoice, Clients, Clock, Feed, KeptAccounts, Listener, Log, Metrics, Parts, Server, Signals,
-    TimelineFile, Trail,
+    CableChoice, CardChoice, CardSession, Clients, Clock, Feed, KeptAccounts, Listener, Log, Metrics, Parts,
+    Server, Signals, TimelineFile, Trail,
 };
 use limitgate_market::Time;
 use limitgate_market::rulebook::Choices;
 use limitgate_records::resolved;
 use limitgate_records::rows::RowFormat;
 use limitgate_records::{Error, Result};
-use std::net::{Ipv4Addr, SocketAddr};
+use limitgate_risk::RiskLimits;
+use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -52,7 +53,7 @@ pub struct Arguments {
     /// That socket's group, by name or number
     #[arg(long, value_name = "GROUP", value_parser = group)]
     order_socket_group: Option<u32>,
-    /// Join these channels' feeds, whose addresses are in --channels; a card taps the first
+    /// Join these channels' feeds, whose addresses are in --channels; a card in a cable taps them too
     #[arg(long, value_name = "CHANNEL", value_delimiter = ',')]
     feed: Vec<u32>,
     /// The address of the interface that carries the feeds [default: by the routing table]
@@ -61,9 +62,15 @@ pub struct Arguments {
     /// Relay an iLink 3 session and refuse its bad orders; give it once for each session, as ADDRESS:PORT=ADDRESS:PORT
     #[arg(long, value_name = "LISTEN=UPSTREAM", num_args = 1..)]
     gateway: Vec<Route>,
-    /// List an iLink 3 session that passes through the card's Ethernet ports; up to four
-    #[arg(long, value_name = "FIRM[:PORT]=EXCHANGE:PORT", num_args = 1..)]
-    card_session: Vec<Session>,
+    /// List an iLink 3 session that passes through the card's Ethernet ports; with --risk, add its id and the firm's, such as /ABC123
+    #[arg(long, value_name = "FIRM[:PORT]=EXCHANGE:PORT[/NAME]", num_args = 1..)]
+    card_session: Vec<CardSession>,
+    /// Cut a card's session rather than send more rewritten orders than this in a trade date; 0 sends none [default: 100]
+    #[arg(long, value_name = "COUNT")]
+    card_rewrites: Option<u16>,
+    /// Let these through the card from the firm too: ipv6, udp, ip (tunnels and other protocols) or ethernet (other types)
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
+    card_allow: Vec<Allowed>,
     /// The card drops all other TCP to this network [default: the smallest that holds the sessions' exchange addresses]
     #[arg(long, value_name = "ADDRESS/BITS[:LOWEST-HIGHEST]")]
     order_network: Option<OrderNetwork>,
@@ -124,16 +131,17 @@ impl Arguments {
                 "--feed needs --channels, with CME's config.xml",
             ),
             (
-                self.order_network.is_some() && self.card_session.is_empty(),
-                "--order-network needs --card-session",
+                (self.order_network.is_some() || self.card_rewrites.is_some() || !self.card_allow.is_empty())
+                    && self.card_session.is_empty(),
+                "--order-network, --card-rewrites and --card-allow need --card-session",
             ),
             (
                 !self.card_session.is_empty() && self.choice.backend != Some(Backend::Card),
                 "--card-session needs --backend card, since software cannot take over a cable",
             ),
             (
-                self.risk.risk.is_some() && !self.card_session.is_empty(),
-                "the card in a cable does not enforce --risk, so those orders would pass unchecked; use --gateway",
+                self.risk.risk.is_some() && self.card_session.iter().any(|session| session.name.is_empty()),
+                "with --risk, each --card-session needs its iLink session's id and the firm's at its end, such as /ABC123",
             ),
             (
                 self.observe && (self.shared.is_some() || !self.card_session.is_empty()),
@@ -182,18 +190,29 @@ impl Arguments {
         Ok(())
     }
 
-    /// What a card in the cable is told. It taps the incremental feeds of the first channel.
-    fn flows(&self, channels: &Channels) -> Result<Option<Flows>> {
-        let tapped = channels.0.iter().filter(|channel| self.feed.first() == Some(&channel.id));
-        let feeds = tapped.flat_map(|channel| &channel.feeds).filter_map(|feed| match feed.address {
-            SocketAddr::V4(address) if feed.kind == FeedKind::Incremental => Some(address),
-            _ => None,
-        });
-        let sessions = self.card_session.clone();
+    /// What a card in the cable is told. It taps the incremental feeds of the first channels, as many as it has room for.
+    fn cable(&self, listed: &Channels, most_channels: usize) -> Result<Option<CableChoice>> {
+        let channels: Vec<_> = self.feed.iter().copied().take(most_channels).collect();
+        let of_channel = |&id: &u32| {
+            let feeds =
+                listed.0.iter().filter(move |channel| channel.id == id).flat_map(|channel| &channel.feeds);
+            let incremental = feeds.filter_map(|feed| match feed.address {
+                SocketAddr::V4(address) if feed.kind == FeedKind::Incremental => Some(address),
+                _ => None,
+            });
+            incremental.chain(std::iter::repeat(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 0))).take(2)
+        };
+        let sessions: Vec<_> = self.card_session.iter().map(|session| session.flow).collect();
         let network = self.order_network.clone().unwrap_or_else(|| OrderNetwork::around(&sessions));
-        (!sessions.is_empty())
-            .then(|| Flows::new(sessions, feeds.collect(), network).map_err(Error::input))
-            .transpose()
+        let mut flows = Flows::new(sessions, channels.iter().flat_map(of_channel).collect(), network)
+            .map_err(Error::input)?;
+        (flows.allowed, flows.rewrites) =
+            (self.card_allow.clone(), self.card_rewrites.unwrap_or(flows.rewrites));
+        Ok((!self.card_session.is_empty()).then(|| CableChoice {
+            flows,
+            sessions: self.card_session.clone(),
+            channels,
+        }))
     }
 
     /// A rehearsal's day must not be recovered by a server on the real clock, so it has no default folder.
@@ -224,6 +243,12 @@ impl Arguments {
     }
 }
 
+fn check_for_card(limits: &RiskLimits, sessions: &[CardSession]) -> Result<()> {
+    let names: Vec<_> = sessions.iter().map(|session| session.name.as_str()).collect();
+    let cause = limits.unfit_for_a_card(&names).filter(|_| !names.is_empty());
+    cause.map_or(Ok(()), |cause| Err(Error::input(cause).at("--risk")))
+}
+
 pub fn run(arguments: Arguments) -> Result<()> {
     let signals = Signals::catch()?;
     arguments.check()?;
@@ -231,10 +256,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let rulebook = setting.rulebook(Choices::default())?;
     let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
     let translator = globex.translator(&rulebook, &setting.hints)?;
-    let flows = arguments.flows(translator.listed_channels())?;
+    arguments.cable(translator.listed_channels(), 0)?;
     let codes =
         arguments.risk.risk.as_ref().map(|_| product_codes(&rulebook, &translator)).unwrap_or_default();
     let risk = arguments.risk.read(|| codes.clone(), &setting.hints)?;
+    let sessions = arguments.card_session.clone();
+    risk.iter().try_for_each(|(limits, _)| check_for_card(limits, &sessions))?;
     // All that another server might hold is claimed before the card is wiped.
     let folder = arguments.journal_folder(&Clock::new(*start, *speed))?;
     let journal = folder.as_deref().map(Writer::open).transpose()?;
@@ -283,7 +310,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
         tracing::info!(event = "metrics", address = %metrics.address);
     }
     let is_required = matches!(choice.backend, Some(Backend::Card | Backend::Sim));
-    let card = choice.hardware(take)?.map(|(gate, name)| CardChoice { gate, name, is_required, flows });
+    let card = choice.hardware(take)?.map(|(mut gate, name)| {
+        let most_channels = gate.card().capacity().map_or(0, |capacity| 1 << capacity.channels);
+        let cable = arguments.cable(translator.listed_channels(), most_channels)?;
+        if cable.is_some() && arguments.feed.len() > most_channels {
+            tracing::warn!(event = "card", "the card taps only the first {most_channels} channels of --feed, and hears of the others from the server");
+        }
+        Ok::<_, Error>(CardChoice { gate, name, is_required, cable })
+    });
+    let card = card.transpose()?;
     let clock = Clock::new(*start, *speed);
     let server = Server::start(Parts {
         rulebook: rulebook.clone(),
@@ -307,7 +342,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
             return Err(Error::input("the server was started with no --limits and no --risk"));
         }
         let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
-        Ok((thresholds, risk.as_deref().map(|path| read_limits(path, &codes)).transpose()?))
+        let limits = risk.as_deref().map(|path| read_limits(path, &codes)).transpose()?;
+        limits.iter().try_for_each(|limits| check_for_card(limits, &sessions)).map(|()| (thresholds, limits))
     };
     limitgate_live::run(server, clients, metrics, &log, signals, Arc::new(reload))
 }

@@ -115,6 +115,10 @@ fn tables(status: &Value) -> String {
         .then(|| "No product has been named yet.".into())
         .into_iter())
     .chain(tallies)
+    .chain(
+        (status["cable"]["loading"] == true)
+            .then(|| "The card is being loaded, and refuses what it lacks.".into()),
+    )
     .chain(status["error"].as_str().map(str::to_owned))
     .chain(items(&status["stale"]).map(cell))
     .chain(items(&status["lacking"]).map(cell))
@@ -150,7 +154,7 @@ fn tables(status: &Value) -> String {
         ),
         table(
             &status["cable"]["sessions"],
-            &["session"],
+            &["session", "rewrites_left", "cut"],
             ("connected from", |item| cell(&item["firm_port"])),
         ),
         if notes.is_empty() { notes } else { format!("\n{notes}") },

@@ -65,6 +65,11 @@ impl Found<'_> {
         self.standing?.entry.shown()
     }
 
+    /// Whether the gate cannot see its market.
+    pub fn is_stale(&self) -> bool {
+        self.standing.is_some_and(|standing| standing.entry.stale().is_some())
+    }
+
     /// What goes in the `warning` column of an order that passes.
     pub fn warning(&self) -> Option<&'static str> {
         self.standing?.entry.warning()

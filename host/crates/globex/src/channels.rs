@@ -92,6 +92,12 @@ impl Channels {
         })
     }
 
+    /// The channel of a security group, if the file gives just one.
+    pub fn carrying(&self, group: &str) -> Option<u32> {
+        let mut channels = self.0.iter().filter(|channel| channel.groups.iter().any(|(_, own)| own == group));
+        channels.next().filter(|_| channels.next().is_none()).map(|channel| channel.id)
+    }
+
     /// The security group of a product's futures or of its options, if the file gives just one.
     pub fn group_of(&self, product: &str, options: bool) -> Option<&str> {
         let channels = self.0.iter().filter(|channel| channel.label.contains("Option") == options);

@@ -1,10 +1,11 @@
 //! Follows the card: its locks, the exchange's notices, its kill switch, and its failure.
 
-use crate::cable::Cable;
+use crate::cable::{Cable, CableChoice};
 use crate::ledger::Ledger;
 use crate::trail::TrailSender;
-use limitgate_driver::Flows;
 use limitgate_engine::backend::CardGate;
+use limitgate_engine::catalog::IdTable;
+use limitgate_engine::firm::Accounts;
 use limitgate_engine::wire::{Health, Translator};
 use limitgate_engine::{Event, Kind};
 use limitgate_gate::Doubt;
@@ -12,6 +13,7 @@ use limitgate_globex::mdp::ChannelId;
 use limitgate_market::News;
 use limitgate_market::channels::{CARD_CHANNEL, ChannelNews};
 use limitgate_records::{Error, Result};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// How often the card is read.
@@ -27,7 +29,7 @@ pub struct CardChoice {
     /// Stop if it fails, where otherwise software would take over.
     pub is_required: bool,
     /// What its Ethernet ports carry, if it is in a cable.
-    pub flows: Option<Flows>,
+    pub cable: Option<CableChoice>,
 }
 
 pub struct CardMonitor {
@@ -48,17 +50,19 @@ pub struct CardMonitor {
 impl CardMonitor {
     /// Loads the card. The kill switch stays thrown if either the journal or the card has it so.
     pub fn attach(
-        CardChoice { mut gate, name, is_required, flows }: CardChoice,
+        CardChoice { mut gate, name, is_required, cable }: CardChoice,
         ledger: &mut Ledger,
+        accounts: Option<&Arc<Accounts>>,
         has_recovered: bool,
     ) -> Result<Self> {
         // What the card's own feed said while no server ran is lost.
         if has_recovered && gate.card().identity().mdp && ledger.state().securities().next().is_some() {
             miss_the_feed(ledger)?;
         }
-        flows.iter().try_for_each(|flows| gate.card().list(flows))?;
-        ledger.engine.gate.withholds_quotes = flows.is_some();
-        if flows.is_none() && gate.card().has_wire_path()? {
+        let day = ledger.state().market().day_start();
+        let cable = cable.map(|choice| Cable::attach(choice, gate.card(), accounts, day)).transpose()?;
+        ledger.engine.gate.is_in_a_cable = cable.is_some();
+        if cable.is_none() && gate.card().has_wire_path()? {
             tracing::warn!(event = "card", "the card has Ethernet ports, but no --card-session is given");
         }
         let is_killed = ledger.state().is_killed() || gate.card().status()?.killed;
@@ -71,7 +75,7 @@ impl CardMonitor {
         }
         Ok(Self {
             name,
-            cable: flows.map(Cable::new),
+            cable,
             is_required,
             polled: Instant::now(),
             is_killed,
@@ -87,6 +91,7 @@ impl CardMonitor {
         ledger: &mut Ledger,
         translator: &mut Translator,
         channel: Option<ChannelId>,
+        table: Option<&IdTable>,
         trail: Option<&TrailSender>,
     ) -> Result<()> {
         if self.polled.elapsed() < POLL {
@@ -95,9 +100,11 @@ impl CardMonitor {
         self.polled = Instant::now();
         let Some(reading) = ledger.engine.gate.read_card() else { return Ok(()) };
         ledger.poll()?;
-        self.cable.iter_mut().try_for_each(|cable| cable.poll(ledger, translator, trail))?;
         if std::mem::replace(&mut self.is_killed, reading.is_killed) != reading.is_killed {
             ledger.apply_own(Kind::Kill(reading.is_killed))?;
+        }
+        if let Some((cable, table)) = self.cable.as_mut().zip(table) {
+            return cable.poll(ledger, translator, table, trail);
         }
         // The server has then heard all that the card has, and knows whether anything is missing.
         if let Some(own) = channel.and_then(|channel| translator.channel_state(channel)) {
@@ -105,7 +112,8 @@ impl CardMonitor {
                 reading.has_gap && self.restored.is_none_or(|time| time.elapsed() > RESTORE_INTERVAL);
             if let Some(next) = own.next_packet.filter(|_| is_due && own.health == Health::Whole) {
                 self.restored = Some(Instant::now());
-                ledger.engine.gate.restore_with_quotes(next);
+                ledger.engine.gate.replace_quotes();
+                ledger.engine.gate.restore(next);
                 tracing::info!(
                     event = "restore",
                     next_packet = next,
@@ -140,6 +148,7 @@ impl CardMonitor {
             watch_primaries(ledger, translator)?;
             self.bound_at = Some(ledger.state().market().key_revision() + ledger.state().revision());
         }
+        self.cable.iter_mut().for_each(|cable| cable.follow(ledger, translator, false));
         let Some(failure) = ledger.engine.gate.take_failure() else { return Ok(()) };
         if self.is_required {
             ledger.finish();

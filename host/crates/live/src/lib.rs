@@ -38,6 +38,7 @@ mod users;
 mod worker;
 
 pub use accounts::KeptAccounts;
+pub use cable::{CableChoice, CardSession};
 pub use card::CardChoice;
 pub use clients::Clients;
 pub use clock::Clock;

@@ -35,10 +35,11 @@ impl Status<'_> {
         let market = self.state.market();
         let products = market.conditions().into_iter().zip(market.sources()).zip(market.doubts());
         let is_trail_full = self.trail.is_some_and(|trail| trail.sender.is_full());
+        let cable_fault = self.cable.and_then(Cable::fault);
         let refusal = self
             .state
             .refusal()
-            .or(is_trail_full.then_some(Verdict::Closed))
+            .or((is_trail_full || cable_fault.is_some()).then_some(Verdict::Closed))
             .or(is_blind(market).then_some(Verdict::Stale));
         json!({
             "ok": true,
@@ -46,7 +47,7 @@ impl Status<'_> {
             "time": market.now().to_string(),
             "trade_date": market.trade_date().to_string(),
             "gate": if self.is_observing { "observing" } else { refusal.map_or("open", Verdict::name) },
-            "error": self.closed.or(is_trail_full.then_some(TRAIL_IS_FULL)).or(self.sessions_fault.as_deref()),
+            "error": self.closed.or(is_trail_full.then_some(TRAIL_IS_FULL)).or(cable_fault).or(self.sessions_fault.as_deref()),
             "backend": self.backend,
             "generation": self.generation,
             "products": products.map(|((now, source), doubt)| product(&now, source, doubt, market)).collect::<Value>(),

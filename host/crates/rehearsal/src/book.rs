@@ -46,6 +46,9 @@ macro_rules! report {
 /// The words of the reject of an order that is good till a date which has passed.
 pub const EXPIRED: &str = "the order's expire date has passed";
 const GOOD_TILL_DATE: u8 = 6;
+/// iLink has no time in force for the opening.
+const AT_THE_OPENING: u8 = 2;
+const LARGEST_QUOTE: u32 = 99_999;
 
 /// How the future trades, in whole points.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -103,7 +106,12 @@ impl Book {
         let is_own = |id: u64| self.resting.get(&id).is_some_and(|(owner, _)| *owner == uuid);
         let mut touched = None;
         match (decode(frame), MassQuote::parse(frame)) {
-            (_, Some(quote)) => reject(Verdict::Accept, "").quotes(quote, &[], &mut answer),
+            (_, Some(quote)) => {
+                let too_large =
+                    quote.entries().filter(|entry| entry.quoted().any(|side| side.qty > LARGEST_QUOTE));
+                let refused: Vec<_> = too_large.map(|entry| (entry, Verdict::BadSize)).collect();
+                reject(Verdict::Accept, "").quotes(quote, &refused, &mut answer)
+            }
             (Request::Order { qty: 0, .. }, _) => {
                 reject(Verdict::Malformed, "the quantity is zero").order(frame, &mut answer)
             }
@@ -206,13 +214,14 @@ impl Book {
     }
 }
 
-/// Whether the order is good till a date before 1971, as one is that a card in the cable has refused.
+/// Whether it is good till a date before 1971, or only for the opening, as one is that a card in the cable has refused.
 fn has_expired(order: &[u8]) -> bool {
     let (time_in_force, expiry) = match header::TEMPLATE.get(order) {
         new_order::TEMPLATE => (new_order::TIME_IN_FORCE, new_order::EXPIRE_DATE),
         _ => (replace::TIME_IN_FORCE, replace::EXPIRE_DATE),
     };
-    time_in_force.get(order) == GOOD_TILL_DATE && expiry.get(order) < 365
+    time_in_force.get(order) == AT_THE_OPENING
+        || (time_in_force.get(order) == GOOD_TILL_DATE && expiry.get(order) < 365)
 }
 
 /// Sets `PossRetransFlag` in any message that the exchange has made.

@@ -5,7 +5,7 @@ mod survey;
 
 use crate::replay::Replay;
 use etherparse::PacketBuilder;
-use limitgate_driver::{Bus, Card};
+use limitgate_driver::{Bus, Card, Flows};
 use limitgate_engine::backend::CardGate;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Batch, Engine, Event, Kind, Observer, Wire};
@@ -51,6 +51,7 @@ impl Observer for Unheard {
 struct Forwarder {
     card: Shared,
     survey: Survey,
+    flows: Flows,
     /// The connections whose start, or first payload, has gone by.
     begun: BTreeSet<Ends>,
     /// The ids whose names are not yet known.
@@ -73,10 +74,13 @@ pub fn write(path: &Path, open: impl Fn() -> Result<Replay>) -> Result<Output> {
         return Err(Error::input("--forwarded needs a capture with frames in it among the inputs"));
     }
     let mut gate = CardGate::new(Card::open(Box::new(card.clone()) as Box<dyn Bus>)?)?;
-    gate.card().list(&survey.flows()?)?;
+    let flows = survey.flows()?;
+    gate.card()
+        .list(&flows)
+        .map_err(|cause| Error::input(format!("{cause}; filter the capture to fewer")))?;
     let (begun, is_killed, capture) = Default::default();
     let unnamed = survey.securities.clone();
-    let mut forwarder = Forwarder { card, survey, begun, unnamed, is_killed, capture, output };
+    let mut forwarder = Forwarder { card, survey, flows, begun, unnamed, is_killed, capture, output };
     if let Some(mut engine) = forwarder.run(with_frames()?, gate)? {
         explain(&engine.gate.card().tallies()?);
     }
@@ -138,6 +142,15 @@ impl Forwarder {
                 if self.is_killed { engine.gate.card().kill() } else { engine.gate.card().release() }?;
             }
             engine.gate.keep_alive()?;
+            // Nobody wants the records, and the capture's connections cannot be cut after the fact.
+            let mut has_ruled = false;
+            engine.gate.card().records(|segment| {
+                has_ruled |= !segment.rulings.is_empty();
+                true
+            })?;
+            if has_ruled {
+                engine.gate.card().allow_rewrites(&self.flows)?;
+            }
             self.open_if_unseen(bytes);
         }
         self.send(*stamp, bytes, is_outbound)
@@ -186,7 +199,12 @@ fn explain(tallies: &[(&str, u32)]) {
             "UNREADABLE" => {
                 "dropped, as they are fragments, are too long, or have headers that the card does not read"
             }
-            "UNSUPPORTED" => "dropped, as they have a message that the card cannot judge",
+            "CUT" => {
+                "dropped, as their messages' lengths do not add up; the rest of each such connection is reset"
+            }
+            "NOT_ALLOWED" => {
+                "dropped, as they are of a kind that the card passes only if --card-allow names it"
+            }
             _ => continue,
         };
         warn(&format!("--forwarded: {count} of the firm's frames were {why}"));

@@ -1,11 +1,12 @@
 //! A first reading of the captures, which finds what a card would have been told in advance.
 
 use etherparse::{NetSlice, SlicedPacket, TcpSlice, TransportSlice};
+use limitgate_abi::sizes::ALVEO;
 use limitgate_driver::{Flows, Session};
 use limitgate_engine::{Kind, Wire};
 use limitgate_files::input::Merge;
 use limitgate_globex::SecurityId;
-use limitgate_globex::ilink::{Piece, Request, decode};
+use limitgate_globex::ilink::{Ask, Message, Piece};
 use limitgate_records::{Error, Result};
 use std::collections::BTreeSet;
 use std::net::{Ipv4Addr, SocketAddrV4};
@@ -41,14 +42,15 @@ impl Survey {
             for event in &events {
                 let Kind::Wire(wire) = &event.kind else { continue };
                 match &**wire {
-                    Wire::Ilink(Piece::Request(frame), _) => match decode(frame) {
-                        Request::Order { security, .. } => {
-                            survey.securities.insert(security);
-                            has_request = true;
-                        }
-                        Request::Cancel { .. } | Request::Harmless { .. } => has_request = true,
-                        Request::Refused(_) => {}
-                    },
+                    Wire::Ilink(Piece::Request(frame), _) => {
+                        let message = Message::read(frame);
+                        has_request |= !matches!(message, Message::Unjudged(_));
+                        message.for_each(&[], |_, ask| {
+                            if let Ask::Order(order, _) = ask {
+                                survey.securities.insert(order.instrument);
+                            }
+                        });
+                    }
                     Wire::Frame { bytes, .. } => {
                         let segment = std::mem::take(&mut has_request).then(|| parse(bytes)?.1).flatten();
                         survey.connections.extend(segment.map(|(ends, _)| ends));
@@ -63,15 +65,16 @@ impl Survey {
 
     /// Each connection is a session, or if there are too many, each pair of a host and an exchange's port is.
     pub fn flows(&self) -> Result<Flows> {
-        let listed = |keeps_port: bool| {
-            let firm = |end: SocketAddrV4| if keeps_port { end } else { SocketAddrV4::new(*end.ip(), 0) };
-            let distinct: BTreeSet<_> = self.connections.iter().map(|&[from, to]| (firm(from), to)).collect();
-            let sessions = distinct.into_iter().map(|(firm, exchange)| Session { firm, exchange });
-            // No other port is known to take orders, so the network is one that has no host.
-            Flows::new(sessions.collect(), Vec::new(), "0.0.0.0/32".parse()?)
-        };
-        let found = listed(true).or_else(|_| listed(false));
-        found.map_err(|cause| Error::input(format!("{cause}; filter the capture to fewer")))
+        let keeps_port = self.connections.len() <= 1 << ALVEO.sessions;
+        let firm = |end: SocketAddrV4| if keeps_port { end } else { SocketAddrV4::new(*end.ip(), 0) };
+        let distinct: BTreeSet<_> = self.connections.iter().map(|&[from, to]| (firm(from), to)).collect();
+        let sessions = distinct.into_iter().map(|(firm, exchange)| Session { firm, exchange });
+        // No other port is known to take orders, so the network is one that has no host.
+        let mut flows =
+            Flows::new(sessions.collect(), Vec::new(), "0.0.0.0/32".parse().map_err(Error::input)?)
+                .map_err(Error::input)?;
+        flows.rewrites = u16::MAX;
+        Ok(flows)
     }
 
     /// Whether the frame would come in at the firm's port. Any other passes unchanged.

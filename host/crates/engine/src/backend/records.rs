@@ -26,6 +26,9 @@ pub fn entry(entry: &Entry) -> record::Entry {
         declared: entry.declared.is_some(),
         declared_offered: declared.offered,
         declared_bid: declared.bid,
+        spares_good_till: !entry.binds_good_till,
+        is_after_close: entry.state == State::PostClose && entry.doubt.is_none(),
+        bars_replaces: entry.state == State::NoCancel,
         spare: 0,
     }
 }

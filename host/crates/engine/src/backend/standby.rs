@@ -23,9 +23,9 @@ pub struct Standby {
     bindings: BTreeMap<SecurityId, Binding>,
     failure: Option<GateError>,
     adopted: Vec<(Slot, Quote)>,
-    /// The card is given a quote only when that makes or ends a lock, or the slot's entry changes. This
-    /// spares a slow link.
-    pub withholds_quotes: bool,
+    /// The card is then given a quote only when that makes or ends a lock, or the slot's entry changes, and its
+    /// notices are not read. This spares a slow link.
+    pub is_in_a_cable: bool,
     withheld: BTreeMap<Slot, Quote>,
 }
 
@@ -71,10 +71,12 @@ impl Standby {
 
     /// Feeds the watchdog, and reads the card. `None` if there is none, or it has just failed.
     pub fn read_card(&mut self) -> Option<CardReading> {
+        let reads_notices = !self.is_in_a_cable;
         self.on_card(|gate| {
             gate.keep_alive()?;
             let mut notices = Vec::new();
-            let (has_lost_notices, status) = (gate.card().notices(&mut notices)?, gate.card().status()?);
+            let (has_lost_notices, status) =
+                (reads_notices && gate.card().notices(&mut notices)?, gate.card().status()?);
             Ok(CardReading {
                 notices,
                 has_lost_notices,
@@ -89,11 +91,10 @@ impl Standby {
         self.on_card(|gate| Ok(gate.card().restore(sequence)?));
     }
 
-    /// Gives the card software's quotes in place of its own, and then a [`restore`](Self::restore).
-    pub fn restore_with_quotes(&mut self, sequence: u32) {
+    /// Gives the card software's quotes in place of its own.
+    pub fn replace_quotes(&mut self) {
         let quotes: Vec<_> = self.software.contracts().map(|(slot, _, quote)| (slot, quote)).collect();
         self.on_card(|card| quotes.iter().try_for_each(|&(slot, quote)| card.set_quote(slot, quote)));
-        self.restore(sequence);
     }
 
     pub fn set_killed(&mut self, is_killed: bool) {
@@ -132,7 +133,7 @@ impl Gate for Standby {
 
     fn set_quote(&mut self, slot: Slot, quote: Quote) -> Result<()> {
         let keeps_lock = |(_, entry, last): (Slot, Entry, Quote)| lock(&entry, last) == lock(&entry, quote);
-        if self.withholds_quotes && self.software.contracts().nth(slot.index()).is_some_and(keeps_lock) {
+        if self.is_in_a_cable && self.software.contracts().nth(slot.index()).is_some_and(keeps_lock) {
             self.withheld.insert(slot, quote);
         } else {
             self.withheld.remove(&slot);

@@ -23,19 +23,28 @@ impl Translator {
             .map_or_else(|| instruments.directory.by_id(id)?.factor, |named| named.instrument.factor)
     }
 
+    /// The channel that carries it, by its definition or else by its group in the list of channels.
+    pub fn channel_of(&self, id: SecurityId) -> Option<u32> {
+        let instrument = self.updates.instruments.directory.by_id(id)?;
+        instrument.channel.or_else(|| self.listed_channels().carrying(&instrument.group.text()?))
+    }
+
     /// How many instruments are defined.
     pub fn defined(&self) -> usize {
         self.updates.instruments.directory.instruments().len()
     }
 
-    /// The ids of the futures that the rules cover, and then of the first of their options, up to `most` in all.
+    /// The ids of the futures that the rules cover, then of their spreads, and then of the first of their options, up to `most` in all.
     pub fn ids_to_watch(&self, most: usize) -> Vec<SecurityId> {
         let instruments = &self.updates.instruments;
         let covered =
             || instruments.directory.instruments().iter().filter(|found| instruments.is_covered(found));
         let futures = covered().filter(|found| found.class == Class::Future);
         let options = covered().filter(|found| instruments.directory.future_of(found).is_some());
-        futures.chain(options).take(most).map(|found| found.id).collect()
+        let spreads = covered().filter(|found| {
+            matches!(found.class, Class::Spread(_)) && instruments.directory.future_of(found).is_none()
+        });
+        futures.chain(spreads).chain(options).take(most).map(|found| found.id).collect()
     }
 
     /// The event that watches the id, if its symbol is known. It is yet to be translated.

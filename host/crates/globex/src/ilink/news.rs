@@ -16,6 +16,8 @@ pub enum SessionNews<'a> {
     Report { frame: &'a [u8], number: u32, earlier: Option<&'a str> },
     /// The exchange has applied none of the firm's messages with these numbers.
     NotApplied(Range<u32>),
+    /// The connection is over, though its last orders and reports may yet be told.
+    Ended,
     /// The connection no longer carries its stream.
     Left,
 }

@@ -72,7 +72,7 @@ impl Board {
     }
 
     #[inline]
-    pub(super) fn table(&self) -> Guard<Arc<IdTable>> {
+    pub(crate) fn table(&self) -> Guard<Arc<IdTable>> {
         self.table.load()
     }
 

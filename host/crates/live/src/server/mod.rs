@@ -108,10 +108,11 @@ impl Server {
         };
         thresholds.map_or(Ok(()), |thresholds| server.load(thresholds))?;
         server.open_accounts()?;
-        server.join_the_market()?;
+        server.join_the_market(parts.card.as_ref().is_some_and(|card| card.cable.is_some()))?;
+        let accounts = server.accounts.as_ref().map(|kept| kept.accounts.clone());
         server.card = parts
             .card
-            .map(|card| CardMonitor::attach(card, &mut server.ledger, has_recovered))
+            .map(|card| CardMonitor::attach(card, &mut server.ledger, accounts.as_ref(), has_recovered))
             .transpose()?;
         server.shared = parts.publisher.map(|publisher| SharedTable::new(publisher, parts.facts));
         if let Some(board) = server.generations.board.clone() {
@@ -128,10 +129,10 @@ impl Server {
         Ok(server)
     }
 
-    /// Begins to follow the feed, and gives the market every definition that a gateway will need.
-    fn join_the_market(&mut self) -> Result<()> {
+    /// Begins to follow the feed, and gives the market every definition that a gateway or a cable will need.
+    fn join_the_market(&mut self, has_cable: bool) -> Result<()> {
         let (ledger, translator) = (&mut self.ledger, &mut self.translator);
-        let has_gateway = !self.gateways.routes().is_empty();
+        let has_sessions = has_cable || !self.gateways.routes().is_empty();
         ledger.apply_own(Kind::News(News::FeedServes(self.feed.is_some())))?;
         // With no feed of its own, the server still goes by what its card has heard and lost.
         let is_followed = |id: &ChannelId| {
@@ -142,11 +143,11 @@ impl Server {
         left.into_iter()
             .try_for_each(|id| ledger.apply_own(Kind::News(News::Channel(id, ChannelNews::Left))))?;
         ledger.apply_own(Kind::News(News::ClockStepped(false)))?;
-        if self.feed.is_some() || has_gateway {
+        if self.feed.is_some() || has_sessions {
             translator.recall_watches(ledger.state());
         }
         self.feed.iter_mut().try_for_each(|feed| feed.begin(ledger, translator, self.clock.speed()))?;
-        if has_gateway {
+        if has_sessions {
             let mut definitions = Vec::new();
             translate(ledger, &mut definitions, |out| translator.define_ahead(out))?;
             definitions.iter().try_for_each(|event| ledger.apply(event))?;
@@ -334,10 +335,11 @@ impl Server {
         self.run_timers()?;
         let channel = self.feed.as_ref().and_then(|feed| feed.channels.first().copied());
         let trail = self.trail.as_ref().map(|trail| &trail.sender);
-        let was_killed = self.state().is_killed();
+        let (was_killed, table) = (self.state().is_killed(), self.board().map(|board| board.table()));
+        let table = table.as_ref().map(|table| &***table);
         self.card
             .iter_mut()
-            .try_for_each(|card| card.poll(&mut self.ledger, &mut self.translator, channel, trail))?;
+            .try_for_each(|card| card.poll(&mut self.ledger, &mut self.translator, channel, table, trail))?;
         if self.state().is_killed() != was_killed {
             self.record_action(kill_event(!was_killed), ("card", ""), "", "");
         }
@@ -378,9 +380,17 @@ impl Server {
 
     pub fn stop(mut self) -> Result<()> {
         drop(std::mem::take(&mut self.gateways));
-        if let Some(cable) = self.card.as_ref().and_then(|card| card.cable.as_ref()) {
-            let trail = self.trail.as_ref().map(|trail| &trail.sender);
-            cable.record_refusals(usize::MAX, &mut self.ledger, &self.translator, trail);
+        if let Some((mut cable, board)) =
+            self.card.as_mut().and_then(|card| card.cable.take()).zip(self.generations.board.as_ref())
+        {
+            // The card is closed first, so that no order passes after the last record that is read.
+            self.ledger.engine.gate.on_card(|gate| Ok(gate.card().lease(Duration::ZERO)?));
+            cable.read_records(
+                &mut self.ledger,
+                &board.table(),
+                self.trail.as_ref().map(|trail| &trail.sender),
+                || true,
+            );
         }
         self.accounts.iter_mut().for_each(KeptAccounts::finish);
         self.trail.iter_mut().for_each(Trail::finish);

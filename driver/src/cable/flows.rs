@@ -1,6 +1,6 @@
 //! Which of the flows in a card's cable are iLink sessions, and which are feeds.
 
-use limitgate_abi::wire::{self, FEEDS, SESSIONS};
+use limitgate_abi::wire::{self, allowed};
 use std::fmt;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::ops::RangeInclusive;
@@ -83,26 +83,50 @@ impl FromStr for OrderNetwork {
     }
 }
 
+/// A kind of frame that the firm may send only if it is named.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Allowed(u32);
+
+impl FromStr for Allowed {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let found = allowed::ALL.iter().find(|kind| kind.name.eq_ignore_ascii_case(text));
+        found.map(|kind| Self(kind.value as u32)).ok_or("give ipv6, udp, ip or ethernet")
+    }
+}
+
 /// All that a card is told of its cable.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Flows {
     sessions: Vec<Session>,
-    feeds: Vec<SocketAddrV4>,
+    pub(super) feeds: Vec<SocketAddrV4>,
     order_network: OrderNetwork,
+    /// What else the firm may send. It is nothing at first.
+    pub allowed: Vec<Allowed>,
+    /// How many rewritten orders each session may send before its connection is cut.
+    pub rewrites: u16,
+}
+
+type Registers = Vec<(usize, u32)>;
+
+const NOWHERE: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 0);
+
+fn halves(low: u16, high: u16) -> u32 {
+    u32::from(high) << 16 | u32::from(low)
 }
 
 impl Flows {
-    /// TCP to `order_network` is dropped unless it is of one of the sessions. The error says what is wrong.
+    /// What `rewrites` is at first.
+    pub const USUAL_REWRITES: u16 = 100;
+
+    /// `feeds` are the A and the B feed of each channel in turn; one with port 0 is left out. TCP to
+    /// `order_network` is dropped unless it is of one of the sessions. The error says what is wrong.
     pub fn new(
         sessions: Vec<Session>,
         feeds: Vec<SocketAddrV4>,
         order_network: OrderNetwork,
     ) -> Result<Self, String> {
-        for (given, most, what) in [(sessions.len(), SESSIONS, "sessions"), (feeds.len(), FEEDS, "feeds")] {
-            if given > most {
-                return Err(format!("a card can list {most} {what}, and there are {given}"));
-            }
-        }
         for (index, session) in sessions.iter().enumerate() {
             if let Some(other) = sessions[..index].iter().find(|other| other.overlaps(session)) {
                 return Err(format!(
@@ -110,7 +134,7 @@ impl Flows {
                 ));
             }
         }
-        Ok(Self { sessions, feeds, order_network })
+        Ok(Self { sessions, feeds, order_network, allowed: Vec::new(), rewrites: Self::USUAL_REWRITES })
     }
 
     /// In the order of their places on the card.
@@ -118,30 +142,30 @@ impl Flows {
         &self.sessions
     }
 
-    /// Each register, and its value.
-    pub(crate) fn registers(&self) -> Vec<(usize, u32)> {
-        let halves = |low: u16, high: u16| u32::from(high) << 16 | u32::from(low);
-        let (nowhere, mut found) = (SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, 0), Vec::new());
-        for place in 0..SESSIONS {
-            let Session { firm, exchange } =
-                self.sessions.get(place).copied().unwrap_or(Session { firm: nowhere, exchange: nowhere });
-            found.extend([
-                (wire::SESSION_FIRM + 16 * place, firm.ip().to_bits()),
-                (wire::SESSION_EXCHANGE + 16 * place, exchange.ip().to_bits()),
-                (wire::SESSION_PORTS + 16 * place, halves(exchange.port(), firm.port())),
-            ]);
-        }
-        for place in 0..FEEDS {
-            let feed = self.feeds.get(place).unwrap_or(&nowhere);
-            found.push((wire::FEED_ADDRESS + 8 * place, feed.ip().to_bits()));
-            found.push((wire::FEED_PORT + 8 * place, feed.port().into()));
-        }
+    /// Each register of the session at this place, and its value.
+    pub(super) fn session_registers(&self, place: usize) -> Registers {
+        let Session { firm, exchange } =
+            self.sessions.get(place).copied().unwrap_or(Session { firm: NOWHERE, exchange: NOWHERE });
+        vec![
+            (wire::SESSION_FIRM, firm.ip().to_bits()),
+            (wire::SESSION_EXCHANGE, exchange.ip().to_bits()),
+            (wire::SESSION_PORTS, halves(exchange.port(), firm.port())),
+        ]
+    }
+
+    pub(super) fn feed_registers(&self, place: usize) -> Registers {
+        let feed = self.feeds.get(place).unwrap_or(&NOWHERE);
+        vec![(wire::FEED_ADDRESS, feed.ip().to_bits()), (wire::FEED_PORT, feed.port().into())]
+    }
+
+    /// The last two narrow what is dropped.
+    pub(super) fn other_registers(&self) -> Registers {
         let OrderNetwork { address, bits, ports } = &self.order_network;
-        found.extend([
+        vec![
+            (wire::ALLOWED, self.allowed.iter().fold(0, |all, kind| all | kind.0)),
             (wire::ORDER_NETWORK, address.to_bits()),
             (wire::ORDER_MASK, u32::MAX.checked_shl(32 - bits).unwrap_or(0)),
             (wire::ORDER_PORTS, halves(*ports.start(), !ports.end())),
-        ]);
-        found
+        ]
     }
 }

@@ -1,0 +1,249 @@
+//! Puts a listed session's recorded segments back together as messages, and follows its numbering.
+
+use super::listed::CardSession;
+use super::rows::{Context, Rows};
+use limitgate_abi::record::Ruling;
+use limitgate_driver::Recorded;
+use limitgate_engine::catalog::IdTable;
+use limitgate_engine::firm::{Accounts, SessionRisk};
+use limitgate_globex::ilink::frames::first_frame;
+use limitgate_globex::ilink::layout::*;
+use limitgate_globex::ilink::{Flow, Piece, SessionNews, text};
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+/// A ruling has this much of its order's position.
+const LAST_POSITION: u16 = 0x1fff;
+/// The replies on so many of the firm's ports are followed at once.
+const MOST_FLOWS: usize = 4;
+
+pub(super) struct Session {
+    listed: CardSession,
+    rows: Rows,
+    /// The firm's bytes since its last whole message, and the position of the first. `None` until a segment begins one.
+    unfinished: Option<(u16, Vec<u8>)>,
+    /// Those of that message.
+    rulings: Vec<Ruling>,
+    /// By the firm's port.
+    replies: VecDeque<(u64, Flow)>,
+    /// That of the stream whose orders are being counted.
+    uuid: Option<u64>,
+    /// Its orders cannot be counted: it is connected and its stream is not known; or it is not the session that was listed.
+    is_unknown: bool,
+    is_impostor: bool,
+}
+
+impl Session {
+    pub fn new(listed: &CardSession, accounts: Option<&Arc<Accounts>>, is_connected: bool) -> Self {
+        let rows =
+            Rows { label: listed.flow.to_string().into(), risk: accounts.cloned().map(SessionRisk::new) };
+        let (unfinished, rulings, replies, uuid, is_impostor) = Default::default();
+        let mut session = Self {
+            listed: listed.clone(),
+            rows,
+            unfinished,
+            rulings,
+            replies,
+            uuid,
+            is_unknown: is_connected,
+            is_impostor,
+        };
+        // A connection that has outlasted a server goes on with the newest stream that it had.
+        let uuid_in =
+            |name: &str| name.split(' ').nth(1)?.parse().ok().filter(|&uuid| session.stream(uuid) == name);
+        let newest = accounts
+            .filter(|_| is_connected)
+            .and_then(|accounts| accounts.hold().stream_names().filter_map(uuid_in).max());
+        newest.into_iter().for_each(|uuid| session.carry(uuid, &IdTable::default()));
+        session
+    }
+
+    /// The name that decides its account, if its orders can be counted.
+    pub fn name(&self) -> Option<&str> {
+        (!self.is_unknown && !self.is_impostor).then_some(&self.listed.name)
+    }
+
+    /// Every order that has had a ruling has been counted, if it passed.
+    pub fn has_counted_all(&self) -> bool {
+        self.rulings.is_empty()
+    }
+
+    /// Whether the connection is to be cut, so that the exchange cancels what rests.
+    pub fn take_cut(&mut self) -> bool {
+        let must_cut = self.uuid.is_some() && self.rows.risk.as_ref().is_some_and(|risk| risk.must_cut(true));
+        if must_cut {
+            self.leave(&IdTable::default());
+        }
+        must_cut
+    }
+
+    /// The two market segments of a session share a UUID, and differ in the exchange's address.
+    fn stream(&self, uuid: u64) -> String {
+        format!("{} {uuid} {}", self.listed.name, self.listed.flow.exchange)
+    }
+
+    fn hear(&mut self, news: SessionNews, table: &IdTable) {
+        self.rows.risk.iter_mut().zip(Some(news)).for_each(|(risk, news)| risk.hear(news, || table));
+    }
+
+    fn carry(&mut self, uuid: u64, table: &IdTable) {
+        (self.uuid, self.is_unknown) = (Some(uuid), false);
+        let (stream, session) = (self.stream(uuid), self.listed.name.clone());
+        self.hear(SessionNews::Carries { stream: &stream, session: &session }, table);
+    }
+
+    /// Reports may still come, and are still counted.
+    fn leave(&mut self, table: &IdTable) {
+        self.hear(SessionNews::Ended, table);
+    }
+
+    pub fn take(&mut self, segment: Recorded, context: &mut Context) {
+        let ends = segment.header.ends;
+        if segment.is_firms {
+            let is_cut = segment.header.is_broken;
+            self.take_requests(segment, context);
+            if ends || is_cut {
+                self.leave(context.table);
+            }
+        } else {
+            let is_latest = self.replies.back().is_some_and(|(port, _)| *port == segment.header.port);
+            self.take_replies(&segment, context.table);
+            if ends && is_latest {
+                self.leave(context.table);
+            }
+        }
+    }
+
+    fn take_requests(&mut self, segment: Recorded, context: &mut Context) {
+        let position = segment.position() as u16;
+        let follows_on = self
+            .unfinished
+            .as_ref()
+            .is_some_and(|(start, bytes)| start.wrapping_add(bytes.len() as u16) == position);
+        if (segment.header.at_boundary || !follows_on) && !segment.bytes.is_empty() {
+            // What was left of a message never reached the exchange whole.
+            self.rulings.clear();
+            self.unfinished = segment.header.at_boundary.then(|| (position, Vec::new()));
+        }
+        let Some((mut start, mut bytes)) = self.unfinished.take() else {
+            return self.rows.of_unread_orders(&segment.rulings, context);
+        };
+        bytes.extend(&segment.bytes);
+        self.rulings.extend(&segment.rulings);
+        let mut rest = &bytes[..];
+        while let Some(frame) = first_frame(rest).transpose() {
+            let Ok(frame) = frame else {
+                self.rulings.clear();
+                return self.rows.of_broken_stream(context);
+            };
+            let is_within = |ruling: &mut Ruling| {
+                usize::from((ruling.position as u16).wrapping_sub(start) & LAST_POSITION) < frame.len()
+            };
+            let rulings: Vec<_> = self.rulings.extract_if(.., is_within).collect();
+            self.check_name(frame);
+            self.rows.of_message(frame, &rulings, segment.header.is_broken, context);
+            (start, rest) = (start.wrapping_add(frame.len() as u16), &rest[frame.len()..]);
+        }
+        self.unfinished = Some((start, rest.to_vec()));
+        if segment.header.is_broken || segment.header.ends {
+            self.rulings.clear();
+        }
+    }
+
+    fn check_name(&mut self, frame: &[u8]) {
+        if header::TEMPLATE.get(frame) == establish::TEMPLATE && !self.listed.name.is_empty() {
+            let name =
+                format!("{}{}", text(&establish::SESSION.get(frame)), text(&establish::FIRM.get(frame)));
+            self.is_impostor = name != self.listed.name;
+            if self.is_impostor {
+                tracing::error!(
+                    event = "card",
+                    session = %self.listed.flow,
+                    "the session is {name}, and --card-session names {}; its orders now have no account",
+                    self.listed.name
+                );
+            }
+        }
+    }
+
+    /// Some of the exchange's segments have no record, so none that is missing will come.
+    pub fn stop_waiting(&mut self, table: &IdTable) {
+        let mut pieces = Vec::new();
+        self.replies.drain(..).for_each(|(_, mut flow)| flow.finish(&mut |piece| pieces.push(piece)));
+        pieces.into_iter().for_each(|piece| self.take_reply(piece, table));
+    }
+
+    fn take_replies(&mut self, segment: &Recorded, table: &IdTable) {
+        let (port, opens) = (segment.header.port, segment.header.opens);
+        let known = self
+            .replies
+            .iter()
+            .position(|(own, _)| *own == port)
+            .and_then(|place| self.replies.remove(place));
+        let (mut flow, mut pieces) =
+            (known.filter(|_| !opens).map(|(_, flow)| flow).unwrap_or_default(), Vec::new());
+        flow.segment(segment.position().wrapping_add(opens.into()), &segment.bytes, &mut |piece| {
+            pieces.push(piece)
+        });
+        // The port that has last carried a message comes last.
+        if pieces.is_empty() && (opens || segment.header.ends) {
+            self.replies.push_front((port, flow));
+        } else {
+            self.replies.push_back((port, flow));
+        }
+        if self.replies.len() > MOST_FLOWS {
+            self.replies.remove(1);
+        }
+        pieces.into_iter().for_each(|piece| self.take_reply(piece, table));
+    }
+
+    fn take_reply(&mut self, piece: Piece, table: &IdTable) {
+        let (Piece::Request(frame) | Piece::Response(frame)) = piece else { return };
+        match header::TEMPLATE.get(&frame) {
+            establishment_ack::TEMPLATE => {
+                use establishment_ack::*;
+                self.carry(UUID.get(&frame), table);
+                let earlier = self.stream(PREVIOUS_UUID.get(&frame));
+                if PREVIOUS_UUID.get(&frame) != UUID.get(&frame) {
+                    self.hear(
+                        SessionNews::FollowsOn { stream: Some(&earlier), last: PREVIOUS_SEQ_NO.get(&frame) },
+                        table,
+                    );
+                }
+                self.hear(SessionNews::Next { number: NEXT_SEQ_NO.get(&frame), is_start: true }, table);
+            }
+            sequence::TEMPLATE => {
+                if self.uuid.is_none() {
+                    self.carry(sequence::UUID.get(&frame), table);
+                }
+                self.hear(
+                    SessionNews::Next { number: sequence::NEXT_SEQ_NO.get(&frame), is_start: false },
+                    table,
+                );
+            }
+            not_applied::TEMPLATE => {
+                let from = not_applied::FROM_SEQ_NO.get(&frame);
+                self.hear(
+                    SessionNews::NotApplied(from..from.saturating_add(not_applied::MSG_COUNT.get(&frame))),
+                    table,
+                );
+            }
+            ..not_applied::TEMPLATE => {}
+            _ => {
+                let uuid = response::UUID.get(&frame);
+                if self.uuid.is_none() {
+                    self.carry(uuid, table);
+                }
+                let earlier = (self.uuid != Some(uuid)).then(|| self.stream(uuid));
+                self.hear(
+                    SessionNews::Report {
+                        frame: &frame,
+                        number: response::SEQ_NUM.get(&frame),
+                        earlier: earlier.as_deref(),
+                    },
+                    table,
+                );
+            }
+        }
+    }
+}
