@@ -44,7 +44,11 @@ fn add_model(build: &mut cc::Build, out: &Path, name: &str, top: Top, flags: &[&
         println!("cargo::rerun-if-changed={}", path.display());
         fs::read_to_string(path).expect("the mutant is readable")
     });
-    let mutant = mutant.filter(|text| text.contains(&format!("module limitgate_{name} (")));
+    let module = format!(
+        "module {} (",
+        flags.iter().skip_while(|&&flag| flag != "--top-module").nth(1).unwrap_or(&name)
+    );
+    let mutant = mutant.filter(|text| text.contains(&module));
     let text = mutant.unwrap_or_else(|| verilog(Options { top, ..Options::default() }));
     fs::write(&source, text).expect("OUT_DIR is writable");
     let status = Command::new("verilator")

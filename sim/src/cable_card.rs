@@ -3,12 +3,17 @@
 use crate::Direction;
 use crate::cable_model::{Cable, Inputs, Outputs};
 use crate::simulator::{ACCESS_CLOCKS, address};
+use limitgate_abi::record::Status;
+use limitgate_abi::reg;
 use limitgate_driver::{Bus, Error, Result};
 
 /// With no beat in or out for this long, the pipeline is empty and every record has been written.
 const QUIET_CLOCKS: u64 = 64;
 /// Dropping a frame takes a clock for each of its beats, and the buffer holds this many.
 const BUFFER_BEATS: u64 = 512;
+
+/// A wipe moves on this far between two polls, so that it ends within the driver's patience as a real one does.
+const WIPING_CLOCKS: u64 = 8192;
 
 /// A simulated card in an Ethernet cable. Its clock runs only while it is used.
 pub struct CableCard {
@@ -95,7 +100,11 @@ impl CableCard {
 impl Bus for CableCard {
     fn read(&mut self, offset: usize) -> Result<u32> {
         (self.pins.address, self.pins.arvalid) = (address(offset)?, true);
-        Ok(self.until(|outputs| outputs.rvalid)?.rdata)
+        let word = self.until(|outputs| outputs.rvalid)?.rdata;
+        if offset == reg::STATUS && !Status::from_words([word]).ready {
+            self.run(WIPING_CLOCKS);
+        }
+        Ok(word)
     }
 
     fn write(&mut self, offset: usize, value: u32) -> Result<()> {

@@ -66,18 +66,19 @@ fn received(tap: &Iface) -> Vec<Vec<u8>> {
 }
 
 fn departed(direction: &mut Direction, capture: &mut Capture) -> Vec<Vec<u8>> {
-    assert!(direction.departed.iter().all(|frame| !frame.is_bad));
+    // A MAC discards a frame with a bad FCS.
+    direction.departed.retain(|frame| !frame.is_bad);
     direction.departed.iter().for_each(|frame| capture.frame(Time::now(), &frame.bytes));
     direction.departed.drain(..).map(|frame| frame.bytes).collect()
 }
 
-fn answer(port: &mut File, card: &mut CableCard) {
+fn answer(mut port: &File, card: &mut CableCard) {
     let mut request = [0; 8];
     port.read_exact(&mut request).unwrap();
     let [operation, low, high, a, b, c, d, _] = request;
     let (offset, value) = (u16::from_le_bytes([low, high]).into(), u32::from_le_bytes([a, b, c, d]));
-    // The simulated clock is a thousand times too slow, so the wait for a missing packet is cut to match.
-    let written = if offset == GAP_WAIT { value.div_ceil(1000) } else { value };
+    // The simulated clock is thousands of times too slow, so the wait for a missing packet is cut to match.
+    let written = if offset == GAP_WAIT { value.div_ceil(4000) } else { value };
     let word = if usize::from(operation) == WRITE {
         card.write(offset, written).map(|()| value)
     } else {
@@ -99,22 +100,24 @@ impl Cable {
         let (pty, is_stopping) = (nix::pty::openpty(None, None).unwrap(), Arc::new(AtomicBool::new(false)));
         let (port, stop) = (nix::unistd::ttyname(&pty.slave).unwrap(), is_stopping.clone());
         let thread = std::thread::spawn(move || {
-            let (mut port, _kept_open) = (File::from(pty.master), pty.slave);
+            let (port, _kept_open) = (File::from(pty.master), pty.slave);
             let (mut card, mut capture) = (CableCard::default(), Capture::default());
             let mut stretches =
                 [1, 2, 3].map(|seed| Faulty { rng: fastrand::Rng::with_seed(seed), held: None });
             while !stop.load(Relaxed) {
                 let mut waited = [PollFd::new(port.as_fd(), PollFlags::POLLIN)];
-                if poll(&mut waited, 1_u8) == Ok(1) {
-                    answer(&mut port, &mut card);
+                for _ in (0..64).take_while(|_| poll(&mut waited, 1_u8) == Ok(1)) {
+                    answer(&port, &mut card);
                 }
                 // A frame that is lost after the card is sent again, and one lost before it leaves a gap.
                 let [before, after, back] = &mut stretches;
                 let (outbound, inbound) = (before.carry(received(&firm)), back.carry(received(&exchange)));
                 outbound.iter().for_each(|frame| card.outbound.send(frame));
                 inbound.iter().for_each(|frame| card.inbound.send(frame));
-                card.drain();
-                card.run(20);
+                if outbound.len() + inbound.len() > 0 {
+                    card.drain();
+                }
+                card.run(8);
                 for frame in after.carry(departed(&mut card.outbound, &mut capture)) {
                     exchange.send(&frame).unwrap();
                 }

@@ -186,7 +186,7 @@ fn a_withheld_quote_costs_no_access_and_still_meets_a_new_limit() {
         standby.on_card(|card| card.take_reports(&mut reports)).unwrap();
         reports.iter().map(|report| report.locked).collect::<Vec<_>>()
     };
-    standby.withholds_quotes = true;
+    standby.is_in_a_cable = true;
     standby.attach(wire.gate()).and_then(|()| standby.commit(&[load(100)])).unwrap();
     let clock = wire.0.borrow().clock();
     standby.set_quote(slot, offer(150)).unwrap();

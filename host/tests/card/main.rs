@@ -2,6 +2,7 @@
 
 #[path = "../cli/encode.rs"]
 mod encode;
+mod every_kind;
 mod feed;
 mod forwarded;
 mod gates;
@@ -13,7 +14,7 @@ mod units;
 mod vectors;
 mod whole_day;
 
-use limitgate::{Entry, Limits, Order, Price, Side, Slot, SoftwareGate, State, Verdict};
+use limitgate::{Entry, Limits, Price, Side, Slot, SoftwareGate, State, Verdict};
 use limitgate_driver::{Bus, Card};
 use limitgate_engine::backend::{Binding, CardGate, Gate, Load};
 use limitgate_globex::DisplayFactor;
@@ -52,6 +53,13 @@ impl SimulatedBus {
         sim.drain().unwrap();
         std::mem::take(&mut sim.streams.frames)
     }
+}
+
+/// Whether it is a mass quote or a cross that is too short to have a group.
+fn lacks_its_group(frame: &[u8]) -> bool {
+    let [block, template, schema] = [4, 6, 8].map(|at| u16::from_le_bytes([frame[at], frame[at + 1]]));
+    let known = limitgate_abi::ilink::GROUPED.iter().find(|known| known.id == template && schema == 8);
+    known.is_some_and(|known| block < known.block || frame.len() < usize::from(block) + 15)
 }
 
 /// The card, and a software gate fed by the software decoders.
@@ -110,14 +118,19 @@ impl Pair {
         assert_eq!(out.len(), frames.len());
         let compare = |(frame, out): (&Vec<u8>, Frame)| {
             let verdict = match ilink::decode(frame) {
-                Request::Order { security, side, price, .. } => {
-                    let slot = self.slots.get(&security).copied().unwrap_or(Slot::UNKNOWN);
-                    self.software.check(Order::priced(
-                        slot,
-                        side,
-                        price.map(|price| self.factor.to_points(price)),
-                    ))
+                Request::Order { security, .. } => {
+                    let (slot, mut verdict) =
+                        (self.slots.get(&security).copied().unwrap_or(Slot::UNKNOWN), Verdict::Malformed);
+                    ilink::Message::read(frame).for_each(&[], |_, ask| {
+                        if let ilink::Ask::Order(order, _) = ask {
+                            verdict = self.software.check_order(
+                                &order.convert(slot, |price| Some(self.factor.to_points(price))),
+                            );
+                        }
+                    });
+                    verdict
                 }
+                Request::Refused(Verdict::Unsupported) if lacks_its_group(frame) => Verdict::Malformed,
                 Request::Refused(verdict) => verdict,
                 _ => Verdict::Accept,
             };

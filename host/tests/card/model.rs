@@ -123,7 +123,7 @@ impl Running {
         let parts = Parts {
             journal: Some(Writer::open(&folder.join("journal")).unwrap()),
             publisher: Some(Publisher::create(&folder.join("table")).unwrap()),
-            card: Some(CardChoice { gate: wire.gate(), name: "sim".into(), is_required: true, flows: None }),
+            card: Some(CardChoice { gate: wire.gate(), name: "sim".into(), is_required: true, cable: None }),
             ..Parts::bare(rulebook, translator, Clock::new(Some(time), 0))
         };
         Self { server: Server::start(parts).unwrap(), wire }

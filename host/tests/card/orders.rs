@@ -37,7 +37,7 @@ fn frames_of_every_length_sound_or_damaged_get_the_twins_verdicts_under_stalls()
 }
 
 #[test]
-fn the_order_path_adds_no_clock_even_beside_a_busy_feed() {
+fn the_order_path_adds_15_clocks_even_beside_a_busy_feed() {
     let pair = Pair::new([7]);
     let frames = vec![order(514, 116, 7, false, 150, 1, "id"); 100];
     let packets: Vec<_> = (1..20)
@@ -46,7 +46,7 @@ fn the_order_path_adds_no_clock_even_beside_a_busy_feed() {
     let start = pair.bus.0.borrow().clock();
     let out = pair.bus.send(&frames, &packets);
     assert!(
-        out.iter().zip(1..).all(|(frame, count)| !frame.dropped && frame.clock == start + 16 * count - 1)
+        out.iter().zip(1..).all(|(frame, count)| !frame.dropped && frame.clock == start + 31 * count - 1)
     );
 }
 

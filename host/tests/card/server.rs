@@ -72,7 +72,7 @@ impl Bench {
         let card = fault.map(|fault| {
             let bus: Box<dyn Bus> = Box::new(Failing { bus: bus.clone(), left: left.clone(), fault });
             CardChoice {
-                flows: None,
+                cable: None,
                 gate: CardGate::new(Card::open(bus).unwrap()).unwrap(),
                 name: "card".into(),
                 is_required: card_only,

@@ -117,7 +117,7 @@ def datagram(address, port, payload):
 
 
 def restamped(frame, second):
-    """A capture is sent faster than it was made, and the server reads no packet that is far from its clock."""
+    """A capture is sent faster than it was made, and the server reads no packet far from its clock."""
     sent = struct.pack("<Q", second * 10**9 + number(frame) % 10**9)
     return frame[: 16 + 40] + b"\0\0" + packet(frame)[:4] + sent + frame[16 + HEADERS + 12 :]
 

@@ -2,8 +2,11 @@
 
 use crate::common::{future_and_options, loaded};
 use etherparse::{NetSlice, PacketBuilder, SlicedPacket, TcpOptionElement, TransportSlice};
-use limitgate_driver::{Card, Flows, OrderNetwork, Session};
+use limitgate_abi::verdict;
+use limitgate_driver::{Card, Flows, OrderNetwork, Recorded, Session};
+use limitgate_globex::WirePrice;
 use limitgate_sim::{CableCard, Departure};
+use std::net::SocketAddrV4;
 
 pub const FIRM: [u8; 4] = [192, 0, 2, 10];
 pub const EXCHANGE: [u8; 4] = [198, 51, 100, 1];
@@ -16,8 +19,10 @@ pub const NO_PRICE: i64 = i64::MAX;
 pub fn flows() -> Flows {
     let session = |port| format!("192.0.2.10=198.51.100.1:{port}").parse::<Session>().unwrap();
     let network: OrderNetwork = "198.51.100.0/24:9000-9099".parse().unwrap();
-    Flows::new((9000..9004).map(session).collect(), vec!["233.252.0.1:14310".parse().unwrap()], network)
-        .unwrap()
+    let feeds = (14310..14318).map(|port| SocketAddrV4::new(FEED.into(), port));
+    let mut flows = Flows::new((9000..9032).map(session).collect(), feeds.collect(), network).unwrap();
+    flows.rewrites = u16::MAX;
+    flows
 }
 
 pub fn card() -> Card<CableCard> {
@@ -31,6 +36,66 @@ pub fn pass(card: &mut Card<CableCard>, frames: &[Vec<u8>]) -> Vec<Departure> {
     frames.iter().for_each(|frame| card.bus().outbound.send(frame));
     card.bus().drain();
     std::mem::take(&mut card.bus().outbound.departed)
+}
+
+pub fn records(card: &mut Card<CableCard>) -> Vec<Recorded> {
+    let mut all = Vec::new();
+    let take = |segment| {
+        all.push(segment);
+        true
+    };
+    assert!(card.records(take).unwrap());
+    all
+}
+
+/// The verdict on each order among the records: that of its first price which is refused, or else of its first.
+pub fn verdicts(records: &[Recorded]) -> Vec<usize> {
+    let orders = records
+        .iter()
+        .flat_map(|segment| segment.rulings.chunk_by(|one, other| one.position == other.position));
+    orders
+        .map(|order| {
+            order.iter().map(|ruling| ruling.verdict as usize).min_by_key(|&code| passes(code)).unwrap()
+        })
+        .collect()
+}
+
+pub fn passes(code: usize) -> bool {
+    [verdict::ACCEPT, verdict::QUEUE].contains(&code)
+}
+
+/// A connection that sends each message in its turn.
+pub struct Trader {
+    pub firm: Connection,
+    pub sent: usize,
+}
+
+impl Trader {
+    pub fn new(card: &mut Card<CableCard>, place: u16) -> Self {
+        Self { firm: Connection::new(place).open(card), sent: 0 }
+    }
+
+    pub fn segment(&mut self, bytes: &[u8]) -> Vec<u8> {
+        self.sent += bytes.len();
+        self.firm.segment(self.sent - bytes.len(), bytes)
+    }
+
+    /// Sends one segment, and returns its payload as the exchange gets it.
+    pub fn send(&mut self, card: &mut Card<CableCard>, bytes: &[u8]) -> Vec<u8> {
+        payload(&pass(card, &[self.segment(bytes)])[0].bytes).unwrap()
+    }
+
+    /// Sends one order, checks that it has been rewritten only if it was refused, and returns its verdict.
+    pub fn ask(&mut self, card: &mut Card<CableCard>, order: &[u8]) -> usize {
+        let got = self.send(card, order);
+        let [code] = verdicts(&records(card))[..] else { panic!("not one verdict") };
+        assert_eq!(was_refused(order, &got), !passes(code));
+        code
+    }
+}
+
+pub fn on_wire(price: i64) -> WirePrice {
+    WirePrice::new(price).unwrap()
 }
 
 /// The tallies that are not zero, but for that of all frames.
@@ -59,6 +124,11 @@ pub fn order_of(is_replace: bool, security: u32, side: u8, price: i64, stop: i64
     bytes
 }
 
+pub fn sized(mut order: Vec<u8>, qty: u32) -> Vec<u8> {
+    order[20..24].copy_from_slice(&qty.to_le_bytes());
+    order
+}
+
 pub fn buy(price: i64) -> Vec<u8> {
     order_of(false, FUTURE, 1, price, NO_PRICE)
 }
@@ -68,13 +138,13 @@ pub fn site(order: &[u8]) -> usize {
     if order[6..8] == 515u16.to_le_bytes() { 122 } else { 114 }
 }
 
-/// Whether the order was refused. It fails if anything else about it has changed.
+/// Whether the order was refused. It fails if that has left it valid, or changed anything else about it.
 pub fn was_refused(sent: &[u8], got: &[u8]) -> bool {
     if sent != got {
-        let (at, mut expected) = (site(sent), sent.to_vec());
-        expected[at..at + 2].copy_from_slice(&got[at..at + 2]);
-        (expected[at + 4], expected[at + 5], expected[at + 7]) = (1, 0, 6);
-        assert_eq!(got, expected);
+        let at = site(sent);
+        assert_eq!((&got[..at], got[at + 6], &got[at + 8..]), (&sent[..at], sent[at + 6], &sent[at + 8..]));
+        // It is good till a date in 1970, or else has a time in force that iLink lacks.
+        assert!((got[at + 5], got[at + 7]) == (0, 6) || got[at + 7] == 2);
     }
     sent != got
 }
@@ -129,6 +199,11 @@ impl Connection {
         self
     }
 
+    /// The exchange's answer to the SYN.
+    pub fn acceptance(&self) -> Vec<u8> {
+        self.answer(true, 4, 0, &[])
+    }
+
     pub fn syn(&self) -> Vec<u8> {
         self.frame(self.first, true, &[])
     }
@@ -140,9 +215,14 @@ impl Connection {
 
     /// The exchange's word that it has this many bytes.
     pub fn receipt(&self, bytes: usize) -> Vec<u8> {
+        self.answer(false, 5, bytes, &[])
+    }
+
+    pub fn answer(&self, is_syn: bool, sequence: u32, received: usize, payload: &[u8]) -> Vec<u8> {
         let builder = PacketBuilder::ethernet2([4; 6], [2; 6]).ipv4(self.to.0, FIRM, 9);
-        let (tcp, mut frame) = (builder.tcp(self.to.1, self.port, 5, 999), Vec::new());
-        tcp.ack(self.first.wrapping_add(1 + bytes as u32)).write(&mut frame, &[]).unwrap();
+        let (tcp, mut frame) = (builder.tcp(self.to.1, self.port, sequence, 999), Vec::new());
+        let tcp = tcp.ack(self.first.wrapping_add(1 + received as u32));
+        if is_syn { tcp.syn() } else { tcp }.write(&mut frame, payload).unwrap();
         tagged(frame, self.tags)
     }
 

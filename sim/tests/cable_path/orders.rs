@@ -3,22 +3,22 @@
 use crate::cable::*;
 use crate::common::band;
 use limitgate_abi::verdict;
+use limitgate_abi::wire::reason;
 use limitgate_driver::Card;
+use limitgate_globex::encode::ilink::{cross, mass_quote};
 use limitgate_sim::CableCard;
 use std::time::Duration;
 
-/// Sends the messages in one segment of a new connection. Each gives its verdict if it was refused.
-fn judged(card: &mut Card<CableCard>, port: u16, messages: &[Vec<u8>]) -> Vec<Option<usize>> {
-    let firm = Connection { port, ..Connection::new(0) }.open(card);
-    let got = payload(&pass(card, &[firm.segment(0, &messages.concat())])[0].bytes).unwrap();
-    let (mut records, mut rest) = (Vec::new(), &got[..]);
-    card.refusals(usize::MAX, &mut records).unwrap();
-    let mut verdicts = records.iter().map(|record| record.verdict as usize);
+/// Sends the messages in one segment. Each gives its verdict if it was refused.
+fn judged(card: &mut Card<CableCard>, place: u16, messages: &[Vec<u8>]) -> Vec<Option<usize>> {
+    let got = Trader::new(card, place).send(card, &messages.concat());
+    let (mut refusals, mut rest) =
+        (verdicts(&records(card)).into_iter().filter(|&code| !passes(code)), &got[..]);
     let each = |sent: &Vec<u8>| {
-        was_refused(sent, rest.split_off(..sent.len()).unwrap()).then(|| verdicts.next().unwrap())
+        was_refused(sent, rest.split_off(..sent.len()).unwrap()).then(|| refusals.next().unwrap())
     };
     let found = messages.iter().map(each).collect();
-    assert_eq!(verdicts.next(), None);
+    assert_eq!(refusals.next(), None);
     found
 }
 
@@ -55,39 +55,84 @@ fn cancels_pass_when_the_card_is_killed_or_stale() {
 }
 
 #[test]
-fn a_refusal_has_a_record_and_keeps_the_checksum() {
-    let (mut card, mut order, mut records) = (card(), order_of(false, FUTURE, 2, 99, 98), Vec::new());
-    order[20..24].copy_from_slice(&3u32.to_le_bytes());
-    order[29..33].copy_from_slice(&41u32.to_le_bytes());
-    order[53..73].copy_from_slice(b"abcdefghijklmnopqrst");
-    let sent = Connection::new(2).open(&mut card).segment(0, &order);
-    let got = &pass(&mut card, std::slice::from_ref(&sent))[0].bytes;
-    assert!(got[..54] == sent[..54] && was_refused(&order, &payload(got).unwrap()));
-    card.refusals(9, &mut records).unwrap();
-    let [record] = records[..] else { panic!("{records:?}") };
-    assert_eq!(
-        [record.price, record.stop, record.qty, record.security, record.number, record.session, record.side],
-        [99, 98, 3, 77, 41, 2, 2]
-    );
-    let id = [record.id_start, record.id_middle, record.id_end].map(u64::to_le_bytes).concat();
-    assert_eq!((&id[..20], record.generation), (&order[53..73], card.status().unwrap().generation));
+fn every_order_has_a_record_with_the_cards_time_and_a_refusal_keeps_the_checksum() {
+    let mut card = card();
+    let mut trader = Trader::new(&mut card, 31);
+    for (order, codes) in [
+        (buy(150), &[verdict::ACCEPT][..]),
+        (order_of(false, FUTURE, 2, 150, 98), &[verdict::ACCEPT, verdict::BELOW_LIMIT]),
+    ] {
+        let (sent, before) = (trader.segment(&order), card.clocks().unwrap());
+        let got = pass(&mut card, std::slice::from_ref(&sent)).remove(0).bytes;
+        assert_eq!(got[..54], sent[..54]);
+        assert_eq!(was_refused(&order, &payload(&got).unwrap()), codes.len() == 2);
+        assert!(codes.len() == 1 || got[54 + 116..54 + 120] == [0xff, 0x7f, 1, 0]);
+        let [record] = &records(&mut card)[..] else { panic!("not one record") };
+        assert_eq!((&record.bytes, record.header.session, record.header.at_boundary), (&order, 31, true));
+        assert!((before..before + 80).contains(&record.clocks()));
+        assert_eq!(Vec::from_iter(record.rulings.iter().map(|ruling| ruling.verdict as usize)), codes);
+        assert_eq!(record.rulings[0].generation, card.status().unwrap().generation);
+    }
 }
 
 #[test]
-fn refusals_past_the_queue_are_still_refused_and_are_counted() {
-    let (mut card, mut records) = (card(), Vec::new());
-    let firm = Connection::new(0).open(&mut card);
-    let frames: Vec<_> = (0..130).map(|index| firm.segment(128 * index, &buy(index as i64 - 200))).collect();
-    let got = pass(&mut card, &frames);
-    assert!(
-        got.iter().zip(-200..).all(|(got, price)| was_refused(&buy(price), &payload(&got.bytes).unwrap()))
-    );
-    card.refusals(usize::MAX, &mut records).unwrap();
+fn with_its_records_unread_it_refuses_orders_and_then_cuts_the_connection_and_loses_no_record() {
+    let mut card = card();
+    let (mut trader, mut other) = (Trader::new(&mut card, 0), Trader::new(&mut card, 1));
+    let frames: Vec<_> = (0..420).map(|_| trader.segment(&buy(150).repeat(10))).collect();
+    let got: Vec<_> = frames.chunks(1).flat_map(|frame| pass(&mut card, frame)).collect();
+    let orders =
+        got.iter().filter(|frame| frame.bytes[47] == 0x10).flat_map(|frame| frame.bytes[54..].chunks(128));
+    let are_refused: Vec<_> = orders.map(|order| was_refused(&buy(150), order)).collect();
+    assert_eq!(other.send(&mut card, &cancel()), cancel());
+    assert!(card.connection(0).unwrap().is_cut && !card.connection(1).unwrap().is_cut);
+
+    let codes = verdicts(&records(&mut card));
+    assert_eq!(Vec::from_iter(codes.iter().map(|&code| code == reason::UNREAD_RECORDS)), are_refused);
+    assert!(are_refused.is_sorted() && !are_refused[2000] && are_refused[3000]);
+    assert_eq!(other.ask(&mut card, &buy(150)), verdict::ACCEPT);
+}
+
+#[test]
+fn each_entry_of_a_mass_quote_is_judged_and_a_cancel_behind_it_arrives() {
+    let mut card = card();
+    let sides = |bid: i64, offer: i64| [Some((on_wire(bid), 5)), Some((on_wire(offer), 6))];
+    let entries = [
+        (FUTURE, sides(150, 151)),
+        (FUTURE, sides(99, 151)),
+        (5, sides(150, 151)),
+        (FUTURE, [None, Some((on_wire(201), 1))]),
+        (FUTURE, [Some((on_wire(1), 0)), Some((on_wire(1), 0))]),
+        (FUTURE, [Some((on_wire(150), 0)), Some((on_wire(201), 1))]),
+    ];
+    let quote = mass_quote(1, &entries);
+    let got = Trader::new(&mut card, 0).send(&mut card, &[quote.clone(), cancel()].concat());
+    let (mut expected, entry) = (quote.clone(), |place: usize| quote.len() - 38 * (entries.len() - place));
+    for place in 1..4 {
+        (expected[entry(place) + 27], expected[entry(place) + 31]) = (0x7f, 0x7f);
+    }
+    expected[entry(5) + 24..entry(5) + 32].fill(0);
+    assert_eq!(got, [expected, cancel()].concat());
+    use verdict::*;
     assert_eq!(
-        records.iter().map(|record| record.price as i64).collect::<Vec<_>>(),
-        (-200..-73).collect::<Vec<_>>()
+        verdicts(&records(&mut card)),
+        [ACCEPT, BELOW_LIMIT, UNKNOWN_SYMBOL, ABOVE_LIMIT, ABOVE_LIMIT]
     );
-    assert_eq!((got.len(), tallies(&mut card)), (130, vec![("REFUSED", 130), ("UNRECORDED", 3)]));
+}
+
+#[test]
+fn a_cross_passes_only_within_both_limits() {
+    let mut card = card();
+    let mut trader = Trader::new(&mut card, 0);
+    for (price, code) in [(100, verdict::ACCEPT), (99, verdict::BELOW_LIMIT), (201, verdict::ABOVE_LIMIT)] {
+        let sent = cross(FUTURE, on_wire(price), 3, ["a", "b"]);
+        let changed = trader.send(&mut card, &sent).into_iter().zip(&sent).filter(|(got, sent)| got != *sent);
+        assert_eq!(
+            Vec::from_iter(changed.map(|(got, _)| got)),
+            if passes(code) { &[][..] } else { &[0x7f; 2] }
+        );
+        assert_eq!(verdicts(&records(&mut card)), [code; 2]);
+    }
 }
 
 #[test]
@@ -109,19 +154,12 @@ fn other_bytes_under_an_old_sequence_number_never_reach_the_exchange() {
 }
 
 #[test]
-fn a_segment_with_a_message_that_cannot_be_judged_is_dropped() {
-    let (mut no_marker, mut short) = (cancel(), message(514, 100));
-    (no_marker[2], short[28]) = (0, 1);
-    for bad in [message(517, 123), message(544, 74), no_marker, short, vec![0; 40]] {
-        for before in [vec![], buy(150)] {
-            let mut card = card();
-            let firm = Connection::new(0).open(&mut card);
-            let got = pass(
-                &mut card,
-                &[firm.segment(0, &[before, bad.clone()].concat()), firm.segment(0, &cancel())],
-            );
-            assert_eq!(got.iter().map(|frame| payload(&frame.bytes)).collect::<Vec<_>>(), [Some(cancel())]);
-            assert_eq!(tallies(&mut card), [("UNSUPPORTED", 1)]);
-        }
+fn a_message_that_cannot_be_judged_loses_its_schema_and_a_cancel_behind_it_arrives() {
+    let mut card = card();
+    let mut trader = Trader::new(&mut card, 0);
+    for mut unknown in [message(999, 123), message(514, 100), message(516, 20)] {
+        let got = trader.send(&mut card, &[unknown.clone(), cancel()].concat());
+        unknown[9] = 0xff;
+        assert_eq!(got, [unknown, cancel()].concat());
     }
 }

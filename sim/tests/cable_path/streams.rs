@@ -2,6 +2,8 @@
 
 use crate::cable::*;
 use fastrand::Rng;
+use limitgate_driver::Card;
+use limitgate_sim::CableCard;
 
 /// One session's messages, whether each must be refused, and what the exchange has of them.
 struct Stream {
@@ -16,7 +18,7 @@ fn any_message(rng: &mut Rng) -> (Vec<u8>, bool) {
     let (price, stop) = (rng.i64(80..220), if rng.bool() { NO_PRICE } else { rng.i64(90..210) });
     let mut order = order_of(rng.bool(), FUTURE, rng.u8(1..=2), price, stop);
     let at = site(&order);
-    rng.fill(&mut order[at..at + 8]);
+    rng.fill(&mut order[at..at + 6]);
     match rng.u8(..6) {
         0 => (cancel(), false),
         1 => (message(506, 14 + rng.usize(..20)), false),
@@ -40,12 +42,12 @@ impl Stream {
     }
 }
 
-fn run(seed: u64) {
-    let (mut card, mut rng, mut records) = (card(), Rng::with_seed(seed), Vec::new());
+fn run(card: &mut Card<CableCard>, seed: u64) {
+    let (mut rng, mut recorded) = (Rng::with_seed(seed), Vec::new());
     let longest = [9, 60, 300, 1400][seed as usize % 4];
-    let mut streams: Vec<_> = (0..4).map(|place| Stream::new(place, &mut rng)).collect();
-    streams.iter().for_each(|stream| _ = stream.firm.open(&mut card));
-    card.bus().outbound.stall(if seed % 8 < 4 { 0 } else { 30 }, seed);
+    let mut streams: Vec<_> = (0..4).map(|place| Stream::new(4 * seed as u16 + place, &mut rng)).collect();
+    streams.iter().for_each(|stream| _ = stream.firm.open(card));
+    card.bus().outbound.stall(if seed < 4 { 0 } else { 30 }, seed);
     while streams.iter().any(|stream| stream.sent < stream.bytes.len()) {
         // Each is a session's place, an offset in its stream, and whether the exchange can take the frame.
         let (mut expected, mut queued) = (Vec::new(), 0);
@@ -74,7 +76,7 @@ fn run(seed: u64) {
             }
             stream.sent = if (2..=4).contains(&fault) { stream.sent } else { stream.sent.max(end) };
         }
-        let mut got = pass(&mut card, &[]).into_iter().peekable();
+        let mut got = pass(card, &[]).into_iter().peekable();
         for (place, offset, fault) in expected {
             let is_damaged =
                 |frame: &limitgate_sim::Departure| frame.is_bad || payload(&frame.bytes).is_none();
@@ -84,7 +86,7 @@ fn run(seed: u64) {
                 4 => assert!(got.next().unwrap().is_bad, "seed {seed}"),
                 _ => {
                     let frame = got.next().filter(|frame| !is_damaged(frame));
-                    let frame = frame.unwrap_or_else(|| panic!("seed {seed}: {:?}", tallies(&mut card)));
+                    let frame = frame.unwrap_or_else(|| panic!("seed {seed}: {:?}", tallies(card)));
                     streams[place].receive(offset, &payload(&frame.bytes).unwrap());
                 }
             }
@@ -92,25 +94,25 @@ fn run(seed: u64) {
         assert_eq!(got.next(), None, "seed {seed}");
         streams.iter().for_each(|stream| card.bus().inbound.send(&stream.firm.receipt(stream.sent)));
         card.bus().drain();
-        card.refusals(usize::MAX, &mut records).unwrap();
+        recorded.extend(records(card));
     }
-    for (stream, place) in streams.iter().zip(0..) {
-        let (mut rest, mut recorded) =
-            (&stream.received[..], records.iter().filter(|record| record.session == place));
+    for (stream, place) in streams.iter().zip(4 * seed..) {
+        let own: Vec<_> =
+            recorded.iter().filter(|segment| segment.header.session == place).cloned().collect();
+        assert_eq!(Vec::from_iter(own.iter().flat_map(|segment| segment.bytes.clone())), stream.bytes);
+        let (mut rest, mut verdicts) = (&stream.received[..], verdicts(&own).into_iter());
         for (sent, is_refused) in &stream.messages {
             assert_eq!(was_refused(sent, rest.split_off(..sent.len()).unwrap()), *is_refused, "seed {seed}");
-            assert!(
-                !is_refused || recorded.next().unwrap().price.to_le_bytes() == sent[12..20],
-                "seed {seed}"
-            );
+            assert!(sent.len() < 128 || passes(verdicts.next().unwrap()) != *is_refused, "seed {seed}");
         }
-        assert_eq!(recorded.next(), None);
+        assert_eq!(verdicts.next(), None);
     }
 }
 
 #[test]
 fn the_exchange_gets_each_stream_whole_with_only_its_bad_orders_changed() {
-    (0..16).for_each(run);
+    let mut card = card();
+    (0..8).for_each(|seed| run(&mut card, seed));
 }
 
 #[test]

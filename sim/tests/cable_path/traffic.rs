@@ -1,17 +1,28 @@
-//! Which frames pass, which are dropped, and which are tapped.
+//! Which frames pass, and which are dropped.
 
 use crate::cable::*;
-use crate::common::reports;
 use limitgate_driver::{Card, Error, Flows, OrderNetwork, Session};
 use limitgate_sim::Simulator;
 
+/// A frame of this Ethernet type; or of IPv4, with this protocol.
+fn of_type(kind: u16) -> Vec<u8> {
+    [&[0xff; 12][..], &kind.to_be_bytes(), &[0; 46]].concat()
+}
+
+fn of_protocol(protocol: u8) -> Vec<u8> {
+    let mut frame = datagram(EXCHANGE, 9000, &[1; 18]);
+    frame[23] = protocol;
+    frame
+}
+
 #[test]
-fn other_traffic_passes_untouched_both_ways() {
-    let (mut card, mut arp, mut igmp) = (card(), vec![0xff; 60], datagram(EXCHANGE, 9000, &[1; 18]));
-    (arp[12], arp[13], igmp[23], igmp[14]) = (8, 6, 2, 0x46);
-    let elsewhere = |to| Connection { to, ..Connection::new(0) }.segment(0, &buy(99));
+fn the_networks_own_traffic_passes_untouched_both_ways() {
+    let (mut card, mut igmp) = (card(), of_protocol(2));
+    igmp[14] = 0x46;
+    let tcp = |to| Connection { to, ..Connection::new(0) }.segment(0, &buy(99));
+    let (arp, lldp, ptp, bgp) = (of_type(0x806), of_type(0x88cc), of_type(0x88f7), tcp((EXCHANGE, 179)));
     let plain =
-        [arp, igmp, datagram(FEED, 14310, &[7; 8000]), elsewhere((EXCHANGE, 22)), elsewhere((FEED, 9000))];
+        [arp, igmp, lldp, ptp, bgp, datagram(FEED, 319, &[7; 8000]), tcp((EXCHANGE, 22)), tcp((FEED, 9000))];
     for frame in (0..3).flat_map(|tags| plain.clone().map(|frame| tagged(frame, tags))) {
         card.bus().inbound.send(&frame);
         card.bus().inbound.send_bad(&frame);
@@ -26,8 +37,39 @@ fn other_traffic_passes_untouched_both_ways() {
 }
 
 #[test]
+fn ipv6_tunnels_and_the_like_pass_only_if_they_are_named() {
+    let (mut card, mut flows) = (card(), flows());
+    let (vxlan, gre, mpls) = (datagram(EXCHANGE, 4789, &[1; 18]), of_protocol(47), of_type(0x8847));
+    let frames = [of_type(0x86dd), vxlan, gre, mpls];
+    assert_eq!((pass(&mut card, &frames), tallies(&mut card)), (vec![], vec![("NOT_ALLOWED", 4)]));
+    for (name, frame) in ["ipv6", "udp", "ip", "ethernet"].into_iter().zip(&frames) {
+        flows.allowed = vec![name.parse().unwrap()];
+        card.list(&flows).unwrap();
+        assert_eq!(
+            Vec::from_iter(pass(&mut card, &frames).into_iter().map(|got| got.bytes)),
+            std::slice::from_ref(frame)
+        );
+    }
+}
+
+#[test]
+fn with_the_cables_swapped_no_order_arrives() {
+    let (mut card, firm) = (card(), Connection::new(0));
+    let unlisted = Connection { to: (EXCHANGE, 9099), ..firm };
+    for frame in [firm.syn(), firm.segment(0, &buy(150)), unlisted.segment(0, &buy(150))] {
+        card.bus().inbound.send(&frame);
+    }
+    card.bus().drain();
+    assert_eq!(Vec::from_iter(card.bus().inbound.departed.iter().map(|frame| frame.is_bad)), [true; 3]);
+    assert_eq!(tallies(&mut card), [("UNLISTED", 1), ("SWAPPED", 2)]);
+}
+
+#[test]
 fn what_cannot_be_judged_is_dropped_and_counted() {
-    let firm = Connection::new(0);
+    let mut card = card();
+    let mut trader = Trader::new(&mut card, 0);
+    trader.send(&mut card, &cancel());
+    let firm = trader.firm;
     let changed = |at: usize, byte: u8| {
         let mut frame = firm.segment(0, &buy(150));
         frame[at] = byte;
@@ -38,7 +80,7 @@ fn what_cannot_be_judged_is_dropped_and_counted() {
         (changed(29, 11), "UNLISTED"),
         (Connection::new(1).segment(0, &cancel()), "MIDWAY"),
         (Connection { port: 7, ..firm }.segment(0, &cancel()), "MIDWAY"),
-        (firm.segment(1, &cancel()), "OUT_OF_ORDER"),
+        (firm.segment(9000, &cancel()), "OUT_OF_ORDER"),
         (changed(20, 0x20), "UNREADABLE"),
         (changed(21, 3), "UNREADABLE"),
         (changed(14, 0x46), "UNREADABLE"),
@@ -46,69 +88,14 @@ fn what_cannot_be_judged_is_dropped_and_counted() {
         (changed(47, 0x02), "UNREADABLE"),
         (Connection { tags: 3, ..firm }.segment(0, &cancel()), "UNREADABLE"),
     ] {
-        let mut card = card();
-        firm.open(&mut card);
-        let good = firm.segment(0, &cancel());
+        let count = |card: &mut Card<_>| {
+            card.tallies().unwrap().into_iter().find(|(name, _)| *name == tally).unwrap().1
+        };
+        let (good, before) = (trader.segment(&cancel()), count(&mut card));
         let got: Vec<_> =
             pass(&mut card, &[frame, good.clone()]).into_iter().map(|frame| frame.bytes).collect();
-        assert_eq!((got, tallies(&mut card)), (vec![good], vec![(tally, 1)]));
+        assert_eq!((got, count(&mut card)), (vec![good], before + 1), "{tally}");
     }
-}
-
-#[test]
-fn a_sender_that_runs_too_far_ahead_waits_for_the_exchange() {
-    let mut card = card();
-    let firm = Connection::new(0).open(&mut card);
-    card.bus().inbound.send(&firm.receipt(0));
-    let frames: Vec<_> = (0..49).map(|index| firm.segment(128 * index, &buy(150))).collect();
-    assert_eq!((pass(&mut card, &frames).len(), tallies(&mut card)), (48, vec![("NO_ROOM", 1)]));
-    card.bus().inbound.send(&firm.receipt(128));
-    card.bus().drain();
-    assert_eq!(pass(&mut card, &frames[48..]).len(), 1);
-}
-
-#[test]
-fn a_connection_outlives_the_host_but_not_a_reset() {
-    let mut card = card();
-    let firm = Connection::new(1).open(&mut card);
-    card.clear().and_then(|()| card.list(&flows())).unwrap();
-    assert_eq!(card.connections().unwrap(), [None, Some(40_000), None, None]);
-    assert_eq!(pass(&mut card, &[firm.segment(0, &cancel())]).len(), 1);
-    card.bus().reset();
-    let to_anywhere = Connection { to: (FEED, 22), ..firm }.syn();
-    assert_eq!(pass(&mut card, &[firm.segment(100, &cancel()), to_anywhere]), []);
-    card.list(&flows()).unwrap();
-    assert_eq!(pass(&mut card, &[firm.segment(100, &cancel())]), []);
-    assert_eq!(tallies(&mut card), [("UNLISTED", 2), ("MIDWAY", 1)]);
-}
-
-/// A packet whose one entry makes this the future's best offer, and ends the event.
-fn offer(sequence: u32, price: i64, padding: usize) -> Vec<u8> {
-    let entry =
-        [&price.to_le_bytes()[..], &[5, 0, 0, 0], &FUTURE.to_le_bytes(), &[0; 8], &[1, 1, b'1'], &[0; 5]];
-    let groups = [&[32, 0, 1][..], &entry.concat(), &[24, 0, 0, 0, 0, 0, 0, 0], &vec![0; padding]].concat();
-    let header = [21 + groups.len() as u16, 11, 46, 1, 9].map(u16::to_le_bytes).concat();
-    [&sequence.to_le_bytes()[..], &[0; 8], &header, &[0; 8], &[0x84, 0, 0], &groups].concat()
-}
-
-#[test]
-fn the_listed_feed_makes_and_ends_a_lock_unless_its_frame_is_bad() {
-    let (mut card, mut sequence) = (card(), 1);
-    card.restore(sequence).unwrap();
-    for (tags, padding) in (0..3).flat_map(|tags| (0..8).map(move |padding| (tags, padding))) {
-        for (price, is_locked) in [(100, true), (101, false)] {
-            let frame = |port| tagged(datagram(FEED, port, &offer(sequence, price, padding)), tags);
-            card.bus().inbound.send(&frame(14311));
-            card.bus().inbound.send_bad(&frame(14310));
-            card.bus().run(300);
-            assert_eq!(reports(&mut card), []);
-            card.bus().inbound.send(&frame(14310));
-            card.bus().run(300);
-            assert_eq!(reports(&mut card), [(1, true, is_locked)], "{tags} tags, {padding} more bytes");
-            sequence += 1;
-        }
-    }
-    assert!(!card.status().unwrap().locks_unknown);
 }
 
 #[test]
@@ -117,7 +104,9 @@ fn a_list_that_the_card_cannot_hold_is_refused() {
         let sessions: Vec<Session> = sessions.iter().map(|text| text.parse().unwrap()).collect();
         Flows::new(sessions.clone(), vec![], OrderNetwork::around(&sessions))
     };
-    assert!(list(&["192.0.2.1=192.0.2.2:9"; 5]).unwrap_err().contains("4 sessions"));
+    let many: Vec<_> = (1..34).map(|port| format!("192.0.2.1=192.0.2.2:{port}")).collect();
+    let too_many = list(&Vec::from_iter(many.iter().map(String::as_str))).unwrap();
+    assert!(matches!(card().list(&too_many), Err(Error::TooManyFlows { most: 32, given: 33, .. })));
     assert!(list(&["192.0.2.1=192.0.2.2:9", "192.0.2.1:5=192.0.2.2:9"]).unwrap_err().contains("told apart"));
     let flows = list(&["192.0.2.1:4=192.0.2.2:9", "192.0.2.1:5=192.0.2.2:9"]).unwrap();
     assert!(matches!(Card::open(Simulator::default()).unwrap().list(&flows), Err(Error::NoWirePath)));

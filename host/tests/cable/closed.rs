@@ -1,0 +1,55 @@
+//! How the card stops a session: by a kill switch, by its cap, and with its cables swapped.
+
+use crate::link::Cable;
+use crate::site::Site;
+use limitgate::Side;
+use limitgate_globex::encode::ilink::new_order;
+use limitgate_rehearsal::{FUTURE, Trader, day, on_wire};
+use std::io::{self, ErrorKind};
+use std::net::TcpStream;
+use std::time::Duration;
+
+const MINUTE: u32 = 8 * 60 + 40;
+
+fn sell(trader: &mut Trader, points: i64) -> io::Result<&'static str> {
+    trader.send(new_order(FUTURE, Side::Sell, Some(on_wire(points)), 1, &points.to_string()))?;
+    Ok(trader.answer()?.kind())
+}
+
+#[test]
+fn a_killed_account_is_refused_and_past_the_cap_linux_sees_its_connection_reset() {
+    let (mut site, mut trader) =
+        (Site::new("--start 2025-04-07T08:40 --card-rewrites 1", MINUTE, day::RISK), Trader::new(7));
+    site.await_loading();
+    trader.connect(site.exchange.address).unwrap();
+    assert_eq!(sell(&mut trader, 5001).unwrap(), "accepted");
+    site.command("kill --account rehearsal");
+    assert_eq!(sell(&mut trader, 5002).unwrap(), "rejected");
+    assert_eq!(sell(&mut trader, 5003).unwrap_err().kind(), ErrorKind::ConnectionReset);
+
+    site.command("release --account rehearsal");
+    let mut next = Trader::new(8);
+    next.connect(site.exchange.address).unwrap();
+    site.await_loading();
+    assert_eq!(sell(&mut next, 5004).unwrap(), "accepted");
+    let remains = site.stop();
+    let orders =
+        remains.rows.iter().filter(|row| row["event"] == "order").map(|row| [&row["id"], &row["reason"]]);
+    assert_eq!(Vec::from_iter(orders), [["5001", ""], ["5002", "killed"], ["5003", "killed"], ["5004", ""]]);
+    assert_eq!(remains.exchange.arrivals().len(), 3);
+}
+
+#[test]
+fn with_the_cables_swapped_nothing_connects_and_status_says_why() {
+    let site = Site::cabled("--start 2025-04-07T08:40", MINUTE, day::RISK, |firm, exchange| {
+        Cable::join(exchange, firm)
+    });
+    let attempt = TcpStream::connect_timeout(&site.exchange.address, Duration::from_secs(2));
+    assert_eq!(attempt.unwrap_err().kind(), ErrorKind::TimedOut);
+    let status = site.status();
+    assert!(
+        status["gate"] == "closed"
+            && status["error"].as_str().unwrap().ends_with("swap the card's two cables"),
+        "{status}"
+    );
+}
