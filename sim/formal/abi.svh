@@ -13,14 +13,16 @@ typedef struct packed {
     logic [31:0] tag;
     logic [15:0] slot;
     logic sell;
-    logic [9:0] spare;
+    logic [4:0] spare;
+    logic is_replace, is_quote, has_stop, is_good_till, is_strict;
     logic [1:0] priced;
     logic [2:0] kind;
     logic [63:0] price;
 } event_t;
 
 typedef struct packed {
-    logic [18:0] spare;
+    logic [15:0] spare;
+    logic bars_replaces, is_after_close, spares_good_till;
     logic declared_bid, declared_offered, declared;
     logic [3:0] group;
     logic follows, leads, passive, limited;

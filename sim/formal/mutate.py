@@ -21,7 +21,7 @@ VERSA = [*sorted((ROOT / "bitstreams/ecp5-versa-wire").glob("*.v")), ROOT / "sim
 SOURCES = {
     "core": "limitgate_core.v",
     "cocotb": "limitgate_core.v",
-    "wire": "limitgate_wire.v",
+    "cable_path": "limitgate_wire.v",
     "versa": "versa_wire.v",
 }
 # Cargo's build has one place for the model.
@@ -50,7 +50,7 @@ def objection(check: str, verilog: str, work: Path, is_planted: bool) -> str | N
         return failures([sys.executable, runner, "bench", work, source], {})
     if check == "versa":
         return failures([sys.executable, runner, "versa", work, *VERSA, source], {})
-    if check in ("core", "wire"):
+    if check in ("core", "cable_path"):
         with ONE_BUILD:
             command = f"cargo test --locked --package limitgate-sim --test {check}"
             return failures([*command.split()], {"LIMITGATE_MUTANT": str(source), "CXX": "ccache g++"})

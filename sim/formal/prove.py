@@ -10,9 +10,10 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import stories
+
 HERE = Path(__file__).resolve().parent
 CORE_PROOFS = ("verdicts", "banks", "wire_banks", "reports", "stream", "order_path")
-PROOFS = ("cable_reader", "cable_editor", "cable_buffer", *CORE_PROOFS)
 SBY = "yowasp-sby -f --yosys yowasp-yosys --smtbmc yowasp-yosys-smtbmc --witness yowasp-yosys-witness"
 
 
@@ -24,11 +25,10 @@ def prepare(core: str, wire: str, work: Path) -> None:
 
 def run(work: Path, task: str) -> tuple[str, list[str]]:
     """PASS, FAIL (a trace from reset), UNKNOWN (induction fails) or ERROR; and the lines that say why."""
-    command = [*SBY.split(), "cable.sby" if task.startswith("cable") else "core.sby", task]
-    quiet = {"REAL_YICES": shutil.which("yices-smt2") or "", "PATH": f"{HERE}/quiet:{os.environ['PATH']}"}
-    lines = subprocess.run(
-        command, cwd=work, env=os.environ | quiet, capture_output=True, text=True, check=False
-    ).stdout
+    if task.startswith("cable"):
+        return stories.prove((work / "wire.v").read_text(), work / task)
+    command = [*SBY.split(), "core.sby", task]
+    lines = subprocess.run(command, cwd=work, capture_output=True, text=True, check=False).stdout
     status = lines.rpartition("DONE (")[2].partition(",")[0] or "ERROR"
     return status, [
         line for line in lines.splitlines() if any(word in line for word in ("failed", "nreached", "ERROR"))
@@ -47,7 +47,7 @@ def main(core: Path, wire: Path, work: Path, tasks: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    every = [task for proof in PROOFS for task in (proof, f"{proof}_cover")]
+    every = ["cable", *(task for proof in CORE_PROOFS for task in (proof, f"{proof}_cover"))]
     if len(sys.argv) < 4:
         sys.exit(__doc__)
     core_file, wire_file, folder = map(Path, sys.argv[1:4])

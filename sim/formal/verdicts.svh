@@ -59,7 +59,11 @@ end
 
 wire priced = event4.priced != NO_PRICE;
 wire limit_order = event4.kind == ORDER && priced;
-wire passive = entry4.passive && event4.kind == ORDER;
+wire passive = event4.kind == ORDER && !event4.is_strict
+    && (entry4.passive || (entry4.spares_good_till && event4.is_good_till && !event4.has_stop));
+// After the close, a good-till order with a price meets a pre-open.
+wire [1:0] state = entry4.state == IS_CLOSED && entry4.is_after_close && event4.is_good_till && priced ? IS_PREOPEN : entry4.state;
+wire is_barred = event4.is_quote || (event4.is_replace && entry4.bars_replaces);
 wire below = priced && $signed(event4.price) < $signed(entry4.low) && !(passive && !event4.sell);
 wire above = priced && $signed(event4.price) > $signed(entry4.high) && !(passive && event4.sell);
 wire [3:0] expected = event4.kind == CANCEL ? ACCEPT
@@ -68,13 +72,14 @@ wire [3:0] expected = event4.kind == CANCEL ? ACCEPT
     : in_wire_units[4] && event4.slot == NO_UNITS_SLOT ? UNKNOWN_UNITS
     : event4.slot >= SLOTS ? UNKNOWN_SYMBOL
     : killed4 ? KILLED
-    : !ready4 || entry4.state == IS_CLOSED ? CLOSED
+    : !ready4 || state == IS_CLOSED ? CLOSED
     : !leased4 ? STALE
-    : entry4.state == IS_HALTED || stopped4 || (entry4.state == IS_PREOPEN && !limit_order) ? HALTED
+    : state == IS_HALTED || stopped4 || (state == IS_PREOPEN && !limit_order) ? HALTED
     : !entry4.limited ? NO_LIMITS
     : below ? BELOW_LIMIT
     : above ? ABOVE_LIMIT
-    : entry4.state == IS_PREOPEN ? QUEUE : ACCEPT;
+    : state != IS_PREOPEN ? ACCEPT
+    : is_barred ? HALTED : QUEUE;
 
 wire [3:0] verdict = answer[3:0];
 wire judged = valid[4] && event4.kind <= TRADE;
@@ -131,7 +136,7 @@ always @* begin
     end
     if (judged) begin
         accepted_if_and_only_if_allowed: assert ((verdict == ACCEPT) == (may_trade && entry4.state == IS_OPEN));
-        queued_if_and_only_if_allowed: assert ((verdict == QUEUE) == (may_trade && entry4.state == IS_PREOPEN && limit_order));
+        queued_if_and_only_if_allowed: assert ((verdict == QUEUE) == (may_trade && state == IS_PREOPEN && limit_order && !is_barred));
     end
     only_the_front_ends_use_wire_units: assert (core_from_wire == from_wire);
     if (peeking) only_a_peek_reads_the_spare_bank: assert (route[0] && entering.kind == PEEK);
