@@ -29,12 +29,16 @@ SYNTHESIS = {
         f"abc -lut 4; clean; {SYNTH} -run map_cells: -json top.json"
     ),
     "ecp5-versa-wire": f"{SYNTH} -json top.json",
+    "ecp5-timing": f"{SYNTH} -json top.json",
 }
 PART = "--um5g-45k --package CABGA381 --speed 8"
 PLACEMENT = {
     "ecp5-versa": "--placer-heap-timingweight 50 --tmg-ripup",
     "ecp5-versa-wire": "--placer-heap-timingweight 30",
+    "ecp5-timing": "--placer-heap-timingweight 30 --lpf-allow-unconstrained",
 }
+# No board takes this design, so it gets a manifest and no image.
+TIMING_ONLY = "ecp5-timing"
 # The name of the gate's clock in every top level.
 GATE_CLOCK = "clock"
 # The router improves only the paths that fail. So where the aim is a higher frequency than the board's
@@ -54,7 +58,7 @@ def hashes(board: Path, verilog: Path) -> dict[str, str]:
     return {
         "source_hash": " ".join(re.findall(r"Source hash: (\w+)", verilog.read_text())),
         "board_sha256": digest(*sorted(board.glob("*.v")), board / "pins.lpf"),
-        "bitstream_sha256": digest(board / "limitgate.bit"),
+        "bitstream_sha256": "" if board.name == TIMING_ONLY else digest(board / "limitgate.bit"),
     }
 
 
@@ -91,6 +95,10 @@ def build(board: Path, verilog: Path, work: Path) -> None:
     )
     with ThreadPoolExecutor() as pool:
         reports = dict(zip(SEEDS, pool.map(lambda seed: route(board, work, seed), SEEDS), strict=True))
+    record(board, verilog, work, reports)
+
+
+def record(board: Path, verilog: Path, work: Path, reports: dict[int, Any]) -> None:
     found = clocks(reports)
     if board.name in AIMS:
         found[GATE_CLOCK]["mhz"] = AIMS[board.name][0]
@@ -99,8 +107,9 @@ def build(board: Path, verilog: Path, work: Path) -> None:
     if any(min(clock["mhz_by_seed"].values()) < clock["mhz"] for clock in found.values()):
         sys.exit(f"timing is not met; the critical paths are in {work}/SEED.log")
     best = max(SEEDS, key=lambda seed: min(c["mhz_by_seed"][seed] / c["mhz"] for c in found.values()))
-    tool(work, "ecppack", "--compress", f"{best}.config", "limitgate.bit")
-    shutil.copy(work / "limitgate.bit", board)
+    if board.name != TIMING_ONLY:
+        tool(work, "ecppack", "--compress", f"{best}.config", "limitgate.bit")
+        shutil.copy(work / "limitgate.bit", board)
     gate = found.pop(GATE_CLOCK)
     manifest = {
         "version": 1,

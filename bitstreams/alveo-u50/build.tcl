@@ -1,14 +1,14 @@
-# usage: vivado -mode batch -source build.tcl -tclargs CORE_VERILOG OUTPUT_FOLDER
+# usage: vivado -mode batch -source build.tcl -tclargs CORE_VERILOG MAC_VERILOG OUTPUT_FOLDER
 # This script has not been run; README.md says what has been checked.
-lassign $argv core out
+lassign $argv core macs out
 set here [file dirname [file normalize [info script]]]
 create_project -force limitgate $out/project -part xcu50-fsvh2104-2-e
-add_files [list $core $here/top.v $here/ethernet.sv $here/../ecp5-versa-wire/crossing.v]
+add_files [list $core $macs $here/top.v $here/ethernet.sv $here/xgmii_port.v $here/../ecp5-versa-wire/crossing.v]
 add_files -fileset constrs_1 $here/pins.xdc
 set_property top top [current_fileset]
 
 # With its AXI4-Lite master on, the bridge gives that BAR 0 and its own registers the next.
-create_ip -vendor xilinx.com -library ip -name xdma -module_name xdma_0
+create_ip -vendor xilinx.com -library ip -name xdma -version 4.1 -module_name xdma_0
 set_property -dict {
     CONFIG.mode_selection Advanced
     CONFIG.pcie_blk_locn PCIE4C_X1Y0
@@ -27,9 +27,10 @@ set_property -dict {
     CONFIG.cfg_mgmt_if false
 } [get_ips xdma_0]
 
-create_ip -vendor xilinx.com -library ip -name xxv_ethernet -module_name xxv_ethernet_0
+create_ip -vendor xilinx.com -library ip -name xxv_ethernet -version 4.1 -module_name xxv_ethernet_0
 set_property -dict {
-    CONFIG.CORE {Ethernet MAC+PCS/PMA 64-bit}
+    CONFIG.CORE {Ethernet PCS/PMA 64-bit}
+    CONFIG.DATA_PATH_INTERFACE MII
     CONFIG.LINE_RATE 10
     CONFIG.NUM_OF_CORES 2
     CONFIG.BASE_R_KR BASE-R
@@ -41,7 +42,7 @@ set_property -dict {
     CONFIG.LANE2_GT_LOC X0Y29
 } [get_ips xxv_ethernet_0]
 
-create_ip -vendor xilinx.com -library ip -name axi_clock_converter -module_name axi_clock_converter_0
+create_ip -vendor xilinx.com -library ip -name axi_clock_converter -version 2.1 -module_name axi_clock_converter_0
 set_property -dict {CONFIG.PROTOCOL AXI4LITE CONFIG.ADDR_WIDTH 12 CONFIG.DATA_WIDTH 32} [get_ips axi_clock_converter_0]
 generate_target all [get_ips]
 

@@ -36,11 +36,12 @@ set_property -dict {PACKAGE_PIN G17 IOSTANDARD LVDS DQS_BIAS TRUE} [get_ports cl
 set_property -dict {PACKAGE_PIN G16 IOSTANDARD LVDS} [get_ports clk100_n]
 create_clock -name clk100 -period 10.000 [get_ports clk100_p]
 
-# Only synchronisers and the contents of the crossing's memory pass between clocks.
+# Only synchronisers and the contents of the crossings' memories pass between clocks.
 set_false_path -to [get_cells {running_reg[0]}]
-set_property ASYNC_REG TRUE [get_cells {lanes/to_firm_clock/*_caught_reg* lanes/to_firm_clock/*_seen_reg*}]
-set_max_delay -datapath_only 3.2 -from [get_cells lanes/to_firm_clock/*_gray_reg*] -to [get_cells lanes/to_firm_clock/*_caught_reg*]
-set_max_delay -datapath_only 6.4 -from [get_cells lanes/to_firm_clock/places_reg*] -to [get_cells {lanes/to_firm_clock/to_reg[*]}]
+set_property ASYNC_REG TRUE [get_cells -hierarchical {*_caught_reg* *_seen_reg* *_faults_q_reg*}]
+set_max_delay -datapath_only 3.2 -from [get_cells -hierarchical *_gray_reg*] -to [get_cells -hierarchical *_caught_reg*]
+set_max_delay -datapath_only 6.4 -from [get_cells -hierarchical places_reg*] -to [get_cells -hierarchical to_reg*]
+set_false_path -from [get_cells -hierarchical has_*_fault_q_reg]
 
 set_property -dict {PACKAGE_PIN AW27 IOSTANDARD LVCMOS18 PULLUP true} [get_ports pcie_perst_n]
 set_false_path -from [get_ports pcie_perst_n]

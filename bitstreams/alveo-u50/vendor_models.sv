@@ -65,23 +65,18 @@ module axi_clock_converter_0 (
 endmodule
 
 `define LANE_PORTS(n) \
-    output reg tx_clk_out_``n, \
+    output reg tx_mii_clk_``n, rx_clk_out_``n, \
     input wire rx_core_clk_``n, tx_reset_``n, rx_reset_``n, gtwiz_reset_tx_datapath_``n, gtwiz_reset_rx_datapath_``n, \
     input wire [2:0] txoutclksel_in_``n, rxoutclksel_in_``n, gt_loopback_in_``n, \
-    output reg [63:0] rx_axis_tdata_``n, \
-    output reg [7:0] rx_axis_tkeep_``n, \
-    output reg rx_axis_tlast_``n, rx_axis_tuser_``n, rx_axis_tvalid_``n, tx_axis_tready_``n, \
-    input wire [63:0] tx_axis_tdata_``n, \
-    input wire [7:0] tx_axis_tkeep_``n, ctl_rx_min_packet_len_``n, \
-    input wire [14:0] ctl_rx_max_packet_len_``n, \
-    input wire [3:0] ctl_tx_ipg_value_``n, \
-    input wire tx_axis_tlast_``n, tx_axis_tuser_``n, tx_axis_tvalid_``n, \
-    input wire ctl_rx_enable_``n, ctl_rx_check_preamble_``n, ctl_rx_check_sfd_``n, ctl_rx_delete_fcs_``n, \
-    input wire ctl_rx_ignore_fcs_``n, ctl_rx_force_resync_``n, ctl_rx_process_lfi_``n, ctl_rx_test_pattern_``n, \
-    input wire ctl_rx_test_pattern_enable_``n, ctl_rx_custom_preamble_enable_``n, ctl_tx_enable_``n, \
-    input wire ctl_tx_fcs_ins_enable_``n, ctl_tx_ignore_fcs_``n, ctl_tx_send_rfi_``n, ctl_tx_send_lfi_``n, \
-    input wire ctl_tx_send_idle_``n, ctl_tx_test_pattern_``n, ctl_tx_test_pattern_enable_``n, \
-    input wire ctl_tx_custom_preamble_enable_``n
+    output reg [63:0] rx_mii_d_``n, \
+    output reg [7:0] rx_mii_c_``n, \
+    input wire [63:0] tx_mii_d_``n, \
+    input wire [7:0] tx_mii_c_``n, \
+    input wire ctl_rx_test_pattern_``n, ctl_rx_test_pattern_enable_``n, ctl_rx_data_pattern_select_``n, \
+    input wire ctl_rx_prbs31_test_pattern_enable_``n, ctl_rx_wdt_disable_``n, ctl_tx_test_pattern_``n, \
+    input wire ctl_tx_test_pattern_enable_``n, ctl_tx_test_pattern_select_``n, ctl_tx_data_pattern_select_``n, \
+    input wire ctl_tx_prbs31_test_pattern_enable_``n, \
+    input wire [57:0] ctl_tx_test_pattern_seed_a_``n, ctl_tx_test_pattern_seed_b_``n
 
 module xxv_ethernet_0 (
     input wire gt_refclk_p, gt_refclk_n, dclk, sys_reset, qpllreset_in_0,

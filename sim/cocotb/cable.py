@@ -6,23 +6,30 @@ from scapy.layers.inet import IP, TCP, UDP
 from scapy.layers.l2 import Dot1Q, Ether
 
 ID, STATUS, LEASE, COMMIT, STORE, BIND, DATA0 = 0, 0x1C, 0x28, 0x2C, 0x30, 0x38, 0x40
-WIRE_ID, SESSION, TALLIES, REFUSAL = 0x100, 0x140, 0x180, 0x1C0
+WIRE_ID, SESSION, REWRITES, TALLIES = 0x100, 0x140, 0x154, 0x180
+RULINGS_NEWEST = 0x1D4
 FIRM, EXCHANGE = "192.0.2.10", "198.51.100.1"
 LINK = {"src": "02:00:00:00:00:01", "dst": "02:00:00:00:00:02"}
+
+
+def limits(low, high):
+    """The writes that open slot 1."""
+    words = [low, 0, high, 0, 0b111]
+    return [*((DATA0 + 4 * place, word) for place, word in enumerate(words)), (STORE, 1), (COMMIT, 0)]
+
+
 # Security id 0, whose bucket is 0 whatever the hash, gets slot 1, with limits of 100 and 200.
 SETTINGS = [
-    (DATA0, 100),
-    (DATA0 + 8, 200),
-    (DATA0 + 16, 0b111),
-    (STORE, 1),
-    (COMMIT, 0),
+    *limits(100, 200),
     (DATA0, 0),
     (DATA0 + 4, 1),
+    (DATA0 + 8, 0),
     (BIND, 0),
     (LEASE, 100_000),
     (SESSION, 0xC000020A),
     (SESSION + 4, 0xC6336401),
     (SESSION + 8, 9000),
+    (REWRITES, 100),
 ]
 
 
@@ -38,7 +45,7 @@ def segment(offset, payload, flags="A"):
 
 def datagram(length):
     payload = bytes((length + at) % 251 for at in range(length - 42))
-    return bytes(Ether(**LINK) / IP(src=EXCHANGE, dst="233.252.0.1") / UDP(sport=5, dport=6) / payload)
+    return bytes(Ether(**LINK) / IP(src=EXCHANGE, dst="233.252.0.1") / UDP(sport=5, dport=319) / payload)
 
 
 def checked_payload(frame):
@@ -63,5 +70,7 @@ def check_session(frames):
     """They are SEGMENTS, as the exchange gets them."""
     assert frames[:2] == SEGMENTS[:2]
     stream = b"".join(checked_payload(frame) for frame in frames[2:])
-    for sent, got in ((order(201), stream[:128]), (order(99), stream[128:])):
-        assert got[:114] + got[116:] == sent[:114] + sent[116:118] + bytes([1, 0, 0, 6]) + sent[122:]
+    whole, cut = bytearray(order(201)), bytearray(order(99))
+    whole[114:122] = stream[114:116] + bytes([0xFF, 0x7F, 1, 0, 0, 6])
+    cut[121] = 6
+    assert stream == whole + cut

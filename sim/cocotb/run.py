@@ -10,7 +10,13 @@ from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
 
 # Each bench's top module.
-TOPS = {"bench": "limitgate_core", "versa": "top", "phy": "limitgate_phy_setup", "alveo": "top"}
+TOPS = {
+    "bench": "limitgate_core",
+    "versa": "top",
+    "phy": "limitgate_phy_setup",
+    "alveo": "top",
+    "xgmii": "xgmii_loop",
+}
 
 
 def main(bench: str, work: Path, sources: list[Path]) -> int:

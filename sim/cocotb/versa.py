@@ -105,4 +105,4 @@ async def the_board_is_loaded_over_its_uart_and_gates_its_cable(dut):
         await Timer(1, "us")
         for clock in clocks:
             clock.stop()
-    assert await access(dut, b"R", cable.REFUSAL) == 201
+    assert await access(dut, b"R", cable.RULINGS_NEWEST) == 4
