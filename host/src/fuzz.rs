@@ -22,7 +22,7 @@ use limitgate_market::rulebook::{Choices, Edition, Rulebook};
 use limitgate_rehearsal::{FUTURE, PUT, instruments as instruments_of_rehearsal, on_wire};
 use limitgate_risk::{Risk, RiskLimits, Source};
 use limitgate_session::{Outboxes, Relay, Sessions, migrate};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Once};
 use std::time::Duration;
 
 static RULES: LazyLock<[Rulebook; 2]> = LazyLock::new(|| {
@@ -32,6 +32,9 @@ static RULES: LazyLock<[Rulebook; 2]> = LazyLock::new(|| {
 });
 
 fn stream(bytes: &[u8]) -> Option<Stream> {
+    // The fuzzer's own hook would end the process at a panic that a reader contains.
+    static SILENCED: Once = Once::new();
+    SILENCED.call_once(input::silence_contained_panics);
     Stream::new("fuzz", Box::new(std::io::Cursor::new(bytes.to_vec()))).ok()
 }
 

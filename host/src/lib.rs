@@ -38,6 +38,11 @@ pub use limitgate_gate::{
 #[doc(hidden)]
 pub use cli::main;
 
+/// The commands as functions, for `python/`. Not part of the library's interface.
+#[cfg(feature = "parquet")]
+#[doc(hidden)]
+pub use cli::embedded;
+
 /// The parsers' entry points, for `fuzz/`.
 #[cfg(any(feature = "fuzz", test))]
 #[doc(hidden)]

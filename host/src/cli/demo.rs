@@ -26,7 +26,7 @@ pub struct Arguments {
     choice: Choice,
 }
 
-pub fn run(Arguments { save, outputs, mut choice }: Arguments) -> Result<()> {
+pub fn run(Arguments { save, outputs, mut choice }: Arguments, words: Vec<String>) -> Result<()> {
     choice.backend.get_or_insert(Backend::Software);
     save.as_deref().map_or(Ok(()), save_in)?;
     let stream = |name: &str, text: String| Stream::new(name, Box::new(Cursor::new(text)));
@@ -35,7 +35,7 @@ pub fn run(Arguments { save, outputs, mut choice }: Arguments) -> Result<()> {
     let mut reader = limits::Reader::new(&rulebook, &hints);
     reader.read(stream("limits.csv", demo_day::LIMITS.into())?)?;
     merge.add(stream("day.csv", demo_day::events())?, &hints)?;
-    write(Replay::new(merge, rulebook.clone(), reader.thresholds), &choice, &outputs, || {})
+    write(Replay::new(merge, rulebook.clone(), reader.thresholds), &choice, &outputs, words, || {})
 }
 
 fn save_in(folder: &Path) -> Result<()> {

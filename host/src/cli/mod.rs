@@ -7,6 +7,8 @@ mod config;
 mod control;
 mod demo;
 mod demo_day;
+#[cfg(feature = "parquet")]
+pub mod embedded;
 #[cfg(feature = "sim")]
 mod forwarded;
 mod globex;
@@ -21,8 +23,10 @@ mod serve;
 mod status;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use limitgate_files::input::silence_contained_panics;
 use limitgate_records::text::{print, tell};
 use limitgate_records::{Error, Result};
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -51,7 +55,7 @@ enum Command {
     /// Play a limit-down day through the live gate, with a made-up exchange and trader
     Rehearse(rehearse::Arguments),
     /// Compute thresholds and limit prices, or read the exchange's table
-    Limits(limits::Arguments),
+    Limits(Box<limits::Arguments>),
     /// Judge recorded events, and give an account of the day
     Replay(Box<replay::Arguments>),
     /// Print a built-in edition or the calendar, to start your own from
@@ -83,35 +87,43 @@ enum Command {
 
 /// Runs the program on this process's arguments.
 pub fn main() -> ExitCode {
-    let (code, message) = match parse().and_then(|program| run(program.command)) {
-        Ok(()) | Err(Error::ClosedPipe) => return ExitCode::SUCCESS,
+    run_program(&[], &std::env::args_os().collect::<Vec<_>>()).into()
+}
+
+/// Runs the program on a command line, and returns its exit status. `program` is what this process's
+/// executable must be given to be limitgate: nothing, unless it is an interpreter.
+pub fn run_program(program: &[OsString], line: &[OsString]) -> u8 {
+    silence_contained_panics();
+    let words = line.iter().skip(1).map(|word| word.to_string_lossy().into()).collect();
+    let (code, message) = match parse(line).and_then(|parsed| run(parsed.command, program, words)) {
+        Ok(()) | Err(Error::ClosedPipe) => return 0,
         Err(error) => (if error.is_bad_input() { 2 } else { 1 }, error.to_string()),
     };
     tell("error", &message);
-    ExitCode::from(code)
+    code
 }
 
 /// The command line, with the settings of `serve --config` added to it. Bad usage ends the process.
-fn parse() -> Result<Program> {
-    let (program, given) = (Program::command(), Program::command().get_matches());
+fn parse(line: &[OsString]) -> Result<Program> {
+    let (program, given) = (Program::command(), Program::command().get_matches_from(line));
     let serve = program.find_subcommand("serve").zip(given.subcommand_matches("serve"));
     match serve.and_then(|(serve, given)| Some((serve, given, given.get_one::<PathBuf>("config")?))) {
         Some((serve, given, path)) => {
-            Ok(Program::parse_from(std::env::args_os().chain(config::flags(path, serve, given)?)))
+            Ok(Program::parse_from(line.iter().cloned().chain(config::flags(path, serve, given)?)))
         }
         None => Ok(Program::from_arg_matches(&given).unwrap_or_else(|error| error.exit())),
     }
 }
 
-fn run(command: Command) -> Result<()> {
+fn run(command: Command, program: &[OsString], words: Vec<String>) -> Result<()> {
     match command {
-        Command::Demo(arguments) => demo::run(arguments),
-        Command::Limits(arguments) => limits::run(arguments),
-        Command::Replay(arguments) => replay::run(*arguments),
+        Command::Demo(arguments) => demo::run(arguments, words),
+        Command::Limits(arguments) => limits::run(*arguments),
+        Command::Replay(arguments) => replay::run(*arguments, words),
         Command::Rules(arguments) => rules::run(arguments),
         Command::Card(arguments) => card::run(arguments),
         Command::Serve(arguments) => serve::run(*arguments),
-        Command::Rehearse(arguments) => rehearse::run(arguments),
+        Command::Rehearse(arguments) => rehearse::run(arguments, program),
         Command::Status(arguments) => status::run(arguments),
         Command::Kill(arguments) => kill::kill(arguments),
         Command::Risk(arguments) => risk::run(*arguments),

@@ -10,11 +10,10 @@ use limitgate_files::input::stream::{Bytes, Stream, is_limits_file};
 use limitgate_files::input::{Filter, ForFile, Hints, Units};
 use limitgate_files::output::Format;
 use limitgate_files::output::file::{Output, is_standard};
-use limitgate_files::output::report::Report;
-use limitgate_files::output::rows::{Timeline, Verdicts};
+use limitgate_files::output::layout::{self, Content, Layout};
+use limitgate_files::output::report::{self, Report};
 use limitgate_gate::SoftwareGate;
 use limitgate_market::rulebook::Choices;
-use limitgate_records::rows::RowFormat;
 use limitgate_records::{Error, Result};
 use limitgate_records::{resolved, text};
 use std::io::Write;
@@ -31,9 +30,9 @@ const LONG: u64 = 8 << 20;
   limitgate replay definition.dbn.zst mbo.dbn.zst --rules exchange --report day.html
   limitgate replay session.pcap --instruments secdef.dat.gz --channels config.xml --backend sim")]
 pub struct Arguments {
-    /// Events, a blotter, a FIX log, closes and fixings, limits, bars, Databento's files, pcap, or a journal; plain, gzip or zstd; - is standard input
+    /// Events, a blotter, a FIX log, closes and fixings, limits, bars, Databento's files, pcap, Parquet, or a journal; plain, gzip or zstd; - is standard input
     #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// Judge only these products or contracts, such as ES,NQH9
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     symbols: Vec<String>,
@@ -57,7 +56,7 @@ pub struct Arguments {
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
-    setting: Setting,
+    pub setting: Setting,
     #[command(flatten)]
     globex: Globex,
     #[command(flatten)]
@@ -73,12 +72,12 @@ pub struct Outputs {
     /// Write a row for each change of a product's state, level or lock
     #[arg(long, value_name = "FILE")]
     timeline: Option<PathBuf>,
-    /// Write a page with a picture of the day
+    /// Write a page with a picture of each trade date
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    /// The format of verdicts and timeline [default: jsonl for a .jsonl file, else csv]
+    /// The format of verdicts and timeline [default: jsonl or parquet if the file's name ends so, else csv]
     #[arg(long, value_name = "FORMAT")]
-    rows: Option<RowFormat>,
+    rows: Option<Layout>,
     /// The format of the summary
     #[arg(long, default_value = "table")]
     format: Format,
@@ -90,27 +89,42 @@ impl Outputs {
     }
 }
 
-pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments {
-        mut files,
-        symbols,
-        no_known_halts,
-        known_halts,
-        named,
-        fix_prices,
-        forwarded,
-        risk,
-        outputs,
-        mut setting,
-        globex,
-        choice,
-    } = arguments;
-    setting.hints = Hints { symbols: named, fix_prices, ..setting.hints };
-    let is_of_limits = |file: &mut PathBuf| {
-        file.is_file() && Stream::open(file, &setting.hints).is_ok_and(|stream| is_limits_file(&stream.head))
-    };
-    let (limits, count) = (&mut setting.limits, files.len());
-    limits.extend(files.extract_if(.., is_of_limits).take(count - 1));
+impl Arguments {
+    /// Gives the hints to the readers, and moves each limits file among the inputs to `--limits`.
+    pub fn settle(mut self) -> Self {
+        let Setting { limits, hints, .. } = &mut self.setting;
+        (hints.symbols, hints.fix_prices) = (std::mem::take(&mut self.named), self.fix_prices);
+        let is_of_limits = |file: &mut PathBuf| {
+            (file.is_file() || hints.frame(file).is_some())
+                && Stream::open(file, hints).is_ok_and(|stream| is_limits_file(&stream.head))
+        };
+        let count = self.files.len();
+        limits.extend(self.files.extract_if(.., is_of_limits).take(count - 1));
+        self
+    }
+
+    /// Opens every input. `wrap` sees the bytes of the files of events as they are stored.
+    pub fn open(&self, wrap: impl Fn(Bytes) -> Bytes) -> Result<Replay> {
+        let Self { setting, globex, .. } = self;
+        let Inputs { merge, choices } = open(&self.files, &setting.hints, wrap)?;
+        // A journal is replayed as its server ran.
+        let known_halts = self.known_halts || (!self.no_known_halts && choices.is_none());
+        let rulebook = setting.rulebook(Choices { known_halts, ..choices.unwrap_or_default() })?;
+        let (filter, thresholds, translator) = (
+            Filter::new(&self.symbols, &rulebook),
+            setting.thresholds(&rulebook)?,
+            globex.translator(&rulebook, &setting.hints)?,
+        );
+        let firm = self.risk.for_replay(&rulebook, &translator, &setting.hints)?;
+        setting.hints.require_all_used()?;
+        Ok(Replay { merge, translator, filter, rulebook, thresholds, firm })
+    }
+}
+
+/// `words` are those of the command line, for the summary.
+pub fn run(arguments: Arguments, words: Vec<String>) -> Result<()> {
+    let arguments = arguments.settle();
+    let Arguments { files, forwarded, risk, outputs, setting, globex, choice, .. } = &arguments;
     let inputs: Vec<_> = files
         .iter()
         .chain(&setting.limits)
@@ -119,22 +133,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .chain(globex.files())
         .chain(risk.files())
         .collect();
-    let others = [&choice.waveform, &forwarded].into_iter().filter_map(Option::as_deref);
+    let others = [&choice.waveform, forwarded].into_iter().filter_map(Option::as_deref);
     check_paths(&inputs, &outputs.paths().chain(others).collect::<Vec<_>>())?;
-    let prepare = |Inputs { merge, choices }: Inputs| {
-        // A journal is replayed as its server ran.
-        let known_halts = known_halts || (!no_known_halts && choices.is_none());
-        let rulebook = setting.rulebook(Choices { known_halts, ..choices.unwrap_or_default() })?;
-        let (filter, thresholds, translator) = (
-            Filter::new(&symbols, &rulebook),
-            setting.thresholds(&rulebook)?,
-            globex.translator(&rulebook, &setting.hints)?,
-        );
-        let firm = risk.for_replay(&rulebook, &translator, &setting.hints)?;
-        Ok(Replay { merge, translator, filter, rulebook, thresholds, firm })
-    };
-    let again = || prepare(open(&files, &setting.hints, |bytes| bytes)?);
-    let frames = forwarded.map(|path| forward(&path, &inputs, &choice, again)).transpose()?;
+    let again = || arguments.open(|bytes| bytes);
+    let frames = forwarded.as_ref().map(|path| forward(path, &inputs, choice, again)).transpose()?;
     let size = files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
     let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -143,12 +145,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     } else {
         ProgressBar::new(size).with_style(style).with_finish(ProgressFinish::AndClear)
     };
-    let replay = prepare(open(&files, &setting.hints, |bytes| Box::new(bar.wrap_read(bytes)))?)?;
-    setting.hints.require_all_used()?;
-    if known_halts && replay.rulebook.editions().iter().all(|edition| edition.feed_decides()) {
+    let replay = arguments.open(|bytes| Box::new(bar.wrap_read(bytes)))?;
+    if arguments.known_halts && replay.rulebook.editions().iter().all(|edition| edition.feed_decides()) {
         text::warn("--known-halts does nothing under these rules, whose halts come from status events");
     }
-    write(replay, &choice, &outputs, || bar.finish_and_clear())?;
+    write(replay, choice, outputs, words, || bar.finish_and_clear())?;
     Output::finish_all(frames)
 }
 
@@ -203,32 +204,34 @@ fn check_paths(inputs: &[&Path], outputs: &[&Path]) -> Result<()> {
 }
 
 /// Runs the replay on the chosen backend, calls `done`, and writes the outputs.
-pub fn write(replay: Replay, choice: &Choice, outputs: &Outputs, done: impl FnOnce()) -> Result<()> {
-    let rows = |path: &Option<PathBuf>| {
-        path.as_deref()
-            .map(|path| Ok::<_, Error>((Output::create(path)?, RowFormat::of(path, outputs.rows))))
-            .transpose()
-    };
+pub fn write(
+    replay: Replay,
+    choice: &Choice,
+    outputs: &Outputs,
+    words: Vec<String>,
+    done: impl FnOnce(),
+) -> Result<()> {
     let mut writers = Writers::default();
-    writers.verdicts =
-        rows(&outputs.verdicts)?.map(|(output, format)| Verdicts::new(output, format, replay.firm.is_some()));
-    writers.timeline = rows(&outputs.timeline)?.map(|(output, format)| Timeline::new(output, format));
-    writers.report = rows(&outputs.report)?.map(|(output, _)| (Report::default(), output));
+    let verdicts = Content::Verdicts { has_accounts: replay.firm.is_some() };
+    for (path, content) in [(&outputs.verdicts, verdicts), (&outputs.timeline, Content::Timeline)] {
+        writers
+            .rows
+            .extend(path.as_ref().map(|path| layout::create(path, outputs.rows, content)).transpose()?);
+    }
+    let mut page = outputs.report.as_deref().map(Output::create).transpose()?;
+    writers.report = page.is_some().then(Report::default);
     let ran = match choice.hardware(take_idle)? {
         Some((card, name)) => replay.run(card, &mut writers).map(|_| name),
         None => replay.run(SoftwareGate::default(), &mut writers).map(|_| "software".into()),
     };
     done();
-    let Writers { mut summary, verdicts, timeline, report, .. } = writers;
-    summary.backend = ran?;
-    summary.command = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
-    let page = report.map(|(mut report, mut output)| {
-        output.buffer = report.page(&summary).into();
-        output
-    });
-    Output::finish_all(
-        [verdicts.map(|rows| rows.output), timeline.map(|rows| rows.output), page].into_iter().flatten(),
-    )?;
+    let Writers { mut summary, rows, report, .. } = writers;
+    (summary.backend, summary.command) = (ran?, words);
+    if let Some((output, report)) = page.as_mut().zip(report) {
+        output.buffer = report::page(report, &summary).into();
+    }
+    let files = rows.into_iter().map(|rows| rows.finish()).collect::<Result<Vec<_>>>()?;
+    Output::finish_all(files.into_iter().chain([page]).flatten())?;
     let account =
         if outputs.format == Format::Json { text::json_document(&summary.json()) } else { summary.text() };
     match outputs.paths().any(is_standard) {

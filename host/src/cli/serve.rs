@@ -289,7 +289,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
             Ok::<_, Error>(TimelineFile {
                 name: path.display().to_string(),
                 file: growing(path)?,
-                format: RowFormat::of(path, None),
+                format: RowFormat::of(path),
             })
         })
         .transpose()?;

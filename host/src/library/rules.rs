@@ -43,8 +43,8 @@ impl Thresholds {
 /// ```
 #[derive(Clone)]
 pub struct Rules {
-    pub(super) rulebook: Rulebook,
-    pub(super) thresholds: ThresholdTable,
+    pub(crate) rulebook: Rulebook,
+    pub(crate) thresholds: ThresholdTable,
 }
 
 fn with_history() -> Choices {

@@ -79,7 +79,7 @@ impl Replay {
         merge.context.has_accounts = firm.is_some();
         firm.iter().for_each(|_| translator.serve_accounts());
         let mut spellings = Spellings::new(rulebook.clone());
-        merge.context.rulebook = Some(rulebook.clone());
+        (merge.context.rulebook, writers.rulebook) = (Some(rulebook.clone()), Some(rulebook.clone()));
         let (mut events, mut engine, mut parts, mut has_more) =
             (Vec::new(), None, Some((rulebook, thresholds, gate)), true);
         while has_more {

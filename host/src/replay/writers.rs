@@ -1,13 +1,15 @@
 //! Hands what happens in a replay to its summary and its output files.
 
 use jiff::civil::Date;
+use limitgate_engine::firm::Accounts;
 use limitgate_engine::{Batch, Observer, State};
-use limitgate_files::output::file::Output;
-use limitgate_files::output::report::Report;
-use limitgate_files::output::rows::{Timeline, Verdicts};
+use limitgate_files::input::Stop;
+use limitgate_files::output::report::{Report, TradeDate};
+use limitgate_files::output::sink::Rows;
 use limitgate_files::output::summary::Summary;
 use limitgate_gate::{Order, Quote, Slot, Verdict, reference};
-use limitgate_market::{Bar, Change, Market};
+use limitgate_market::rulebook::Rulebook;
+use limitgate_market::{Bar, Change, Market, Time};
 use limitgate_records::text;
 use limitgate_records::{Error, Result};
 use std::collections::BTreeSet;
@@ -17,9 +19,12 @@ const MOST_EXPLAINED: usize = 10;
 #[derive(Default)]
 pub struct Writers {
     pub summary: Summary,
-    pub verdicts: Option<Verdicts>,
-    pub timeline: Option<Timeline>,
-    pub report: Option<(Report, Output)>,
+    pub rows: Vec<Box<dyn Rows>>,
+    pub report: Option<Report>,
+    pub stop: Stop,
+    /// The rules, which say where each trade date ends, and the one that the replay has reached.
+    pub(super) rulebook: Option<Rulebook>,
+    today: TradeDate,
     /// The slots whose want of limits has been explained.
     explained: BTreeSet<Slot>,
     /// The trade dates on which anything was judged or quoted, in order.
@@ -30,11 +35,13 @@ pub struct Writers {
 
 impl Writers {
     pub(super) fn check(&mut self) -> Result<()> {
+        self.stop.check().map_err(Error::input)?;
         self.failure.take().map_or(Ok(()), Err)
     }
 
-    fn keep_failure(&mut self, written: Option<Result<()>>) {
-        if let Some(Err(error)) = written {
+    #[inline]
+    fn write(&mut self, write: impl Fn(&mut dyn Rows) -> Result<()>) {
+        if let Err(error) = self.rows.iter_mut().try_for_each(|rows| write(&mut **rows)) {
             self.failure.get_or_insert(error);
         }
     }
@@ -53,11 +60,23 @@ impl Writers {
         }
     }
 
+    /// Begins the trade date of `time`, if that is a new one.
+    #[inline]
+    fn reach(&mut self, time: Time) {
+        if let Some(rulebook) = self.rulebook.as_ref().filter(|_| time >= self.today.span.end) {
+            self.today = TradeDate::containing(rulebook, time);
+            self.summary.changes.begin_day();
+            self.report.iter_mut().for_each(|report| report.begin_day(self.today.clone()));
+        }
+    }
+
+    /// There is an order or a price on the present trade date.
     #[inline]
     fn keep_day(&mut self, state: &State) {
-        let date = state.market().trade_date();
-        if self.days.last() != Some(&date) {
-            self.days.push(date);
+        self.reach(state.market().now());
+        if self.days.last() != Some(&self.today.date) {
+            self.days.push(self.today.date);
+            self.summary.changes.mark_day_busy();
         }
     }
 
@@ -82,16 +101,18 @@ impl Observer for Writers {
             }
         }
         self.keep_day(batch.state);
-        self.report.iter_mut().for_each(|(report, _)| report.trades(batch));
-        let written = self.verdicts.as_mut().map(|verdicts| verdicts.write(batch));
-        self.keep_failure(written);
+        self.report.iter_mut().for_each(|report| report.judged(batch));
+        self.write(|rows| rows.judged(batch));
     }
 
     fn changed(&mut self, change: Change) {
-        self.report.iter_mut().for_each(|(report, _)| report.change(&change));
-        let written = self.timeline.as_mut().map(|timeline| timeline.write(&change));
-        self.keep_failure(written);
-        self.summary.keep(change);
+        self.write(|rows| rows.changed(&change));
+        // A summary shows the close with the day that it ends.
+        if change.time != self.today.span.end {
+            self.reach(change.time);
+        }
+        self.report.iter_mut().for_each(|report| report.change(&change));
+        self.summary.changes.keep(change);
     }
 
     fn warned(&mut self, warning: String) {
@@ -102,7 +123,7 @@ impl Observer for Writers {
     #[inline]
     fn quoted(&mut self, state: &State, slot: Slot, quote: Quote) {
         self.keep_day(state);
-        self.report.iter_mut().for_each(|(report, _)| report.quote(state, slot, quote));
+        self.report.iter_mut().for_each(|report| report.quote(state, slot, quote));
     }
 
     fn bar(&mut self, state: &State, slot: Slot, name: &str, bar: Bar) {
@@ -113,6 +134,11 @@ impl Observer for Writers {
             Verdict::NoLimits => self.explain(state, slot, name),
             _ => {}
         }
-        self.report.iter_mut().for_each(|(report, _)| report.bar(state, slot, bar));
+        self.report.iter_mut().for_each(|report| report.bar(state, slot, bar));
+    }
+
+    fn accounts_moved(&mut self, time: Time, accounts: &Accounts) {
+        self.reach(time);
+        self.report.iter_mut().for_each(|report| report.accounts(time, accounts));
     }
 }

@@ -214,6 +214,11 @@ impl Kind {
         Some(FullOrder { kind, stop, other_price, account, ..plain })
     }
 
+    /// Whether it is something that the firm has done, or has been told of its own orders.
+    pub fn is_the_firms(&self) -> bool {
+        matches!(self, Self::Order { .. } | Self::Cancel | Self::Fill { .. } | Self::Firm(_))
+    }
+
     /// Its name in the verdicts file, if it gets a verdict.
     pub fn judged_as(&self) -> Option<&'static str> {
         match self {

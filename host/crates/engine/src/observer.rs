@@ -1,11 +1,11 @@
 //! How the engine says what has happened.
 
 use crate::event::Event;
-use crate::firm::FirmRow;
+use crate::firm::{Accounts, FirmRow};
 use crate::state::State;
 use crate::symbols::Symbols;
 use limitgate_gate::{Order, Quote, Slot, Verdict};
-use limitgate_market::{Bar, Change};
+use limitgate_market::{Bar, Change, Time};
 
 /// Events that have been judged together, under one table.
 pub struct Batch<'a> {
@@ -36,6 +36,8 @@ pub trait Observer {
     fn quoted(&mut self, _state: &State, _slot: Slot, _quote: Quote) {}
     /// Called for every bar. The slot is [`Slot::UNKNOWN`] if the rules have no such contract.
     fn bar(&mut self, _state: &State, _slot: Slot, _name: &str, _bar: Bar) {}
+    /// Called after each event that may have moved a position or a working order.
+    fn accounts_moved(&mut self, _time: Time, _accounts: &Accounts) {}
     /// Called for a standing quote that has begun to matter: it made or ended a lock, or its limits
     /// have changed. These quotes alone, each put before the event that was running, rebuild every lock.
     fn quote_mattered(&mut self, _name: &str, _quote: Quote) {}

@@ -85,6 +85,17 @@ impl State {
         self.market.headline(self.table.get(slot)?.contract)
     }
 
+    /// The slot's contract, by its name in full.
+    #[inline]
+    pub fn name(&self, slot: Slot) -> Option<&str> {
+        Some(&self.market.key_of(self.table.get(slot)?.contract).name)
+    }
+
+    /// The product that the slot belongs to in the timeline, and whether its prices are a future's.
+    pub fn product_of(&self, slot: Slot) -> Option<(&str, bool)> {
+        self.market.product_of(self.table.get(slot)?.contract)
+    }
+
     /// How the slot's contract stands. Its lock is that of its product's leading contract.
     pub fn condition(&self, slot: Slot) -> Option<Condition> {
         Some(self.market.condition(self.table.get(slot)?.contract))

@@ -4,3 +4,7 @@
 
 pub mod input;
 pub mod output;
+
+#[cfg(not(feature = "parquet"))]
+const NO_PARQUET: &str =
+    "this build has no Parquet; use CSV, or install limitgate with --features parquet or with pip";

@@ -54,6 +54,11 @@ pub fn day_start(rulebook: &Rulebook, time: Time) -> Time {
     close_on(rulebook, rulebook.calendar.before(trade_date(rulebook, time)))
 }
 
+/// The close of the trade date that `time` falls in.
+pub fn day_close(rulebook: &Rulebook, time: Time) -> Time {
+    close_on(rulebook, trade_date(rulebook, time))
+}
+
 /// A scheduled pre-open, whose last seconds take no replaces.
 fn pre_open(hours: &Hours, span: Range<Time>) -> [Span; 2] {
     let last = span.start.max(Time(span.end.0 - i64::from(hours.no_cancel_seconds) * SECOND));

@@ -53,7 +53,7 @@ mod timeline;
 
 pub use bar::Bar;
 pub use contracts::{ContractId, Key};
-pub use day::{day_start, trade_date};
+pub use day::{day_close, day_start, trade_date};
 pub use error::{Error, Result, quoted};
 pub use market::{Market, Outdated};
 pub use memory::Memory;

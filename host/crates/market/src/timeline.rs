@@ -111,6 +111,16 @@ pub fn headline(state: &MarketState, id: ContractId) -> Option<&str> {
     }
 }
 
+pub fn product_of(state: &MarketState, id: ContractId) -> Option<(&str, bool)> {
+    let ((product, _), is_future) = match &state.contracts[id].listing {
+        Listing::Future(future) => (future, true),
+        Listing::Option { future, .. } => (future, false),
+        Listing::Spread(legs) => (legs.first()?, false),
+        Listing::Other => return headline(state, id).map(|name| (name, true)),
+    };
+    Some((&state.edition()[*product].code, is_future))
+}
+
 pub fn condition(state: &MarketState, id: ContractId) -> Condition {
     let (contract, product) = (&state.contracts[id], state.contracts[id].listing.product());
     let trading = contract.entry.state != State::Closed;

@@ -26,6 +26,11 @@ pub fn limits(batch: &Batch, slot: Slot) -> Option<Limits> {
     batch.state.entry(slot).and_then(Entry::shown)
 }
 
+/// The `warning` column. The firm's own limits come first.
+pub fn warning(batch: &Batch, slot: Slot) -> Option<&'static str> {
+    batch.firm.and_then(|firm| firm.warning).map(Verdict::name).or_else(|| batch.state.entry(slot)?.warning())
+}
+
 /// One order, cancel or trade. Making one allocates nothing, unless its id or its symbol is long.
 #[derive(Clone, Debug)]
 pub struct Judged {

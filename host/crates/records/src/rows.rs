@@ -7,18 +7,17 @@ use serde_json::{Value, json};
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum RowFormat {
     Csv,
     Jsonl,
 }
 
 impl RowFormat {
-    pub fn of(path: &Path, chosen: Option<Self>) -> Self {
+    pub fn of(path: &Path) -> Self {
         let is_json = path.extension().is_some_and(|end| {
             ["jsonl", "ndjson", "json"].iter().any(|known| end.eq_ignore_ascii_case(known))
         });
-        chosen.unwrap_or(if is_json { Self::Jsonl } else { Self::Csv })
+        if is_json { Self::Jsonl } else { Self::Csv }
     }
 }
 

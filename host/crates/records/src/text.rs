@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::io::Write;
 
 /// It would move a terminal's cursor, or turn the text around.
@@ -83,9 +84,23 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
         .map_err(|error| Error::writing("standard output", error))
 }
 
+/// Messages, each after its label.
+pub type Told = Vec<(&'static str, String)>;
+
+thread_local!(static COLLECTED: RefCell<Option<Told>> = const { RefCell::new(None) });
+
+/// Runs a job, and returns what it tells on this thread in place of printing that.
+pub fn collect_told<T>(job: impl FnOnce() -> T) -> (T, Told) {
+    let (outer, outcome) = (COLLECTED.replace(Some(Vec::new())), job());
+    (outcome, COLLECTED.replace(outer).unwrap_or_default())
+}
+
 /// A line on standard error. If that is closed there is nobody to tell.
-pub fn tell(label: &str, message: &str) {
-    writeln!(std::io::stderr(), "limitgate: {label}: {}", printable(message)).ok();
+pub fn tell(label: &'static str, message: &str) {
+    COLLECTED.with_borrow_mut(|collected| match collected {
+        Some(told) => told.push((label, printable(message).into())),
+        None => drop(writeln!(std::io::stderr(), "limitgate: {label}: {}", printable(message))),
+    });
 }
 
 pub fn warn(message: &str) {

@@ -42,4 +42,4 @@ pub use restore::Unreadable;
 pub use risk::Risk;
 pub use stream::Pulled;
 pub use ticks::{KNOWN_TABLES, Tick};
-pub use usage::{AccountUse, Resting, Use};
+pub use usage::{AccountUse, Exposure, Resting, Use};

@@ -1,6 +1,6 @@
 //! How each account stands, for people.
 
-use crate::account::{Account, SECOND};
+use crate::account::{Account, NO_LIMIT, SECOND, Sums};
 use crate::amount::Amount;
 use crate::contracts::{Stake, towards};
 use crate::ids::AccountId;
@@ -28,6 +28,19 @@ pub struct AccountUse {
     pub working: i64,
     pub profit: Amount,
     pub uses: Vec<Use>,
+}
+
+/// An account's position in one table of the risk file. Sizes are in parts, `scale` to a contract.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Exposure<'a> {
+    pub account: &'a str,
+    pub product: &'a str,
+    pub is_options: bool,
+    pub scale: i64,
+    pub position: i64,
+    /// The position if every working buy were to fill, and if every sell were. Options have one worst case.
+    pub worst: [i64; 2],
+    pub max_position: Option<i64>,
 }
 
 /// An order or a side of a quote that is counted as working.
@@ -120,6 +133,27 @@ impl Risk {
             }
         }
         uses
+    }
+
+    /// One for each table of each account, always in the same order.
+    pub fn exposures(&mut self) -> impl Iterator<Item = Exposure<'_>> {
+        self.recount_if_needed();
+        self.listed().flat_map(|(account, _)| {
+            let tables = account.limits.iter().flat_map(|limits| limits.tables());
+            tables.zip(&account.groups).map(|((product, is_options, _), group)| {
+                let Sums { position, working, worse_sides } = group.sums;
+                let (buys, sells) = (working[Side::Buy as usize], working[Side::Sell as usize]);
+                Exposure {
+                    account: &account.standing.name,
+                    product: &product.code,
+                    is_options,
+                    scale: group.scale,
+                    position,
+                    worst: if is_options { [worse_sides; 2] } else { [position + buys, position - sells] },
+                    max_position: Some(group.max_position).filter(|&most| most != NO_LIMIT),
+                }
+            })
+        })
     }
 
     /// Each position at its mark, with the trade date's profit so far. An account with none has a row of its own.

@@ -56,5 +56,5 @@ pub struct Arguments {
     #[command(flatten)]
     pub(super) rules: Rules,
     #[command(flatten)]
-    pub(super) hints: Hints,
+    pub hints: Hints,
 }

@@ -15,6 +15,10 @@ use limitgate_records::{Error, Result};
 use std::mem::discriminant;
 
 pub fn run(arguments: Arguments) -> Result<()> {
+    print(rendered(&arguments)?)
+}
+
+pub fn rendered(arguments: &Arguments) -> Result<String> {
     let rulebook = arguments.rules.rulebook(Choices::default(), &arguments.hints)?;
     let range = arguments.from.zip(arguments.to).map(|(from, to)| range(from, to, &rulebook)).transpose()?;
     let chosen = range.clone().or(arguments.period.map(|term| vec![term]));
@@ -36,7 +40,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
             let terms = chosen
                 .or(only.map(|term| vec![term]))
                 .ok_or_else(|| Error::input("the table has several periods; choose one with --period"))?;
-            Calculator::new(&arguments, &rulebook, &code.to_ascii_uppercase(), &table.thresholds, &terms)?
+            Calculator::new(arguments, &rulebook, &code.to_ascii_uppercase(), &table.thresholds, &terms)?
                 .sheets(&terms)?
         }
     };
@@ -44,7 +48,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     for sheet in sheets.iter().filter(|_| arguments.format != Format::Json) {
         sheet.note.iter().for_each(|text| note(&format!("{} {}: {text}", sheet.product, sheet.term)));
     }
-    print(render(&sheets, arguments.format, range.is_some()))
+    Ok(render(&sheets, arguments.format, range.is_some()))
 }
 
 /// The periods from one to the other, in order. Of days, only the trading days count.

@@ -10,6 +10,7 @@ use limitgate_records::{Error, Result};
 use limitgate_rehearsal::{CHANNEL, Exchange, FUTURE, FeedAddresses, Feeds, PUT, day};
 use server::Server;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use std::ffi::OsString;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -56,7 +57,7 @@ fn show(clock: &str, who: &str, what: &str) -> Result<()> {
     print(format!("{clock}  {who:8}  {}\n", printable(what)))
 }
 
-pub fn run(Arguments { speed, port, no_trader, save }: Arguments) -> Result<()> {
+pub fn run(Arguments { speed, port, no_trader, save }: Arguments, program: &[OsString]) -> Result<()> {
     let is_stopped = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM, SIGHUP] {
         signal_hook::flag::register(signal, is_stopped.clone()).map_err(failed("cannot handle signals"))?;
@@ -79,7 +80,7 @@ pub fn run(Arguments { speed, port, no_trader, save }: Arguments) -> Result<()> 
         };
         add().map_err(|error| Error::writing(folder.display(), error))?;
     }
-    let server = Server::start(&config, socket)?;
+    let server = Server::start(program, &config, socket)?;
     print(format!(
         "A made-up limit-down day at {speed} times the speed, on loopback. The server is given no price limits: it hears the feed.\n\
          iLink 3 is on {}, with ESM5 as security {FUTURE} and ESM5 P4500 as {PUT}.\n\

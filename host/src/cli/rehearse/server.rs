@@ -6,6 +6,7 @@ use limitgate_market::Time;
 use limitgate_records::{Error, Result};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
 use std::net::SocketAddr;
 use std::os::unix::process::CommandExt;
@@ -23,9 +24,11 @@ pub struct Server {
 
 impl Server {
     /// Starts it on a file of settings, which puts its socket at `socket`, and waits until it is ready.
-    pub fn start(config: &Path, socket: PathBuf) -> Result<Self> {
+    /// `program` is what this process's executable must be given to be limitgate.
+    pub fn start(program: &[OsString], config: &Path, socket: PathBuf) -> Result<Self> {
         let spawn = || {
             let mut command = Command::new(std::env::current_exe()?);
+            command.args(program);
             // In a group of its own, so that an interrupt reaches it only through the rehearsal.
             command.arg("serve").arg("--config").arg(config).process_group(0);
             command.stdin(Stdio::null()).stderr(Stdio::piped()).spawn()

@@ -148,7 +148,12 @@ impl<G: Gate> Engine<G> {
         self.firm.iter_mut().try_for_each(|firm| firm.prepare(event, name))?;
         self.take(event, position, run)?;
         self.judge(run)?;
-        self.firm.iter_mut().for_each(|firm| firm.learn(event, name, &self.state.market));
+        if let Some(firm) = &mut self.firm {
+            firm.learn(event, name, &self.state.market);
+            if event.kind.is_the_firms() {
+                run.out.accounts_moved(event.time, &firm.accounts);
+            }
+        }
         Ok(())
     }
 

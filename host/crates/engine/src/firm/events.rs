@@ -66,7 +66,7 @@ impl Firm {
 
     /// All that comes before an event's verdict. An error leaves everything as it was.
     pub(crate) fn prepare(&mut self, event: &Event, name: &str) -> Result<()> {
-        if !matches!(event.kind, Kind::Order { .. } | Kind::Cancel | Kind::Fill { .. } | Kind::Firm(_)) {
+        if !event.kind.is_the_firms() {
             self.row = FirmRow::default();
             return Ok(());
         }

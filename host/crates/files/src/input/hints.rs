@@ -1,5 +1,7 @@
 //! What a user can say about a file that is ambiguous.
 
+use super::frame::Frame;
+use super::stop::Stop;
 use encoding_rs::Encoding;
 use jiff::tz::TimeZone;
 use limitgate_market::time::zone;
@@ -51,6 +53,11 @@ pub struct Hints {
     /// That zone was given for every file, and not for this one alone
     #[arg(skip)]
     pub is_zone_shared: bool,
+    /// Tables in memory, each of which is read in place of the file that has its name
+    #[arg(skip)]
+    pub frames: Vec<(PathBuf, Frame)>,
+    #[arg(skip)]
+    pub stop: Stop,
 }
 
 /// The name of the file `-`.
@@ -116,6 +123,10 @@ impl Hints {
         let is_zone_shared = zone.is_some_and(|zone| zone.file.is_none());
         let symbol = ForFile::choose(&self.symbols, name).map(|given| given.value.clone());
         Self { time_zone: zone.map(|zone| zone.value.clone()), is_zone_shared, symbol, ..self.clone() }
+    }
+
+    pub fn frame(&self, path: &Path) -> Option<&Frame> {
+        self.frames.iter().find(|(name, _)| name == path).map(|(_, frame)| frame)
     }
 
     pub fn encoding_of(&self, name: &str) -> Option<&'static Encoding> {

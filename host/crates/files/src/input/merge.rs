@@ -125,6 +125,7 @@ impl Merge {
                 let what = "this is CME's secdef.dat, whose definitions have no time";
                 return Err(Error::input(format!("{name}: {what}; give it with --instruments")));
             }
+            Format::Frame => ("row", "", table_source(stream, hints)?),
             Format::Text | Format::Workbook | Format::Journal => ("line", "", table_source(stream, hints)?),
         };
         self.push(name, unit, usable, if is_trail { Reordered::boxed(source) } else { source });

@@ -1,13 +1,18 @@
-//! Writers, one file per format. Text from an input stays text in all of them.
+//! Writers, one file or folder per format. Text from an input stays text in all of them.
 
+#[cfg(feature = "parquet")]
+pub mod arrow;
 pub mod capture;
-mod chart;
+pub mod changes;
 pub mod file;
+pub mod layout;
 pub mod limits;
+#[cfg(feature = "parquet")]
+mod parquet;
 pub mod refusals;
 pub mod report;
-pub mod rows;
-mod series;
+mod rows;
+pub mod sink;
 pub mod summary;
 
 /// How a summary is printed.

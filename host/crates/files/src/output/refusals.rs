@@ -12,8 +12,36 @@ pub const MOST_LISTED: usize = 1000;
 const MOST_SYMBOLS: usize = 100;
 
 /// The headings of [`cells`].
-pub const HEADINGS: [&str; 10] =
-    ["Time", "Event", "Id", "Symbol", "Side", "Price", "Size", "Lower limit", "Upper limit", "Reason"];
+const HEADINGS: [&str; 12] = [
+    "Time",
+    "Event",
+    "Id",
+    "Symbol",
+    "Side",
+    "Price",
+    "Size",
+    "Lower limit",
+    "Upper limit",
+    "Reason",
+    "Account",
+    "Why",
+];
+
+/// Whether the gate was closed for want of knowledge, so that the order may have broken no rule.
+pub fn is_unjudged(verdict: Verdict) -> bool {
+    use Verdict::*;
+    matches!(
+        verdict,
+        NoLimits
+            | UnknownSymbol
+            | Stale
+            | Malformed
+            | Unsupported
+            | UnknownUnits
+            | NoMarket
+            | UnknownPosition
+    )
+}
 
 /// A symbol that the rules lack.
 pub struct Unknown {
@@ -23,7 +51,10 @@ pub struct Unknown {
 
 #[derive(Default)]
 pub struct Refusals {
+    /// Orders that did not pass, for whatever reason. Each is also in one of the next two lists.
     pub orders: Vec<Judged>,
+    pub breaches: Vec<Judged>,
+    pub unjudged: Vec<Judged>,
     /// Trades and fills that printed through a limit or in a halt.
     pub busts: Vec<Judged>,
     /// Trades and fills that were refused for any other reason.
@@ -37,7 +68,8 @@ impl Refusals {
     /// Whether [`take`](Self::take) has a use for such a verdict, of an order or else of a trade.
     pub fn wants(&self, is_order: bool, verdict: Verdict) -> bool {
         let list = match (is_order, verdict.is_bustable()) {
-            (true, _) => &self.orders,
+            (true, _) if is_unjudged(verdict) => &self.unjudged,
+            (true, _) => &self.breaches,
             (false, true) => &self.busts,
             (false, false) => &self.doubts,
         };
@@ -49,12 +81,13 @@ impl Refusals {
             if verdict == Verdict::UnknownSymbol {
                 self.count_unknown(batch.state, batch.symbols.name(event.symbol));
             }
-            let list = match (event.kind.judged_as(), verdict.is_bustable()) {
-                (Some("order"), _) => &mut self.orders,
-                (_, true) => &mut self.busts,
-                (_, false) => &mut self.doubts,
+            let (list, orders) = match (event.kind.judged_as(), verdict.is_bustable()) {
+                (Some("order"), _) if is_unjudged(verdict) => (&mut self.unjudged, Some(&mut self.orders)),
+                (Some("order"), _) => (&mut self.breaches, Some(&mut self.orders)),
+                (_, true) => (&mut self.busts, None),
+                (_, false) => (&mut self.doubts, None),
             };
-            if list.len() < MOST_LISTED {
+            for list in orders.into_iter().chain([list]).filter(|list| list.len() < MOST_LISTED) {
                 list.push(Judged::of(batch, row));
             }
         }
@@ -77,10 +110,15 @@ fn shown(price: Option<Price>) -> String {
     price.map(|price| price.to_string()).unwrap_or_default()
 }
 
+/// The last two columns are only of a run with a risk file.
+pub fn headings(rows: &[Judged]) -> &'static [&'static str] {
+    &HEADINGS[..if rows.iter().any(|row| row.has_account) { HEADINGS.len() } else { HEADINGS.len() - 2 }]
+}
+
 pub fn cells(row: &Judged) -> Vec<String> {
     let [low, high] = Limits::sides(row.limits).map(shown);
     let price = if row.price.is_none() && row.side.is_some() { "market".into() } else { shown(row.price) };
-    vec![
+    let mut cells = vec![
         row.time.chicago().strftime("%Y-%m-%d %H:%M:%S%.f").to_string(),
         row.event.into(),
         row.id.to_string(),
@@ -91,7 +129,11 @@ pub fn cells(row: &Judged) -> Vec<String> {
         low,
         high,
         row.verdict.name().into(),
-    ]
+    ];
+    if row.has_account {
+        cells.extend([row.account.to_string(), row.error().unwrap_or_default()]);
+    }
+    cells
 }
 
 pub fn json(row: &Judged) -> Value {

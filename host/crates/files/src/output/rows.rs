@@ -1,18 +1,19 @@
 //! The verdicts file and the timeline file, as CSV or JSON Lines.
 
 use super::file::Output;
+use super::sink::Rows;
 use limitgate_engine::Batch;
 use limitgate_engine::{Event, Id};
 use limitgate_gate::{Limits, Slot, Verdict};
 use limitgate_market::Change;
 use limitgate_market::time::TimeWriter;
 use limitgate_records::Result;
-use limitgate_records::judged::{Judged, columns, limits};
+use limitgate_records::judged::{Judged, columns, limits, warning};
 use limitgate_records::rows::{RowFormat, timeline_header, write_change};
 use limitgate_records::text::csv_cell;
 
 pub struct Verdicts {
-    pub output: Output,
+    output: Output,
     format: RowFormat,
     time_writer: TimeWriter,
     /// The last row's limits, and its text from them on.
@@ -27,18 +28,6 @@ impl Verdicts {
             output.buffer.extend_from_slice(if has_accounts { b",account,warning\n" } else { b"\n" });
         }
         Self { output, format, time_writer: TimeWriter::default(), tail: (None, b",,\n".into()) }
-    }
-
-    pub fn write(&mut self, batch: &Batch) -> Result<()> {
-        for row in batch.rows() {
-            match self.format {
-                RowFormat::Csv => self.write_csv(batch, row),
-                RowFormat::Jsonl => {
-                    Judged::of(batch, row).write_json(&mut self.time_writer, &mut self.output.buffer)
-                }
-            }
-        }
-        self.output.spill()
     }
 
     fn write_csv(&mut self, batch: &Batch, (event, slot, verdict): (&Event, Slot, Verdict)) {
@@ -64,19 +53,36 @@ impl Verdicts {
         }
         out.extend_from_slice(&self.tail.1);
         if let Some(firm) = batch.firm {
-            let of_entry = || batch.state.entry(slot)?.warning();
             out.pop();
             out.push(b',');
             csv_cell(&firm.account, out);
-            [",", firm.warning.map(Verdict::name).or_else(of_entry).unwrap_or_default(), "\n"]
+            [",", warning(batch, slot).unwrap_or_default(), "\n"]
                 .iter()
                 .for_each(|text| out.extend_from_slice(text.as_bytes()));
         }
     }
 }
 
+impl Rows for Verdicts {
+    fn judged(&mut self, batch: &Batch) -> Result<()> {
+        for row in batch.rows() {
+            match self.format {
+                RowFormat::Csv => self.write_csv(batch, row),
+                RowFormat::Jsonl => {
+                    Judged::of(batch, row).write_json(&mut self.time_writer, &mut self.output.buffer)
+                }
+            }
+        }
+        self.output.spill()
+    }
+
+    fn finish(self: Box<Self>) -> Result<Option<Output>> {
+        Ok(Some(self.output))
+    }
+}
+
 pub struct Timeline {
-    pub output: Output,
+    output: Output,
     format: RowFormat,
 }
 
@@ -85,9 +91,15 @@ impl Timeline {
         output.buffer.extend_from_slice(timeline_header(format));
         Self { output, format }
     }
+}
 
-    pub fn write(&mut self, change: &Change) -> Result<()> {
+impl Rows for Timeline {
+    fn changed(&mut self, change: &Change) -> Result<()> {
         write_change(change, self.format, &mut self.output.buffer);
         self.output.spill()
+    }
+
+    fn finish(self: Box<Self>) -> Result<Option<Output>> {
+        Ok(Some(self.output))
     }
 }

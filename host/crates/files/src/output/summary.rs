@@ -1,6 +1,7 @@
 //! The account of a run. It keeps the first of everything, so its size has a bound.
 
-use super::refusals::{self, Refusals};
+use super::changes::Changes;
+use super::refusals::{self, Refusals, is_unjudged};
 use limitgate_engine::Batch;
 use limitgate_gate::{Order, State, Verdict};
 use limitgate_market::Time;
@@ -11,9 +12,6 @@ use limitgate_records::text::{self, columns, count};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-/// Rows kept: of what can flicker, and of the rest of the timeline.
-const MOST_FLICKERS: usize = 200;
-const MOST_CHANGES: usize = 1000;
 const BUSTS_PRINTED: usize = 10;
 
 const NOTHING: &str = "\nThe input has no orders, cancels or trades to judge. Definitions, statistics, status and quotes\n\
@@ -35,14 +33,12 @@ pub struct Summary {
     pub events: u64,
     pub bars: u64,
     pub span: Option<(Time, Time)>,
-    pub changes: Vec<Change>,
-    pub omitted: u64,
+    pub changes: Changes,
     pub refusals: Refusals,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     /// How many messages in captures were not read, by what they were.
     pub unread: BTreeMap<String, u64>,
-    flickers: usize,
     /// By kind, then by verdict.
     counts: [[u64; Verdict::CODES]; KINDS.len()],
     /// By kind: a bit for each verdict of which `refusals` wants no more.
@@ -117,20 +113,6 @@ impl Summary {
         self.counts.iter().map(|kind| kind[Verdict::NoLimits as usize]).sum()
     }
 
-    pub fn keep(&mut self, change: Change) {
-        let flickers = matches!(change.what, What::Lock | What::Indicative);
-        if if flickers {
-            self.flickers < MOST_FLICKERS
-        } else {
-            self.changes.len() - self.flickers < MOST_CHANGES
-        } {
-            self.flickers += usize::from(flickers);
-            self.changes.push(change);
-        } else {
-            self.omitted += 1;
-        }
-    }
-
     /// Each verdict that came up, passes first, with its count for each kind.
     pub fn tally(&self) -> Vec<(Verdict, [u64; 3])> {
         let mut tally: Vec<_> = Verdict::ALL
@@ -150,6 +132,15 @@ impl Summary {
     pub fn refused(&self) -> [u64; 2] {
         let refused = self.tally().into_iter().filter(|(verdict, _)| !verdict.passes());
         refused.fold([0; 2], |sums, (_, [orders, _, trades])| [sums[0] + orders, sums[1] + trades])
+    }
+
+    /// How many orders passed, how many broke a rule, and how many could not be judged.
+    pub fn orders(&self) -> [u64; 3] {
+        let mut sums = [0; 3];
+        for (verdict, [orders, ..]) in self.tally() {
+            sums[usize::from(!verdict.passes()) + usize::from(is_unjudged(verdict))] += orders;
+        }
+        sums
     }
 
     pub fn heading(&self) -> String {
@@ -181,7 +172,8 @@ impl Summary {
             "backend": self.backend, "rules": self.editions, "events": self.events,
             "first": self.span.map(|span| span.0.to_string()), "last": self.span.map(|span| span.1.to_string()),
             "verdicts": { KINDS[0]: of_kind(0), KINDS[1]: of_kind(1), KINDS[2]: of_kind(2) },
-            "timeline": self.changes.iter().map(change_json).collect::<Vec<_>>(), "timeline_omitted": self.omitted,
+            "timeline": self.changes.rows().iter().map(change_json).collect::<Vec<_>>(),
+            "timeline_omitted": self.changes.omitted(),
             "bustable": self.bustable(), "bustable_trades": listed(busts), "warnings": self.warnings,
             "unread": self.unread, "refused_orders": listed(orders), "unknown_symbols": unknown.collect::<Vec<_>>(),
             "bars": self.bars, "notes": self.notes, "inputs": inputs.collect::<Vec<_>>(), "command": self.command,
@@ -202,21 +194,16 @@ impl Summary {
         let row = |change: &Change| {
             vec![wall(change.time), change.symbol.clone(), gist(change), change.cause.clone()]
         };
-        let lines = columns("  ", &self.changes.iter().map(row).collect::<Vec<_>>());
+        let lines = columns("  ", &self.changes.rows().iter().map(row).collect::<Vec<_>>());
         let mut day = None;
-        for (change, line) in self.changes.iter().zip(lines.lines()) {
+        for (change, line) in self.changes.rows().iter().zip(lines.lines()) {
             let date = change.time.chicago().date();
             if day.replace(date) != Some(date) {
                 out += &format!("\n{}\n", date.strftime("%A %Y-%m-%d"));
             }
             out += &format!("{line}\n");
         }
-        if self.omitted > 0 {
-            out += &format!(
-                "  {} more changes are left out here; --timeline writes them all.\n",
-                count(self.omitted)
-            );
-        }
+        out.extend(self.changes.omission().map(|omission| format!("  {omission}\n")));
 
         let mut rows =
             vec![["Verdicts", "orders", "cancels", "trades"].map(|name| format!("{name:>7}")).to_vec()];

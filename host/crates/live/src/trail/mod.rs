@@ -88,7 +88,7 @@ pub struct Trail {
 impl Trail {
     /// Adds to the file if it is there, beginning with the rows that an earlier server left in its spool.
     pub fn open(path: &Path) -> Result<Self> {
-        let (name, format) = (path.display(), RowFormat::of(path, None));
+        let (name, format) = (path.display(), RowFormat::of(path));
         let file = TrailFile::open(path, format).map_err(|error| match error.kind() {
             ErrorKind::InvalidInput => Error::input(error).at(&name),
             _ => Error::writing(&name, error),

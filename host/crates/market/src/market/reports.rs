@@ -47,6 +47,11 @@ impl Market {
         timeline::headline(&self.state, id)
     }
 
+    /// The product that a contract belongs to in the timeline, and whether its prices are a future's.
+    pub fn product_of(&self, id: ContractId) -> Option<(&str, bool)> {
+        timeline::product_of(&self.state, id)
+    }
+
     pub fn condition(&self, id: ContractId) -> Condition {
         timeline::condition(&self.state, id)
     }

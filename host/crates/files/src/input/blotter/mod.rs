@@ -350,7 +350,8 @@ impl Blotter {
         }
         if let Some(line) = self.unpriced.first() {
             context.warnings.push(format!(
-                "{name}, line {line}: an order with no price is read as a market order, which no limit refuses; the file has {} of them",
+                "{name}, {} {line}: an order with no price is read as a market order, which no limit refuses; the file has {} of them",
+                self.records.table.unit(),
                 self.unpriced.len()
             ));
         }

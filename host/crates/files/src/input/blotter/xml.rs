@@ -1,11 +1,10 @@
 //! A broker's statement in XML, such as Interactive Brokers' Flex report, turned into text that reads like a
 //! CSV file. Each record is one element, whose attributes are its columns.
 
-use crate::input::stream::{Format, Stream, identify};
+use crate::input::stream::{Stream, identify};
 use limitgate_records::{Error, Result};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
-use std::io::Cursor;
 
 /// The elements that are records. Of those that a file has, only the first counts, since the rest sum it up.
 const RECORDS: [&str; 5] = ["Trade", "TradeConfirm", "Execution", "Fill", "Order"];
@@ -94,11 +93,5 @@ pub fn as_table(stream: Stream) -> Result<Stream> {
     };
     outcome.map_err(|(line, cause)| Error::at_line(&name, line, cause))?;
     found.retain(|record| record.rank == rank);
-    Ok(Stream {
-        name,
-        buffer,
-        format: Format::Text,
-        head: Vec::new(),
-        bytes: Box::new(Cursor::new(table(&found))),
-    })
+    Ok(Stream::of_text(name, table(&found).into(), buffer))
 }

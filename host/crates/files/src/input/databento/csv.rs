@@ -56,10 +56,13 @@ impl Export {
     /// A pretty price always has a decimal mark; a plain one counts units of 1e-9.
     fn price(&mut self, name: &str) -> Result<i64> {
         let column = self.column(name)?;
+        let is_fractional = self.table.frame().is_some_and(|frame| frame.columns[column].is_fractional);
         match self.number::<i64>(name) {
             Ok(nanos) if nanos == 0 || nanos.unsigned_abs() >= 1_000_000 => Ok(nanos),
-            Ok(_) => Err(self.table.cell_fault(column, "may be in points or in units of 1e-9; export the file again, and do not save it from a spreadsheet")),
-            Err(_) => Ok(self.table.price(column)?.map_or(i64::MAX, limitgate_gate::Price::nanos)),
+            Ok(_) if !is_fractional => Err(self.table.cell_fault(column, "may be in points or in units of 1e-9; export the file again, and do not save it from a spreadsheet")),
+            // Databento's own frames have NaN for no price.
+            _ if is_fractional && self.table.row.cell(column) == b"NaN" => Ok(i64::MAX),
+            _ => Ok(self.table.price(column)?.map_or(i64::MAX, limitgate_gate::Price::nanos)),
         }
     }
 

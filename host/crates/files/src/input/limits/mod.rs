@@ -66,7 +66,7 @@ impl<'a> Reader<'a> {
 
     pub fn read(&mut self, mut stream: Stream) -> Result<()> {
         let (name, before) = (stream.name.clone(), self.lines.len());
-        let whole = stream.copy_if_small(LARGEST_NOTICE)?;
+        let whole = if stream.frame.is_some() { None } else { stream.copy_if_small(LARGEST_NOTICE)? };
         let notice = || Notice::find(&name, whole.as_ref()?, self.hints);
         match Table::find_all(stream, self.hints, |header| fits(header) || published::fits(header))? {
             Ok(tables) => tables.into_iter().try_for_each(|table| self.read_table(table))?,
@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
                 Err(cause) => match (table.date(columns[0])?, table.row.cell(columns[0])) {
                     (Some((day, _)), _) => Term::Day(day),
                     (None, [b'0'..=b'9', ..]) => return Err(table.fault(cause)),
-                    _ if self.rulebook.knows(&product) && !table.row.cell(0).starts_with(b"#") => {
+                    _ if self.rulebook.knows(&product) && !table.is_comment() => {
                         return Err(table.fault(cause));
                     }
                     _ => {

@@ -33,7 +33,7 @@ pub fn read(stream: Stream, hints: &Hints) -> Result<Vec<Position>> {
         }
         table.numeric = vec![columns[2]];
         while table.advance()? {
-            if table.row.cell(0).starts_with(b"#") {
+            if table.is_comment() {
                 continue;
             }
             table.confirm()?;

@@ -13,9 +13,15 @@ pub fn unreadable(head: &[u8]) -> Option<&'static str> {
         [b'%', b'P', b'D', b'F', b'-', ..] => {
             "this is a PDF; save its text first, as `pdftotext -layout` does"
         }
-        [b'P', b'A', b'R', b'1', ..=31, ..] => "this is a Parquet file; export it as CSV",
+        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] => {
+            "this is an Arrow or Feather file; save it as Parquet or CSV"
+        }
         _ => return None,
     })
+}
+
+pub fn is_parquet(head: &[u8]) -> bool {
+    matches!(head, [b'P', b'A', b'R', b'1', ..=31, ..])
 }
 
 /// Whether it is HTML or XML.

@@ -1,6 +1,7 @@
 //! Opens a file or standard input, unpacks it, and says what it holds.
 
 use super::{fix_separator, identify};
+use crate::input::frame::Frame;
 use crate::input::hints::{Hints, STANDARD_INPUT};
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -8,6 +9,7 @@ use limitgate_records::{Error, Result};
 use limitgate_records::{JOURNAL_MAGIC, damaged};
 use std::fs::File;
 use std::io::{self, Cursor, Read};
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
 
@@ -15,6 +17,9 @@ pub type Bytes = Box<dyn Read + Send>;
 
 /// The largest file that is read whole: an edition, or a workbook as it is stored.
 const LARGEST_WHOLE: u64 = 32 << 20;
+
+/// The largest Parquet file that is copied out of a pipe or an archive, since it cannot be read in order.
+const LARGEST_COPIED: u64 = 4 << 30;
 
 /// How many bytes a reader takes at a time: alone, and as one of many that are open together.
 const LARGE_BUFFER: usize = 128 << 10;
@@ -30,6 +35,8 @@ pub enum Format {
     Dbn,
     Capture,
     Workbook,
+    /// Parquet, or a table in memory.
+    Frame,
     Journal,
     JsonLines,
     Text,
@@ -43,6 +50,8 @@ pub struct Stream {
     pub bytes: Bytes,
     /// How many bytes its reader should take at a time.
     pub buffer: usize,
+    /// A frame has no bytes to read. Its head is the names of its columns.
+    pub frame: Option<Frame>,
 }
 
 impl Stream {
@@ -62,7 +71,14 @@ impl Stream {
             return Self::with(STANDARD_INPUT, wrap(Box::new(io::stdin())), hints, LARGE_BUFFER);
         }
         let name = path.display().to_string();
+        if let Some(frame) = hints.frame(path) {
+            return Ok(Self::of_frame(name, frame.clone()));
+        }
         let file = File::open(path).map_err(|error| Error::input(format!("cannot open {name}: {error}")))?;
+        let mut magic = [0; 5];
+        if file.read_exact_at(&mut magic, 0).is_ok() && identify::is_parquet(&magic) {
+            return Self::of_parquet(&name, file);
+        }
         Self::with(
             &name,
             wrap(Box::new(file)),
@@ -76,9 +92,51 @@ impl Stream {
     }
 
     fn with(name: &str, bytes: Bytes, hints: &Hints, buffer: usize) -> Result<Self> {
-        let (format, head, bytes) = recognise(bytes, hints.encoding_of(name), buffer)
-            .map_err(|error| Error::input(error).at(name))?;
-        Ok(Self { name: name.to_owned(), format, head, bytes, buffer })
+        let (format, head, mut bytes) =
+            recognise(Box::new(hints.stop.guard(bytes)), hints.encoding_of(name), buffer)
+                .map_err(|error| Error::input(error).at(name))?;
+        if format != Format::Frame {
+            return Ok(Self { name: name.to_owned(), format, head, bytes, buffer, frame: None });
+        }
+        let mut copy =
+            tempfile::tempfile().map_err(|error| Error::failure("cannot make a temporary file", error))?;
+        match io::copy(&mut bytes.by_ref().take(LARGEST_COPIED + 1), &mut copy) {
+            Ok(..=LARGEST_COPIED) => Self::of_parquet(name, copy),
+            Ok(_) => Err(Error::input(format!(
+                "{name} is over {} GiB, too large to be copied; give the Parquet file itself",
+                LARGEST_COPIED >> 30
+            ))),
+            Err(error) => Err(Error::input(damaged(&error)).at(name)),
+        }
+    }
+
+    /// A table that another format has been turned into.
+    pub(crate) fn of_text(name: String, text: Vec<u8>, buffer: usize) -> Self {
+        Self {
+            name,
+            format: Format::Text,
+            head: Vec::new(),
+            bytes: Box::new(Cursor::new(text)),
+            buffer,
+            frame: None,
+        }
+    }
+
+    fn of_frame(name: String, frame: Frame) -> Self {
+        let names: Vec<_> = frame.columns.iter().map(|column| column.name.as_str()).collect();
+        let (head, bytes) = (names.join(",").into(), Box::new(NoBytes));
+        Self { name, format: Format::Frame, head, bytes, buffer: SMALL_BUFFER, frame: Some(frame) }
+    }
+
+    #[cfg(feature = "parquet")]
+    fn of_parquet(name: &str, file: File) -> Result<Self> {
+        let frame = crate::input::parquet::frame(file).map_err(|cause| Error::input(cause).at(name))?;
+        Ok(Self::of_frame(name.into(), frame))
+    }
+
+    #[cfg(not(feature = "parquet"))]
+    fn of_parquet(name: &str, _: File) -> Result<Self> {
+        Err(Error::input(crate::NO_PARQUET).at(name))
     }
 
     /// A copy of all its bytes, if there are no more than `most`. They are still there to be read.
@@ -143,6 +201,7 @@ fn recognise(
         | [0xa1, 0xb2, ..]
         | [0x0a, 0x0d, 0x0d, 0x0a, ..] => Format::Capture,
         [b'P', b'K', 3, 4, ..] => Format::Workbook,
+        _ if identify::is_parquet(&head) => Format::Frame,
         _ if let Some(cause) = identify::unreadable(&head) => return Err(io::Error::other(cause)),
         _ if head.starts_with(&JOURNAL_MAGIC.as_bytes()[..16]) => Format::Journal,
         _ => return text(bytes, encoding),
@@ -168,6 +227,15 @@ fn text(bytes: Bytes, encoding: Option<&'static Encoding>) -> io::Result<(Format
         _ => Format::Text,
     };
     Ok((format, head, bytes))
+}
+
+/// For a reader of bytes that has been given a frame.
+struct NoBytes;
+
+impl Read for NoBytes {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::Error::other("this is a table of columns, and a file of text is needed here"))
+    }
 }
 
 /// Unpacks on a thread of its own, a few chunks ahead of the reader.

@@ -1,14 +1,15 @@
 //! Tables as people save them, and the values in their cells. Most formats are built on these.
 
+mod body;
 pub(crate) mod dates;
 pub(crate) mod digits;
 mod header;
-pub(crate) mod numbers;
+pub mod numbers;
 mod reader;
 pub(crate) mod records;
 pub mod rows;
 pub(crate) mod wall;
-pub(crate) mod words;
+pub mod words;
 mod xlsx;
 
 pub use reader::{ABSENT, Header, Table, simplified};

@@ -1,6 +1,8 @@
 //! Numbers as people and spreadsheets spell them.
 
 use crate::input::Mark;
+use limitgate_gate::Price;
+use limitgate_market::{DecimalPrice, quoted};
 use rust_decimal::Decimal;
 
 /// What a cell can mean. Each meaning is in the plain spelling, such as `-1200.5`.
@@ -61,9 +63,39 @@ fn plain(text: &str, mark: char, separator: char) -> Option<String> {
     }
 }
 
+/// A price of more than four decimal places that is as near to a whole cent as a 32-bit float can
+/// come is that cent. Any other is kept to nine places.
+pub fn without_noise(value: Decimal) -> Decimal {
+    let cents = value.round_dp(2);
+    let is_noise = value.scale() > 4 && (value - cents).abs() <= value.abs() / Decimal::from(1 << 23);
+    if is_noise { cents } else { value.round_dp(9) }
+}
+
+/// A price that stands alone, read as a blotter's is. Its decimal mark is a point.
+pub fn lone_price(text: &str) -> Result<Price, String> {
+    let number = read(text.trim()).with(Mark::Point).and_then(|plain| plain.parse::<Decimal>().ok());
+    let number = number.ok_or_else(|| format!("{} is not a number; write it as 855.25", quoted(text)))?;
+    Price::from_decimal(without_noise(number.normalize()))
+        .map_err(|cause| format!("{} {cause}", quoted(text)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_floats_noise_is_rounded_off() {
+        for (written, meant) in [
+            ("4755.24999999999", "4755.25"),
+            ("2100.10009765625", "2100.1"),
+            ("4755.2499", "4755.2499"),
+            ("4755.24912", "4755.24912"),
+            ("0.0078125", "0.0078125"),
+            ("0.30000000000000004", "0.3"),
+        ] {
+            assert_eq!(lone_price(written).unwrap().to_string(), meant);
+        }
+    }
 
     #[test]
     fn a_number_has_every_meaning_that_it_could_and_no_other() {

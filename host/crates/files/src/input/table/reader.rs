@@ -1,9 +1,11 @@
 //! A table as people save it: any delimiter, titles above the header, footers below the data.
 
+use super::body::{Body, FrameRows};
 use super::dates::{self, Dated};
 use super::numbers::{self, Number};
 use super::rows::{Lines, Row};
 use super::xlsx;
+use crate::input::frame::Frame;
 use crate::input::stream::identify;
 use crate::input::stream::{Format, Stream};
 use crate::input::{DateOrder, Hints, Mark};
@@ -29,13 +31,13 @@ pub struct Table {
     /// The lines above the header.
     pub titles: Vec<String>,
     pub row: Row,
+    /// The present row's line, or in a frame its number.
     pub line: u64,
     /// What the user has said, and what the file has shown so far.
     pub hints: Hints,
     /// The columns whose cells are evidence of the decimal mark.
     pub numeric: Vec<usize>,
-    lines: Lines,
-    delimiter: u8,
+    body: Body,
     /// The first line that was no data, and why. It is a footer unless data follows.
     footer: Option<(u64, String)>,
     /// How many cells that line and those since have had.
@@ -47,7 +49,12 @@ pub struct Table {
 impl Table {
     /// The file's table, or each of a workbook's, whose header `fits`. `wanted` describes that header.
     pub fn all(stream: Stream, hints: &Hints, wanted: &str, fits: fn(&Header) -> bool) -> Result<Vec<Self>> {
+        let is_frame = stream.frame.is_some();
         Self::find_all(stream, hints, fits)?.map_err(|(name, head)| {
+            if is_frame {
+                let names = String::from_utf8_lossy(&head).replace(',', ", ");
+                return Error::input(format!("its columns are {names}, and it needs {wanted}")).at(name);
+            }
             let cause = format!("found no header; the file needs a row that names {wanted}");
             Error::at_line(&name, 1, identify::misplaced(&head).unwrap_or(cause))
         })
@@ -60,6 +67,10 @@ impl Table {
         fits: fn(&Header) -> bool,
     ) -> Result<Result<Vec<Self>, NameAndHead>> {
         let (name, head) = (stream.name.clone(), stream.head.clone());
+        if let Some(frame) = stream.frame {
+            let table = Self::of_frame(name.clone(), frame, hints);
+            return Ok(if fits(&table.header) { Ok(vec![table]) } else { Err((name, head)) });
+        }
         let streams = match stream.format {
             Format::Workbook => xlsx::sheets(stream)?,
             Format::Text if !identify::is_markup(&head) && !head.contains(&0) => vec![stream],
@@ -74,21 +85,31 @@ impl Table {
 
     /// A table that is given its rows one by one, by setting [`row`](Self::row).
     pub fn unread(name: &str, header: Header, hints: &Hints) -> Self {
-        Self::with(name.into(), Lines::new(Box::new(std::io::empty()), 0), header, b',', hints)
+        let lines = Lines::new(Box::new(std::io::empty()), 0);
+        Self::with(name.into(), Body::Text { lines, delimiter: b',' }, header, hints)
     }
 
-    fn with(name: String, lines: Lines, header: Header, delimiter: u8, hints: &Hints) -> Self {
-        let (line, hints) = (lines.number, hints.clone());
+    fn of_frame(name: String, frame: Frame, hints: &Hints) -> Self {
+        let mut names = Row::default();
+        frame.columns.iter().for_each(|column| names.push(column.name.as_bytes()));
+        let has_fractions = frame.columns.iter().any(|column| column.is_fractional);
+        let body = Body::Frame(FrameRows::new(frame, hints.stop.clone()));
+        let mut table = Self::with(name, body, Header::of(&names).with_roles(hints), hints);
+        table.hints.decimal = has_fractions.then_some(Mark::Point).or(hints.decimal);
+        table
+    }
+
+    fn with(name: String, body: Body, header: Header, hints: &Hints) -> Self {
+        let hints = hints.clone();
         Self {
             name,
             header,
             titles: Vec::new(),
             row: Row::default(),
-            line,
+            line: 0,
             hints,
             numeric: Vec::new(),
-            lines,
-            delimiter,
+            body,
             footer: None,
             cells_aside: 0,
             first_row: None,
@@ -108,10 +129,8 @@ impl Table {
                 row.split(line, delimiter).map_err(|cause| Error::at_line(&stream.name, number, cause))?;
                 let header = Header::of(&row).with_roles(hints);
                 if fits(&header) {
-                    return Ok(Some(Self {
-                        titles,
-                        ..Self::with(stream.name, lines, header, delimiter, hints)
-                    }));
+                    let table = Self::with(stream.name, Body::Text { lines, delimiter }, header, hints);
+                    return Ok(Some(Self { titles, line: number, ..table }));
                 }
             }
             titles.push(String::from_utf8_lossy(line).into_owned());
@@ -119,12 +138,35 @@ impl Table {
         Ok(None)
     }
 
+    /// `None` for a table of text.
+    #[inline]
+    pub fn frame(&self) -> Option<&Frame> {
+        if let Body::Frame(rows) = &self.body { Some(&rows.frame) } else { None }
+    }
+
+    /// What its rows are called.
+    pub fn unit(&self) -> &'static str {
+        if self.frame().is_some() { "row" } else { "line" }
+    }
+
+    #[inline]
+    pub fn is_comment(&self) -> bool {
+        self.row.cell(0).starts_with(b"#") && self.frame().is_none()
+    }
+
+    fn is_parted_by_commas(&self) -> bool {
+        matches!(self.body, Body::Text { delimiter: b',', .. } | Body::Frame(_))
+    }
+
     /// Moves to the next row that is not blank.
     #[inline]
     pub fn advance(&mut self) -> Result<bool> {
+        if let (Some((line, cause)), Some(_)) = (&self.footer, self.frame()) {
+            return Err(self.fault_at(*line, cause));
+        }
         loop {
-            let next = self.lines.next_row(&mut self.row, self.delimiter);
-            let Some(line) = next.map_err(|(line, cause)| Error::at_line(&self.name, line, cause))? else {
+            let next = self.body.next_row(&mut self.row);
+            let Some(line) = next.map_err(|(line, cause)| self.fault_at(line, cause))? else {
                 return Ok(false);
             };
             self.line = line;
@@ -137,9 +179,9 @@ impl Table {
     /// The row is data. That makes any earlier row that was not an error.
     #[inline]
     pub fn confirm(&mut self) -> Result<()> {
-        self.lines.note_data();
+        self.body.note_data();
         if let Some((line, cause)) = &self.footer {
-            return Err(Error::at_line(&self.name, *line, cause));
+            return Err(self.fault_at(*line, cause));
         }
         let extra = self.row.width().saturating_sub(self.header.names().len());
         if extra == 0 && matches!(self.first_row, Some((_, 0))) { Ok(()) } else { self.check_width(extra) }
@@ -158,7 +200,7 @@ impl Table {
                 .split(|&byte| byte == b'.')
                 .next()
                 .unwrap_or_default();
-            self.delimiter == b','
+            self.is_parted_by_commas()
                 && self.row.cell(column).len() <= 3
                 && is_digits(self.row.cell(column))
                 && next.len() == 3
@@ -174,12 +216,12 @@ impl Table {
             return Err(self.fault(cause));
         }
         self.first_row = Some((first_line, extra));
-        if extra < first_extra { Err(Error::at_line(&self.name, first_line, cause)) } else { Ok(()) }
+        if extra < first_extra { Err(self.fault_at(first_line, cause)) } else { Ok(()) }
     }
 
-    /// The row is no data: a comment, the header again, or else a footer.
+    /// The row is no data: a comment, the header again, or else a footer. In a frame it is an error.
     pub fn set_aside(&mut self, cause: impl Display) {
-        if !self.row.cell(0).starts_with(b"#") && Header::of(&self.row).names() != self.header.names() {
+        if !self.is_comment() && Header::of(&self.row).names() != self.header.names() {
             self.footer.get_or_insert((self.line, cause.to_string()));
             self.cells_aside += self.row.cells().filter(|cell| !cell.is_empty()).count();
         }
@@ -212,7 +254,14 @@ impl Table {
     }
 
     pub fn fault(&self, cause: impl Display) -> Error {
-        Error::at_line(&self.name, self.line, cause)
+        match &self.body {
+            Body::Frame(FrameRows { count: 0, .. }) => Error::input(cause).at(&self.name),
+            _ => self.fault_at(self.line, cause),
+        }
+    }
+
+    fn fault_at(&self, line: u64, cause: impl Display) -> Error {
+        Error::input(cause).at(format!("{}, {} {line}", self.name, self.unit()))
     }
 
     /// A fault of one cell, whose `cause` reads on from the cell's name and text.
@@ -231,19 +280,7 @@ impl Table {
         if let Some(found) = of(&self.row) {
             return Ok(Some(found));
         }
-        let (mut row, delimiter) = (Row::default(), self.delimiter);
-        let found = self.lines.look_ahead(|lines| {
-            while let Ok(Some(_)) = lines.next_row(&mut row, delimiter) {
-                if let Some(found) = of(&row) {
-                    return Some(found);
-                }
-                if row.cells().any(|cell| cell.first().is_some_and(u8::is_ascii_digit)) {
-                    lines.note_data();
-                }
-            }
-            None
-        });
-        found.map_err(|error| Error::failure("cannot make a temporary file", error))
+        self.body.find_ahead(of).map_err(|error| Error::failure("cannot make a temporary file", error))
     }
 
     /// `None` for an empty cell.
@@ -293,7 +330,7 @@ impl Table {
             (_, Some(mark)) | (&Number::Only(mark, _), None) => mark,
             // Where commas part the fields, a bare point is the plain spelling.
             (Number::Ambiguous { .. }, None)
-                if self.delimiter == b',' && self.row.cell(column).contains(&b'.') =>
+                if self.is_parted_by_commas() && self.row.cell(column).contains(&b'.') =>
             {
                 Mark::Point
             }

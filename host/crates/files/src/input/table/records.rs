@@ -2,6 +2,7 @@
 //! been through a float.
 
 use super::digits;
+use super::numbers::without_noise;
 use super::reader::{ABSENT, Header, Table};
 use super::wall::{self, Times};
 use crate::input::{Context, Hints};
@@ -192,13 +193,13 @@ impl Records {
             let is_data = begins_with_digit(self.date)
                 || begins_with_digit(self.time)
                 || (has_digit(first) && row.cells().filter(|cell| !cell.is_empty()).count() > 2);
-            if is_data && !row.cell(0).starts_with(b"#") {
+            if is_data && !self.table.is_comment() {
                 self.table.confirm()?;
                 self.check_twins()?;
                 return self.stamp().map(Some);
             }
             let header = Header::of(row).with_roles(&self.hints);
-            if (self.begins_section)(&header) {
+            if self.table.frame().is_none() && (self.begins_section)(&header) {
                 self.next_header = Some(header);
                 return Ok(None);
             }
@@ -330,29 +331,4 @@ fn fraction_of_day(text: &str) -> Option<civil::Time> {
     let since =
         jiff::SignedDuration::from_millis((fraction * Decimal::from(MILLISECONDS)).round().try_into().ok()?);
     civil::Time::midnight().checked_add(since).ok()
-}
-
-/// A price of more than four decimal places that is as near to a whole cent as a 32-bit float can
-/// come is that cent. Any other is kept to nine places.
-fn without_noise(value: Decimal) -> Decimal {
-    let cents = value.round_dp(2);
-    let is_noise = value.scale() > 4 && (value - cents).abs() <= value.abs() / Decimal::from(1 << 23);
-    if is_noise { cents } else { value.round_dp(9) }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn only_a_floats_noise_is_rounded_off() {
-        for (written, meant) in [
-            ("4755.24999999999", "4755.25"),
-            ("2100.10009765625", "2100.1"),
-            ("4755.2499", "4755.2499"),
-            ("4755.24912", "4755.24912"),
-            ("0.0078125", "0.0078125"),
-            ("0.30000000000000004", "0.3"),
-        ] {
-            assert_eq!(super::without_noise(written.parse().unwrap()).normalize().to_string(), meant);
-        }
-    }
 }

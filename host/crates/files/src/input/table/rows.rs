@@ -3,6 +3,7 @@
 //! The `csv` crate would read an unclosed quote to the end of the file in silence, has no limit
 //! on a line, and does not count lines that end in a bare carriage return.
 
+use crate::input::frame::Cells;
 use crate::input::stream::Bytes;
 use limitgate_records::LONGEST_LINE;
 use limitgate_records::damaged;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 pub const MOST_CELLS: usize = 256;
 /// The most lines, and bytes, that may follow one another with no data. A spreadsheet may save
 /// all of its 1,048,576 rows.
-const MOST_IDLE_LINES: u64 = 1_100_000;
+pub const MOST_IDLE_LINES: u64 = 1_100_000;
 const MOST_IDLE_BYTES: usize = 128 << 20;
 
 /// One row's cells, without their quotes or padding.
@@ -53,11 +54,23 @@ impl Row {
         self.end_cell(start, self.text.len());
     }
 
+    /// How many bytes its cells have.
+    pub fn size(&self) -> usize {
+        self.text.len()
+    }
+
+    /// Becomes a frame's next row. Returns whether there was one.
+    #[inline]
+    pub fn take_from(&mut self, frame: &mut dyn Cells) -> Result<bool, String> {
+        self.clear();
+        let is_read = frame.next(&mut self.text, &mut self.cells)?;
+        self.cells.iter_mut().for_each(|cell| *cell = bare(&self.text, cell.clone()));
+        Ok(is_read)
+    }
+
     #[inline]
     fn end_cell(&mut self, start: usize, end: usize) {
-        let is_plain = |at: usize| (b'!'..0x80).contains(&self.text[at]);
-        let bare = start == end || (is_plain(start) && is_plain(end - 1));
-        self.cells.push(if bare { start..end } else { unpadded(&self.text, start..end) });
+        self.cells.push(bare(&self.text, start..end));
     }
 
     /// Splits one line. Returns whether it ends inside quotes, and so needs the next line too.
@@ -115,6 +128,17 @@ impl Row {
         }
         self.end_cell(start, self.text.len());
         quoted
+    }
+}
+
+/// A cell without its padding.
+#[inline]
+fn bare(text: &[u8], cell: Range<usize>) -> Range<usize> {
+    let is_plain = |at: usize| (b'!'..0x80).contains(&text[at]);
+    if cell.is_empty() || (is_plain(cell.start) && is_plain(cell.end - 1)) {
+        cell
+    } else {
+        unpadded(text, cell)
     }
 }
 

@@ -1,7 +1,8 @@
 //! A workbook's sheets, each turned into text that reads like a CSV file.
 
 use super::rows::MOST_CELLS;
-use crate::input::stream::{Format, Stream};
+use crate::input::float::float_text;
+use crate::input::stream::Stream;
 use calamine::{DataRef, Reader, Xlsx};
 use limitgate_records::{Error, Result};
 use std::io::{self, Cursor, Read};
@@ -21,13 +22,7 @@ pub fn sheets(stream: Stream) -> Result<Vec<Stream>> {
         let convert = |sheet: &String| {
             let text = sheet_text(&mut workbook, sheet, room)?;
             room = room.saturating_sub(text.len());
-            Ok(Stream {
-                buffer,
-                name: format!("{name}, sheet {sheet}"),
-                format: Format::Text,
-                head: Vec::new(),
-                bytes: Box::new(Cursor::new(text)),
-            })
+            Ok(Stream::of_text(format!("{name}, sheet {sheet}"), text.into(), buffer))
         };
         sheets.iter().map(convert).collect()
     };
@@ -93,8 +88,7 @@ fn sheet_text(workbook: &mut Xlsx<Cursor<&Vec<u8>>>, sheet: &str, room: usize) -
 fn cell_text(value: &DataRef) -> String {
     match value {
         DataRef::Int(number) => number.to_string(),
-        // A spreadsheet shows 15 digits; the rest is the noise of its arithmetic.
-        DataRef::Float(number) => format!("{number:.14e}").parse().unwrap_or(*number).to_string(),
+        DataRef::Float(number) => float_text(*number),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
         DataRef::SharedString(text) => (*text).to_owned(),
         DataRef::Bool(truth) => truth.to_string(),

@@ -368,7 +368,7 @@ impl Source for Events {
                 return Ok(false);
             }
             let row = &self.table.row;
-            match self.word().filter(|_| !row.cell(0).starts_with(b"#")) {
+            match self.word().filter(|_| !self.table.is_comment()) {
                 Some(word) => {
                     let at = into.len();
                     into.resize_with(at + 1, blank);

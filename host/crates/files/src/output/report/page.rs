@@ -1,0 +1,185 @@
+//! Lays the page out: what needs attention, each trade date's pictures, the lists, and the sources.
+
+use super::axis::TimeAxis;
+use super::day::{Contract, Day};
+use super::marks::Shape;
+use super::recorder::Report;
+use super::{position_chart, price_chart};
+use crate::output::refusals::{MOST_LISTED, Refusals, cells, headings};
+use crate::output::summary::{BARS, Summary, gist, wall};
+use limitgate_market::Change;
+use limitgate_records::text::{count, html};
+
+const OF_PRICES: [(&str, &str); 7] = [
+    ("price", "trades and quotes"),
+    ("limit", "limit"),
+    ("lock", "lock"),
+    ("period", "period"),
+    ("preopen", "pre-open"),
+    ("halted", "halt"),
+    ("closed", "closed, and cut short"),
+];
+const OF_POSITIONS: [(&str, &str); 3] =
+    [("position", "position"), ("worst", "if all working buys or sells filled"), ("limit", "max_position")];
+
+pub fn page(mut report: Report, summary: &Summary) -> String {
+    report.end_day();
+    let mut out = format!(
+        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>limitgate report</title><style>{}</style>\n<h1>limitgate report</h1><p>{}</p>\n",
+        include_str!("page.css"),
+        html(&summary.heading())
+    );
+    out += &totals(summary);
+    if !summary.warnings.is_empty() {
+        let items: String =
+            summary.warnings.iter().map(|warning| format!("<li>{}\n", html(warning))).collect();
+        out += &format!("<section class=\"warnings\"><h2>Warnings</h2><ul>\n{items}</ul></section>\n");
+    }
+    out.extend(report.days.iter().map(|day| pictures(day, summary)));
+    if !report.days.is_empty() {
+        out += "<p>Market orders, options and spreads are marked in the strip named others. An order that is far off \
+                the scale is at its edge. Point at a mark to read it, unless there are hundreds of its kind.</p>\n";
+    }
+    if report.left_out > 0 {
+        let more = count(report.left_out as u64);
+        out += &format!(
+            "<p>{more} more pictures are left out; replay fewer days, or choose with --symbols.</p>\n"
+        );
+    }
+
+    let verdicts = summary
+        .tally()
+        .into_iter()
+        .map(|(verdict, counts)| [verdict.name().to_owned()].into_iter().chain(counts.map(count)).collect());
+    out += &table("Verdicts", &["Verdict or reason", "Orders", "Cancels", "Trades"], verdicts, None);
+    out += &refusals(summary);
+    let row = |change: &Change| {
+        let time = format!("{} {}", change.time.chicago().date(), wall(change.time));
+        vec![time, change.symbol.clone(), gist(change), change.cause.clone(), change.rule.clone()]
+    };
+    let (names, changes) = (["Time", "Contract", "Change", "Cause", "Rule"], &summary.changes);
+    out += &table("Timeline", &names, changes.rows().iter().map(row), changes.omission());
+    out + &sources(summary) + "</html>\n"
+}
+
+fn totals(summary: &Summary) -> String {
+    let [passed, refused, unjudged] = summary.orders();
+    let figures = [
+        (passed, "accepted", "orders passed"),
+        (refused, "refused", "refused"),
+        (unjudged, "unjudged", "could not be judged"),
+        (summary.bustable(), "bust", "trades may be busted"),
+    ];
+    let figure = |(number, class, words): (u64, &str, &str)| {
+        format!(
+            "<span class=\"{}\"><b>{}</b> {words}</span>",
+            if number > 0 { class } else { "none" },
+            count(number)
+        )
+    };
+    format!("<div class=\"totals\">{}</div>\n", figures.map(figure).concat())
+}
+
+fn keys(keys: &[(&str, &str)]) -> String {
+    keys.iter().map(|(class, words)| format!("<span><i class=\"{class}\"></i>{words}</span>")).collect()
+}
+
+/// The shapes that a picture has, each with how many it stands for.
+fn counted_shapes(contract: &Contract) -> String {
+    let key = |(shape, number): (Shape, u64)| {
+        let (class, outline, words) = (shape.class(), shape.outline(), shape.words());
+        let sample =
+            format!("<svg viewBox=\"-70 -70 140 140\"><path class=\"{class}\" d=\"M0 0{outline}\"/></svg>");
+        format!("<span>{sample}{} {words}</span>", count(number))
+    };
+    let counts = Shape::ALL.into_iter().zip(contract.marks.iter().map(|marks| marks.count));
+    counts.filter(|&(_, number)| number > 0).map(key).collect()
+}
+
+fn pictures(day: &Day, summary: &Summary) -> String {
+    let times = TimeAxis::new(day, summary.span.unwrap_or_default());
+    let mut out = format!("<h2>{}</h2>\n", day.when.date.strftime("%A %Y-%m-%d"));
+    for contract in &day.contracts {
+        let picture = price_chart::draw(contract, day.shadings.get(&contract.product), &times);
+        let is_drawn = |(class, _): &(&str, &str)| {
+            picture.contains(&format!("<rect class=\"{class}\""))
+                || picture.contains(&format!("<path class=\"{class}\" d=\"M"))
+        };
+        let drawn: Vec<_> = OF_PRICES.into_iter().filter(is_drawn).collect();
+        let (title, shapes, keys) = (html(&contract.symbol), counted_shapes(contract), keys(&drawn));
+        out +=
+            &format!("<figure><h3>{title}</h3>{picture}\n<figcaption>{shapes}{keys}</figcaption></figure>\n");
+    }
+    for holding in &day.holdings {
+        let (title, picture) = (html(&holding.title), position_chart::draw(holding, &times));
+        let (keys, caption) = (keys(&OF_POSITIONS), position_chart::caption(holding));
+        out += &format!(
+            "<figure><h3>Account {title}</h3>{picture}\n<figcaption>{keys}{caption}</figcaption></figure>\n"
+        );
+    }
+    out
+}
+
+/// What the page was made from, so that it can be filed and made again.
+fn sources(summary: &Summary) -> String {
+    let inputs: Vec<_> =
+        summary.inputs.iter().map(|(name, events)| format!("{name} ({})", count(*events as u64))).collect();
+    let mut lines = vec![format!(
+        "Made by limitgate {}. Inputs, with their events: {}.",
+        env!("CARGO_PKG_VERSION"),
+        inputs.join(", ")
+    )];
+    lines.push(format!("Arguments: {}", summary.command.join(" ")));
+    lines.extend((summary.bars > 0).then(|| BARS.to_owned()));
+    lines.extend(summary.notes.iter().map(|note| format!("Note: {note}")));
+    let lines: String = lines.iter().map(|line| format!("<p>{}</p>\n", html(line))).collect();
+    format!("<h2>Sources and notes</h2>\n{lines}")
+}
+
+fn refusals(summary: &Summary) -> String {
+    let Refusals { breaches, unjudged, busts, doubts, .. } = &summary.refusals;
+    let ([_, refused_orders, unjudged_orders], [_, refused_trades]) = (summary.orders(), summary.refused());
+    let lists = [
+        ("Refused orders", breaches, refused_orders),
+        ("Orders that could not be judged", unjudged, unjudged_orders),
+        ("Trades that the exchange may bust", busts, summary.bustable()),
+        ("Other doubtful trades", doubts, refused_trades - summary.bustable()),
+    ];
+    let mut out =
+        format!("<p>Each list below holds its first {} rows at most.</p>\n", count(MOST_LISTED as u64));
+    for (title, rows, all) in lists {
+        let more = Some(all - rows.len() as u64).filter(|&more| more > 0);
+        let omission =
+            more.map(|more| format!("{} more are left out; --verdicts writes them all.", count(more)));
+        out += &table(title, headings(rows), rows.iter().map(cells), omission);
+    }
+    if !summary.refusals.unknown.is_empty() {
+        out += &table(
+            "Unknown symbols",
+            &["Symbol", "Events", "Likely cause"],
+            summary.unknown_rows().into_iter(),
+            None,
+        );
+    }
+    out
+}
+
+fn table(
+    title: &str,
+    names: &[&str],
+    rows: impl Iterator<Item = Vec<String>>,
+    omission: Option<String>,
+) -> String {
+    let rows: String = rows
+        .map(|row| {
+            format!("<tr>{}\n", row.iter().map(|cell| format!("<td>{}", html(cell))).collect::<String>())
+        })
+        .collect();
+    let more = omission.map(|omission| format!("<p>{omission}</p>")).unwrap_or_default();
+    match rows.is_empty() {
+        true => format!("<h2>{title}</h2><p>None.</p>\n"),
+        false => format!("<h2>{title}</h2><table><tr><th>{}\n{rows}</table>{more}\n", names.join("<th>")),
+    }
+}
