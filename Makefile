@@ -1,5 +1,5 @@
 # Each target installs the tools that it lacks.
-.PHONY: all test test-quick test-rust lint formal cocotb cocotb-boards mutate simulate plant-faults test-wire test-pcie guest test-install test-data bench fuzz \
+.PHONY: all test test-quick test-rust test-python python-package lint formal cocotb cocotb-boards mutate simulate plant-faults test-wire test-pcie guest test-install test-data bench fuzz \
 	generated check-generated verilog bitstream check-bitstreams verilator qemu
 .DELETE_ON_ERROR:
 
@@ -16,6 +16,8 @@ EVERYTHING := --locked --workspace --all-features
 HDL := target/debug/limitgate-hdl
 # The development build is optimised enough for every test, which saves a second build.
 PROGRAM := target/debug/limitgate
+# The Python package, with the development build of its native part.
+PACKAGE := PYTHONPATH=$(CURDIR)/target/python
 V := target/verilog
 U50 := bitstreams/alveo-u50
 VERSA := bitstreams/ecp5-versa-wire
@@ -26,12 +28,12 @@ VERSA_SOURCES := $(wildcard $(VERSA)/*.v) sim/cocotb/ecp5_models.v $(V)/versa_wi
 GUEST := sim/guest/boot target/guest $(PROGRAM) target/debug/limitgate-virtual-card target/guest/data
 
 all: verilator
-	cargo build --locked --release --features sim
+	cargo build --locked --release --features sim,parquet
 
 # The checks that have no clock of their own run two at a time.
 test:
 	$(MAKE) -j2 --output-sync=target lint test-install formal cocotb cocotb-boards check-bitstreams check-generated target/guest/vmlinuz
-	$(MAKE) test-rust test-wire test-pcie
+	$(MAKE) test-rust test-python test-wire test-pcie
 
 # For daily work.
 test-quick: test-rust
@@ -92,6 +94,14 @@ check-generated: verilog
 test-rust: verilator
 	@tools/install chromium:chromium libfaketime socat:socat strace:strace
 	cargo test $(EVERYTHING)
+
+python-package: verilog $(TOOLS)
+	@rm -rf target/python && mkdir target/python && cp -R host/python/limitgate target/python
+	@ln -s ../../debug/lib_native.so target/python/limitgate/_native.abi3.so
+
+test-python: python-package
+	$(PACKAGE) pytest -q host/python/tests
+	cd target/python && python -m mypy.stubtest limitgate._native
 
 cocotb: verilog $(TOOLS)
 	@tools/install iverilog:iverilog
@@ -165,20 +175,20 @@ test-pcie: qemu
 guest: qemu
 	$(GUEST)
 
-test-install:
+test-install: $(TOOLS)
 	tools/try-install
 
 # Needs the public data that the project does not ship: make test-data DATA=FOLDER
 CASES := wire files orders accepted desks risk
-test-data: verilog $(TOOLS)
+test-data: python-package
 	@tools/install tcpreplay:tcpreplay iproute2:ip
 	for backend in software sim; do $(DATA)/scenarios/run $(PROGRAM) --backend $$backend || exit; done
 	for backend in software sim; do $(DATA)/cases/run $(PROGRAM) --backend $$backend $(CASES:%=$(DATA)/cases/%) || exit; done
 	python tools/schema_tables.py --check $(DATA)/data/cme
-	LIMITGATE_DATA=$(abspath $(DATA)) pytest -q host/tests/data
+	$(PACKAGE) LIMITGATE_DATA=$(abspath $(DATA)) pytest -q host/tests/data
 
 # make bench [DATA=FOLDER]. With the public data, real files are timed too.
-bench: verilator
+bench: verilator $(TOOLS)
 	@tools/install time haproxy:haproxy socat:socat
 	cargo bench --locked --features sim --bench gate -- --warm-up-time 1 --measurement-time 3
 	$(if $(DATA),LIMITGATE_DATA=$(abspath $(DATA))) cargo bench --locked --features sim --bench replay --bench live
@@ -186,6 +196,8 @@ bench: verilator
 	@python3 tools/bench_table.py
 	cargo bench --locked --features sim --bench gateway
 	cargo bench --locked --features sim --bench growth
+	pip install --quiet --no-deps --upgrade --target target/python-release ./host/python
+	PYTHONPATH=$(CURDIR)/target/python-release python host/benches/audit.py
 
 # make fuzz [FUZZ_SECONDS=60]. Copy each finding from host/fuzz/artifacts to host/tests/findings.
 FUZZ_SECONDS := 60
