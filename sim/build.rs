@@ -10,6 +10,10 @@ const MISSING: &str = "the sim backend needs Verilator 5 or later; `make` instal
 const MUTANT: &str = "LIMITGATE_MUTANT";
 
 fn main() {
+    // Clippy links nothing, and the models take minutes to compile.
+    if cfg!(clippy) {
+        return;
+    }
     assert!(verilator::verilator_version().is_some_and(|(major, _)| major >= 5), "{MISSING}");
     let runtime = verilator::find_verilator_root().expect(MISSING).join("include");
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));

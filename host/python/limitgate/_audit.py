@@ -54,4 +54,9 @@ def audit(orders: Any, *others: Source, **options: Unpack[ReplayOptions]) -> Any
     table = call.tables[-1][1]
     answers, told = _native.audit(call, names[-1], table.num_rows)
     tell(told)
-    return with_columns(orders, table, pa.Table.from_batches(answers))
+    added = pa.Table.from_batches(answers)
+    if added["verdict"].null_count == len(added) > 0:
+        raise _native.InputError(
+            "orders has no row that is an order; it needs a time, a symbol, a side and a price"
+        )
+    return with_columns(orders, table, added)

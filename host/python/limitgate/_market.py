@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
-from typing import Unpack
+from typing import SupportsInt, Unpack
 from zoneinfo import ZoneInfo
 
 from limitgate import _native
@@ -45,10 +45,18 @@ def _datetime(nanos: int) -> datetime:
     return instant.astimezone(ZoneInfo("America/Chicago"))
 
 
+def _whole(qty: SupportsInt) -> int:
+    """A backtester's size may be a float, or of a type of its own."""
+    if int(qty) != qty:
+        raise _native.InputError(f"the size {qty!r} is not a whole number")
+    return int(qty)
+
+
 class Market:
     """Runs the rules on your events. Time moves only as far as you say, and never backwards.
 
     Each method but `advance` is the event file's event of its name, and first moves the clock to its `time`.
+    A time with no zone is Chicago's. Symbols are in CME's spelling, such as `ESM5`.
     An event that raises `InputError` has changed nothing but the clock.
     """
 
@@ -84,14 +92,14 @@ class Market:
         symbol: str,
         side: str,
         price: Price | None,
-        qty: int = 1,
+        qty: SupportsInt = 1,
         *,
         stop: Price | None = None,
         tif: str = "day",
         id: int | None = None,
     ) -> Verdict:
         """With no price and no stop price, it is a market order. A cancel in a pre-open needs its `id`."""
-        verdict = self._engine.order(time, symbol, (side, price, qty, stop, tif), id)
+        verdict = self._engine.order(time, symbol, (side, price, _whole(qty), stop, tif), id)
         self._warn(4)
         return Verdict(verdict)
 
@@ -99,13 +107,13 @@ class Market:
         """It is always accepted."""
         return Verdict(self._apply(time, symbol, "cancel", number=id))
 
-    def trade(self, time: Time, symbol: str, price: Price, qty: int = 1) -> Verdict:
+    def trade(self, time: Time, symbol: str, price: Price, qty: SupportsInt = 1) -> Verdict:
         """A trade in the market. One that is refused could not have stood."""
-        return Verdict(self._apply(time, symbol, "trade", (price, None), qty))
+        return Verdict(self._apply(time, symbol, "trade", (price, None), _whole(qty)))
 
-    def fill(self, time: Time, symbol: str, price: Price, qty: int = 1) -> Verdict:
+    def fill(self, time: Time, symbol: str, price: Price, qty: SupportsInt = 1) -> Verdict:
         """Your own execution. It is judged as a trade is, and moves no fixing and no breaker."""
-        return Verdict(self._apply(time, symbol, "fill", (price, None), qty))
+        return Verdict(self._apply(time, symbol, "fill", (price, None), _whole(qty)))
 
     def quote(self, time: Time, symbol: str, bid: Price | None, ask: Price | None) -> None:
         """The best bid and offer, which show a lock. None is an empty side."""

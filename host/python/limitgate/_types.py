@@ -40,10 +40,13 @@ class FileOptions(TypedDict, total=False):
     calendar: Sources | None
     dates: Literal["month-first", "day-first"] | None
     decimal: Literal["point", "comma"] | None
-    repeated_hour: Literal["first", "second"] | None
-    time_zone: str | Mapping[str, str] | None
     encoding: str | Mapping[str, str] | None
     column: Mapping[str, str] | None
+
+
+class TimeOptions(TypedDict, total=False):
+    repeated_hour: Literal["first", "second"] | None
+    time_zone: str | Mapping[str, str] | None
 
 
 class RuleOptions(FileOptions, total=False):
@@ -53,7 +56,7 @@ class RuleOptions(FileOptions, total=False):
     known_halts: bool | None
 
 
-class ReplayOptions(RuleOptions, total=False):
+class ReplayOptions(RuleOptions, TimeOptions, total=False):
     risk: Path | None
     positions: Source | None
     symbols: Sequence[str] | None
@@ -63,7 +66,7 @@ class ReplayOptions(RuleOptions, total=False):
     channels: Path | None
 
 
-class LimitsOptions(FileOptions, total=False):
+class LimitsOptions(FileOptions, TimeOptions, total=False):
     closes: Source | None
     fixings: Source | None
     table: Source | None

@@ -21,7 +21,8 @@ pub fn optional_price(value: Option<&Bound<PyAny>>) -> PyResult<Option<Price>> {
 /// Anything whose text is a time, as that of a `datetime` and of a count of nanoseconds is.
 pub fn time(value: &Bound<PyAny>) -> PyResult<Time> {
     let text = value.to_string();
-    text.parse().map_err(|cause| bad_input(format!("the time {text:?} cannot be read: {cause}")))
+    let hint = "one that daylight saving skips or repeats needs its zone";
+    text.parse().map_err(|cause| bad_input(format!("the time {text:?} cannot be read: {cause}; {hint}")))
 }
 
 pub fn size(qty: i64) -> PyResult<u32> {

@@ -21,7 +21,7 @@ REASONS = ["below_limit", None, "above_limit", None]
 
 
 def column(frame, name):
-    return pa.table(frame)[name].to_pylist()
+    return pa.table(frame[[name]] if isinstance(frame, pd.DataFrame) else frame)[name].to_pylist()
 
 
 def orders(**columns):
@@ -148,13 +148,22 @@ def test_a_risk_file_and_positions_hold_the_orders_in_order_of_time(monday):
 
 
 def test_a_row_that_asks_for_nothing_has_no_verdict(monday):
-    frame = pa.table(orders(event=["quote", "order", "cancel"], price=[None, 1, None], id=[None, 1, 1]))
+    frame = pa.table(orders(event=["clock", "order", "cancel"], price=[None, 1, None], id=[None, 1, 1]))
     assert column(limitgate.audit(frame, limits=monday), "verdict") == [None, "reject", "accept"]
+    with pytest.raises(limitgate.InputError, match="no row that is an order"):
+        limitgate.audit(frame[:1], limits=monday)
+
+
+def test_orders_that_are_joined_to_their_bars_are_still_orders(monday):
+    frame = pd.DataFrame(BLOTTER).assign(open=5000, high=5010, low=4990, close=5005)
+    found = limitgate.audit(frame, limits=monday)
+    assert column(found, "reason") == REASONS and column(found, "low_input") == [4990] * 4
 
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
 def test_no_orders_give_no_verdicts(make, monday):
-    found = limitgate.audit(make(BLOTTER)[:0], limits=monday)
+    with pytest.warns(limitgate.InputWarning, match="no events"):
+        found = limitgate.audit(make(BLOTTER)[:0], limits=monday)
     assert len(found) == 0 and "verdict" in pa.table(found).column_names
 
 

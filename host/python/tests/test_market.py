@@ -53,8 +53,13 @@ def test_times_and_prices_are_read_as_in_a_file(night, monday):
     assert all(market.order(night, "ESM5", "BOT", price) for price in (5465.25 + 1e-9, "5465.25", 5465))
     assert market.order(night, "ESM5", "buy", 5465.5) == "above_limit"
     assert market.order(night, "ESM5", "sell", None, stop=4755) == "below_limit"
-    assert market.order(night, "ESM5", "buy", 4000, tif="gtc")
+    assert market.order(night, "ESM5", "buy", 4000, 2.0, tif="gtc")
     assert market.order(at(8, 30), "ESM5", "buy", 5465.5)
+
+
+def test_a_market_takes_no_zone_that_it_would_ignore():
+    with pytest.raises(TypeError, match="time_zone"):
+        Market(at(9, 0), time_zone="UTC")
 
 
 def test_the_known_halts_can_be_left_out():
@@ -70,6 +75,7 @@ def test_a_bad_event_is_an_error_and_changes_nothing(monday):
         ("nan|NaN", lambda: market.order(at(9, 0), "ESM5", "buy", float("nan"))),
         ("hold", lambda: market.order(at(9, 0), "ESM5", "hold", 5000)),
         ("size 0", lambda: market.order(at(9, 0), "ESM5", "buy", 5000, 0)),
+        ("1.5", lambda: market.fill(at(9, 0), "ESM5", 5000, 1.5)),
         ("noon", lambda: market.advance("noon")),
         ("08:59", lambda: market.advance(at(8, 59))),
         ("confirm", lambda: market.fixing(at(9, 0), "ESM5", 511025)),

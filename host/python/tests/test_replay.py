@@ -37,7 +37,8 @@ def same_as_file(table, name):
 def test_a_replay_gives_what_the_command_writes(demo, program):
     found = limitgate.replay("day.csv", limits=Path("limits.csv"))
     assert same_as_file(found.verdicts, "verdicts.csv") and same_as_file(found.timeline, "timeline.csv")
-    assert found.summary == json.loads(program("replay", *DAY, "--format", "json").stdout)
+    printed = json.loads(program("replay", *DAY, "--format", "json").stdout)
+    assert found.summary == printed | {"command": ["--limits=limits.csv", "--", "day.csv"]}
     assert repr(found) == program("replay", *DAY, text=True).stdout
     assert '<rect class="halted"' in found.report and "&lt;rect class=&quot;halted" in found._repr_html_()
 

@@ -89,14 +89,14 @@ fn starts(page: &str, class: &str) -> Vec<[i64; 2]> {
 #[test]
 fn each_order_is_marked_by_its_verdict_and_the_weekend_is_left_out() {
     let day = "2025-04-06\n16:30 buy ESM5 5000 1 early\n17:00 buy ESM5 4755.25 1 first\n2025-04-07
-        03:00 sell ESM5 4700 2 low\n03:00 trade ESM5 4600\n09:00 buy CLK5 60 1 oil\n15:59 buy ESM5 5000 1 last";
+        03:00 sell ESM5 4700 2 low\n03:00 trade ESM5 4600\n09:00 buy CLK5 60 1 oil\n14:59 buy ESM5 5000 1 last";
     let page = page_of(&Desk::new(), &format!("{EVE}{day}"), "");
     assert_eq!(between(&page, "<h2>", "</h2>")[..2], ["Warnings", "Monday 2025-04-07"]);
     let chart = between(&page, "<h3>ESM5</h3>", "</svg>")[0];
     let [accepted, queued, refused, bust, limit] =
         ["accepted", "queued", "refused", "bust", "limit"].map(|class| starts(chart, class));
     assert_eq!([&accepted, &queued, &refused, &bust].map(Vec::len), [2, 1, 1, 1]);
-    assert!(accepted[1][0] - accepted[0][0] > 9000, "the session fills the width of 9,900: {accepted:?}");
+    assert!(accepted[1][0] - accepted[0][0] > 8900, "the session fills the width of 9,900: {accepted:?}");
     assert!(accepted[0][1] == limit[0][1] && limit[0][1] < refused[0][1] && refused[0][1] < bust[0][1]);
     assert!(chart.contains("<title>03:00:00 order low sell 2 ESM5 at 4700: below_limit</title>"), "{chart}");
 

@@ -92,7 +92,12 @@ fn neighbours(state: &MarketState, name: &str) -> Vec<(String, Points)> {
         }
     };
     let own = last_value(state, name).map(|value| ("its last value".to_owned(), value));
-    own.into_iter()
+    let loaded = match state.listing(name) {
+        Listing::Future(future) => references.loaded(future),
+        _ => None,
+    };
+    own.or(loaded.map(|value| ("its reference in the limits file".to_owned(), value)))
+        .into_iter()
         .chain(others.iter().filter_map(|other| Some((Shape::short(other), last_value(state, other)?))))
         .collect()
 }

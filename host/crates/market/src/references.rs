@@ -57,7 +57,7 @@ impl References<'_> {
     }
 
     /// The reference in a limits file, which is that of the primary month alone.
-    fn loaded(self, (product, month): Future) -> Option<Points> {
+    pub fn loaded(self, (product, month): Future) -> Option<Points> {
         let reference =
             self.memory.thresholds.reference(Term::Day(self.date), self.edition.leader(product))?;
         (month == self.edition.primary_on(self.calendar, product, self.date)).then_some(reference)

@@ -237,6 +237,9 @@ impl Reader<'_> {
         let root = entries(root.get_ref());
         match root.iter().find(|(key, _)| *key == "version") {
             Some((_, version)) if integer(version) == Some(1) => {}
+            Some((_, version)) if integer(version).is_none() => {
+                return fault(version, "the version is a number; write version = 1");
+            }
             Some((_, version)) => {
                 return fault(version, "this program reads version 1 of the risk file; use a later release");
             }

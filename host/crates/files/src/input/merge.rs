@@ -89,7 +89,9 @@ fn table_source(stream: Stream, hints: &Hints) -> Result<Box<dyn Source>> {
         Some(table) if is_of_references(&table.header) => {
             Unsorted::boxed(|context| references::read(table, context))
         }
-        Some(table) if bars::fits(&table.header) => Unsorted::boxed(|context| bars::read(table, context)),
+        Some(table) if bars::fits(&table.header) && !blotter::is_certain(&table.header) => {
+            Unsorted::boxed(|context| bars::read(table, context))
+        }
         Some(table) => Unsorted::boxed(|context| blotter::read(table, context)),
         None => {
             return Err(Error::input(format!("{name} has several sheets of events; save each as a file")));

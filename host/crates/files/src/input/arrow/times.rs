@@ -8,7 +8,7 @@ use limitgate_gate::write_fraction;
 use limitgate_market::time::{SECOND, zone};
 
 /// In place of a date that no calendar has.
-const OUT_OF_RANGE: &str = "<out of range>";
+const OUT_OF_RANGE: &str = "0000-00-00 (out of range)";
 
 pub fn nanos_in(unit: &TimeUnit) -> i64 {
     match unit {

@@ -33,6 +33,13 @@ pub fn has_sides(header: &Header) -> bool {
     header.find(SIDE).or(header.find(ACTION)).is_some()
 }
 
+/// Whether a header is of orders or fills, whatever else it has, such as the bar that each fell in.
+pub fn is_certain(header: &Header) -> bool {
+    let has = |names: &[&str]| header.find(names).is_some();
+    let signs = [has_sides(header), has(&["qty", "quantity"]), has(PRICE) || has(FILL_PRICE)];
+    signs.into_iter().filter(|&sign| sign).count() >= 2
+}
+
 /// One section of a blotter.
 struct Blotter {
     records: Records,

@@ -65,12 +65,12 @@ pub fn page(mut report: Report, summary: &Summary) -> String {
 }
 
 fn totals(summary: &Summary) -> String {
-    let [passed, refused, unjudged] = summary.orders();
+    let ([passed, refused, unjudged], bustable) = (summary.orders(), summary.bustable());
     let figures = [
-        (passed, "accepted", "orders passed"),
+        (passed, "accepted", if passed == 1 { "order passed" } else { "orders passed" }),
         (refused, "refused", "refused"),
         (unjudged, "unjudged", "could not be judged"),
-        (summary.bustable(), "bust", "trades may be busted"),
+        (bustable, "bust", if bustable == 1 { "trade may be busted" } else { "trades may be busted" }),
     ];
     let figure = |(number, class, words): (u64, &str, &str)| {
         format!(
