@@ -1,4 +1,4 @@
-"""Synthesises, places and routes an ECP5 image with three seeds, and packs the best.
+"""Synthesises, places and routes an ECP5 image with several seeds, and packs the best.
 
 usage: build_ecp5.py BOARD VERILOG WORK_FOLDER            build BOARD's limitgate.bit and manifest.json
        build_ecp5.py BOARD VERILOG WORK_FOLDER --check    fail if they are not of these sources
@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-SEEDS = (1, 2, 3)
+# The image for the cable fills the part, and its third seed had not routed after 35 minutes.
+SEEDS = {"ecp5-versa": (1, 2, 3), "ecp5-versa-wire": (1, 2), "ecp5-timing": (1, 2, 3)}
 # The core never uses what it reads from an address while writing to it, hence -no-rw-check.
 SYNTH = "synth_ecp5 -top top -nowidelut -no-rw-check"
 # For the core alone, two of that script's steps are replaced. An enable or a reset that serves under
@@ -93,8 +94,9 @@ def build(board: Path, verilog: Path, work: Path) -> None:
     tool(
         work, "yosys", "-q", "-l", "yosys.log", "-p", f"read_verilog core.v {names}; {SYNTHESIS[board.name]}"
     )
+    seeds = SEEDS[board.name]
     with ThreadPoolExecutor() as pool:
-        reports = dict(zip(SEEDS, pool.map(lambda seed: route(board, work, seed), SEEDS), strict=True))
+        reports = dict(zip(seeds, pool.map(lambda seed: route(board, work, seed), seeds), strict=True))
     record(board, verilog, work, reports)
 
 
@@ -106,7 +108,7 @@ def record(board: Path, verilog: Path, work: Path, reports: dict[int, Any]) -> N
         print(f"{name} runs at {clock['mhz']} MHz; MHz by seed: {clock['mhz_by_seed']}")
     if any(min(clock["mhz_by_seed"].values()) < clock["mhz"] for clock in found.values()):
         sys.exit(f"timing is not met; the critical paths are in {work}/SEED.log")
-    best = max(SEEDS, key=lambda seed: min(c["mhz_by_seed"][seed] / c["mhz"] for c in found.values()))
+    best = max(reports, key=lambda seed: min(c["mhz_by_seed"][seed] / c["mhz"] for c in found.values()))
     if board.name != TIMING_ONLY:
         tool(work, "ecppack", "--compress", f"{best}.config", "limitgate.bit")
         shutil.copy(work / "limitgate.bit", board)
