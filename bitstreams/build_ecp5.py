@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-# The image for the cable fills the part, and its third seed had not routed after 35 minutes.
+# The image for the cable fills the part, and its third seed had not routed after 28 minutes.
 SEEDS = {"ecp5-versa": (1, 2, 3), "ecp5-versa-wire": (1, 2), "ecp5-timing": (1, 2, 3)}
 # The core never uses what it reads from an address while writing to it, hence -no-rw-check.
 SYNTH = "synth_ecp5 -top top -nowidelut -no-rw-check"
