@@ -150,9 +150,13 @@ async def every_unused_address_is_answered_and_reads_zero(dut):
     assert await bench.bus.read_dword(STATUS) == 0b101
 
 
-def new_order(price, template=514):
-    """For security id 0, whose place in the lookup is 0."""
-    return struct.pack("<6HqIiB", 128, 0xCAFE, 116, template, 8, 5, price, 1, 0, 1) + bytes(range(99))
+def new_order(price, template=514, stop=GREATEST):
+    """A day order for security id 0, whose place in the lookup is 0. It is a limit or a stop-limit order."""
+    head = struct.pack("<6HqIiB", 128, 0xCAFE, 116, template, 8, 5, price, 1, 0, 1)
+    kind = b"2" if stop == GREATEST else b"4"
+    return head + struct.pack(
+        "<68sq15scB6s", bytes(range(68)), stop, bytes(range(15)), kind, 0, bytes(range(6))
+    )
 
 
 @test
@@ -165,7 +169,11 @@ async def frames_pass_unchanged_with_the_verdict_on_the_last_beat(dut):
         (new_order(10), ACCEPT),
         (new_order(9), BELOW),
         (new_order(21), ABOVE),
-        (new_order(15, 517), UNSUPPORTED),
+        (new_order(15, stop=10), ACCEPT),
+        (new_order(15, stop=9), BELOW),
+        (new_order(15, 599), UNSUPPORTED),
+        # Its block is too short for a mass quote.
+        (new_order(15, 517), MALFORMED),
     ]
     cases += [(new_order(15)[:length], MALFORMED) for length in (1, 24, 41, 127)] + [(new_order(20), ACCEPT)]
     for frame, _ in cases:
