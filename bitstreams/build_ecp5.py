@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-# The image for the cable fills the part, and its third seed had not routed after 28 minutes.
-SEEDS = {"ecp5-versa": (1, 2, 3), "ecp5-versa-wire": (1, 2), "ecp5-timing": (1, 2, 3)}
+# Each image leaves out one seed that takes over half an hour: the core's 1, and the cable's 3.
+SEEDS = {"ecp5-versa": (2, 3), "ecp5-versa-wire": (1, 2), "ecp5-timing": (1, 2, 3)}
 # The core never uses what it reads from an address while writing to it, hence -no-rw-check.
 SYNTH = "synth_ecp5 -top top -nowidelut -no-rw-check"
 # For the core alone, two of that script's steps are replaced. An enable or a reset that serves under
