@@ -15,7 +15,7 @@ import polars as pl
 
 import limitgate
 
-ROWS, TURNS = 5_000_000, 5
+ROWS, TURNS = 5_000_000, 3
 
 
 def seconds(work: Callable[[], object]) -> float:

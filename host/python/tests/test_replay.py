@@ -68,6 +68,17 @@ def test_a_long_parquet_file_has_every_row_in_order(monday, program):
     assert found["verdict"].to_list() == ["reject", "accept"] * 75_000
 
 
+def test_looking_ahead_in_a_parquet_file_loses_no_row(monday):
+    """Only the last row shows that these dates have the month first."""
+    times = ["04/07/2025 09:00:01"] * 60_000 + ["04/14/2025 09:00:01"]
+    orders = pl.DataFrame({"time": times, "symbol": "ESM5", "qty": -1, "price": 1}).with_row_index("id")
+    orders.write_parquet("orders", row_group_size=500)
+    with pytest.warns(limitgate.InputWarning, match="no_limits"):
+        found = limitgate.replay("orders", limits=monday).verdicts
+    assert found["id"].to_pylist() == [str(number) for number in range(60_001)]
+    assert found["reason"].to_pylist() == ["below_limit"] * 60_000 + ["no_limits"]
+
+
 @pytest.mark.parametrize("compression", ["none", "snappy", "gzip", "zstd", "lz4"])
 def test_the_command_reads_parquet_from_a_file_or_a_pipe(compression, demo, program):
     pq.write_table(pyarrow.csv.read_csv("day.csv"), "day", compression=compression, row_group_size=9)

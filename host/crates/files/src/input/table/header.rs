@@ -14,11 +14,8 @@ pub struct Header {
 }
 
 pub fn simplified(text: &[u8]) -> String {
-    String::from_utf8_lossy(text)
-        .chars()
-        .filter(char::is_ascii_alphanumeric)
-        .map(|letter| letter.to_ascii_lowercase())
-        .collect()
+    let letters = text.iter().filter(|byte| byte.is_ascii_alphanumeric());
+    letters.map(|letter| char::from(letter.to_ascii_lowercase())).collect()
 }
 
 impl Header {

@@ -286,14 +286,17 @@ impl Table {
     /// `None` for an empty cell.
     #[inline]
     pub fn price(&mut self, column: usize) -> Result<Option<Price>> {
-        let cell = self.row.cell(column);
-        if cell.is_empty() {
+        if self.row.cell(column).is_empty() {
             return Ok(None);
         }
-        match Price::parse(cell) {
-            Ok(price) if self.hints.decimal == Some(Mark::Point) || !cell.contains(&b'.') => Ok(Some(price)),
-            _ => self.spelt_price(column).map(Some),
-        }
+        self.plain_price(column).map_or_else(|| self.spelt_price(column), Ok).map(Some)
+    }
+
+    /// The cell's price, if it is in the plain spelling and can mean nothing else.
+    #[inline]
+    pub fn plain_price(&self, column: usize) -> Option<Price> {
+        let cell = self.row.cell(column);
+        Price::parse(cell).ok().filter(|_| self.hints.decimal == Some(Mark::Point) || !cell.contains(&b'.'))
     }
 
     #[cold]
@@ -315,9 +318,12 @@ impl Table {
 
     /// As [`decimal`](Self::decimal). Accountants put a negative number in brackets.
     pub fn signed(&mut self, column: usize) -> Result<Decimal> {
-        let bracketed = self.row.cell(column).strip_prefix(b"(").and_then(|rest| rest.strip_suffix(b")"));
-        match bracketed.and_then(super::digits::whole_number) {
-            Some(number) => Ok(-Decimal::from(number)),
+        let (is_negative, digits) = match self.row.cell(column) {
+            [b'(', digits @ .., b')'] | [b'-', digits @ ..] => (true, digits),
+            digits => (false, digits),
+        };
+        match super::digits::whole_number(digits).map(Decimal::from) {
+            Some(number) => Ok(if is_negative { -number } else { number }),
             None => self.decimal(column),
         }
     }

@@ -102,6 +102,7 @@ pub struct Records {
     twins: Vec<[usize; 2]>,
     date: usize,
     time: usize,
+    times: Times,
     pub symbol: usize,
     /// Each role with its column, for the note that says how the file was read.
     roles: Vec<(&'static str, usize)>,
@@ -127,6 +128,7 @@ impl Records {
             twins,
             date: ABSENT,
             time,
+            times: Times::default(),
             symbol: ABSENT,
             roles,
             rounded,
@@ -211,6 +213,9 @@ impl Records {
     fn stamp(&mut self) -> Result<Stamp> {
         let column = if self.time == ABSENT { self.date } else { self.choose_time()? };
         let table = &mut self.table;
+        if let Some(time) = self.times.recall(table.row.cell(column)) {
+            return Ok(Stamp::At(time));
+        }
         // Unix time counts seconds, or thousandths, millionths or billionths of one.
         if let (length @ (10 | 13 | 16 | 19), Some(number)) =
             (table.row.cell(column).len(), digits::whole_number(table.row.cell(column)))
@@ -221,9 +226,9 @@ impl Records {
         let text = table.text(column);
         let is_clock = self.date != ABSENT && column != self.date && time_of_day(&text).is_some();
         let dated = if is_clock { None } else { table.date(column)? };
-        let (date, rest) = match dated {
+        let (date, rest, is_whole) = match dated {
             // A spreadsheet gives a time of day the date on which its calendar begins.
-            Some((date, rest)) if date.year() > 1904 || self.date == ABSENT => (date, rest),
+            Some((date, rest)) if date.year() > 1904 || self.date == ABSENT => (date, rest, true),
             _ if self.date == ABSENT => {
                 return Err(table.cell_fault(
                     column,
@@ -234,7 +239,7 @@ impl Records {
                 let date = table
                     .date(self.date)?
                     .ok_or_else(|| table.cell_fault(self.date, "is not a date such as 2025-04-07"))?;
-                (date.0, dated.map_or(text, |(_, rest)| rest))
+                (date.0, dated.map_or(text, |(_, rest)| rest), false)
             }
         };
         if rest.trim().is_empty() {
@@ -242,7 +247,11 @@ impl Records {
         }
         let (clock, offset) = time_of_day(&rest)
             .ok_or_else(|| table.cell_fault(column, "has no time of day such as 09:00:00.5"))?;
-        Times::default().resolve(table, column, date.to_datetime(clock), offset).map(Stamp::At)
+        let time = self.times.resolve(table, column, date.to_datetime(clock), offset)?;
+        if is_whole {
+            self.times.remember(table, table.row.cell(column), (date.to_datetime(clock), offset), time);
+        }
+        Ok(Stamp::At(time))
     }
 
     /// Whether the date column is named for a trade date, whose evening is that of the day before.
@@ -271,6 +280,10 @@ impl Records {
                 .fault(format!("the row ends before its {}", self.table.header.spelt()[column])));
         } else if self.table.row.cell(column).is_empty() {
             return Ok(None);
+        }
+        // With at most four decimal places, it has no noise.
+        if let Some(price) = self.table.plain_price(column).filter(|price| price.nanos() % 100_000 == 0) {
+            return Ok(Some(price));
         }
         let written = self.table.decimal(column)?.normalize();
         let meant = without_noise(written);

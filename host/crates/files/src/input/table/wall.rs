@@ -65,16 +65,36 @@ pub fn clock(text: &str) -> Option<(civil::Time, Option<Offset>)> {
 }
 
 impl Times {
+    /// The time in a cell that differs only in its seconds from the one that was last remembered.
+    #[inline]
+    pub fn recall(&self, cell: &[u8]) -> Option<Time> {
+        let ((minute, zone, start), (text, rest)) = (self.minute.as_ref()?, cell.split_first_chunk()?);
+        let (nanos, rest) = seconds(rest).filter(|_| text == minute)?;
+        rest.iter().eq(zone).then(|| Time(start + nanos))
+    }
+
+    /// `cell` holds the whole of `wall` and of `offset`, and has been read as `time`.
+    pub fn remember(
+        &mut self,
+        table: &Table,
+        cell: &[u8],
+        (wall, offset): (DateTime, Option<Offset>),
+        time: Time,
+    ) {
+        if let Some((text, rest)) = cell.split_first_chunk::<TO_MINUTE>()
+            && text[TO_MINUTE - 3] == b':'
+            && let Some((nanos, zone)) = seconds(rest)
+            && !is_repeated(table, wall, offset)
+        {
+            self.minute = Some((*text, zone.to_vec(), time.0 - nanos));
+        }
+    }
+
     #[inline]
     pub fn read(&mut self, table: &mut Table, column: usize) -> Result<Time> {
         let cell = table.row.cell(column);
-        self.last = if let Some((minute, zone, start)) = &self.minute
-            && let Some((text, rest)) = cell.split_first_chunk()
-            && text == minute
-            && let Some((nanos, rest)) = seconds(rest)
-            && rest.iter().eq(zone)
-        {
-            Time(start + nanos)
+        self.last = if let Some(time) = self.recall(cell) {
+            time
         } else if let (17.., Some(nanos)) = (cell.len(), super::digits::whole_number(cell)) {
             Time::new(nanos).map_err(|cause| table.fault(cause))?
         } else {
@@ -95,13 +115,7 @@ impl Times {
         let parts = table.date(column)?.and_then(|(date, rest)| Some((date, clock(&rest)?)));
         let (date, (clock, offset)) = parts.ok_or_else(|| table.cell_fault(column, SPELLINGS))?;
         let time = self.resolve(table, column, date.to_datetime(clock), offset)?;
-        if let Some((text, rest)) = cell.split_first_chunk::<TO_MINUTE>()
-            && text[TO_MINUTE - 3] == b':'
-            && let Some((nanos, zone)) = seconds(rest)
-            && !is_repeated(table, date.to_datetime(clock), offset)
-        {
-            self.minute = Some((*text, zone.to_vec(), time.0 - nanos));
-        }
+        self.remember(table, &cell, (date.to_datetime(clock), offset), time);
         Ok(time)
     }
 
