@@ -52,7 +52,7 @@ FAULTS = [
     Fault("a rewrite spoils the checksum", "cable", "sites", "LESS_THE_EDIT = 'h79ff", "LESS_THE_EDIT = 'h79fe"),
     Fault("a checksum is never mended", "cable", "corrector", "= differ_q[4]", "= 0"),
     Fault("a frame past the cap is not dropped", "cable", "frame_buffer", " && ~is_dropped", ""),
-    Fault("a resent frame is cut through", "cable", "front", " && ~plan[FRAME_PLAN_HAS_OLD_LSB]", ""),
+    Fault("every segment is cut through", "cable", "front", " || plan[FRAME_PLAN_IS_DATA_LSB]", ""),
     Fault("a bad frame leaves good", "cable", "frame_buffer", "from[FRAME_BEAT_BAD_LSB] || is_cut", "is_cut"),
     Fault("a fragment is read as a segment", "cable_path", "sorter", " && ~|fields[FIELDS_FRAGMENT_LSB +: 14]", ""),
     Fault("an unlisted flow passes", "cable_path", "sorter", "= TALLY_UNLISTED", "= 0"),
