@@ -47,7 +47,7 @@ pub(crate) struct Working {
     pub price: i64,
     /// The number of the newest report that has said what is left of it.
     pub heard: u32,
-    /// A spread's fill leaves this much once so many more legs have been reported.
+    /// What the newest report says is left; and how many legs must be reported before a spread counts as that.
     pub after_legs: (u32, i16),
     /// `Some` for a side of a quote.
     pub quote_set: Option<u16>,

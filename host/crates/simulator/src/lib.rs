@@ -72,10 +72,11 @@ mod tests {
         assert!(of_accounts.iter().all(|&count| count > 500), "{tally:?}");
     }
 
-    /// A spread fills after its replace's acknowledgement was missed, and a late packet fills part of a gap.
+    /// A spread fills after its replace's acknowledgement was missed; a late packet fills part of a gap; and
+    /// a spread's older fill is heard between the legs of a newer one.
     #[test]
     fn seeds_with_rare_turns_keep_every_promise() {
-        for seed in [18_975, 55_716] {
+        for seed in [18_975, 55_716, 128_463] {
             super::run(seed, false).unwrap();
         }
     }

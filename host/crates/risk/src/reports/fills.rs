@@ -145,9 +145,9 @@ impl Risk {
         let known = self.orders.get(id).map_or(0, |spread| self.contracts[spread.contract].legs.len() as i16);
         self.change_order(id, |spread| {
             spread.filled = spread.filled.saturating_add(qty);
-            spread.after_legs.0 = if source.number() >= spread.heard { left } else { spread.left };
-            // The answer to a replace that made it larger may have been missed.
             if source.number() >= spread.heard {
+                spread.after_legs.0 = left;
+                // The answer to a replace that made it larger may have been missed.
                 spread.left = spread.left.max(left.saturating_add(qty));
             }
             spread.heard = spread.heard.max(source.number());

@@ -160,7 +160,7 @@ impl Risk {
                 Some(stream) if working.stream != Some(stream) || source.number() >= working.heard => {
                     working.heard =
                         if working.stream == Some(stream) { source.number() } else { working.heard };
-                    working.left = left;
+                    (working.left, working.after_legs.0) = (left, left);
                 }
                 Some(_) => {}
             }

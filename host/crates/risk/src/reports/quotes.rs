@@ -76,6 +76,6 @@ fn first_quote<'a>(mut requests: impl Iterator<Item = &'a Request>, name: &str) 
 /// A quote belongs to the stream that has last spoken of it.
 fn rest_at(quote: &mut Working, stream: StreamId, heard: u32, qty: u32) {
     if quote.stream != Some(stream) || heard >= quote.heard {
-        (quote.left, quote.heard) = (qty, heard);
+        (quote.left, quote.after_legs.0, quote.heard) = (qty, qty, heard);
     }
 }
