@@ -5,9 +5,9 @@ use limitgate_globex::ilink::{Message, Refusal, SessionNews};
 use std::time::Duration;
 
 pub trait Judge {
-    /// Gives a verdict to all that the message asks, against one table, and records each. It leaves out
-    /// the entries of a mass quote whose ids are `skipped`, and gives `refuse` each refusal with its
-    /// entry's place.
+    /// Gives a verdict to all that the message asks, against one table, and records each. Of a mass
+    /// quote's entries whose ids are `skipped` it takes only the cancels. It gives `refuse` each refusal with
+    /// its entry's place.
     fn judge(
         &mut self,
         frame: &[u8],

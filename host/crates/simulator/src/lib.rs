@@ -72,11 +72,12 @@ mod tests {
         assert!(of_accounts.iter().all(|&count| count > 500), "{tally:?}");
     }
 
-    /// A spread fills after its replace's acknowledgement was missed; a late packet fills part of a gap; and
-    /// a spread's older fill is heard between the legs of a newer one.
+    /// A spread fills after its replace's acknowledgement was missed; a late packet fills part of a gap;
+    /// a spread's older fill is heard between the legs of a newer one; and a refused quote that cancels its other
+    /// side is sent again.
     #[test]
     fn seeds_with_rare_turns_keep_every_promise() {
-        for seed in [18_975, 55_716, 128_463] {
+        for seed in [18_975, 55_716, 128_463, 245_299] {
             super::run(seed, false).unwrap();
         }
     }

@@ -103,16 +103,19 @@ impl<'a> Message<'a> {
     }
 
     /// Gives `take` all that gets a verdict, each with its entry's place in a mass quote, or else 0.
-    /// The entries whose ids are `skipped` are left out.
+    /// Of the entries whose ids are `skipped` it gives only the sides that they cancel, since those always pass.
     #[inline]
     pub fn for_each(&self, skipped: &[u32], mut take: impl FnMut(usize, Ask)) {
         match self {
             Self::Order(frame) => order(frame, |order| take(0, Ask::Order(order, Part::default()))),
             Self::Quote(quote) => {
-                for (place, entry) in
-                    quote.entries().enumerate().filter(|(_, entry)| !skipped.contains(&entry.id))
-                {
-                    quote_entry(quote.id(), &entry, |ask| take(place, ask));
+                for (place, entry) in quote.entries().enumerate() {
+                    let is_skipped = skipped.contains(&entry.id);
+                    quote_entry(quote.id(), &entry, |ask| {
+                        if !is_skipped || matches!(ask, Ask::Cancel { .. }) {
+                            take(place, ask)
+                        }
+                    });
                 }
             }
             Self::Cross { security, price, sides } => sides.clone().enumerate().for_each(|(place, entry)| {
