@@ -72,12 +72,15 @@ mod tests {
         assert!(of_accounts.iter().all(|&count| count > 500), "{tally:?}");
     }
 
-    /// A spread fills after its replace's acknowledgement was missed; a late packet fills part of a gap;
-    /// a spread's older fill is heard between the legs of a newer one; and a refused quote that cancels its other
-    /// side is sent again.
     #[test]
     fn seeds_with_rare_turns_keep_every_promise() {
-        for seed in [18_975, 55_716, 128_463, 245_299] {
+        for seed in [
+            18_975,  // A spread fills after its replace's acknowledgement was missed.
+            55_716,  // A late packet fills part of a gap.
+            128_463, // A spread's older fill is heard between the legs of a newer one.
+            245_299, // A refused quote that cancels its other side is sent again.
+            395_638, // The firm's heartbeat crosses Not Applied, and an unknown message follows.
+        ] {
             super::run(seed, false).unwrap();
         }
     }

@@ -51,8 +51,11 @@ impl<J: Judge> Relay<J> {
             let sent = copy(&mut out.to_firm, frame);
             FROM_SEQ_NO.set(sent, lost.start);
             MSG_COUNT.set(sent, (lost.len() as u32).saturating_add((counts_next && lost.end == next).into()));
-            // The gap stays open until the firm answers, so the exchange ignores what is on its way.
-            self.own.firm_next = self.own.firm_next.min(lost.start);
+            // The gap stays open until the firm answers, so the exchange ignores what is on its way. A
+            // heartbeat that has crossed this message has answered it already.
+            if ignored_to > 0 || self.own.last_heartbeat <= lost.start {
+                self.own.firm_next = self.own.firm_next.min(lost.start);
+            }
         } else if self.own.gap_end.is_none() {
             self.send_sequence(numbering.request_outer(self.own.firm_next), &mut out.to_exchange);
         } else {

@@ -133,7 +133,7 @@ impl<J: Judge> Relay<J> {
         if self.own.gap_end.take_if(|end| next >= *end).is_some() {
             session.record(Record::Filled(next));
         }
-        self.own.firm_next = self.own.firm_next.max(next);
+        (self.own.firm_next, self.own.last_heartbeat) = (self.own.firm_next.max(next), next);
         sequence::NEXT_SEQ_NO.set(copy(&mut out.to_exchange, frame), session.numbering.request_outer(next));
     }
 

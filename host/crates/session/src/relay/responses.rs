@@ -181,6 +181,7 @@ impl<J: Judge> Relay<J> {
         self.judge.established(name);
         (self.own.phase, self.own.firm_next, self.own.last_sent) = (Phase::Established, next, now);
         (self.own.established_at, self.own.has_reported_gap, self.own.establishment) = (next, false, None);
+        self.own.last_heartbeat = 0;
         if let stated @ 1.. = ack::KEEP_ALIVE_INTERVAL.get(frame) {
             self.own.keep_alive = Duration::from_millis(stated.into());
         }

@@ -53,6 +53,8 @@ pub(super) struct Connection {
     pub firm_next: u32,
     /// The number that Establish gave, and whether the exchange has reported a gap since.
     pub established_at: u32,
+    /// The number in the firm's last Sequence since then, or zero.
+    pub last_heartbeat: u32,
     pub has_reported_gap: bool,
     /// The exchange takes nothing from this number on until the gap before it is filled.
     pub gap_end: Option<u32>,
