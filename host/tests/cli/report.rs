@@ -89,7 +89,8 @@ fn starts(page: &str, class: &str) -> Vec<[i64; 2]> {
 #[test]
 fn each_order_is_marked_by_its_verdict_and_the_weekend_is_left_out() {
     let day = "2025-04-06\n16:30 buy ESM5 5000 1 early\n17:00 buy ESM5 4755.25 1 first\n2025-04-07
-        03:00 sell ESM5 4700 2 low\n03:00 trade ESM5 4600\n09:00 buy CLK5 60 1 oil\n14:59 buy ESM5 5000 1 last";
+        03:00 sell ESM5 4700 2 low\n03:00 trade ESM5 4600\n09:00 buy CLK5 60 1 oil
+        09:01 buy NQM5 17000 1 blind\n14:59 buy ESM5 5000 1 last";
     let page = page_of(&Desk::new(), &format!("{EVE}{day}"), "");
     assert_eq!(between(&page, "<h2>", "</h2>")[..2], ["Warnings", "Monday 2025-04-07"]);
     let chart = between(&page, "<h3>ESM5</h3>", "</svg>")[0];
@@ -103,7 +104,8 @@ fn each_order_is_marked_by_its_verdict_and_the_weekend_is_left_out() {
     let list = |title: &str| between(&page, &format!("<h2>{title}</h2>"), "</table>")[0];
     let (refused, unjudged) = (list("Refused orders"), list("Orders that could not be judged"));
     assert!(refused.contains("<td>low") && !refused.contains("<td>oil") && unjudged.contains("<td>oil"));
-    assert!(between(&page, "<section class=\"warnings\">", "</section>")[0].contains("CLK5"));
+    assert!(between(&page, "<section class=\"warnings\">", "</section>")[0].contains("NQM5 is no_limits"));
+    assert!(unjudged.contains("<td>blind") && list("Unknown symbols").contains("<td>CLK5"));
 }
 
 #[test]
