@@ -54,6 +54,7 @@ FAULTS = [
     Fault("a frame past the cap is not dropped", "cable", "frame_buffer", " && ~is_dropped", ""),
     Fault("every segment is cut through", "cable", "front", " || plan[FRAME_PLAN_IS_DATA_LSB]", ""),
     Fault("a bad frame leaves good", "cable", "frame_buffer", "from[FRAME_BEAT_BAD_LSB] || is_cut", "is_cut"),
+    Fault("a resent frame is cut through", "cable_path", "front", " && ~plan[FRAME_PLAN_HAS_OLD_LSB]", ""),
     Fault("a fragment is read as a segment", "cable_path", "sorter", " && ~|fields[FIELDS_FRAGMENT_LSB +: 14]", ""),
     Fault("an unlisted flow passes", "cable_path", "sorter", "= TALLY_UNLISTED", "= 0"),
     Fault("a wrong checksum moves the stream on", "cable_path", "soundness", "adds_up_q && intact_q", "intact_q"),

@@ -154,6 +154,42 @@ fn other_bytes_under_an_old_sequence_number_never_reach_the_exchange() {
 }
 
 #[test]
+fn an_order_that_is_begun_and_then_resent_whole_with_another_beginning_keeps_the_first() {
+    let mut card = card();
+    let (firm, mut start) = (Connection::new(0).open(&mut card), 0);
+    for (order, is_bad) in [(buy(150), false), (buy(999), true)] {
+        for sent in 1..order.len() {
+            let mut other = order.clone();
+            other[..sent].iter_mut().for_each(|byte| *byte ^= 0x55);
+            let got = pass(&mut card, &[firm.segment(start, &order[..sent]), firm.segment(start, &other)]);
+            let whole = payload(&got[1].bytes).unwrap_or_else(|| panic!("a bad checksum after {sent} bytes"));
+            assert_eq!(was_refused(&order, &whole), is_bad, "after {sent} bytes");
+            start += order.len();
+        }
+    }
+}
+
+#[test]
+fn a_segment_as_long_as_the_order_that_it_begins_keeps_its_old_bytes_and_a_right_checksum() {
+    let mut card = card();
+    let (firm, mut start) = (Connection::new(0).open(&mut card), 0);
+    let (first, second) = (buy(150), buy(160));
+    for old in 1..first.len() {
+        let (begun, rest) = second.split_at(second.len() - old);
+        let (overlap, end) = (start + first.len() - old, start + first.len() + second.len());
+        let frames = [
+            firm.segment(start, &first),
+            firm.segment(overlap, &[&vec![0x55; old], begun].concat()),
+            firm.segment(end - old, rest),
+        ];
+        let got = pass(&mut card, &frames);
+        let expected = [&first[first.len() - old..], begun].concat();
+        assert_eq!(payload(&got[1].bytes), Some(expected), "with {old} old bytes");
+        start = end;
+    }
+}
+
+#[test]
 fn a_message_that_cannot_be_judged_loses_its_schema_and_a_cancel_behind_it_arrives() {
     let mut card = card();
     let mut trader = Trader::new(&mut card, 0);
