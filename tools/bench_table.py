@@ -11,10 +11,11 @@ ROWS: list[tuple[str, str, str, str, float | None]] = [
     ("One order", "one/check", "a bare two-compare lookup", "one/bare", 2),
     ("Batch from memory, 16 contracts", "memory-16/best", "the same bytes in and out", "memory-16/copy", 1.3),
     ("Batch from memory, 1,024 contracts", "memory-1024/best", "the same bytes", "memory-1024/copy", 2),
-    ("The same in AVX2", "memory-1024/avx2", "the same bytes", "memory-1024/copy", None),
     ("The same, scalar", "memory-1024/scalar", "the same bytes", "memory-1024/copy", None),
-    ("Batch in cache, 16 contracts", "cache-16/best", "our scalar path", "cache-16/scalar", 1 / 4),
-    ("The same under Verilator", "cache-16/sim", "the same bytes", "cache-16/copy", None),
+    ("Batch in cache, 16 contracts, AVX-512", "cache-16/avx512", "our scalar path", "cache-16/scalar", 1 / 4),
+    ("Batch in cache, 16 contracts, AVX2", "cache-16/avx2", "our scalar path", "cache-16/scalar", 1 / 4),
+    ("The same, 1,024 contracts", "cache-1024/avx2", "our scalar path", "cache-1024/scalar", None),
+    ("16 contracts under Verilator", "cache-16/sim", "the same bytes", "cache-16/copy", None),
     ("`replay` of DBN, zstd", "dbn-zstd/replay", "the `dbn` crate decoding it", "dbn-zstd/decode", 1.5),
     ("`replay` of DBN, plain", "dbn/replay", "the `dbn` crate decoding it", "dbn/decode", 2),
     ("The same, of a real ES session", "dbn-real/replay", "the same", "dbn-real/decode", 2),
@@ -42,7 +43,7 @@ def figures() -> dict[str, float]:
 
 
 def ratio(value: float) -> str:
-    return f"{value:,.2f}x the time" if value >= 0.5 else f"{1 / value:,.1f}x as fast"
+    return f"{value:,.2f}x the time" if value >= 0.5 else f"{1 / value:,.2f}x as fast"
 
 
 def main() -> None:

@@ -65,9 +65,12 @@ fn copy(orders: &[[i64; 2]], out: &mut [u8]) {
 }
 
 fn batches(criterion: &mut Criterion) {
-    for (place, count, contracts) in
-        [("cache", IN_CACHE, 16), ("memory", IN_MEMORY, 16), ("memory", IN_MEMORY, 1024)]
-    {
+    for (place, count, contracts) in [
+        ("cache", IN_CACHE, 16),
+        ("cache", IN_CACHE, 1024),
+        ("memory", IN_MEMORY, 16),
+        ("memory", IN_MEMORY, 1024),
+    ] {
         let (gate, plain) = (gate(contracts), plain_orders(count, contracts));
         let (orders, mut verdicts, mut bytes): (Vec<_>, _, _) =
             (plain.iter().copied().map(order).collect(), vec![Verdict::Accept; count], vec![1; count]);
@@ -79,7 +82,7 @@ fn batches(criterion: &mut Criterion) {
         group.bench_function("best", |bencher| {
             bencher.iter(|| gate.check_all(black_box(&orders), black_box(&mut verdicts)))
         });
-        for path in BatchPath::available().into_iter().skip(1) {
+        for path in BatchPath::available().into_iter().filter(|&path| path != BatchPath::Reference) {
             let name = format!("{path:?}").to_lowercase();
             group.bench_function(name, |bencher| {
                 bencher.iter(|| gate.check_all_on(path, black_box(&orders), black_box(&mut verdicts)))

@@ -1,6 +1,7 @@
 //! The gate in software.
 
 use crate::row::Rows;
+use crate::simd::pairs::Pairs;
 use crate::simd::path::{self, BatchPath};
 use crate::{Entry, FullOrder, Lock, Order, Quote, Report, Role, Row, Side, Slot, Verdict, reference};
 
@@ -11,6 +12,7 @@ use limitgate_abi::GROUPS;
 /// A check makes no allocation, takes no lock and makes no system call.
 pub struct SoftwareGate {
     rows: Box<Rows>,
+    pairs: Box<Pairs>,
     contracts: Vec<SlotState>,
     groups: [Lock; GROUPS],
     reports: Vec<Report>,
@@ -32,6 +34,7 @@ impl Default for SoftwareGate {
         rows[Slot::UNKNOWN.index()] = Row::new(None, false);
         let path = BatchPath::available()[0];
         Self {
+            pairs: Pairs::new(&rows),
             rows,
             contracts: Vec::new(),
             groups: Default::default(),
@@ -79,7 +82,7 @@ impl SoftwareGate {
     /// lacks falls back to the scalar path.
     pub fn check_all_on(&self, path: BatchPath, orders: &[Order], verdicts: &mut [Verdict]) {
         assert_eq!(orders.len(), verdicts.len(), "one verdict per order");
-        let done = path::check(path, &self.rows, self.contracts.len(), orders, verdicts);
+        let done = path::check(path, (&self.rows, &self.pairs), self.contracts.len(), orders, verdicts);
         let rest = orders[done..].iter().zip(&mut verdicts[done..]);
         match path {
             BatchPath::Reference => rest.for_each(|(&order, verdict)| *verdict = self.check_plainly(order)),
@@ -157,6 +160,7 @@ impl SoftwareGate {
 
     fn rebuild(&mut self, slot: Slot) {
         self.rows[slot.index()] = self.row_of(&self.contracts[slot.index()].entry);
+        self.pairs.set(slot.index(), &self.rows[slot.index()]);
         self.revision += 1;
     }
 

@@ -1,7 +1,8 @@
 //! Chooses the instructions for a batch at run time.
 
+use super::pairs::Pairs;
 #[cfg(target_arch = "x86_64")]
-use super::{avx2, avx512};
+use super::{avx2, avx2_pairs, avx512};
 use crate::row::Rows;
 use crate::{Order, Verdict};
 
@@ -11,7 +12,7 @@ use crate::{Order, Verdict};
 pub enum BatchPath {
     /// Eight orders to a vector, with up to 16 contracts; with more, as `Avx2`.
     Avx512,
-    /// Four orders to a vector.
+    /// 32 orders at a time, with up to 16 contracts; with more, four to a vector.
     Avx2,
     /// The single-order check, in a loop.
     Scalar,
@@ -45,7 +46,7 @@ impl BatchPath {
 #[inline]
 pub(crate) fn check(
     path: BatchPath,
-    rows: &Rows,
+    (rows, pairs): (&Rows, &Pairs),
     loaded: usize,
     orders: &[Order],
     verdicts: &mut [Verdict],
@@ -56,7 +57,12 @@ pub(crate) fn check(
         BatchPath::Avx512 if path.works() => unsafe { avx512::check(rows, loaded, orders, verdicts) },
         #[cfg(target_arch = "x86_64")]
         // SAFETY: the guard has found the instructions on this processor.
-        BatchPath::Avx2 if path.works() => unsafe { avx2::check(rows, orders, verdicts) },
+        BatchPath::Avx2 if path.works() => unsafe {
+            match loaded {
+                ..=super::pairs::SLOTS => avx2_pairs::check(rows, pairs, orders, verdicts),
+                _ => avx2::check(rows, orders, verdicts),
+            }
+        },
         _ => 0,
     }
 }
