@@ -38,14 +38,11 @@ fn percentiles<const N: usize>(mut samples: Vec<f64>, wanted: [f64; N]) -> [f64;
     wanted.map(|share| samples[(samples.len() as f64 * share) as usize])
 }
 
-fn per_check(check: impl Fn(Price) -> Verdict) -> [f64; 2] {
-    let sample = |_| {
-        let start = Instant::now();
-        (0..RUN)
-            .for_each(|nanos| _ = black_box(check(Price::from_nanos(black_box(nanos) + 4_900_000_000_000))));
-        start.elapsed().as_nanos() as f64 / RUN as f64
-    };
-    percentiles((0..2_000_000).map(sample).collect(), [0.5, 0.999])
+/// The nanoseconds for each of a run of checks.
+fn per_check(check: impl Fn(Price) -> Verdict) -> f64 {
+    let start = Instant::now();
+    (0..RUN).for_each(|nanos| _ = black_box(check(Price::from_nanos(black_box(nanos) + 4_900_000_000_000))));
+    start.elapsed().as_nanos() as f64 / RUN as f64
 }
 
 fn shared_memory() -> Value {
@@ -72,8 +69,14 @@ fn shared_memory() -> Value {
             shared.check(contract, Side::Buy, Some(Price::from_nanos(4_900_000_000_000))),
             Verdict::Accept
         );
-        let theirs = per_check(|price| shared.check(black_box(contract), Side::Buy, Some(price)));
-        let ours = per_check(|price| software.check(Order::limit(black_box(slot), Side::Buy, price)));
+        let in_turns = |_| {
+            (
+                per_check(|price| shared.check(black_box(contract), Side::Buy, Some(price))),
+                per_check(|price| software.check(Order::limit(black_box(slot), Side::Buy, price))),
+            )
+        };
+        let (theirs, ours) = (0..2_000_000).map(in_turns).unzip();
+        let [theirs, ours] = [theirs, ours].map(|samples| percentiles(samples, [0.5, 0.999]));
         done.store(true, Relaxed);
         let rate = updates.join().unwrap() as f64 / start.elapsed().as_secs_f64();
         json!({ "shared/median": theirs[0], "shared/tail": theirs[1], "own/median": ours[0], "own/tail": ours[1], "shared/updates": rate })

@@ -4,7 +4,7 @@ use super::clock::now;
 use super::layout::{Bank, Key, LEASE, MAGIC, Place, SLOT_BITS};
 use super::map::Map;
 use crate::symbol::{Shape, tidy};
-use crate::{FullOrder, Price, Row, Side, Slot, Verdict};
+use crate::{FullOrder, Order, Price, Row, Side, Slot, Verdict};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
@@ -69,13 +69,18 @@ impl SharedGate {
     /// Judges a limit order, or with no price a market order. A cancel needs no check.
     #[inline]
     pub fn check(&self, contract: Contract, side: Side, price: Option<Price>) -> Verdict {
-        self.check_order(&FullOrder::new(contract, side, 1, price))
+        let order = Order::priced(Slot::UNKNOWN, side, price);
+        match self.row_in_place(contract) {
+            Some(row) => row.check(order),
+            None => self.search_and_check(contract, order),
+        }
     }
 
     /// Judges a whole order, with its stop price and its other side, against one generation of the table.
     #[inline(always)]
     pub fn check_order(&self, order: &FullOrder<Contract>) -> Verdict {
-        let row = self.row(order.instrument);
+        let row =
+            self.row_in_place(order.instrument).unwrap_or_else(|| self.search_for_row(order.instrument));
         order.judge(Slot::UNKNOWN, || Some(row.packed_entry()), |part| row.check(part)).verdict
     }
 
@@ -95,8 +100,9 @@ impl SharedGate {
         })
     }
 
+    /// `None` if the table is stale or has just changed, or if the contract must be searched for.
     #[inline(always)]
-    fn row(&self, contract: Contract) -> Row {
+    fn row_in_place(&self, contract: Contract) -> Option<Row> {
         let (is_alive, layout) = (self.is_alive(), self.0.layout());
         fence(Acquire);
         let generation = layout.generation.load(Relaxed);
@@ -110,14 +116,16 @@ impl SharedGate {
             place.row[2].load(Relaxed),
         ]);
         fence(Acquire);
-        if is_alive && doubts == 0 && layout.generation.load(Relaxed) == generation {
-            row
-        } else {
-            self.search_for_row(contract)
-        }
+        (is_alive && doubts | (layout.generation.load(Relaxed) ^ generation) == 0).then_some(row)
     }
 
-    /// The same for a table that is stale, that has just changed, or in which the contract must be searched for.
+    /// It gives a verdict, and not a row, so that the usual path keeps its row in registers.
+    #[cold]
+    #[inline(never)]
+    fn search_and_check(&self, contract: Contract, order: Order) -> Verdict {
+        self.search_for_row(contract).check(order)
+    }
+
     #[cold]
     #[inline(never)]
     fn search_for_row(&self, contract: Contract) -> Row {
