@@ -185,3 +185,10 @@ fn a_file_in_the_wrong_place_is_named_with_where_it_goes() {
     desk.run("replay day.csv --instruments config").refused(&["config.xml", "--channels"]);
     desk.run("replay day.csv --limits secdef").refused(&["secdef.dat", "--instruments"]);
 }
+
+#[test]
+fn a_fraction_of_a_day_that_is_far_over_one_is_refused() {
+    let desk = Desk::new();
+    desk.write("orders.csv", "Date,Time,Symbol,Qty,Price\n2009-01-13,.7e28,ESH9,1,900\n");
+    desk.run("replay orders.csv --backend software").refused(&["orders.csv, line 2", ".7e28"]);
+}

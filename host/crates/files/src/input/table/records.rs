@@ -341,7 +341,8 @@ fn time_of_day(text: &str) -> Option<(civil::Time, Option<jiff::tz::Offset>)> {
 fn fraction_of_day(text: &str) -> Option<civil::Time> {
     const MILLISECONDS: u32 = 86_400_000;
     let fraction: Decimal = format!("0{text}").parse().ok()?;
-    let since =
-        jiff::SignedDuration::from_millis((fraction * Decimal::from(MILLISECONDS)).round().try_into().ok()?);
+    let since = jiff::SignedDuration::from_millis(
+        fraction.checked_mul(MILLISECONDS.into())?.round().try_into().ok()?,
+    );
     civil::Time::midnight().checked_add(since).ok()
 }
