@@ -79,20 +79,28 @@ impl Price {
     #[doc(hidden)]
     pub fn write(self, out: &mut Vec<u8>) {
         let (size, mut digits) = (self.0.unsigned_abs(), itoa::Buffer::new());
-        out.extend((self.0 < 0).then_some(b'-'));
+        if self.0 < 0 {
+            out.push(b'-');
+        }
         out.extend_from_slice(digits.format(size / ONE).as_bytes());
         write_fraction(size % ONE, out);
     }
 }
 
 /// Appends billionths as `.25`, or nothing for none.
+#[inline]
 pub fn write_fraction(billionths: u64, out: &mut Vec<u8>) {
-    if billionths != 0 {
-        out.push(b'.');
-        out.extend_from_slice(
-            &itoa::Buffer::new().format(ONE + billionths).trim_end_matches('0').as_bytes()[1..],
-        );
+    if billionths == 0 {
+        return;
     }
+    let (mut text, three) =
+        ([b'.'; 10], |part: u32| [part / 100, part / 10 % 10, part % 10].map(|digit| b'0' + digit as u8));
+    let parts = [billionths as u32 / 1_000_000, billionths as u32 / 1000 % 1000, billionths as u32 % 1000];
+    text[1..].copy_from_slice(parts.map(three).as_flattened());
+    let zeros = text.iter().rev().take_while(|&&digit| digit == b'0').count();
+    // A copy of a fixed length needs no call.
+    out.extend_from_slice(&text);
+    out.truncate(out.len() - zeros);
 }
 
 impl FromStr for Price {

@@ -28,9 +28,14 @@ pub fn i64_at(bytes: &[u8], at: usize) -> i64 {
 }
 
 /// Text that is padded with zeros. Each byte is one character.
+#[inline]
 pub fn text(padded: &[u8]) -> CompactString {
     let length = padded.iter().position(|&byte| byte == 0).unwrap_or(padded.len());
-    padded[..length].trim_ascii().iter().map(|&byte| char::from(byte)).collect()
+    let bytes = padded[..length].trim_ascii();
+    match str::from_utf8(bytes) {
+        Ok(ascii) if bytes.is_ascii() => ascii.into(),
+        _ => bytes.iter().map(|&byte| char::from(byte)).collect(),
+    }
 }
 
 /// Text that is cut or padded with zeros to `N` bytes. It allocates nothing.

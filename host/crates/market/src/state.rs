@@ -155,12 +155,12 @@ impl MarketState {
         if self.memory.feed.is_empty() {
             return FeedState { doubt, ..FeedState::default() };
         }
-        let channels = &self.memory.channels;
+        let (channels, scope) = (&self.memory.channels, self.scope(name));
         let is_vouched_for =
-            doubt.is_none() && !channels.is_empty() && channels.vouch_for(self.membership(name));
+            doubt.is_none() && !channels.is_empty() && channels.vouch_for(self.membership_in(scope, name));
         self.memory.feed.state(
             own_name,
-            self.scope(name),
+            scope,
             (doubt, is_vouched_for),
             self.now,
             self.feed_counts_from(name),
@@ -176,7 +176,11 @@ impl MarketState {
     }
 
     pub fn membership<'a>(&'a self, name: &'a str) -> Membership<'a> {
-        let (Scope { product, group, .. }, feed) = (self.scope(name), &self.memory.feed);
+        self.membership_in(self.scope(name), name)
+    }
+
+    fn membership_in<'a>(&self, Scope { product, group, .. }: Scope<'a>, name: &str) -> Membership<'a> {
+        let feed = &self.memory.feed;
         let channel = feed.profile(name).and_then(|profile| profile.channel);
         Membership { product, group, is_option: feed.is_option(name), channel }
     }

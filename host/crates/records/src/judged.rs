@@ -97,21 +97,17 @@ impl Judged {
 
     /// With all the terms of an order.
     #[inline]
-    pub fn with_order<I>(self, order: &FullOrder<I>) -> Self {
+    pub fn with_order<I>(mut self, order: &FullOrder<I>) -> Self {
+        self.set_order(order);
+        self
+    }
+
+    #[inline]
+    pub fn set_order<I>(&mut self, order: &FullOrder<I>) {
         let FullOrder { side, kind, qty, price, stop, other_price, tif, account, id, .. } = *order;
-        let (side, kind, qty, tif) = (Some(side), Some(kind), Some(qty), Some(tif));
-        Self {
-            id: id.into(),
-            side,
-            price,
-            qty,
-            stop,
-            tif,
-            kind,
-            other_price,
-            account: account.into(),
-            ..self
-        }
+        (self.side, self.kind, self.qty, self.tif) = (Some(side), Some(kind), Some(qty), Some(tif));
+        (self.price, self.stop, self.other_price) = (price, stop, other_price);
+        (self.id, self.account) = (id.into(), account.into());
     }
 
     /// An event that an engine has judged. The caller knows its session and its generation.
@@ -146,14 +142,15 @@ impl Judged {
 
     /// With what the firm's own limits say of it.
     #[inline]
-    pub fn with_firm(self, account: &str, breach: Option<Breach>, warning: Option<Verdict>) -> Self {
-        Self {
-            account: account.into(),
-            breach,
-            has_account: true,
-            warning: warning.map(Verdict::name).or(self.warning),
-            ..self
-        }
+    pub fn with_firm(mut self, account: &str, breach: Option<Breach>, warning: Option<Verdict>) -> Self {
+        self.set_firm(account, breach, warning);
+        self
+    }
+
+    #[inline]
+    pub fn set_firm(&mut self, account: &str, breach: Option<Breach>, warning: Option<Verdict>) {
+        (self.account, self.breach, self.has_account) = (account.into(), breach, true);
+        self.warning = warning.map(Verdict::name).or(self.warning);
     }
 
     /// Why it was refused, where the verdict does not say all.

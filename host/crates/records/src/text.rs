@@ -21,11 +21,28 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 }
 
 /// Appends one CSV cell. A quote mark goes before whatever a spreadsheet would take for a formula.
+#[inline]
 pub fn csv_cell(text: &str, out: &mut Vec<u8>) {
-    let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && !matches!(byte, b',' | b'"' | b';');
-    if text.bytes().all(is_plain) && !text.starts_with([' ', '=', '+', '-', '@']) {
-        return out.extend_from_slice(text.as_bytes());
+    const IS_PLAIN: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], b' ');
+        while byte <= b'~' {
+            table[byte as usize] = !matches!(byte, b',' | b'"' | b';');
+            byte += 1;
+        }
+        table
+    };
+    match text.as_bytes() {
+        [] => {}
+        [b' ' | b'=' | b'+' | b'-' | b'@', ..] => escaped_csv_cell(text, out),
+        bytes if bytes.iter().fold(true, |all, &byte| all & IS_PLAIN[usize::from(byte)]) => {
+            out.extend_from_slice(bytes)
+        }
+        _ => escaped_csv_cell(text, out),
     }
+}
+
+#[cold]
+fn escaped_csv_cell(text: &str, out: &mut Vec<u8>) {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<limitgate_gate::Price>().is_err();
     // Some spreadsheets part cells at a semicolon.

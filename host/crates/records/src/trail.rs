@@ -40,108 +40,118 @@ impl TrailRows {
     }
 
     #[inline]
-    pub fn of_verdict(&mut self, row: &Judged) -> &[u8] {
+    pub fn of_verdict(&mut self, judged: &Judged) -> &[u8] {
+        self.detail.clear();
+        judged.breach.as_ref().map(|breach| write!(self.detail, "{breach}"));
+        let Self { time_writer, row, detail, .. } = self;
+        match self.format {
+            RowFormat::Csv => Row::<true>::begin(row, time_writer, judged.time).verdict(judged, detail),
+            RowFormat::Jsonl => Row::<false>::begin(row, time_writer, judged.time).verdict(judged, detail),
+        }
+        row
+    }
+
+    pub fn of_action(&mut self, action: &Action) -> &[u8] {
+        let Self { time_writer, row, .. } = self;
+        match self.format {
+            RowFormat::Csv => Row::<true>::begin(row, time_writer, action.time).action(action),
+            RowFormat::Jsonl => Row::<false>::begin(row, time_writer, action.time).action(action),
+        }
+        row
+    }
+}
+
+/// A row that is being written. Each format has its own copy of the code, since an order waits for it.
+struct Row<'a, const IS_CSV: bool>(&'a mut Vec<u8>);
+
+impl<'a, const IS_CSV: bool> Row<'a, IS_CSV> {
+    #[inline(always)]
+    fn begin(bytes: &'a mut Vec<u8>, time_writer: &mut TimeWriter, time: Time) -> Self {
+        bytes.clear();
+        let mut row = Self(bytes);
+        time_writer.write(time, row.json(JSON_START).json("\"").0);
+        row.json("\"");
+        row
+    }
+
+    fn verdict(&mut self, row: &Judged, detail: &str) {
         let ((verdict, reason), [low, high]) = (columns(row.verdict), Limits::sides(row.limits));
         let event = if row.kind == Some(OrderKind::Replace) { "replace" } else { row.event };
-        self.begin(row.time).word("event", event).text("id", &row.id).text("symbol", &row.symbol);
-        self.word("verdict", verdict)
-            .word("reason", reason.unwrap_or_default())
-            .price("low", low)
-            .price("high", high);
+        self.word("event", event).text("id", &row.id).text("symbol", &row.symbol);
+        self.word("verdict", verdict).word("reason", reason.unwrap_or_default());
+        self.price("low", low).price("high", high);
         self.text("session", &row.session).word("side", side_name(row.side)).price("price", row.price);
         self.number("qty", row.qty.map(u64::from)).price("stop", row.stop);
         self.number("generation", Some(row.generation)).text("trader", &row.trader);
         self.word("tif", row.tif.map_or("", TimeInForce::name)).text("account", &row.account);
-        self.word("order_kind", row.kind.map_or("", OrderKind::name))
-            .price("other_price", row.other_price)
-            .word("warning", row.warning.unwrap_or_default());
-        let mut detail = std::mem::take(&mut self.detail);
-        detail.clear();
-        row.breach.map(|breach| write!(detail, "{breach}"));
-        self.text("detail", &detail);
-        self.detail = detail;
-        self.end()
+        self.word("order_kind", row.kind.map_or("", OrderKind::name)).price("other_price", row.other_price);
+        self.word("warning", row.warning.unwrap_or_default()).text("detail", detail).end()
     }
 
-    pub fn of_action(&mut self, action: &Action) -> &[u8] {
-        self.begin(action.time).word("event", action.event).text("id", "").text("symbol", "");
+    fn action(&mut self, action: &Action) {
+        self.word("event", action.event).text("id", "").text("symbol", "");
         self.absent(&["verdict", "reason", "low", "high"]).text("session", action.session);
         self.absent(&["side", "price", "qty", "stop"]).number("generation", Some(action.generation));
-        self.text("trader", action.user)
-            .absent(&["tif"])
-            .text("account", action.account)
-            .absent(&["order_kind", "other_price", "warning"])
-            .text("detail", action.detail)
-            .end()
+        self.text("trader", action.user).absent(&["tif"]).text("account", action.account);
+        self.absent(&["order_kind", "other_price", "warning"]).text("detail", action.detail).end()
     }
 
-    #[inline]
-    fn is_csv(&self) -> bool {
-        self.format == RowFormat::Csv
-    }
-
-    #[inline]
-    fn begin(&mut self, time: Time) -> &mut Self {
-        self.row.clear();
-        self.json(JSON_START).json("\"");
-        self.time_writer.write(time, &mut self.row);
-        self.json("\"")
-    }
-
-    #[inline]
-    fn end(&mut self) -> &[u8] {
-        self.json("}").row.push(b'\n');
-        &self.row
+    #[inline(always)]
+    fn end(&mut self) {
+        self.json("}").0.push(b'\n');
     }
 
     /// Appends what only JSON has.
-    #[inline]
+    #[inline(always)]
     fn json(&mut self, marks: &str) -> &mut Self {
-        if !self.is_csv() {
-            self.row.extend_from_slice(marks.as_bytes());
+        if !IS_CSV {
+            self.0.extend_from_slice(marks.as_bytes());
         }
         self
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(&mut self, name: &str) -> &mut Self {
-        self.row.push(b',');
+        self.0.push(b',');
         self.json("\"").json(name).json("\":")
     }
 
-    #[inline]
+    #[inline(always)]
     fn absent(&mut self, names: &[&str]) -> &mut Self {
         names.iter().fold(self, |row, name| row.key(name).json("null"))
     }
 
     /// One of the program's own words, which needs no escape. An empty one is absent.
-    #[inline]
+    #[inline(always)]
     fn word(&mut self, name: &str, word: &str) -> &mut Self {
         if word.is_empty() {
             return self.absent(&[name]);
         }
-        self.key(name).json("\"").row.extend_from_slice(word.as_bytes());
+        self.key(name).json("\"").0.extend_from_slice(word.as_bytes());
         self.json("\"")
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, name: &str, text: &str) -> &mut Self {
-        let write = if self.key(name).is_csv() { csv_cell } else { json_string };
-        write(text, &mut self.row);
+        if IS_CSV {
+            csv_cell(text, self.key(name).0)
+        } else {
+            json_string(text, self.key(name).0)
+        }
         self
     }
 
-    #[inline]
+    #[inline(always)]
     fn price(&mut self, name: &str, price: Option<Price>) -> &mut Self {
         let Some(price) = price else { return self.absent(&[name]) };
-        price.write(&mut self.key(name).json("\"").row);
+        price.write(self.key(name).json("\"").0);
         self.json("\"")
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, name: &str, number: Option<u64>) -> &mut Self {
         let Some(number) = number else { return self.absent(&[name]) };
-        self.key(name).row.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        self.key(name).0.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
         self
     }
 }

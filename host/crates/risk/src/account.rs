@@ -144,6 +144,8 @@ impl Account {
     #[inline]
     pub fn rate(&mut self, now: i64) -> i64 {
         while self.sent.pop_front_if(|time| now - *time >= SECOND).is_some() {}
+        // This takes the ring back to its start, so that only as much of it is touched as a burst needs.
+        self.sent.is_empty().then(|| self.sent.clear());
         self.sent.len() as i64
     }
 

@@ -60,7 +60,12 @@ impl postcard::ser_flavors::Flavor for Appender<'_> {
 
     #[inline]
     fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
-        self.0.extend_from_slice(bytes);
+        // Most are a number's few bytes, just written one at a time. Copying those together stalls the processor.
+        match bytes {
+            [byte] => self.0.push(*byte),
+            _ if bytes.len() <= 10 => bytes.iter().for_each(|&byte| self.0.push(byte)),
+            _ => self.0.extend_from_slice(bytes),
+        }
         Ok(())
     }
 
@@ -73,7 +78,9 @@ impl Log {
     #[inline]
     pub fn add<'a>(&mut self, record: impl FnOnce() -> Record<'a>) {
         if let Some(batch) = &mut self.0 {
-            batch.resize(batch.len().max(BATCH_HEADER), 0);
+            if batch.is_empty() {
+                batch.extend_from_slice(&[0; BATCH_HEADER]);
+            }
             postcard::serialize_with_flavor(&record(), Appender(batch))
                 .expect("every record has an encoding");
         }

@@ -7,7 +7,7 @@ use super::request::{Request, decode};
 use crate::bytes::text;
 use crate::instrument::SecurityId;
 use crate::units::WirePrice;
-use compact_str::format_compact;
+use compact_str::ToCompactString;
 use limitgate_abi::ilink::{LONGEST, SCHEMA};
 use limitgate_gate::{FullOrder, OrderKind, Side, TimeInForce, Verdict};
 use std::slice::Chunks;
@@ -180,7 +180,9 @@ fn order(frame: &[u8], take: impl FnOnce(&WireOrder)) {
 
 /// A side has the id `QUOTE/ENTRY`. One with a size of zero is a cancel.
 fn quote_entry(quote_id: u32, entry: &QuoteEntry, mut take: impl FnMut(Ask)) {
-    let id = format_compact!("{quote_id}/{}", entry.id);
+    let mut id = quote_id.to_compact_string();
+    id.push('/');
+    id.push_str(&entry.id.to_compact_string());
     let part = Part { quote: (quote_id, entry.id, entry.set), ..Part::default() };
     for QuotedSide { side, price, qty } in entry.quoted() {
         let other = entry.quoted().find(|other| other.side != side);

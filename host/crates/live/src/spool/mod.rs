@@ -35,6 +35,8 @@ const OWNER: usize = 24;
 const HEADER_WORDS: usize = 1024;
 const RING_WORDS: u64 = 1 << 20;
 const SIZE: u64 = (HEADER_WORDS as u64 + RING_WORDS) * 8;
+/// Lines of the cache, of eight words each: as many as the usual record has.
+const LINES_AHEAD: u64 = 4;
 
 // A record's state, in the two lowest bits of its first word.
 const BEGUN: u64 = 1;
@@ -165,6 +167,8 @@ impl Spool {
             self.at(position).store(u64::from_ne_bytes(*bytes), Release);
         }
         self.at(start).store(length << 2 | WHOLE, Release);
+        // The reader's core had the next records' memory last.
+        (1..=LINES_AHEAD).for_each(|line| map::prefetch(self.at(start + words + 8 * line)));
         true
     }
 
