@@ -4,7 +4,7 @@ use super::order_ids::OrderIds;
 use limitgate_gate::{Price, Quote, Side};
 
 /// How many levels of a side are remembered by their price. It is a power of two.
-const RECENT: usize = 64;
+const RECENT: usize = 128;
 /// A side keeps its empty levels, since they soon fill again, until it has this many and twice
 /// as many as it had after they were last swept out.
 const FEWEST_TO_SWEEP: usize = 64;
@@ -32,8 +32,8 @@ struct Level {
 struct Levels {
     /// A level keeps its place here for as long as it has orders.
     levels: Vec<Level>,
-    /// The places of the levels, best last.
-    sorted: Vec<u32>,
+    /// The rank and the place of each level, best last.
+    sorted: Vec<(i64, u32)>,
     /// The places that were swept out.
     free: Vec<u32>,
     /// By a hash of a rank: the place that it last had.
@@ -109,17 +109,18 @@ impl Levels {
     }
 
     fn search(&self, rank: i64) -> Result<usize, usize> {
-        self.sorted.binary_search_by_key(&rank, |&place| self.levels[place as usize].rank)
+        self.sorted.binary_search_by_key(&rank, |&(rank, _)| rank)
     }
 
     #[inline(never)]
     fn find_or_add(&mut self, rank: i64) -> u32 {
         if self.sorted.len() >= self.sweep_at {
-            self.free.extend(self.sorted.extract_if(.., |place| self.levels[*place as usize].orders == 0));
+            let empty = self.sorted.extract_if(.., |(_, place)| self.levels[*place as usize].orders == 0);
+            self.free.extend(empty.map(|(_, place)| place));
             (self.recent, self.sweep_at) = ([u32::MAX; RECENT], (2 * self.sorted.len()).max(FEWEST_TO_SWEEP));
         }
         let at = match self.search(rank) {
-            Ok(at) => return self.sorted[at],
+            Ok(at) => return self.sorted[at].1,
             Err(at) => at,
         };
         let (level, place) = (Level { rank, orders: 0 }, self.free.pop().unwrap_or(self.levels.len() as u32));
@@ -127,7 +128,7 @@ impl Levels {
             Some(free) => *free = level,
             None => self.levels.push(level),
         }
-        self.sorted.insert(at, place);
+        self.sorted.insert(at, (rank, place));
         place
     }
 
@@ -135,7 +136,7 @@ impl Levels {
     #[inline(never)]
     fn find_best(&mut self) {
         let worse = &self.sorted[..self.best.and_then(|rank| self.search(rank).ok()).unwrap_or(0)];
-        let mut levels = worse.iter().rev().map(|&place| self.levels[place as usize]);
+        let mut levels = worse.iter().rev().map(|&(_, place)| self.levels[place as usize]);
         self.best = levels.find(|level| level.orders > 0).map(|level| level.rank);
     }
 }

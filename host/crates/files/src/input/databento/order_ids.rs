@@ -4,9 +4,12 @@
 //! An order that is still there when its place is needed again moves to a hash map.
 
 use foldhash::HashMap;
+use std::ops::Range;
 
 const FEWEST_PLACES: usize = 8;
 const MOST_PLACES: usize = 4096;
+/// A book that has grown to this is a liquid contract's. Its hash map takes all this room in one step.
+const LARGE_BOOK: Range<usize> = 500..12_000;
 /// Marks a place as free. An order with this very id lives in the hash map.
 const FREE: u64 = u64::MAX;
 
@@ -75,6 +78,9 @@ impl<T: Copy + Default> OrderIds<T> {
             {
                 *self.place(kept.0) = kept;
             }
+        }
+        if self.older.len() == self.older.capacity() && LARGE_BOOK.contains(&self.older.len()) {
+            self.older.reserve(LARGE_BOOK.end);
         }
         self.greatest_older = self.greatest_older.max(id);
         self.older.insert(id, value)
