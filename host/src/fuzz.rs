@@ -5,7 +5,7 @@ use jiff::civil::Date;
 use limitgate_engine::firm::{Accounts, Firm, products};
 use limitgate_engine::firm_news::reports;
 use limitgate_engine::wire::Translator;
-use limitgate_engine::{Datagrams, Event, Kind, Symbol, Symbols};
+use limitgate_engine::{Datagram, Datagrams, Event, Symbols};
 use limitgate_files::input::ClientLines;
 use limitgate_files::input::closes::Wanted;
 use limitgate_files::input::events::parse_time;
@@ -41,6 +41,16 @@ fn stream(bytes: &[u8]) -> Option<Stream> {
 /// Every format of events, through the market too unless the events span weeks.
 pub fn events(bytes: &[u8]) {
     replay(bytes, None);
+}
+
+/// A Parquet file, as events and as closes. It always has its marks, so that no other reader takes the bytes.
+pub fn parquet(bytes: &[u8]) {
+    const MARK: &[u8] = b"PAR1";
+    let inner = bytes.strip_prefix(MARK).and_then(|rest| rest.strip_suffix(MARK)).unwrap_or(bytes);
+    let file = [MARK, inner, MARK].concat();
+    events(&file);
+    stream(&file)
+        .map(|stream| input::closes::read(stream, &Hints::default(), Wanted::Closes, Date::MIN..=Date::MAX));
 }
 
 fn replay(bytes: &[u8], firm: Option<Firm>) {
@@ -146,11 +156,9 @@ pub fn channels(bytes: &[u8]) {
 pub fn mdp(bytes: &[u8]) {
     let (first, second) = bytes.split_at(bytes.len() / 2);
     let mut datagrams = Datagrams::default();
-    [bytes, first, second].iter().for_each(|bytes| datagrams.push(([239, 255, 0, 1], 14310).into(), bytes));
-    let mut events: Vec<_> = datagrams
-        .take()
-        .map(|datagram| Event::new(Time(1 << 60), Symbol::NONE, Kind::Datagram(datagram)))
-        .collect();
+    let (time, place, to) = (Time(1 << 60), Default::default(), ([239, 255, 0, 1], 14310).into());
+    [bytes, first, second].into_iter().for_each(|bytes| datagrams.push(Datagram { time, place, to, bytes }));
+    let mut events = Vec::from_iter(Event::of_datagrams(datagrams.take()));
     let mut translator = Translator::new(Directory::default(), Default::default(), RULES[0].clone());
     translator.translate(&mut events, &mut Symbols::default()).ok();
 }
@@ -292,6 +300,7 @@ mod tests {
                 super::ilink,
                 super::gateway,
                 super::accounts,
+                super::parquet,
             ]
             .iter()
             .for_each(|target| target(&bytes));

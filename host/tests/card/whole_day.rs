@@ -49,7 +49,14 @@ fn day(folder: &Path, gate: impl Gate, wire: Option<&SimulatedBus>) -> Record {
         .unwrap();
     let (mut packets, mut chunk, mut record) = (Vec::new(), Vec::new(), Record::default());
     while merge.next(&mut chunk).unwrap() {
-        packets.append(&mut chunk);
+        for mut event in chunk.drain(..) {
+            while let Kind::Datagrams(run) = &mut event.kind
+                && let Some(rest) = Event::of_datagrams(run.split_off(1))
+            {
+                packets.push(std::mem::replace(&mut event, rest));
+            }
+            packets.push(event);
+        }
     }
     let (symbols, start) = (&mut merge.context.symbols, packets[0].time);
     let watches = ["ESH9", "ESH9 P800"]
@@ -62,9 +69,11 @@ fn day(folder: &Path, gate: impl Gate, wire: Option<&SimulatedBus>) -> Record {
         engine.advance(packet.time, &mut record).unwrap();
         events.retain(|event| wire.is_none() || !matches!(event.kind, Kind::Best { .. }));
         let before = record.0.len();
-        if let (Some(wire), Kind::Datagram(_) | Kind::Wire(_)) = (wire, &packet.kind) {
+        if let (Some(wire), Kind::Datagrams(_) | Kind::Wire(_)) = (wire, &packet.kind) {
             match &packet.kind {
-                Kind::Datagram(datagram) => drop(wire.send(&[], &[datagram.bytes().to_vec()])),
+                Kind::Datagrams(run) => {
+                    run.iter().for_each(|one| drop(wire.send(&[], &[one.bytes.to_vec()])))
+                }
                 Kind::Wire(seen)
                     if let Wire::Ilink(Piece::Request(frame), _) = &**seen
                         && matches!(decode(frame), Request::Order { .. }) =>

@@ -172,3 +172,47 @@ fn what_is_lost_or_unknown_is_never_accepted() {
         ["accept", "halted", "accept", "unknown_symbol", "unsupported", "malformed", "malformed"]
     );
 }
+
+#[test]
+fn a_long_capture_meets_each_order_of_another_file_between_its_own_packets() {
+    use limitgate_files::output::capture::Capture;
+    use limitgate_globex::encode::{mdp, secdef};
+    use limitgate_rehearsal::{FUTURE, instruments, on_wire};
+    // Packet N sets the lower limit to N, N ms after 09:00. The A and B feeds are in one file, and then in two.
+    let (desk, nine, count) = (Desk::new(), 1_744_034_400_000_000_000, 20_000);
+    let mut captures = [(); 3].map(|()| Capture::default());
+    for number in 1..=count {
+        let time = nine + number * 1_000_000;
+        let packet =
+            mdp::packet(number as u32, time as u64, &[mdp::limits(FUTURE, Some(on_wire(number)), None)]);
+        for (side, to) in [Capture::FEED, "239.255.0.2:15310".parse().unwrap()].into_iter().enumerate() {
+            [0, 1 + side]
+                .into_iter()
+                .for_each(|file| captures[file].datagram(limitgate_market::Time(time), to, &packet));
+        }
+    }
+    ["both", "a", "b"]
+        .into_iter()
+        .zip(captures)
+        .for_each(|(name, capture)| _ = desk.write(name, capture.bytes));
+    let asked: Vec<_> = (2..count).step_by(499).chain([count]).collect();
+    let order = |number: &i64| {
+        format!("2025-04-07 09:00:{:02}.{:03},order,ESM5,sell,1\n", number / 1000, number % 1000)
+    };
+    desk.write(
+        "orders.csv",
+        format!("time,event,symbol,side,price\n{}", asked.iter().map(order).collect::<String>()),
+    );
+    desk.write("secdef.dat", secdef::line(&instruments()[0]));
+    // On a tie, the earlier input goes first.
+    for (inputs, behind) in [("both orders.csv", 0), ("orders.csv both", 1), ("a b orders.csv", 0)] {
+        let verdicts = desk
+            .run(&format!(
+                "replay {inputs} --backend software --rules exchange --instruments secdef.dat --verdicts -"
+            ))
+            .ok();
+        let lows: Vec<i64> =
+            verdicts.lines().skip(1).map(|row| row.split(',').nth(6).unwrap().parse().unwrap()).collect();
+        assert_eq!(lows, asked.iter().map(|number| number - behind).collect::<Vec<_>>(), "{inputs}");
+    }
+}

@@ -1,8 +1,9 @@
 //! What every input is turned into.
 
-use crate::datagram::Datagram;
+use crate::datagram::Run;
 use crate::firm_news::{FirmNews, Sent};
 use crate::memory::Memory;
+use crate::place::Place;
 use crate::symbols::Symbol;
 use compact_str::{CompactString, ToCompactString};
 use limitgate_gate::{FullOrder, OrderKind, Price, Quote, Side, TimeInForce, Verdict};
@@ -38,28 +39,32 @@ impl Event {
         events.push(event());
     }
 
+    /// It has the time and the place of the first. `None` if there is none.
+    pub fn of_datagrams(run: Run) -> Option<Self> {
+        let (time, place) = run.iter().next().map(|first| (first.time, first.place))?;
+        Some(Self { place, ..Self::new(time, Symbol::NONE, Kind::Datagrams(run)) })
+    }
+
+    /// How many of its input's events it stands for, and the time of the last.
+    #[inline]
+    pub fn extent(&self) -> (usize, Time) {
+        match &self.kind {
+            Kind::Datagrams(run) => {
+                (run.iter().len(), run.iter().next_back().map_or(self.time, |last| last.time))
+            }
+            _ => (1, self.time),
+        }
+    }
+
+    /// Keeps the part of it that `is_early`, and returns the rest, if there is any.
+    pub fn split_off_late(&mut self, is_early: impl Fn(Time) -> bool) -> Option<Self> {
+        let Kind::Datagrams(run) = &mut self.kind else { return None };
+        Self::of_datagrams(run.split_off(run.count_early(is_early)))
+    }
+
     /// The security id that the event gives to its symbol, if it does.
     pub fn security(&self) -> Option<u32> {
         matches!(self.kind, Kind::Watch | Kind::News(News::Define(_))).then(|| self.id.number()).flatten()
-    }
-}
-
-/// An input, by its position on the command line, and a line, record or packet of it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Place(u64);
-
-impl Place {
-    #[inline]
-    pub fn new(input: usize, number: u64) -> Self {
-        Self((input as u64) << 44 | number)
-    }
-
-    pub fn input(self) -> usize {
-        (self.0 >> 44) as usize
-    }
-
-    pub fn number(self) -> u64 {
-        self.0 & ((1 << 44) - 1)
     }
 }
 
@@ -157,7 +162,7 @@ pub enum Kind {
     Bar(Bar),
     /// A [`Translator`](crate::wire::Translator) turns this and the next into other events.
     #[serde(skip)]
-    Datagram(Datagram),
+    Datagrams(Run),
     #[serde(skip)]
     Wire(Box<Wire>),
     #[serde(untagged)]

@@ -10,9 +10,10 @@ mod batch;
 
 use crate::backend::Gate;
 use crate::error::{Error, GateError, Result};
-use crate::event::{Event, Kind, Place};
+use crate::event::{Event, Kind};
 use crate::firm::Firm;
 use crate::observer::Observer;
+use crate::place::Place;
 use crate::plan::{self, Placement, Plan};
 use crate::state::State;
 use crate::symbols::{Symbol, Symbols};
@@ -204,7 +205,7 @@ impl<G: Gate> Engine<G> {
             Kind::Firm(_) if self.firm.is_none() && self.refuses_unknown_symbols => {
                 return Err(Error::NoRiskFile);
             }
-            Kind::Clock | Kind::Datagram(_) | Kind::Wire(_) | Kind::Firm(_) | Kind::OptionBest { .. } => {
+            Kind::Clock | Kind::Datagrams(_) | Kind::Wire(_) | Kind::Firm(_) | Kind::OptionBest { .. } => {
                 return Ok(());
             }
             Kind::Refused(verdict) => {

@@ -76,7 +76,7 @@ impl Translator {
     /// Call [`settle`](Self::settle) once every socket has had its turn.
     #[inline]
     pub fn hear(&mut self, to: SocketAddr, packet: &[u8], is_timely: bool, out: &mut Output) -> Result<()> {
-        self.datagram(to, packet, is_timely, out)
+        self.datagram(to, packet, is_timely, out).map(drop)
     }
 
     /// Ends the waits that are over, and tells the market of any change in how far the feed can be trusted.

@@ -1,7 +1,8 @@
 //! Where translated events go.
 
 use crate::error::Result;
-use crate::event::{Event, Id, Kind, Origin, Place};
+use crate::event::{Event, Id, Kind, Origin};
+use crate::place::Place;
 use crate::symbols::{Symbol, Symbols};
 use limitgate_market::{News, Time};
 

@@ -48,11 +48,16 @@ impl Reading<'_, '_> {
     }
 
     /// Takes a packet of an incremental feed. One that comes in its turn, as nearly all do, is not copied.
+    /// Returns whether it was such a one, or the other feed's copy.
     #[inline]
-    pub fn incremental(&mut self, header: Header, bytes: &[u8]) -> Result<()> {
+    pub fn incremental(&mut self, header: Header, bytes: &[u8]) -> Result<bool> {
         let now = self.out.time.0;
-        if !self.channel.sequencer.take_if_next(now, header) {
-            return self.follow(|sequencer, mut out| sequencer.push(now, header, bytes, &mut out));
+        if self.channel.sequencer.is_copy(header) {
+            return Ok(true);
+        } else if !self.channel.sequencer.take_if_next(now, header) {
+            return self
+                .follow(|sequencer, mut out| sequencer.push(now, header, bytes, &mut out))
+                .map(|()| false);
         }
         let mut outcome = self.begin_packet(header.number);
         mdp::decode(bytes, &mut |update| {
@@ -62,7 +67,7 @@ impl Reading<'_, '_> {
                 outcome = Err(error);
             }
         });
-        outcome
+        outcome.map(|()| true)
     }
 
     /// Reads all that `act` makes the sequencer give.

@@ -8,8 +8,10 @@ use super::packets::Reading;
 use super::sessions::Sessions;
 use super::unread::Unread;
 use super::updates::Updates;
+use crate::datagram::{Datagram, Run};
 use crate::error::{Error, Result};
-use crate::event::{Event, Id, Kind, Place, Wire};
+use crate::event::{Event, Id, Kind, Wire};
+use crate::place::Place;
 use crate::state::State;
 use crate::symbols::{Symbol, Symbols};
 use limitgate_abi::record::Notice;
@@ -21,7 +23,6 @@ use limitgate_market::channels::{ChannelListing, ChannelNews};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_market::{News, Time};
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::net::SocketAddr;
 
 pub struct Translator {
@@ -103,7 +104,7 @@ impl Translator {
         let concerns_the_wire = |event: &Event| {
             matches!(
                 event.kind,
-                Kind::Datagram(_) | Kind::Wire(_) | Kind::Watch | Kind::News(News::Define(_))
+                Kind::Datagrams(_) | Kind::Wire(_) | Kind::Watch | Kind::News(News::Define(_))
             )
         };
         if is_idle && !events.iter().any(concerns_the_wire) {
@@ -111,9 +112,10 @@ impl Translator {
         }
         let mut given = std::mem::replace(events, std::mem::take(&mut self.spare));
         for event in given.drain(..) {
-            let (time, place) = (event.time, event.place);
-            self.last = (time, place);
-            self.take(event, &mut Output { events, symbols, time, place }).map_err(|error| (place, error))?;
+            let out = &mut Output { events, symbols, time: event.time, place: event.place };
+            let taken = self.take(event, out);
+            self.last = (out.time, out.place);
+            taken.map_err(|error| (out.place, error))?;
         }
         self.spare = given;
         Ok(())
@@ -145,18 +147,39 @@ impl Translator {
         mdp::notice(notice).map_or(Ok(()), |update| self.updates.mdp(update, out))
     }
 
+    /// Ends every wait of a capture that is over by the output's time.
     #[inline]
-    fn take(&mut self, mut event: Event, out: &mut Output) -> Result<()> {
-        while self.deadline <= event.time && !self.is_live {
+    fn catch_up(&mut self, out: &mut Output) -> Result<()> {
+        let now = out.time;
+        while self.deadline <= now && !self.is_live {
             out.time = self.deadline;
             self.expire(out)?;
-            out.time = event.time;
+            out.time = now;
         }
-        match event.kind {
-            Kind::Datagram(datagram) => {
-                self.datagram(datagram.to(), datagram.bytes(), true, out)?;
-                return self.tell_doubts(out);
+        Ok(())
+    }
+
+    /// A packet that comes in its turn, or is the other feed's copy, raises no doubt and only puts the deadline
+    /// off. So while there is no doubt to end, the market need not be told.
+    fn datagrams(&mut self, run: &Run, out: &mut Output) -> Result<()> {
+        run.iter().try_for_each(|Datagram { time, place, to, bytes }| {
+            (out.time, out.place) = (time, place);
+            self.catch_up(out)?;
+            let is_routine = self.datagram(to, bytes, true, out)?;
+            let has_no_doubt = !(self.is_waiting || self.has_gap) && self.updates.unread_futures.is_empty();
+            if is_routine && has_no_doubt && self.deadline != Time::NEVER {
+                Ok(())
+            } else {
+                self.tell_doubts(out)
             }
+        })
+    }
+
+    #[inline]
+    fn take(&mut self, mut event: Event, out: &mut Output) -> Result<()> {
+        self.catch_up(out)?;
+        match event.kind {
+            Kind::Datagrams(run) => return self.datagrams(&run, out),
             Kind::Wire(wire) => return self.wire(*wire, out),
             Kind::Watch | Kind::News(News::Define(_)) => return self.name(event, out),
             Kind::News(News::Restore) => {
@@ -252,30 +275,32 @@ impl Translator {
         id: ChannelId,
         out: &'a mut Output<'b>,
     ) -> Result<Reading<'a, 'b>> {
-        let channel = match self.channels.entry(id) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                out.news(
-                    "",
-                    News::Channel(id, ChannelNews::Lists(listing(self.feeds.channels(), id).into())),
-                )?;
-                new.insert(Channel::default())
-            }
-        };
+        if !self.channels.contains_key(&id) {
+            self.meet(id, out)?;
+        }
+        let channel = self.channels.get_mut(&id).expect("it has just been met");
         Ok(Reading { id, channel, updates: &mut self.updates, out })
     }
 
+    #[cold]
+    fn meet(&mut self, id: ChannelId, out: &mut Output) -> Result<()> {
+        self.channels.insert(id, Channel::default());
+        out.news("", News::Channel(id, ChannelNews::Lists(listing(self.feeds.channels(), id).into())))
+    }
+
     /// A packet that `is_timely` was sent at about the time that the clock shows. No other is read.
+    /// Returns whether it came in its turn, or was a copy of one that did.
+    #[inline(always)]
     pub(super) fn datagram(
         &mut self,
         to: SocketAddr,
         bytes: &[u8],
         is_timely: bool,
         out: &mut Output,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let is_live = self.is_live;
         match (self.feeds.route(to, bytes), Header::of(bytes)) {
-            (Route::Idle, _) => Ok(()),
+            (Route::Idle, _) => {}
             (Route::Sequence { channel: id, starts_afresh }, Some(header)) => {
                 let mut reading = self.reading(id, out)?;
                 if starts_afresh {
@@ -285,18 +310,18 @@ impl Translator {
                 if is_live && !reading.channel.sequencer.has_read(header) {
                     reading.channel.is_mistimed = !is_timely;
                 }
-                if is_timely { reading.incremental(header, bytes) } else { Ok(()) }
+                if is_timely {
+                    return reading.incremental(header, bytes);
+                }
             }
             (Route::Loop { channel: id }, _) => {
                 let mut reading = self.reading(id, out)?;
                 reading.channel.is_mistimed = !is_timely;
-                if is_timely { reading.looped(bytes, is_live) } else { Ok(()) }
+                is_timely.then(|| reading.looped(bytes, is_live)).transpose()?;
             }
-            _ => {
-                self.updates.count_unread(Unread::NotMdp);
-                Ok(())
-            }
+            _ => self.updates.count_unread(Unread::NotMdp),
         }
+        Ok(false)
     }
 
     pub(super) fn on_every_channel(

@@ -170,7 +170,11 @@ impl Merge {
         while let Some(Reverse((_, first))) = self.heads.pop() {
             let rival = self.heads.peek().map_or((Time::NEVER, 0), |head| head.0);
             let waiting = &mut self.inputs[first].waiting;
-            let run = waiting.partition_point(|event| (event.time, first) < rival);
+            let is_early = |time: Time| (time, first) < rival;
+            let run = waiting.partition_point(|event| is_early(event.time));
+            if let Some(late) = waiting[run - 1].split_off_late(is_early) {
+                waiting.insert(run, late);
+            }
             if run == waiting.len() && events.is_empty() {
                 *waiting = std::mem::replace(events, std::mem::take(waiting).into()).into();
             } else {
@@ -215,14 +219,7 @@ impl Merge {
                 input.source = None;
             }
             input.is_of_references |= std::mem::take(&mut self.context.has_read_references);
-            if are_few && (input.count..input.count + events.len()).contains(&LONG) {
-                let moved = input.source.take().map(|source| Background::new(source, &self.context));
-                input.source = moved.map(|source| Box::new(source) as _);
-            }
-            input.count += events.len();
-            if input.source.is_none() && input.count == 0 {
-                self.context.warnings.push(format!("{} holds no events{}", input.name, input.usable));
-            }
+            let before = input.count;
             for event in &events {
                 if event.time < input.latest {
                     let cause = format!(
@@ -231,7 +228,15 @@ impl Merge {
                     );
                     return Err(Error::input(cause).at(input.place(event.place)));
                 }
-                input.latest = event.time;
+                let (count, last) = event.extent();
+                (input.count, input.latest) = (input.count + count, last);
+            }
+            if are_few && (before..input.count).contains(&LONG) {
+                let moved = input.source.take().map(|source| Background::new(source, &self.context));
+                input.source = moved.map(|source| Box::new(source) as _);
+            }
+            if input.source.is_none() && input.count == 0 {
+                self.context.warnings.push(format!("{} holds no events{}", input.name, input.usable));
             }
             input.waiting = events.into();
         }

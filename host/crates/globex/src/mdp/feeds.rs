@@ -8,10 +8,12 @@ use super::framing::{is_packet, messages};
 use super::update::{Sort, sort};
 use crate::channels::{Channels, FeedKind};
 use foldhash::HashMap;
-use std::net::SocketAddr;
+use std::net::{SocketAddr, SocketAddrV4};
 
 /// Addresses past this many are not read. CME has about 300.
 const MOST_FEEDS: usize = 65_536;
+/// It is a power of two.
+const RECENT: usize = 32;
 
 /// A channel's number, such as 310.
 pub type ChannelId = u32;
@@ -49,6 +51,14 @@ pub struct Feeds {
     /// The kind is `None` while an address has sent only heartbeats.
     known: HashMap<SocketAddr, (ChannelId, Option<FeedKind>)>,
     guesses: HashMap<ChannelId, Guess>,
+    /// By a few bits of the address: the incremental feed that last had those. Hashing one whole is slow.
+    recent: [Option<(SocketAddrV4, ChannelId)>; RECENT],
+}
+
+#[inline]
+fn recent_place(address: &SocketAddrV4) -> usize {
+    let mixed = (address.ip().to_bits() ^ u32::from(address.port())).wrapping_mul(0x9e37_79b9);
+    (mixed >> (u32::BITS - RECENT.ilog2())) as usize
 }
 
 impl Feeds {
@@ -70,6 +80,16 @@ impl Feeds {
 
     #[inline]
     pub fn route(&mut self, address: SocketAddr, packet: &[u8]) -> Route {
+        if let SocketAddr::V4(address) = address
+            && let Some((recent, channel)) = self.recent[recent_place(&address)]
+            && recent == address
+        {
+            return Route::Sequence { channel, starts_afresh: false };
+        }
+        self.look_up(address, packet)
+    }
+
+    fn look_up(&mut self, address: SocketAddr, packet: &[u8]) -> Route {
         let (channel, kind) = match self.known.get(&address) {
             Some(&known) => known,
             None => match self.channels.find(address) {
@@ -80,6 +100,9 @@ impl Feeds {
                 None => return Route::NotMdp,
             },
         };
+        if let (SocketAddr::V4(address), Some(FeedKind::Incremental)) = (address, kind) {
+            self.recent[recent_place(&address)] = Some((address, channel));
+        }
         match kind {
             Some(FeedKind::Incremental) => Route::Sequence { channel, starts_afresh: false },
             Some(_) => Route::Loop { channel },

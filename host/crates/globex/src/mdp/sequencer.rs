@@ -151,6 +151,13 @@ impl Sequencer {
         }
     }
 
+    /// Whether [`push`](Self::push) would do nothing with the packet, since its number has been passed.
+    #[inline]
+    pub fn is_copy(&self, header: Header) -> bool {
+        self.expected
+            .is_some_and(|expected| header.number < expected && !self.is_renumbered(header, expected))
+    }
+
     /// Takes a packet if it is the one that is due and none waits behind it. The caller then reads it,
     /// and otherwise gives it to [`push`](Self::push).
     #[inline]
@@ -173,7 +180,7 @@ impl Sequencer {
             return;
         }
         if header.number < expected {
-            if !self.is_renumbered(header, expected) {
+            if self.is_copy(header) {
                 return;
             }
             self.held.clear();
@@ -186,6 +193,7 @@ impl Sequencer {
     }
 
     /// Whether a packet with an old number is new all the same, and not the other feed's copy.
+    #[inline]
     fn is_renumbered(&self, header: Header, expected: u32) -> bool {
         let is_far_back = header.number.wrapping_add(LONGEST_LAG as u32) < expected;
         // A packet far back with the same time counts as later, for a relay that blanks the times.

@@ -1,4 +1,5 @@
 //! Packet captures.
 
+mod packets;
 pub mod pcap;
 mod udp;

@@ -101,10 +101,12 @@ fn definitions(event: &Event, symbol: &str) -> Vec<Instrument> {
         Kind::News(News::Define(definition)) => {
             found.extend(event.security().map(|id| instrument(id, symbol, definition)))
         }
-        Kind::Datagram(datagram) => mdp::decode(datagram.bytes(), &mut |update| {
-            if let Update::Definition(instrument) = update {
-                found.push(*instrument);
-            }
+        Kind::Datagrams(run) => run.iter().for_each(|datagram| {
+            mdp::decode(datagram.bytes, &mut |update| {
+                if let Update::Definition(instrument) = update {
+                    found.push(*instrument);
+                }
+            })
         }),
         _ => {}
     }

@@ -10,7 +10,9 @@ use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 use std::thread::JoinHandle;
 
 /// A batch takes far longer to read than a thread takes to wake.
-const BATCH: usize = 4096;
+const READS_PER_BATCH: usize = 16;
+/// One read's events fit in the first cache.
+const EVENTS_PER_READ: usize = 256;
 const BATCHES_AHEAD: usize = 4;
 
 struct Batch {
@@ -35,7 +37,8 @@ pub struct Background {
 impl Background {
     pub fn new(source: Box<dyn Source>, context: &Context) -> Self {
         let ((sender, batches), (spent, reused)) = (sync_channel(BATCHES_AHEAD), channel());
-        let own = Context { chunk: BATCH, warnings: Vec::new(), notes: Vec::new(), ..context.clone() };
+        let own =
+            Context { chunk: EVENTS_PER_READ, warnings: Vec::new(), notes: Vec::new(), ..context.clone() };
         let thread = Some(std::thread::spawn(move || read_all(source, own, &sender, &reused)));
         Self { batches, spent, thread, real: context.symbols.all().collect(), are_tables_alike: true }
     }
@@ -47,10 +50,18 @@ fn read_all(
     batches: &SyncSender<Batch>,
     reused: &Receiver<Vec<Event>>,
 ) {
+    let mut fresh = Vec::new();
     loop {
         let (mut events, known): (Vec<Event>, _) =
             (reused.try_recv().unwrap_or_default(), context.symbols.all().len());
-        let has_more = source.read(&mut events, &mut context);
+        // The other core has had the batch's memory, and one long copy gets it back far sooner than many small writes.
+        let read = |_| {
+            let has_more = source.read(&mut fresh, &mut context);
+            events.append(&mut fresh);
+            has_more
+        };
+        let has_more =
+            (0..READS_PER_BATCH).map(read).find(|has_more| !matches!(has_more, Ok(true))).unwrap_or(Ok(true));
         let Context { symbols, warnings, notes, .. } = &mut context;
         let new = symbols
             .all()
