@@ -11,7 +11,7 @@ use limitgate_files::input::events::parse_time;
 use limitgate_files::output::file::{growing, is_standard};
 use limitgate_gate::shared::Publisher;
 use limitgate_globex::channels::{Channels, FeedKind};
-use limitgate_live::gateway::{Gateways, Route};
+use limitgate_live::gateway::{Board, Cores, Gateways, Route};
 use limitgate_live::journal::Writer;
 use limitgate_live::{
     CableChoice, CardChoice, CardSession, Clients, Clock, Feed, KeptAccounts, Listener, Log, Metrics, Parts,
@@ -62,6 +62,9 @@ pub struct Arguments {
     /// Relay an iLink 3 session and refuse its bad orders; give it once for each session, as ADDRESS:PORT=ADDRESS:PORT
     #[arg(long, value_name = "LISTEN=UPSTREAM", num_args = 1..)]
     gateway: Vec<Route>,
+    /// Poll the gateways without pause on these cores, which the server's other threads then keep off
+    #[arg(long, value_name = "CORE", value_delimiter = ',')]
+    busy_poll: Vec<usize>,
     /// List an iLink 3 session that passes through the card's Ethernet ports; with --risk, add its id and the firm's, such as /ABC123
     #[arg(long, value_name = "FIRM[:PORT]=EXCHANGE:PORT[/NAME]", num_args = 1..)]
     card_session: Vec<CardSession>,
@@ -148,6 +151,10 @@ impl Arguments {
                 "--observe cannot stop --shared or --card-session from refusing; leave those out",
             ),
             (self.no_journal && self.journal.is_some(), "--no-journal contradicts --journal; give only one"),
+            (
+                self.busy_poll.len() > self.gateway.len(),
+                "--busy-poll needs at least one --gateway for each of its cores",
+            ),
             (self.interface.is_some() && self.feed.is_empty(), "--interface needs --feed"),
             (
                 has_socket_options && self.order_socket.is_none(),
@@ -243,6 +250,28 @@ impl Arguments {
     }
 }
 
+/// All that a cancel needs in order to pass.
+struct CancelPath {
+    /// These stop before the trail does, and that before the log.
+    gateways: Gateways,
+    trail: Option<Trail>,
+    journal: Option<Writer>,
+    log: Log,
+}
+
+impl CancelPath {
+    fn open(arguments: &Arguments, folder: Option<&Path>) -> Result<Self> {
+        let cores = Cores::reserve(&arguments.busy_poll)?;
+        let journal = folder.map(Writer::open).transpose()?;
+        let mut gateways = Gateways::bind(&arguments.gateway, folder)?;
+        let log = Log::to(std::io::stderr());
+        let trail = arguments.verdicts.as_deref().map(Trail::open).transpose()?;
+        let board = Board::new(Clock::before_start(arguments.start, arguments.speed), arguments.observe);
+        gateways.start(board, trail.as_ref().map(|trail| &trail.sender), &cores)?;
+        Ok(Self { gateways, trail, journal, log })
+    }
+}
+
 fn check_for_card(limits: &RiskLimits, sessions: &[CardSession]) -> Result<()> {
     let names: Vec<_> = sessions.iter().map(|session| session.name.as_str()).collect();
     let cause = limits.unfit_for_a_card(&names).filter(|_| !names.is_empty());
@@ -255,6 +284,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { shared, timeline, metrics, start, speed, setting, globex, choice, .. } = &arguments;
     let rulebook = setting.rulebook(Choices::default())?;
     let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
+    // Definitions and a journal can take seconds to read, and no cancel waits for that.
+    let folder = arguments.journal_folder(&Clock::new(*start, *speed))?;
+    let open_cancel_path = || CancelPath::open(&arguments, folder.as_deref());
+    let early = (!arguments.gateway.is_empty()).then(open_cancel_path).transpose()?;
     let translator = globex.translator(&rulebook, &setting.hints)?;
     arguments.cable(translator.listed_channels(), 0)?;
     let codes =
@@ -263,8 +296,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let sessions = arguments.card_session.clone();
     risk.iter().try_for_each(|(limits, _)| check_for_card(limits, &sessions))?;
     // All that another server might hold is claimed before the card is wiped.
-    let folder = arguments.journal_folder(&Clock::new(*start, *speed))?;
-    let journal = folder.as_deref().map(Writer::open).transpose()?;
+    let CancelPath { log, journal, trail, gateways } = early.map_or_else(open_cancel_path, Ok)?;
     let publish = |path: &Path| {
         Publisher::create(path)
             .map_err(|error| Error::failure(format!("cannot publish in {}", path.display()), error))
@@ -276,7 +308,6 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .map(|path| publish(&facts::path_beside(path)))
         .transpose()?;
     let clients = arguments.clients()?;
-    let gateways = Gateways::bind(&arguments.gateway, folder.as_deref())?;
     let accounts = risk
         .map(|(limits, rows)| KeptAccounts::open(folder.as_deref(), products(&rulebook), limits, rows))
         .transpose()?;
@@ -293,8 +324,6 @@ pub fn run(arguments: Arguments) -> Result<()> {
             })
         })
         .transpose()?;
-    let log = Log::to(std::io::stderr());
-    let trail = arguments.verdicts.as_deref().map(Trail::open).transpose()?;
     if let Some(folder) = &folder {
         tracing::info!(event = "journal", folder = %folder.display(), "the journal is kept in this folder");
     } else {

@@ -4,6 +4,7 @@ use limitgate::Side;
 use limitgate_engine::wire::Translator;
 use limitgate_files::input::ClientLines;
 use limitgate_files::input::events::parse_time;
+use limitgate_globex::channels::Channels;
 use limitgate_globex::ilink::layout::response;
 use limitgate_globex::{Class, Directory, Instrument, encode, ilink};
 use limitgate_live::gateway::{BoardJudge, Gateways, NoStore};
@@ -40,10 +41,14 @@ pub fn start(edition: &str, has_gateway: bool) -> Server {
 }
 
 pub fn parts(edition: &str, has_gateway: bool) -> Parts {
+    parts_with(edition, has_gateway, &listed(), Channels::default())
+}
+
+pub fn parts_with(edition: &str, has_gateway: bool, listed: &[Instrument], channels: Channels) -> Parts {
     let mut directory = Directory::default();
-    listed().into_iter().for_each(|instrument| assert!(directory.insert(instrument).is_ok()));
+    listed.iter().for_each(|instrument| assert!(directory.insert(instrument.clone()).is_ok()));
     let rulebook = Rulebook::new(Choices { edition: Some(edition.into()), ..Choices::default() }).unwrap();
-    let translator = Translator::new(directory, Default::default(), rulebook.clone());
+    let translator = Translator::new(directory, channels, rulebook.clone());
     let routes = has_gateway.then(|| "127.0.0.1:0=127.0.0.1:9".parse().unwrap());
     let parts = Parts::bare(rulebook, translator, Clock::new(parse_time("2025-04-07 08:00").ok(), 0));
     Parts { gateways: Gateways::bind(routes.as_slice(), None).unwrap(), ..parts }
@@ -59,7 +64,7 @@ pub fn ask(server: &mut Server, line: &Value) -> Value {
     server.answer(&mut Parser::new(ClientLines::boxed()), line.to_string().as_bytes()).unwrap().json()
 }
 
-fn event(rng: &mut fastrand::Rng) -> Value {
+pub fn event(rng: &mut fastrand::Rng) -> Value {
     let (symbol, price) = (SYMBOLS[rng.usize(..8)], [4350, 4650, 4700, 5350][rng.usize(..4)]);
     let future = SYMBOLS[rng.usize(..4)];
     match rng.u8(..14) {

@@ -22,6 +22,7 @@ mod gateway_relay;
 mod gateway_rules;
 mod gateway_table;
 mod globex;
+mod halts_ahead;
 mod hand_over;
 mod history;
 mod library;
@@ -42,6 +43,8 @@ mod rules;
 mod scripted;
 mod serve;
 mod server;
+mod starting;
+mod threads;
 mod today;
 mod trail;
 

@@ -38,34 +38,34 @@ macro_rules! report {
     };
 }
 
-fn fill(number: u32, id: &str, order: u64, [qty, leaves]: [u32; 2]) -> Vec<u8> {
+pub fn fill(number: u32, id: &str, order: u64, [qty, leaves]: [u32; 2]) -> Vec<u8> {
     report!(execution_report_trade_outright number, id, order, LAST_QTY = qty, CUM_QTY = qty, LEAVES_QTY = leaves, LAST_PX = 470_000 * 1_000_000_000)
 }
 
-fn buy(number: u32, qty: u32, id: &str) -> Vec<u8> {
+pub fn buy(number: u32, qty: u32, id: &str) -> Vec<u8> {
     numbered(number, new_order(FUTURE, Side::Buy, Some(on_wire(4700)), qty, id))
 }
 
 impl Script {
     #[track_caller]
-    fn passes(&mut self, frame: Vec<u8>) {
+    pub fn passes(&mut self, frame: Vec<u8>) {
         self.firm.send(&frame);
         assert_eq!(header::TEMPLATE.get(&self.exchange.frame()), header::TEMPLATE.get(&frame));
     }
 
     #[track_caller]
-    fn is_refused(&mut self, frame: Vec<u8>, words: &str) {
+    pub fn is_refused(&mut self, frame: Vec<u8>, words: &str) {
         self.firm.send(frame);
         let found = text(&response::TEXT.get(&self.firm.frame()));
         assert!(found.contains(words), "{found}");
     }
 
-    fn hears(&mut self, frame: Vec<u8>) {
+    pub fn hears(&mut self, frame: Vec<u8>) {
         self.exchange.send(frame);
         self.firm.frame();
     }
 
-    fn is_dropped(&mut self) {
+    pub fn is_dropped(&mut self) {
         assert!(
             matches!(self.exchange.0.read(&mut [0]), Ok(0) | Err(_)),
             "the exchange is sent no Terminate"

@@ -70,7 +70,7 @@ pub fn describe(frame: &[u8]) -> String {
 pub struct End(pub TcpStream);
 
 impl End {
-    fn new(stream: TcpStream) -> Self {
+    pub fn new(stream: TcpStream) -> Self {
         stream
             .set_read_timeout(Some(Duration::from_secs(20)))
             .and_then(|()| stream.set_nodelay(true))

@@ -1,5 +1,6 @@
 //! The table as a gateway needs it: every known instrument by its security id, with no need of a slot.
 
+use crate::halt::Halt;
 use crate::state::State;
 use crate::wire::Named;
 use compact_str::{CompactString, format_compact};
@@ -105,17 +106,40 @@ impl Found<'_> {
 }
 
 /// One generation of the table. It never changes, so other threads may read it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct IdTable {
     pub generation: u64,
     listed: ById,
     shared: imbl::Vector<Standing>,
     /// The options that do not stand as the rest of their series does.
-    apart: HashMap<SecurityId, Standing>,
+    apart: Arc<HashMap<SecurityId, Standing>>,
     refusal: Option<Verdict>,
+    /// The feed's halts that the entries do not show yet.
+    halts: Vec<Halt>,
 }
 
 impl IdTable {
+    /// The next generation, in which all that these halts name has stopped. It costs the same however many
+    /// instruments there are.
+    pub fn halted(&self, halts: Vec<Halt>) -> Self {
+        Self { generation: self.generation + 1, halts, ..self.clone() }
+    }
+
+    /// Whether one of those halts refuses every order in this instrument.
+    #[inline]
+    pub fn has_halted(&self, id: SecurityId) -> bool {
+        !self.halts.is_empty() && self.find(id, None).refusal == Some(Verdict::Halted)
+    }
+
+    /// An instrument that was not simply open may have another reason to be refused, which comes first.
+    #[inline]
+    fn is_halted(&self, instrument: &Instrument, Standing { entry, .. }: &Standing) -> bool {
+        self.halts.iter().any(|halt| halt.names(instrument))
+            && entry.state == limitgate_gate::State::Open
+            && entry.doubt.is_none()
+            && !entry.is_unjudged
+    }
+
     /// A security's symbol and its display factor, if both are known.
     #[inline]
     pub fn scale(&self, id: SecurityId) -> Option<(CompactString, DisplayFactor)> {
@@ -135,13 +159,19 @@ impl IdTable {
             Some(listed) if listed.instrument.factor.is_none() && !is_unjudged => Some(Verdict::UnknownUnits),
             Some(_) => standing.is_none().then_some(Verdict::NoLimits),
         };
+        let is_halted =
+            listed.zip(standing).is_some_and(|(listed, own)| self.is_halted(&listed.instrument, own));
         // A kill is the firm's own doing, and so is named before any fault of the server's.
         let refusal = refusal.filter(|_| self.refusal.is_none());
         Found {
             id,
             instrument: listed.map(|listed| &*listed.instrument),
             standing: standing.filter(|_| own.is_none()),
-            refusal: self.refusal.or(refusal.map(|(verdict, _)| verdict)).or(own),
+            refusal: self
+                .refusal
+                .or(refusal.map(|(verdict, _)| verdict))
+                .or(own)
+                .or(is_halted.then_some(Verdict::Halted)),
             cause: refusal.map(|(_, cause)| cause),
         }
     }
@@ -261,8 +291,9 @@ impl Catalog {
             generation,
             listed: self.listed.clone(),
             shared: self.standings.clone(),
-            apart: apart.map(|&(id, entry)| (id, Standing::of(entry, gate))).collect(),
+            apart: Arc::new(apart.map(|&(id, entry)| (id, Standing::of(entry, gate))).collect()),
             refusal: state.refusal(),
+            halts: Vec::new(),
         }
     }
 }

@@ -30,6 +30,12 @@ impl Clock {
         }
     }
 
+    /// For the time before a server has read its journal. A rehearsal's clock stands still until then.
+    pub fn before_start(start: Option<Time>, speed: u32) -> Self {
+        let clock = Self::new(start, speed);
+        Self { speed: clock.real.into(), ..clock }
+    }
+
     pub fn now(&self) -> Time {
         self.at(Instant::now())
     }

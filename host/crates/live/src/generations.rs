@@ -3,6 +3,7 @@
 use crate::gateway::Board;
 use crate::ledger::Ledger;
 use limitgate_engine::catalog::Catalog;
+use limitgate_engine::halt::Halt;
 use limitgate_engine::wire::Translator;
 use limitgate_gate::Verdict;
 use std::sync::Arc;
@@ -19,6 +20,15 @@ pub struct Generations {
 }
 
 impl Generations {
+    /// Lets the gateways refuse what these halts name, while the whole table is worked out again.
+    pub fn halt_ahead(&mut self, halts: Vec<Halt>) {
+        if let Some(board) = self.board.as_ref().filter(|_| !halts.is_empty()) {
+            let table = board.table().halted(halts);
+            (self.present, self.revision) = (table.generation, None);
+            board.publish(table);
+        }
+    }
+
     /// Publishes any change, and vouches for the table for `good_for`.
     pub fn update(&mut self, ledger: &mut Ledger, translator: &mut Translator, good_for: Duration) {
         let (outdated, named) = (ledger.engine.take_outdated(), translator.take_named());

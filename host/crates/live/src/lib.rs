@@ -33,6 +33,7 @@ mod shared;
 mod spool;
 mod status;
 mod store;
+mod systemd;
 mod trail;
 mod users;
 mod worker;

@@ -5,6 +5,7 @@ use crate::log::Log;
 use crate::metrics::Metrics;
 use crate::server::Server;
 use crate::status::Status;
+use crate::systemd::Systemd;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_records::{Error, Result};
 use limitgate_risk::RiskLimits;
@@ -75,6 +76,7 @@ pub fn run(
     let works_alone = feed.is_some() || !routes.is_empty();
     server.turn()?;
     info!(event = "ready", backend = server.backend(), trade_date = %server.state().market().trade_date());
+    let mut systemd = Systemd::ready();
 
     while !stop.load(Relaxed) && (works_alone || clients.expects_more()) {
         let has_packets = clients.wait(server.longest_sleep())?;
@@ -97,7 +99,9 @@ pub fn run(
         }
         clients.serve(&mut server)?;
         metrics.iter_mut().for_each(|metrics| metrics.refresh(&server, clients.count(), log.dropped_lines()));
+        systemd.reassure(|| server.are_gateways_responsive());
     }
+    systemd.stopping();
     let closed = server.stop();
     clients.finish();
     closed

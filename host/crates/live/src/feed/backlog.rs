@@ -40,8 +40,26 @@ impl Backlog {
 
     /// The table has been published, with all that arrived before `heard_until`.
     pub fn end_reading(&self, heard_until: Instant) {
-        self.heard_until.store(heard_until.saturating_duration_since(self.origin).as_nanos() as u64, SeqCst);
+        self.move_on(heard_until);
         self.is_reading.store(false, SeqCst);
+    }
+
+    fn move_on(&self, heard_until: Instant) {
+        self.heard_until
+            .fetch_max(heard_until.saturating_duration_since(self.origin).as_nanos() as u64, SeqCst);
+    }
+
+    /// For a thread with time to spare. It asks the sockets of a quiet feed now, so that the next order need not.
+    pub fn confirm_if_quiet(&self) {
+        let now = Instant::now();
+        if self.age(now) > LONGEST_LAG / 2 && self.is_drained() {
+            self.move_on(now);
+        }
+    }
+
+    /// The sockets are asked first, since a packet leaves them only once reading has begun.
+    fn is_drained(&self) -> bool {
+        !self.has_packets() && !self.is_reading.load(SeqCst)
     }
 
     /// For how long packets may have been arriving unseen.
@@ -64,17 +82,17 @@ impl Backlog {
         })
     }
 
-    /// Whether the table has all that arrived before `now`. The sockets are asked first, since a packet
-    /// leaves them only once reading has begun.
+    /// Whether the table has all that arrived before `now`.
     #[inline]
     pub fn is_read(&self, now: Instant) -> bool {
-        self.is_recent(now) || (!self.has_packets() && !self.is_reading.load(SeqCst))
+        self.is_recent(now) || self.is_drained()
     }
 
     /// As [`is_read`](Self::is_read), after a short wait for the server's thread if that is needed.
+    /// The wait also ends well once the caller `has_enough`.
     #[inline]
-    pub fn wait_until_read(&self, now: Instant) -> bool {
-        while !self.is_read(now) {
+    pub fn wait_until_read(&self, now: Instant, mut has_enough: impl FnMut() -> bool) -> bool {
+        while !self.is_read(now) && !has_enough() {
             let heard_until = self.heard_until.load(SeqCst);
             if self.stuck_at.load(Relaxed) == heard_until || now.elapsed() > LONGEST_WAIT {
                 self.stuck_at.store(heard_until, Relaxed);

@@ -10,8 +10,9 @@ pub use backlog::Backlog;
 use crate::clock::Clock;
 use crate::ledger::Ledger;
 use health::HealthLog;
+use limitgate_engine::halt::Halt;
 use limitgate_engine::wire::{Output, Translator};
-use limitgate_engine::{Event, Kind, Place};
+use limitgate_engine::{Event, Kind, Place, Symbols};
 use limitgate_globex::channels::Channels;
 use limitgate_globex::mdp::{ChannelId, Header};
 use limitgate_records::{Error, Result};
@@ -98,6 +99,7 @@ impl Feed {
     }
 
     /// Reads what has come, a packet from each socket in turn so that the A and B feeds stay in step.
+    /// What they say is applied by the next [`settle`](Self::settle).
     pub(crate) fn take_turn(
         &mut self,
         ledger: &mut Ledger,
@@ -106,7 +108,7 @@ impl Feed {
     ) -> Result<()> {
         let now = Instant::now();
         if !self.is_readable && self.backlog.is_recent(now) {
-            return self.settle(ledger, translator);
+            return Ok(());
         }
         self.turned = now;
         let mut busy = Vec::new();
@@ -120,8 +122,7 @@ impl Feed {
             self.packet = packet;
         }
         self.is_readable = !busy.is_empty();
-        (0..self.channels.len()).try_for_each(|place| self.note_unread(place, &busy, ledger, translator))?;
-        self.settle(ledger, translator)
+        (0..self.channels.len()).try_for_each(|place| self.note_unread(place, &busy, ledger, translator))
     }
 
     /// Returns whether the socket may have more.
@@ -218,6 +219,11 @@ impl Feed {
                 translate(ledger, &mut self.events, |out| translator.lose(id, 0, out)).ok();
             }
         }
+    }
+
+    /// The halts among what has been heard, and is yet to be applied.
+    pub(crate) fn halts(&self, symbols: &Symbols) -> Vec<Halt> {
+        self.events.iter().filter_map(|event| Halt::of(event, symbols)).collect()
     }
 
     pub(crate) fn settle(&mut self, ledger: &mut Ledger, translator: &mut Translator) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Where the server leaves the table for the gateway's threads, which read it with no lock.
 
+use super::starting::{STARTING, Starting};
 use crate::clock::Clock;
 use crate::feed::Backlog;
 use arc_swap::{ArcSwap, Guard};
@@ -7,9 +8,9 @@ use limitgate_engine::catalog::IdTable;
 use limitgate_engine::firm::Accounts;
 use limitgate_gate::{Doubt, Verdict};
 use limitgate_market::Time;
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
 /// The longest that a table is believed once the server has gone quiet.
@@ -20,13 +21,21 @@ pub struct Board {
     pub origin: Instant,
     /// In nanoseconds from `origin`.
     good_until: AtomicU64,
-    clock: Clock,
-    /// `None` if the server hears no feed.
-    backlog: Option<Arc<Backlog>>,
-    /// `None` unless the firm has limits of its own.
-    pub accounts: Option<Arc<Accounts>>,
     /// No order is refused, whatever its verdict.
     pub is_observing: bool,
+    /// These two serve until the board is [opened](Self::open).
+    first_clock: Clock,
+    starting: Mutex<Starting>,
+    opened: OnceLock<Opened>,
+}
+
+/// What a server has once it has read its files.
+struct Opened {
+    clock: Clock,
+    /// `None` if it hears no feed.
+    backlog: Option<Arc<Backlog>>,
+    /// `None` unless the firm has limits of its own.
+    accounts: Option<Arc<Accounts>>,
 }
 
 /// The table at one instant.
@@ -38,17 +47,23 @@ pub struct View {
 }
 
 impl Board {
-    /// It is stale until it is first [vouched for](Self::vouch).
-    pub fn new(clock: Clock, backlog: Option<Arc<Backlog>>) -> Self {
-        Self {
-            table: ArcSwap::default(),
-            origin: Instant::now(),
-            good_until: AtomicU64::new(0),
-            clock,
-            backlog,
-            accounts: None,
-            is_observing: false,
-        }
+    pub fn new(first_clock: Clock, is_observing: bool) -> Self {
+        let (table, good_until, starting, opened) = Default::default();
+        Self { table, origin: Instant::now(), good_until, is_observing, first_clock, starting, opened }
+    }
+
+    /// Ends the start. The first table must have been published.
+    pub(crate) fn open(&self, clock: Clock, backlog: Option<Arc<Backlog>>, accounts: Option<Arc<Accounts>>) {
+        let opened = self.opened.get_or_init(|| Opened { clock, backlog, accounts });
+        self.starting().end(opened.accounts.as_ref(), &self.table(), opened.clock.now());
+    }
+
+    pub(super) fn starting(&self) -> MutexGuard<'_, Starting> {
+        self.starting.lock().expect("no thread has panicked halfway through the start")
+    }
+
+    pub(super) fn accounts(&self) -> Option<Arc<Accounts>> {
+        self.opened.get()?.accounts.clone()
     }
 
     pub fn publish(&self, table: IdTable) {
@@ -59,26 +74,48 @@ impl Board {
         self.good_until.store((self.origin.elapsed() + good_for.min(LEASE)).as_nanos() as u64, Release);
     }
 
-    /// The table for an order that was read at `now`. It waits a moment if packets came before the order.
+    /// The table for an order that was read at `now`. It waits a moment if packets came before the order,
+    /// unless a table `has_halted` the order already.
     #[inline]
-    pub(super) fn view(&self, now: Instant) -> View {
-        let is_behind = self.backlog.as_ref().is_some_and(|backlog| !backlog.wait_until_read(now));
+    pub(super) fn view(&self, now: Instant, has_halted: impl Fn(&IdTable) -> bool) -> View {
+        let (backlog, mut halted) = (self.backlog(), None);
+        let has_enough = || {
+            halted = Some(self.table.load()).filter(|table| has_halted(table));
+            halted.is_some()
+        };
+        let is_behind = backlog.is_some_and(|backlog| !backlog.wait_until_read(now, has_enough));
         // The lease is read first, so that the table is at least as new as the one that it is for.
         let has_run_out = now.duration_since(self.origin).as_nanos() as u64 >= self.good_until.load(Acquire);
         let stale = is_behind
             .then(|| Doubt::Behind.words())
             .or(has_run_out.then_some("the table of limits is not up to date"));
-        View { refusal: stale.map(|cause| (Verdict::Stale, cause)), ..self.glance(now) }
+        let table = halted.unwrap_or_else(|| self.table.load());
+        View { table, refusal: stale.map(|cause| (Verdict::Stale, cause)), time: self.time_at(now) }
     }
 
     #[inline]
-    pub(crate) fn table(&self) -> Guard<Arc<IdTable>> {
+    pub(super) fn backlog(&self) -> Option<&Backlog> {
+        self.opened.get()?.backlog.as_deref()
+    }
+
+    /// The view of a connection that has not seen the start end.
+    pub(super) fn view_while_starting(&self, now: Instant) -> View {
+        View { refusal: Some((Verdict::Stale, STARTING)), ..self.glance(now) }
+    }
+
+    #[inline]
+    pub fn table(&self) -> Guard<Arc<IdTable>> {
         self.table.load()
     }
 
     /// The table for what passes whatever it says, which waits for nothing.
     #[inline]
     pub(super) fn glance(&self, now: Instant) -> View {
-        View { table: self.table.load(), refusal: None, time: self.clock.at(now) }
+        View { table: self.table.load(), refusal: None, time: self.time_at(now) }
+    }
+
+    #[inline]
+    fn time_at(&self, now: Instant) -> Time {
+        self.opened.get().map_or(&self.first_clock, |opened| &opened.clock).at(now)
     }
 }

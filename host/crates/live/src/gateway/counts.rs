@@ -42,6 +42,8 @@ pub struct Counts {
     /// From reading orders to having sent them or their rejects, by bucket.
     pub delays: [Count; DELAY_BOUNDS.len() + 1],
     pub delay_nanos: Count,
+    /// The last of the server's pings that its thread has answered.
+    pub(super) pings: Count,
 }
 
 impl Counts {

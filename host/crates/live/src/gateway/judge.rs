@@ -2,7 +2,9 @@
 
 use super::board::{Board, View};
 use super::counts::Counts;
+use super::starting::{ConnectionId, Starting};
 use crate::trail::{TRAIL_IS_FULL, TrailSender};
+use limitgate_engine::catalog::IdTable;
 use limitgate_engine::firm::SessionRisk;
 use limitgate_gate::Verdict;
 use limitgate_globex::ilink::{Ask, Message, Origin, Refusal, SessionNews, text};
@@ -21,14 +23,36 @@ pub struct BoardJudge {
     pub(super) session: Arc<str>,
     /// Something has been judged since this was last cleared.
     pub(super) has_judged: bool,
-    /// `None` unless the firm has limits of its own.
-    pub(super) risk: Option<SessionRisk>,
+    /// `None` unless the firm has limits of its own, and the server has started.
+    risk: Option<SessionRisk>,
+    /// `Some` until it has seen that the server has started.
+    early: Option<ConnectionId>,
 }
 
 impl BoardJudge {
     pub fn new(board: Arc<Board>, counts: Arc<Counts>, trail: Option<TrailSender>, port: u16) -> Self {
-        let risk = board.accounts.clone().map(SessionRisk::new);
-        Self { board, counts, trail, port, risk, session: format!("port {port}").into(), has_judged: false }
+        let early = board.starting().connect();
+        let risk = board.accounts().filter(|_| early.is_none()).map(SessionRisk::new);
+        let session = format!("port {port}").into();
+        Self { board, counts, trail, port, risk, early, session, has_judged: false }
+    }
+
+    /// Gives `act` the notes of the start, unless that is over.
+    #[inline]
+    pub(super) fn if_starting<T>(&mut self, act: impl FnOnce(&mut Starting, ConnectionId) -> T) -> Option<T> {
+        let (id, mut starting) = (self.early?, self.board.starting());
+        if !starting.is_over {
+            return Some(act(&mut starting, id));
+        }
+        self.early = None;
+        self.risk = starting.take(id).or_else(|| self.board.accounts().map(SessionRisk::new));
+        None
+    }
+
+    /// Whether the accounts want this connection dropped.
+    #[inline]
+    pub(super) fn must_cut(&self, is_woken: bool) -> bool {
+        self.risk.as_ref().is_some_and(|risk| risk.must_cut(is_woken))
     }
 
     #[inline]
@@ -36,9 +60,18 @@ impl BoardJudge {
         let now = self.board.origin + now;
         if !message.can_trade() {
             return self.board.glance(now);
+        } else if self.early.is_some() {
+            return self.board.view_while_starting(now);
         }
+        let has_halted = |table: &IdTable| {
+            let mut are_all_halted = true;
+            message.for_each(&[], |_, ask| {
+                are_all_halted &= !matches!(ask, Ask::Order(order, _) if !table.has_halted(order.instrument))
+            });
+            are_all_halted
+        };
         let (view, is_trail_full) =
-            (self.board.view(now), self.trail.as_ref().is_some_and(TrailSender::is_full));
+            (self.board.view(now, has_halted), self.trail.as_ref().is_some_and(TrailSender::is_full));
         View { refusal: view.refusal.or(is_trail_full.then_some((Verdict::Closed, TRAIL_IS_FULL))), ..view }
     }
 }
@@ -54,17 +87,19 @@ impl Judge for BoardJudge {
         mut refuse: impl FnMut(usize, Refusal),
     ) {
         self.has_judged = true;
+        self.if_starting(|starting, id| starting.note_message(id, frame, skipped));
         let (view, is_observing) = (&self.view(message, now), self.board.is_observing);
         let mut firm = self.risk.as_mut().and_then(|risk| risk.begin(frame, message, &view.table));
-        // Counts a verdict. If a trail is kept, returns the start of its row.
-        let count = |verdict: Verdict| {
-            self.counts.verdicts[verdict as usize].add(1);
-            let blank = || Judged::new(view.time, verdict, self.session.clone(), view.table.generation);
-            self.trail.as_ref().map(|_| Judged { trader: text(&Origin::of(frame).sender), ..blank() })
+        // The orders of a message share one row, of which each sets every part that another does.
+        let blank = |verdict: Verdict| Judged {
+            trader: text(&Origin::of(frame).sender),
+            ..Judged::new(view.time, verdict, self.session.clone(), view.table.generation)
         };
-        let record = |row: Judged| {
-            let warning = if is_observing && !row.verdict.passes() { Some(OBSERVED) } else { row.warning };
-            self.trail.iter().zip(Some(Judged { warning, ..row })).for_each(|(trail, row)| trail.send(&row));
+        let (trail, mut order_row) = (self.trail.as_ref(), None);
+        let count = |verdict: Verdict| self.counts.verdicts[verdict as usize].add(1);
+        let record = |row: &mut Judged| {
+            row.warning = if is_observing && !row.verdict.passes() { Some(OBSERVED) } else { row.warning };
+            trail.into_iter().for_each(|trail| trail.send(row));
         };
         let mut refuse = |place: usize, refusal: Refusal| (!is_observing).then(|| refuse(place, refusal));
         message.for_each(skipped, |place, ask| match ask {
@@ -77,16 +112,16 @@ impl Judge for BoardJudge {
                     finding.map_or(ruling.verdict, |finding| finding.verdict),
                     firm.as_ref().zip(finding.as_ref()),
                 );
-                if let Some(blank) = count(verdict) {
-                    let row = Judged {
-                        symbol: found.symbol(),
-                        limits: found.limits(),
-                        warning: found.warning(),
-                        ..blank.with_order(&order)
-                    };
-                    record(firm.into_iter().fold(row, |row, (firm, finding)| {
-                        row.with_firm(firm.account(finding), finding.breach, finding.warning)
-                    }));
+                count(verdict);
+                if trail.is_some() {
+                    let row = order_row.get_or_insert_with(|| blank(verdict));
+                    (row.verdict, row.symbol) = (verdict, found.symbol());
+                    (row.limits, row.warning) = (found.limits(), found.warning());
+                    row.set_order(&order);
+                    if let Some((firm, finding)) = firm {
+                        row.set_firm(firm.account(finding), finding.breach, finding.warning);
+                    }
+                    record(row);
                 }
                 if !verdict.passes() {
                     let refusal = firm.map_or_else(
@@ -101,14 +136,23 @@ impl Judge for BoardJudge {
                 if let Some((firm, side)) = firm.as_mut().zip(side) {
                     found().into_iter().for_each(|found| firm.cancel_side(&found, side, part));
                 }
-                if let Some(blank) = count(Verdict::Accept) {
+                count(Verdict::Accept);
+                if trail.is_some() {
                     let (symbol, limits) =
                         found().map(|found| (found.symbol(), found.limits())).unwrap_or_default();
-                    record(Judged { event: "cancel", id: id.into(), symbol, limits, side, ..blank });
+                    record(&mut Judged {
+                        event: "cancel",
+                        id: id.into(),
+                        symbol,
+                        limits,
+                        side,
+                        ..blank(Verdict::Accept)
+                    });
                 }
             }
             Ask::Unjudged(verdict) => {
-                count(verdict).into_iter().for_each(record);
+                count(verdict);
+                record(&mut blank(verdict));
                 refuse(place, Refusal::of_message(verdict, view.time.0 as u64));
             }
         });
@@ -116,6 +160,7 @@ impl Judge for BoardJudge {
 
     #[inline]
     fn hear(&mut self, news: SessionNews) {
+        self.if_starting(|starting, id| starting.note_news(id, news.clone()));
         if let Some(risk) = &mut self.risk {
             risk.hear(news, || self.board.table());
         }
@@ -124,5 +169,13 @@ impl Judge for BoardJudge {
     fn established(&mut self, name: SessionName) {
         self.session = format!("{}:{}", name.label(), self.port).into();
         tracing::info!(event = "gateway", session = %self.session, uuid = name.uuid, "the session is established");
+    }
+}
+
+impl Drop for BoardJudge {
+    fn drop(&mut self) {
+        if let Some(id) = self.early.filter(|_| !std::thread::panicking()) {
+            self.board.starting().disconnect(id);
+        }
     }
 }

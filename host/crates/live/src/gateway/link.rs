@@ -2,6 +2,7 @@
 
 use super::judge::BoardJudge;
 use super::peer::Peer;
+use super::starting::{self, urgent_length};
 use limitgate_session::{Fault, Outboxes, Relay};
 use std::io;
 use std::time::{Duration, Instant};
@@ -22,6 +23,9 @@ pub struct Link {
     ends_by: Option<Instant>,
     /// The last turn got something done, so the next may too.
     has_moved: bool,
+    /// Until when the firm's orders may wait for the server's start, and whether some do.
+    waits_until: Option<Instant>,
+    is_waiting: bool,
 }
 
 impl Link {
@@ -35,6 +39,8 @@ impl Link {
             is_connected: false,
             ends_by: None,
             has_moved: false,
+            waits_until: None,
+            is_waiting: false,
         }
     }
 
@@ -48,7 +54,8 @@ impl Link {
         if self.exchange.is_deaf || self.exchange.has_ended {
             return self.ends_by;
         }
-        [connect_by, self.ends_by, self.relay.deadline().map(|time| self.relay.judge.board.origin + time)]
+        let of_relay = self.relay.deadline().map(|time| self.relay.judge.board.origin + time);
+        [connect_by, self.ends_by, self.waits_until.filter(|_| self.is_waiting), of_relay]
             .into_iter()
             .flatten()
             .min()
@@ -95,8 +102,9 @@ impl Link {
         self.note("firm", read);
         // An order that can no longer reach the exchange is not judged, and gets no row in the trail.
         if !self.exchange.is_deaf && !self.exchange.has_ended {
+            let length = self.length_to_take(now);
             match self.relay.take_requests(
-                self.firm.received(),
+                &self.firm.received()[..length],
                 now - self.relay.judge.board.origin,
                 &mut self.out,
             ) {
@@ -114,11 +122,26 @@ impl Link {
         now
     }
 
+    /// How many of the firm's bytes are to be taken now: all, unless the server is starting.
+    #[inline]
+    fn length_to_take(&mut self, now: Instant) -> usize {
+        let received = self.firm.received();
+        let urgent = self.relay.judge.if_starting(|_, _| urgent_length(received));
+        let length = urgent.filter(|&length| {
+            length < received.len()
+                && !self.firm.has_ended
+                && now < *self.waits_until.get_or_insert(now + starting::LONGEST_WAIT)
+        });
+        self.is_waiting = length.is_some();
+        length.unwrap_or(received.len())
+    }
+
     #[inline]
     fn responses(&mut self, now: Instant) {
         let read = self.exchange.read();
         self.note("exchange", read);
-        if self.exchange.received().is_empty() && !self.relay.owes_the_firm() {
+        let must_wait = self.relay.judge.if_starting(|starting, _| starting.is_full()) == Some(true);
+        if must_wait || (self.exchange.received().is_empty() && !self.relay.owes_the_firm()) {
             return;
         }
         match self.relay.take_responses(

@@ -6,11 +6,12 @@ use mio::net::TcpStream;
 use socket2::{SockRef, TcpKeepalive};
 use std::io::{self, ErrorKind, Read};
 use std::net::Shutdown;
+use std::ops::Range;
 use std::time::Duration;
 
-/// Two of the longest frames that a length can state.
-const INBOX: usize = 1 << 17;
-/// Frames are written together only up to this size, so that none is split between Ethernet packets.
+/// Half of it holds two of the longest frames that a length can state.
+const INBOX: usize = 1 << 18;
+/// Frames for the exchange are written together only up to this size, so that none is split between packets.
 const PACKET: usize = 1400;
 /// The kernel takes no further write while this much is unsent.
 const MOST_UNSENT: u32 = 512;
@@ -22,7 +23,10 @@ const DEAD_AFTER: Duration = Duration::from_secs(30);
 pub struct Peer {
     pub stream: TcpStream,
     inbox: Box<[u8]>,
-    filled: usize,
+    /// The part of the inbox that has been filled and not yet taken.
+    unread: Range<usize>,
+    /// The most that is written at a time, unless one frame is longer.
+    longest_write: usize,
     /// The poll says only when a socket becomes ready, so each stays set until the socket proves otherwise.
     is_readable: bool,
     is_writable: bool,
@@ -39,7 +43,7 @@ pub struct Peer {
 impl Peer {
     /// A firm that is slow to read keeps its connection, since its cancels may still come.
     pub fn firm(stream: TcpStream) -> io::Result<Self> {
-        Self::new(stream)
+        Self::new(stream, usize::MAX)
     }
 
     /// The kernel takes hardly more than it can send at once, so that orders do not grow old in it.
@@ -47,20 +51,21 @@ impl Peer {
         let socket = SockRef::from(&stream);
         socket.set_tcp_notsent_lowat(MOST_UNSENT)?;
         socket.set_tcp_user_timeout(Some(DEAD_AFTER))?;
-        Self::new(stream)
+        Self::new(stream, PACKET)
     }
 
-    fn new(stream: TcpStream) -> io::Result<Self> {
+    fn new(stream: TcpStream, longest_write: usize) -> io::Result<Self> {
         let socket = SockRef::from(&stream);
         socket.set_tcp_nodelay(true)?;
         socket.set_tcp_keepalive(
             &TcpKeepalive::new().with_time(DEAD_AFTER / 3).with_interval(DEAD_AFTER / 6),
         )?;
-        let (filled, is_readable, is_writable, is_ending, has_ended, is_deaf, unwritten) = Default::default();
+        let (unread, is_readable, is_writable, is_ending, has_ended, is_deaf, unwritten) = Default::default();
         Ok(Self {
             stream,
             inbox: vec![0; INBOX].into(),
-            filled,
+            unread,
+            longest_write,
             is_readable,
             is_writable,
             is_ending,
@@ -78,19 +83,29 @@ impl Peer {
     }
 
     #[inline]
+    pub fn assume_ready(&mut self) {
+        (self.is_readable, self.is_writable) = (true, true);
+    }
+
+    #[inline]
     pub fn received(&self) -> &[u8] {
-        &self.inbox[..self.filled]
+        &self.inbox[self.unread.clone()]
     }
 
     #[inline]
     pub fn consume(&mut self, length: usize) {
-        self.inbox.copy_within(length..self.filled, 0);
-        self.filled -= length;
+        self.unread.start += length;
+        // What is left is moved only once as much has been taken. Until then it has over half of the inbox.
+        let Range { start, end } = self.unread;
+        if start > 0 && (end - start <= start) {
+            self.inbox.copy_within(start..end, 0);
+            self.unread = 0..end - start;
+        }
     }
 
     #[inline]
     pub fn can_read(&self) -> bool {
-        self.is_readable && !self.has_ended && self.filled < INBOX
+        self.is_readable && !self.has_ended && self.unread.end < INBOX
     }
 
     /// Reads once. A read that does not fill the inbox has emptied the socket.
@@ -99,10 +114,10 @@ impl Peer {
         if !self.can_read() {
             return Ok(());
         }
-        match self.stream.read(&mut self.inbox[self.filled..]) {
+        match self.stream.read(&mut self.inbox[self.unread.end..]) {
             Ok(length @ 1..) => {
-                self.filled += length;
-                self.is_readable = self.filled == INBOX || self.is_ending;
+                self.unread.end += length;
+                self.is_readable = self.unread.end == INBOX || self.is_ending;
             }
             Ok(_) => self.has_ended = true,
             Err(error) if error.kind() == ErrorKind::WouldBlock => self.is_readable = false,
@@ -117,7 +132,7 @@ impl Peer {
 
     /// Forgets what it has sent, and reads no more.
     pub fn ignore(&mut self) {
-        (self.filled, self.has_ended) = (0, true);
+        (self.unread, self.has_ended) = (0..0, true);
     }
 
     /// Writes as many of the frames in `outbox` as the socket takes.
@@ -126,7 +141,7 @@ impl Peer {
         let (mut written, mut outcome) = (0, Ok(()));
         while self.is_writable && !self.is_deaf && written < outbox.len() {
             if self.unwritten == 0 {
-                self.unwritten = packet_length(&outbox[written..]);
+                self.unwritten = write_length(&outbox[written..], self.longest_write);
             }
             match SockRef::from(&self.stream)
                 .send_with_flags(&outbox[written..][..self.unwritten], SEND_FLAGS)
@@ -149,15 +164,15 @@ impl Peer {
     }
 }
 
-/// The length of the whole frames that fit in one packet, or of the first if none does.
+/// The length of the whole frames that fit in `longest`, or of the first if none does.
 #[inline]
-fn packet_length(frames: &[u8]) -> usize {
-    if frames.len() <= PACKET {
+fn write_length(frames: &[u8], longest: usize) -> usize {
+    if frames.len() <= longest {
         return frames.len();
     }
     let mut length = 0;
     while let Ok(Some(frame)) = first_frame(&frames[length..])
-        && (length == 0 || length + frame.len() <= PACKET)
+        && (length == 0 || length + frame.len() <= longest)
     {
         length += frame.len();
     }

@@ -8,7 +8,7 @@ use crate::card::{self, CardMonitor};
 use crate::clock::Clock;
 use crate::disk::Disk;
 use crate::feed::{Feed, translate};
-use crate::gateway::{Board, Gateways};
+use crate::gateway::{Board, Cores, Gateways};
 use crate::generations::Generations;
 use crate::ledger::Ledger;
 use crate::parts::Parts;
@@ -117,7 +117,8 @@ impl Server {
         server.shared = parts.publisher.map(|publisher| SharedTable::new(publisher, parts.facts));
         if let Some(board) = server.generations.board.clone() {
             server.publish();
-            server.gateways.start(&board, server.trail.as_ref().map(|trail| &trail.sender))?;
+            board.open(server.clock.clone(), server.feed.as_ref().map(|feed| feed.backlog.clone()), accounts);
+            server.gateways.announce();
         }
         server.ledger.wait_for_disk();
         server
@@ -151,11 +152,11 @@ impl Server {
             let mut definitions = Vec::new();
             translate(ledger, &mut definitions, |out| translator.define_ahead(out))?;
             definitions.iter().try_for_each(|event| ledger.apply(event))?;
-            let backlog = self.feed.as_ref().map(|feed| feed.backlog.clone());
-            let mut board = Board::new(self.clock.clone(), backlog);
-            (board.accounts, board.is_observing) =
-                (self.accounts.as_ref().map(|kept| kept.accounts.clone()), self.is_observing);
-            self.generations.board = Some(board.into());
+            if self.gateways.board().is_none() {
+                let (board, trail) = (Board::new(self.clock.clone(), self.is_observing), self.trail.as_ref());
+                self.gateways.start(board, trail.map(|trail| &trail.sender), &Cores::default())?;
+            }
+            self.generations.board = self.gateways.board().cloned();
         }
         Ok(())
     }
@@ -213,6 +214,11 @@ impl Server {
         self.generations.board.as_ref()
     }
 
+    /// Whether every gateway has had a turn since the last call.
+    pub(crate) fn are_gateways_responsive(&self) -> bool {
+        self.gateways.are_responsive()
+    }
+
     /// How many rows the audit trail lacks.
     fn verdicts_lost(&self) -> u64 {
         self.trail.as_ref().map_or(0, Trail::lacking)
@@ -266,7 +272,7 @@ impl Server {
     pub fn hear_packets<'a>(&mut self, packets: impl Iterator<Item = (SocketAddr, &'a [u8])>) -> Result<()> {
         self.on_feed(|feed, ledger, translator, _| {
             packets.for_each(|(to, packet)| feed.hear(to, packet, true, ledger, translator));
-            feed.settle(ledger, translator)
+            Ok(())
         })
     }
 
@@ -276,9 +282,11 @@ impl Server {
     ) -> Result<()> {
         if self.feed.is_some() {
             self.begin_events()?;
-            self.feed
-                .as_mut()
-                .map_or(Ok(()), |feed| work(feed, &mut self.ledger, &mut self.translator, &self.clock))?;
+        }
+        if let Some(feed) = &mut self.feed {
+            work(feed, &mut self.ledger, &mut self.translator, &self.clock)?;
+            self.generations.halt_ahead(feed.halts(&self.ledger.symbols));
+            feed.settle(&mut self.ledger, &mut self.translator)?;
             self.publish();
         }
         Ok(())

@@ -1,0 +1,152 @@
+//! Claims every route's address, and runs the threads that serve them.
+
+use super::board::Board;
+use super::cores::{Cores, pin_this_thread};
+use super::files::{NoStore, SessionFiles};
+use super::port::{Port, Wishes};
+use super::route::{Route, RouteState};
+use crate::trail::TrailSender;
+use limitgate_records::{Error, Result};
+use limitgate_session::Sessions;
+use mio::Waker;
+use mio::net::TcpListener;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread::JoinHandle;
+use tracing::{error, info};
+
+/// A busy-polling thread tries a port's sockets this many times between looks at all else, such as a new connection.
+const TRIES_PER_POLL: usize = 128;
+
+/// Every route of a server. Dropping this ends their connections.
+#[derive(Default)]
+pub struct Gateways {
+    routes: Vec<RouteState>,
+    /// Until the threads start.
+    listeners: Vec<TcpListener>,
+    /// From then on.
+    board: Option<Arc<Board>>,
+    wakers: Vec<Waker>,
+    threads: Vec<JoinHandle<()>>,
+    wishes: Arc<Wishes>,
+    /// `None` if no journal is kept.
+    files: Option<SessionFiles>,
+}
+
+impl Gateways {
+    /// Claims the addresses. Sessions are kept in the journal's folder, if there is one.
+    pub fn bind(routes: &[Route], journal: Option<&Path>) -> Result<Self> {
+        let mut gateways = Self::default();
+        for &route in routes {
+            let bound =
+                TcpListener::bind(route.listen).and_then(|listener| Ok((listener.local_addr()?, listener)));
+            let (listen, listener) =
+                bound.map_err(|error| Error::failure(format!("cannot listen on {}", route.listen), error))?;
+            gateways.routes.push(RouteState { route: Route { listen, ..route }, counts: Arc::default() });
+            gateways.listeners.push(listener);
+        }
+        gateways.files = journal.filter(|_| !routes.is_empty()).map(SessionFiles::open).transpose()?;
+        Ok(gateways)
+    }
+
+    /// Begins to carry sessions and their cancels. Orders pass once a server has opened the board.
+    /// The threads log where the calling one does.
+    pub fn start(&mut self, board: Board, trail: Option<&TrailSender>, Cores(cores): &Cores) -> Result<()> {
+        let (board, failure) =
+            (self.board.insert(board.into()), |error| Error::failure("cannot start the gateway", error));
+        let sessions = self
+            .files
+            .as_ref()
+            .map_or_else(|| Sessions::new(Arc::new(NoStore)).into(), |files| files.sessions.clone());
+        let count = if cores.is_empty() { self.routes.len() } else { cores.len().min(self.routes.len()) };
+        let mut groups: Vec<Vec<Port>> = std::iter::repeat_with(Vec::new).take(count).collect();
+        for (place, (state, listener)) in self.routes.iter().zip(self.listeners.drain(..)).enumerate() {
+            let (port, waker) = Port::new(
+                state,
+                listener,
+                board.clone(),
+                sessions.clone(),
+                trail.cloned(),
+                self.wishes.clone(),
+            )
+            .map_err(failure)?;
+            groups[place % count].push(port);
+            self.wakers.push(waker);
+        }
+        for (place, ports) in groups.into_iter().enumerate() {
+            let (core, log) = (cores.get(place).copied(), tracing::dispatcher::get_default(Clone::clone));
+            let run = move || tracing::dispatcher::with_default(&log, || _ = serve(ports, core));
+            self.threads
+                .push(std::thread::Builder::new().name("gateway".into()).spawn(run).map_err(failure)?);
+        }
+        for RouteState { route, .. } in &self.routes {
+            info!(event = "starting", listen = %route.listen, upstream = %route.upstream, "cancels pass from now on");
+        }
+        Ok(())
+    }
+
+    /// `None` until the threads start.
+    pub(crate) fn board(&self) -> Option<&Arc<Board>> {
+        self.board.as_ref()
+    }
+
+    /// The board has been opened, so the orders that have waited for that can be judged.
+    pub(crate) fn announce(&self) {
+        self.wake();
+        for RouteState { route, .. } in &self.routes {
+            info!(event = "gateway", listen = %route.listen, upstream = %route.upstream, "listening");
+        }
+    }
+
+    pub fn routes(&self) -> &[RouteState] {
+        &self.routes
+    }
+
+    /// Why the sessions' files are not up to date, if they are not.
+    pub(crate) fn sessions_fault(&self) -> Option<String> {
+        self.files.as_ref()?.folder.fault()
+    }
+
+    /// Drops the connections that the accounts have marked, or else all. The exchange is sent no Terminate,
+    /// so it cancels what rests.
+    pub(crate) fn cut(&self, is_of_all: bool) {
+        self.wishes.cuts.fetch_add(is_of_all.into(), SeqCst);
+        self.wake();
+    }
+
+    /// Whether every route has had a turn since the last call. It wakes them all for the next.
+    pub(crate) fn are_responsive(&self) -> bool {
+        let asked = self.wishes.pings.fetch_add(1, SeqCst);
+        let have_answered = self.routes.iter().all(|route| route.counts.pings.get() >= asked);
+        self.wake();
+        have_answered
+    }
+
+    fn wake(&self) {
+        self.wakers.iter().for_each(|waker| drop(waker.wake()));
+    }
+}
+
+/// With no core of its own, a thread has only one port.
+fn serve(mut ports: Vec<Port>, core: Option<usize>) -> ControlFlow<()> {
+    if let Some(Err(cause)) = core.map(pin_this_thread) {
+        error!(event = "gateway", "a busy-polling thread cannot have its core: {cause}");
+    }
+    ports.iter_mut().for_each(|port| port.spins = core.is_some());
+    let tries = core.map_or(0, |_| TRIES_PER_POLL.div_ceil(ports.len()));
+    loop {
+        ports.iter_mut().try_for_each(Port::poll)?;
+        (0..tries).for_each(|_| ports.iter_mut().for_each(Port::try_sockets));
+    }
+}
+
+impl Drop for Gateways {
+    fn drop(&mut self) {
+        self.wishes.must_stop.store(true, SeqCst);
+        if self.wakers.iter().all(|waker| waker.wake().is_ok()) {
+            self.threads.drain(..).for_each(|thread| drop(thread.join()));
+        }
+    }
+}
