@@ -37,26 +37,25 @@ pub fn server(listed: &[Instrument]) -> (Server, FeedAddresses) {
     (Server::start(Parts { feed, gateways, journal, ..parts }).unwrap(), addresses)
 }
 
+/// It moves both sides of a best quote, of a future or a spread or else of any instrument. One in ten has a
+/// trade too.
+pub fn busy_packet(listed: &[Instrument], rng: &mut fastrand::Rng) -> Vec<Vec<u8>> {
+    let among = if rng.bool() { 60 } else { listed.len() };
+    let (id, price) = (listed[rng.usize(..among)].id, rng.i64(4750..4850));
+    let book =
+        mdp::book(id, &[(Side::Buy, Top::At(on_wire(price - 1))), (Side::Sell, Top::At(on_wire(price)))]);
+    [book].into_iter().chain((rng.u8(..10) == 0).then(|| mdp::trade(id, on_wire(price), 1))).collect()
+}
+
 pub fn run() {
-    let listed = listed();
+    let listed = listed(20_060);
     let (mut server, addresses) = server(&listed);
     let futures: Vec<_> =
         listed.iter().filter(|listed| listed.class == Class::Future).map(|future| future.id).collect();
 
-    // Each moves both sides of a best quote, of a future or else of any instrument. One in ten has a trade too.
     let mut rng = fastrand::Rng::with_seed(310);
     let mut packet = |number: u32| {
-        let id = if rng.bool() {
-            futures[rng.usize(..futures.len())]
-        } else {
-            listed[rng.usize(..listed.len())].id
-        };
-        let price = rng.i64(4700..4900);
-        let mut messages = vec![mdp::book(
-            id,
-            &[(Side::Buy, Top::At(on_wire(price - 1))), (Side::Sell, Top::At(on_wire(price)))],
-        )];
-        messages.extend((rng.u8(..10) == 0).then(|| mdp::trade(id, on_wire(price), 1)));
+        let mut messages = busy_packet(&listed, &mut rng);
         messages
             .extend(futures.get(number as usize - 1).map(|&id| mdp::limits(id, Some(on_wire(4650)), None)));
         mdp::packet(number, number.into(), &messages)

@@ -1,67 +1,38 @@
-//! Round trips of an order: straight to the exchange, through HAProxy and socat, and through the gateway.
+//! Round trips of one order at a time, with an idle feed, on each path.
 
-use crate::stage::{Process, Wire, exchange, folder, listed, percentiles, serve};
-use std::net::{SocketAddr, TcpListener};
-use std::process::Command;
-use std::time::Instant;
+use crate::paths::{BUSY, DIRECT, GATEWAY, NAMES, Paths, RELAYS, SPINNING};
+use crate::stage::{percentiles, verdict};
 
-/// The paths take turns, so that each meets the same noise.
-const TURNS: usize = 400;
-const ORDERS_PER_TURN: usize = 250;
-const TARGET: f64 = 1.1;
-
-fn free_address() -> SocketAddr {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap()
-}
+/// The paths take turns, so that each meets the same noise. A turn is long enough to meet the disks' threads.
+const TURNS: usize = 50;
+const ORDERS_PER_TURN: usize = 2000;
 
 pub fn run() {
-    let (upstream, [haproxy, socat], config) =
-        (exchange(), [free_address(), free_address()], folder("relays").join("haproxy.cfg"));
-    let settings = "global\n nbthread 1\n maxconn 100\ndefaults\n mode tcp\n option http-no-delay\n timeout connect 5s\n timeout client 1h\n timeout server 1h";
-    std::fs::write(
-        &config,
-        format!("{settings}\nlisten relay\n bind {haproxy}\n server exchange {upstream}\n"),
-    )
-    .unwrap();
-    let ends =
-        [format!("TCP-LISTEN:{},bind=127.0.0.1,nodelay", socat.port()), format!("TCP:{upstream},nodelay")];
-    let _relays = [
-        Process(
-            Command::new("haproxy")
-                .args(["-q", "-db", "-f"])
-                .arg(config)
-                .spawn()
-                .expect("haproxy is installed"),
-        ),
-        Process(Command::new("socat").args(ends).spawn().expect("socat is installed")),
-    ];
-    let (_server, gateway, mut feeds) = serve("gateway", &listed(), upstream);
-    let mut paths = [upstream, haproxy, socat, gateway].map(|address| (Wire::establish(address), Vec::new()));
+    let (mut paths, mut samples) = (Paths::new(), NAMES.map(|_| Vec::new()));
     for _ in 0..TURNS {
-        feeds.send(&[]).unwrap();
-        for (wire, samples) in &mut paths {
-            for _ in 0..ORDERS_PER_TURN {
-                let start = Instant::now();
-                assert!(wire.order());
-                samples.push(start.elapsed());
-            }
-        }
+        paths.take_turns(|path, pair, _| {
+            samples[path].extend((0..ORDERS_PER_TURN).map(|_| pair.round_trip()))
+        });
     }
-    let times @ [direct, ..] = paths.map(|(_, samples)| percentiles(samples));
-    let added = times.map(|time| [0, 1].map(|part| time[part] - direct[part]));
+    let times = samples.map(percentiles);
+    let added = times.map(|time| [0, 1].map(|part| time[part] - times[DIRECT][part]));
     println!(
         "| Path | Round trip: median, µs | 99th percentile | Added: median | 99th percentile |\n|---|--:|--:|--:|--:|"
     );
-    for (name, ([median, tail], [added_median, added_tail])) in
-        ["Direct", "HAProxy", "socat", "limitgate"].iter().zip(times.iter().zip(added))
-    {
+    for (name, ([median, tail], [added_median, added_tail])) in NAMES.iter().zip(times.iter().zip(added)) {
         println!("| {name} | {median:.1} | {tail:.1} | {added_median:.1} | {added_tail:.1} |");
     }
-    let [median, tail] = [0, 1].map(|part| {
-        let ratio = added[3][part] / added[1][part].min(added[2][part]);
-        format!("{ratio:.2} times ({})", if ratio <= TARGET { "met" } else { "**missed**" })
-    });
-    println!(
-        "\n- Beside the faster relay, with a target of {TARGET} times: {median} at the median, and {tail} at the 99th percentile."
-    );
+    println!();
+    let faster = [0, 1].map(|part| added[RELAYS[0]][part].min(added[RELAYS[1]][part]));
+    for (path, other, beside, target) in [
+        (GATEWAY, "the faster relay", faster, 1.1),
+        (BUSY, "the faster relay", faster, 0.5),
+        (BUSY, "the spinning relay", added[SPINNING], 1.2),
+    ] {
+        let [median, tail] = [0, 1].map(|part| verdict(added[path][part] / beside[part], target));
+        println!(
+            "- {}, beside {other}: {median} at the median, and {tail} at the 99th percentile.",
+            NAMES[path]
+        );
+    }
 }

@@ -1,6 +1,6 @@
 //! Round trips of an order over the server's Unix socket, beside a process that only echoes the line.
 
-use crate::stage::{Process, folder, percentiles};
+use crate::stage::{Process, folder, percentiles, verdict};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::Path;
@@ -70,11 +70,14 @@ pub fn run() {
     }
     let [echo, ours] = paths.map(|(_, samples)| percentiles(samples));
     let [median, tail] = [0, 1].map(|part| {
-        let ratio = ours[part] / echo[part];
-        let verdict = if ratio <= TARGET { "met" } else { "**missed**" };
-        format!("{:.1} µs beside {:.1}, or {ratio:.2} times ({verdict})", ours[part], echo[part])
+        format!(
+            "{:.1} µs beside {:.1}, or {}",
+            ours[part],
+            echo[part],
+            verdict(ours[part] / echo[part], TARGET)
+        )
     });
     println!(
-        "- A socket round trip beside an echo, with a target of {TARGET} times: {median} at the median, and {tail} at the 99th percentile."
+        "- A socket round trip beside an echo: {median} at the median, and {tail} at the 99th percentile."
     );
 }
