@@ -52,7 +52,7 @@ $(TOOLS): tools/requirements.txt
 	touch $@
 
 verilog: verilator
-	cargo build $(EVERYTHING) --all-targets
+	cargo build $(EVERYTHING) --lib --bins --tests --examples
 	@mkdir -p $(V)
 	$(HDL) verilog > $(V)/limitgate_core.v
 	$(HDL) verilog --top serial > $(V)/limitgate_serial.v
@@ -153,12 +153,13 @@ else
 	$(error choose BOARD=ecp5-versa-wire, BOARD=ecp5-versa, BOARD=ecp5-timing or BOARD=alveo-u50)
 endif
 
-target/guest/vmlinuz:
-	sim/guest/fetch target/guest
+target/guest/vmlinuz: sim/guest/fetch
+	sim/guest/fetch target/guest && touch $@
 
 qemu: verilog target/guest/vmlinuz
 	@tools/install busybox-static:busybox cpio:cpio libaio1 libbpf1 libcapstone4 libfdt1 libfuse3-3 libglib2.0-0 libgnutls30 \
-		libibverbs1 libjpeg62-turbo libnuma1 libpixman-1-0 libpmem1 libpng16-16 librdmacm1 libsasl2-2 libslirp0 liburing2 libvdeplug2
+		libibverbs1 libjpeg62-turbo libnuma1 libpixman-1-0 libpmem1 libpng16-16 librdmacm1 libsasl2-2 libslirp0 liburing2 libvdeplug2 \
+		libapparmor1 libip4tc2 libkmod2 libseccomp2
 	@rm -rf target/guest/data && mkdir target/guest/data && cp sim/guest/checks target/guest/data/
 	$(PROGRAM) demo --save target/guest/data >/dev/null
 	$(if $(SCENARIOS),cp -R --no-preserve=mode $(SCENARIOS) target/guest/data/scenarios)
@@ -169,8 +170,9 @@ test-wire: verilator
 	cargo test $(EVERYTHING) --test cable --no-run
 	unshare --map-root-user cargo test $(EVERYTHING) --test cable -- --test-threads 1
 
+# The second guest mostly waits for its watchdog, so the two run together.
 test-pcie: qemu
-	$(GUEST) checks
+	$(GUEST) service & $(GUEST) checks; first=$$?; wait $$! && exit $$first
 
 guest: qemu
 	$(GUEST)
@@ -199,10 +201,13 @@ bench: verilator $(TOOLS)
 	pip install --quiet --no-deps --upgrade --target target/python-release ./host/python
 	PYTHONPATH=$(CURDIR)/target/python-release python host/benches/audit.py
 
-# make fuzz [FUZZ_SECONDS=60]. Copy each finding from host/fuzz/artifacts to host/tests/findings.
+# make fuzz [FUZZ_SECONDS=60] [DATA=FOLDER]. Copy each finding from host/fuzz/artifacts to host/tests/findings.
 FUZZ_SECONDS := 60
-fuzz:
+FUZZ_TARGETS := $(basename $(notdir $(wildcard host/fuzz/src/bin/*.rs)))
+fuzz: $(TOOLS)
 	@command -v cargo-fuzz >/dev/null || cargo install --locked cargo-fuzz
-	for target in events records tables instruments channels mdp ilink gateway accounts; do mkdir -p host/fuzz/corpus/$$target && \
-		cargo fuzz run --fuzz-dir host/fuzz --sanitizer none --debug-assertions $$target host/fuzz/corpus/$$target host/tests/findings host/tests/samples/v1 \
+	python tools/fuzz_seeds.py host/fuzz/corpus $(DATA)
+	for target in $(FUZZ_TARGETS); do mkdir -p host/fuzz/corpus/$$target && \
+		cargo fuzz run --fuzz-dir host/fuzz --sanitizer none --debug-assertions --codegen-units 4 $$target host/fuzz/corpus/$$target \
+		host/tests/findings host/tests/samples $(if $(DATA),$(DATA)/cases $(DATA)/data) \
 		-- -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=10 -close_fd_mask=2 || exit; done
