@@ -137,7 +137,7 @@ pub fn run() {
     ));
     let metrics = site.logged("\"metrics\"")["address"].as_str().unwrap().into();
     let mut soak =
-        Week { site, server, exchange, metrics, trader: Trader::new(1), counts: Counts::default() };
+        Soak { site, server, exchange, metrics, trader: Trader::new(1), counts: Counts::default() };
     println!(
         "| Trade date | Orders passed | Refused | Packets | Connections | MiB | Open files |\n|---|--:|--:|--:|--:|--:|--:|"
     );
