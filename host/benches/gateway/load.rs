@@ -11,7 +11,7 @@ use limitgate_rehearsal::Feeds;
 use std::time::{Duration, Instant};
 
 const RATES: [u32; 2] = [10_000, 100_000];
-const TURNS: usize = 12;
+const TURNS: usize = 15;
 const TURN: Duration = Duration::from_millis(250);
 /// About 10,000 packets a second on each of the A and B feeds, out of step with the orders.
 const PACKET_INTERVAL: Duration = Duration::from_micros(97);
@@ -49,6 +49,7 @@ fn turn(pair: &mut Pair, feeds: &mut Feeds, packets: &[Vec<Vec<u8>>], rate: u32)
         // The server's other threads may have no core but this one.
         std::thread::yield_now();
     }
+    delays.sort();
     delays
 }
 
@@ -62,19 +63,20 @@ pub fn run() {
     let curves = RATES.map(|rate| {
         let mut delays = NAMES.map(|_| Vec::new());
         for _ in 0..TURNS {
-            paths.take_turns(|path, pair, feeds| delays[path].extend(turn(pair, feeds, &packets, rate)));
+            paths.take_turns(|path, pair, feeds| delays[path].push(turn(pair, feeds, &packets, rate)));
         }
-        delays.iter_mut().for_each(|delays| delays.sort());
         Curves { rate, delays }
     });
     println!(
-        "| Orders a second | Path | Median, µs | 90th | 99th | 99.9th | Refused |\n|--:|---|--:|--:|--:|--:|--:|"
+        "| Orders a second | Path | Median, µs | 90th | 99th | 99.9th | Worst of all turns | Refused |\n|--:|---|--:|--:|--:|--:|--:|--:|"
     );
     for curve in &curves {
         for (path, name) in NAMES.iter().enumerate() {
-            let cells = [0.5, 0.9, 0.99, 0.999].map(|share| format!("{:.1}", curve.micros(path, share)));
-            let refused = curve.delays[path].iter().filter(|&&delay| delay == Duration::MAX).count();
-            println!("| {} | {name} | {} | {refused} |", curve.rate, cells.join(" | "));
+            let cells = [0.5, 0.9, 0.99, 0.999].map(|share| format!("{:.0}", curve.micros(path, share)));
+            let (refused, passed): (Vec<Duration>, Vec<_>) =
+                curve.delays[path].iter().flatten().partition(|&&delay| delay == Duration::MAX);
+            let worst = passed.into_iter().max().unwrap_or_default().as_micros();
+            println!("| {} | {name} | {} | {worst} | {} |", curve.rate, cells.join(" | "), refused.len());
         }
     }
     let file = concat!(env!("CARGO_TARGET_TMPDIR"), "/load.svg");

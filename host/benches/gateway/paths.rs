@@ -8,6 +8,7 @@ use crate::pair::Pair;
 use crate::stage::{Process, Site, free_address, listed};
 use limitgate_rehearsal::Feeds;
 use rustix::process::Signal;
+use std::fs;
 use std::io::{ErrorKind, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::Command;
@@ -57,7 +58,7 @@ impl Paths {
         let (upstream, [haproxy, socat, spinning]) = (sites[0].exchange, [(); 3].map(|()| free_address()));
         let config = sites[0].folder.join("haproxy.cfg");
         let settings = "global\n nbthread 1\n maxconn 100\ndefaults\n mode tcp\n option http-no-delay\n timeout connect 5s\n timeout client 1h\n timeout server 1h";
-        std::fs::write(
+        fs::write(
             &config,
             format!("{settings}\nlisten relay\n bind {haproxy}\n server exchange {upstream}\n"),
         )
@@ -86,6 +87,27 @@ impl Paths {
         });
         processes[SPINNING..].iter().flatten().for_each(|process| process.signal(Signal::STOP));
         Self { pairs, sites, processes, _pinned: Pinned::to(0) }
+    }
+
+    /// From now on the servers' threads for their disks run only on a core that is idle.
+    pub fn defer_disks(&self) {
+        let servers = [GATEWAY, BUSY].into_iter().flat_map(|path| &self.processes[path]);
+        for thread in servers
+            .flat_map(|server| fs::read_dir(format!("/proc/{}/task", server.0.id())).unwrap())
+            .flatten()
+        {
+            let name = fs::read_to_string(thread.path().join("comm")).unwrap();
+            if ["trail", "accounts", "sessions", "journal"].contains(&name.trim()) {
+                assert!(
+                    Command::new("chrt")
+                        .args(["--idle", "--pid", "0"])
+                        .arg(thread.file_name())
+                        .status()
+                        .unwrap()
+                        .success()
+                );
+            }
+        }
     }
 
     /// Gives `turn` each path, with a feed that a running server hears. A relay has no feed of its own, so the

@@ -1,6 +1,7 @@
 //! Draws each path's delays under load, by percentile.
 
 use crate::paths::NAMES;
+use crate::stage::percentiles;
 use plotters::prelude::*;
 use std::error::Error;
 use std::time::Duration;
@@ -20,15 +21,16 @@ const SHOWN: std::ops::Range<f64> = 1.0..10_000.0;
 pub struct Curves {
     /// Orders a second.
     pub rate: u32,
-    /// By path, and sorted.
-    pub delays: [Vec<Duration>; NAMES.len()],
+    /// By path, and then by turn. Each turn's are sorted.
+    pub delays: [Vec<Vec<Duration>>; NAMES.len()],
 }
 
 impl Curves {
-    /// The delay that this share of a path's orders are within.
+    /// The delay that this share of a turn's orders are within, in the median turn. A virtual machine now and then
+    /// stops for tens of milliseconds, which would otherwise decide the tail of whichever path had the turn.
     pub fn micros(&self, path: usize, share: f64) -> f64 {
-        let delays = &self.delays[path];
-        delays[(delays.len() as f64 * share) as usize].as_secs_f64() * 1e6
+        let of_turn = |delays: &Vec<Duration>| delays[(delays.len() as f64 * share) as usize];
+        percentiles(self.delays[path].iter().map(of_turn).collect())[0]
     }
 }
 

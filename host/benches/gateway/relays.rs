@@ -7,15 +7,21 @@ use crate::stage::{percentiles, verdict};
 const TURNS: usize = 50;
 const ORDERS_PER_TURN: usize = 2000;
 
-pub fn run() {
-    let (mut paths, mut samples) = (Paths::new(), NAMES.map(|_| Vec::new()));
+/// By path: the median and the 99th percentile of a round trip, and of what the path adds to one.
+fn measure(paths: &mut Paths) -> [[[f64; 2]; NAMES.len()]; 2] {
+    let mut samples = NAMES.map(|_| Vec::new());
     for _ in 0..TURNS {
         paths.take_turns(|path, pair, _| {
             samples[path].extend((0..ORDERS_PER_TURN).map(|_| pair.round_trip()))
         });
     }
     let times = samples.map(percentiles);
-    let added = times.map(|time| [0, 1].map(|part| time[part] - times[DIRECT][part]));
+    [times, times.map(|time| [0, 1].map(|part| time[part] - times[DIRECT][part]))]
+}
+
+pub fn run() {
+    let mut paths = Paths::new();
+    let [times, added] = measure(&mut paths);
     println!(
         "| Path | Round trip: median, µs | 99th percentile | Added: median | 99th percentile |\n|---|--:|--:|--:|--:|"
     );
@@ -35,4 +41,10 @@ pub fn run() {
             NAMES[path]
         );
     }
+    paths.defer_disks();
+    let [_, added] = measure(&mut paths);
+    let [median, tail] = [0, 1].map(|part| added[BUSY][part] / added[SPINNING][part]);
+    println!(
+        "- The same, with the disks' threads running only between turns: {median:.2} times at the median, and {tail:.2} at the 99th percentile."
+    );
 }

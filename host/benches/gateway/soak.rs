@@ -24,7 +24,8 @@ const START: &str = "2025-04-27T17:00";
 const TRADE_DATES: usize = 15;
 /// The first week fills the caches, and the allocator's free lists with its first rolls of the day and the week.
 const SETTLED_AFTER: usize = 5;
-const MOST_GROWTH: f64 = 1.02;
+/// The resident size moves by a few percent from day to day, and each of the last four sessions keeps its rejects.
+const MOST_GROWTH: f64 = 1.05;
 
 const MONDAY: i8 = 0;
 const FRIDAY: i8 = 4;
