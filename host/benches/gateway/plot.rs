@@ -43,6 +43,7 @@ pub fn draw(all: &[Curves], file: &str) -> Result<(), Box<dyn Error>> {
         let mut chart = ChartBuilder::on(area)
             .caption(format!("{},000 orders a second", curves.rate / 1000), ("sans-serif", 20))
             .margin(16)
+            .margin_right(28)
             .x_label_area_size(44)
             .y_label_area_size(60)
             .build_cartesian_2d(0.0..3.0, SHOWN.log_scale())?;

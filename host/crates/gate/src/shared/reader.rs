@@ -67,7 +67,7 @@ impl SharedGate {
     }
 
     /// Judges a limit order, or with no price a market order. A cancel needs no check.
-    #[inline]
+    #[inline(always)]
     pub fn check(&self, contract: Contract, side: Side, price: Option<Price>) -> Verdict {
         let order = Order::priced(Slot::UNKNOWN, side, price);
         match self.row_in_place(contract) {
@@ -143,7 +143,7 @@ impl SharedGate {
     }
 
     /// A heartbeat far ahead is from before the machine last started.
-    #[inline]
+    #[inline(always)]
     fn is_alive(&self) -> bool {
         let now = now();
         self.0.layout().good_until.load(Relaxed).wrapping_sub(now) <= 2 * LEASE

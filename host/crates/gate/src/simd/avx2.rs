@@ -1,6 +1,6 @@
 //! AVX2. Its gathers are slow, so each order's row is one plain load, and four are transposed.
 
-use super::prefetch::{AHEAD, prefetch};
+use super::prefetch::prefetch;
 use crate::row::Rows;
 use crate::{Order, Verdict};
 use std::arch::x86_64::*;
@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 pub fn check(rows: &Rows, orders: &[Order], verdicts: &mut [Verdict]) -> usize {
     let (orders, verdicts) = (orders.as_chunks::<16>().0, verdicts.as_chunks_mut::<16>().0);
     for (orders, verdicts) in orders.iter().zip(verdicts.iter_mut()) {
-        prefetch(orders, AHEAD);
+        prefetch(orders);
         let fours = orders.as_chunks::<4>().0;
         let first = _mm256_or_si256(four(rows, &fours[0]), _mm256_slli_epi64::<8>(four(rows, &fours[1])));
         let second = _mm256_or_si256(four(rows, &fours[2]), _mm256_slli_epi64::<8>(four(rows, &fours[3])));

@@ -11,8 +11,6 @@ use crate::{Order, Verdict};
 use std::arch::x86_64::*;
 
 const BLOCK: usize = 32;
-/// So many blocks have their slots read before any has its limits loaded, so that no load waits for its address.
-const BLOCKS_AHEAD: usize = 8;
 /// A batch of more orders than this may have to come from memory.
 const IN_CACHE: usize = 1 << 12;
 
@@ -29,44 +27,36 @@ struct Sorted {
 pub fn check(rows: &Rows, pairs: &Pairs, orders: &[Order], verdicts: &mut [Verdict]) -> usize {
     let count = orders.len().min(verdicts.len());
     let Some(last) = count.checked_sub(BLOCK) else { return avx2::check(rows, orders, verdicts) };
-    // The first order is judged alone if that keeps each load within one line of the cache.
-    let first = usize::from(!orders.as_ptr().addr().is_multiple_of(32));
+    // The first order is judged alone if that keeps each load within one line of the cache. The last block
+    // may overlap the one before.
+    let (first, zeros) = (usize::from(!orders.as_ptr().addr().is_multiple_of(32)), _mm256_setzero_si256());
     verdicts[0] = rows[orders[0].slot().index()].check(orders[0]);
-    check_blocks(rows, pairs, &orders[first..count], &mut verdicts[first..count]);
-    if !(count - first).is_multiple_of(BLOCK) {
-        check_blocks(rows, pairs, &orders[last..count], &mut verdicts[last..count]);
+    let block =
+        |start: usize| orders[start.min(last)..].first_chunk::<BLOCK>().expect("it ends within the batch");
+    // Each block's slots are read while the one before is judged, so that no load waits for its address.
+    let mut ahead = [Sorted { classes: zeros, slots: zeros, offsets: [0; _] }; 2];
+    sort(block(first), &mut ahead[0]);
+    for start in (first..count).step_by(BLOCK) {
+        sort(block(start + BLOCK), &mut ahead[(start / BLOCK + 1) % 2]);
+        let (orders, sorted) = (block(start), &ahead[start / BLOCK % 2]);
+        let verdicts = &mut verdicts[start.min(last)..][..BLOCK];
+        if count > IN_CACHE {
+            prefetch(orders);
+        }
+        if _mm256_testz_si256(sorted.slots, _mm256_set1_epi8(-(SLOTS as i8))) == 0 {
+            avx2::check(rows, orders, verdicts);
+            continue;
+        }
+        let codes = look_up(pairs, sorted, compare(pairs, orders, sorted));
+        let alternate = _mm_setr_epi8(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
+        let in_order = _mm256_shuffle_epi8(
+            _mm256_permute4x64_epi64::<0b11_01_10_00>(codes),
+            _mm256_broadcastsi128_si256(alternate),
+        );
+        // SAFETY: `verdicts` is 32 bytes, and a row holds nothing but `Verdict`s.
+        unsafe { _mm256_storeu_si256(verdicts.as_mut_ptr().cast(), in_order) };
     }
     count
-}
-
-/// Judges as many leading orders as fill whole blocks.
-#[target_feature(enable = "avx2")]
-fn check_blocks(rows: &Rows, pairs: &Pairs, orders: &[Order], verdicts: &mut [Verdict]) {
-    let (blocks, places) = (orders.as_chunks::<BLOCK>().0, verdicts.as_chunks_mut::<BLOCK>().0);
-    let (is_long, zeros) = (orders.len() > IN_CACHE, _mm256_setzero_si256());
-    let mut ahead = [Sorted { classes: zeros, slots: zeros, offsets: [0; _] }; BLOCKS_AHEAD];
-    for (blocks, places) in blocks.chunks(BLOCKS_AHEAD).zip(places.chunks_mut(BLOCKS_AHEAD)) {
-        for (orders, sorted) in blocks.iter().zip(&mut ahead) {
-            sort(orders, sorted);
-        }
-        for ((orders, verdicts), sorted) in blocks.iter().zip(places).zip(&ahead) {
-            if is_long {
-                prefetch(orders, BLOCK * BLOCKS_AHEAD);
-            }
-            if _mm256_testz_si256(sorted.slots, _mm256_set1_epi8(-(SLOTS as i8))) == 0 {
-                avx2::check(rows, orders, verdicts);
-                continue;
-            }
-            let codes = look_up(pairs, sorted, compare(pairs, orders, sorted));
-            let alternate = _mm_setr_epi8(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
-            let in_order = _mm256_shuffle_epi8(
-                _mm256_permute4x64_epi64::<0b11_01_10_00>(codes),
-                _mm256_broadcastsi128_si256(alternate),
-            );
-            // SAFETY: `verdicts` is 32 bytes, and a row holds nothing but `Verdict`s.
-            unsafe { _mm256_storeu_si256(verdicts.as_mut_ptr().cast(), in_order) };
-        }
-    }
 }
 
 #[inline]

@@ -1,7 +1,7 @@
 //! AVX-512, for a table that fits in registers. Gathering a larger one is slower than AVX2's loads.
 
 use super::avx2;
-use super::prefetch::{AHEAD, prefetch};
+use super::prefetch::prefetch;
 use crate::row::Rows;
 use crate::{Order, Verdict};
 use std::arch::x86_64::*;
@@ -28,7 +28,7 @@ pub fn check(rows: &Rows, loaded: usize, orders: &[Order], verdicts: &mut [Verdi
     let held = [hold(0), hold(1), hold(2)];
 
     for (orders, verdicts) in orders.iter().zip(verdicts.iter_mut()) {
-        prefetch(orders, AHEAD);
+        prefetch(orders);
         // SAFETY: an order is 16 bytes with no padding, so each load covers four of the eight.
         let load = |at: usize| unsafe { _mm512_loadu_si512(orders.as_ptr().add(at).cast()) };
         let (front, back) = (load(0), load(4));

@@ -17,6 +17,9 @@ pub(super) fn pin_this_thread(core: usize) -> io::Result<()> {
 impl Cores {
     /// Moves the calling thread, and so every thread that it goes on to start, off these cores.
     pub fn reserve(cores: &[usize]) -> Result<Self> {
+        if cores.is_empty() {
+            return Ok(Self::default());
+        }
         let failure = |error| Error::failure("cannot choose the server's cores", error);
         let mut rest = sched_getaffinity(None).map_err(failure)?;
         for (place, &core) in cores.iter().enumerate() {
@@ -33,7 +36,7 @@ impl Cores {
         if rest.count() == 0 {
             return Err(Error::input("--busy-poll leaves no core for the feed and the journal; name fewer"));
         }
-        (!cores.is_empty()).then(|| sched_setaffinity(None, &rest)).transpose().map_err(failure)?;
+        sched_setaffinity(None, &rest).map_err(failure)?;
         Ok(Self(cores.into()))
     }
 }
