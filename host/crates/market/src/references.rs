@@ -97,11 +97,7 @@ impl References<'_> {
         let loaded = |term: Term| self.memory.thresholds.get(term, self.edition.leader(product));
         if formula.is_daily() {
             let computed = || {
-                Some(
-                    limits::daily(self.edition, product, self.index_close(self.daily_index(product)?)?)
-                        .ok()?
-                        .thresholds,
-                )
+                limits::daily_thresholds(self.edition, product, self.index_close(self.daily_index(product)?)?)
             };
             return loaded(Term::Day(self.date)).or_else(computed);
         }

@@ -3,7 +3,7 @@
 use super::prices::daily_step;
 use super::thresholds::Thresholds;
 use crate::points::Points;
-use crate::rulebook::{Edition, Formula, ProductId};
+use crate::rulebook::{Edition, Formula, Percent, ProductId};
 use rust_decimal::Decimal;
 
 /// Thresholds, and a line of working for each: the band, then the levels.
@@ -92,8 +92,40 @@ pub fn daily(edition: &Edition, product: ProductId, close: Points) -> Result<Wor
     let Formula::Daily { band, levels, .. } = edition.rule(product).formula else {
         return Err("the product has no daily formula".into());
     };
-    let offset = |percent: crate::rulebook::Percent| {
+    let offset = |percent: Percent| {
         down(daily_step(edition, product), format!("{percent} of {close}"), percent.of(close.decimal()))
     };
     working(offset(band), levels.map(offset))
+}
+
+/// What [`daily`] gives, without the working. The market asks for these with every entry that it works out.
+pub fn daily_thresholds(edition: &Edition, product: ProductId, close: Points) -> Option<Thresholds> {
+    let Formula::Daily { band, levels, .. } = edition.rule(product).formula else { return None };
+    let step = daily_step(edition, product);
+    let offset = |percent: Percent| Points::new(step.floor(percent.of(close.decimal()))).ok();
+    let [one, two, three] = levels.map(offset);
+    Thresholds::new(offset(band)?, Some([one?, two?, three?])).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rulebook::{Choices, Rulebook};
+    use limitgate_gate::Price;
+
+    #[test]
+    fn the_daily_thresholds_are_the_same_with_and_without_their_working() {
+        let (rulebook, mut rng) = (Rulebook::new(Choices::default()).unwrap(), fastrand::Rng::with_seed(28));
+        let mut found = [0, 0];
+        for edition in rulebook.all_editions() {
+            for product in edition.ids().flat_map(|product| [product; 200]) {
+                let nanos = 1 + (rng.i64(0..50_000_000_000_000) >> rng.u32(..16));
+                let close = Points::try_from(Price::from_nanos(nanos)).unwrap();
+                let expected = daily(edition, product, close).ok().map(|working| working.thresholds);
+                assert_eq!(daily_thresholds(edition, product, close), expected, "{close}");
+                found[usize::from(expected.is_some())] += 1;
+            }
+        }
+        assert!(found.iter().all(|&count| count > 1000), "{found:?}");
+    }
 }
