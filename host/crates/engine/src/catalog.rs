@@ -208,18 +208,20 @@ pub struct Catalog {
 impl Catalog {
     /// Takes the ids that have been named anew, and what may have changed.
     pub fn update(&mut self, market: &Market, named: Vec<(SecurityId, Option<Named>)>, outdated: &Outdated) {
-        if std::mem::replace(&mut self.day, market.day_start()) != self.day {
+        let is_new_day = std::mem::replace(&mut self.day, market.day_start()) != self.day;
+        let is_all = is_new_day || outdated.is_all;
+        if is_new_day {
             // A year's last digit, or the edition, may now mean another contract.
             let before = std::mem::replace(self, Self { day: self.day, ..Self::default() });
-            before.listed.iter().for_each(|(_, old)| self.list(market, old.instrument.clone()));
+            before.listed.iter().for_each(|(_, old)| self.list(market, old.instrument.clone(), is_all));
         }
         for (id, named) in named {
             match named {
-                Some(named) => self.list(market, named.instrument),
+                Some(named) => self.list(market, named.instrument, is_all),
                 None => drop(self.listed.remove(&id)),
             }
         }
-        let places: BTreeSet<usize> = if outdated.is_all {
+        let places: BTreeSet<usize> = if is_all {
             (0..self.shared.len()).collect()
         } else {
             let of_groups = outdated.groups.iter().filter_map(|group| self.by_group.get(group)).flatten();
@@ -230,11 +232,14 @@ impl Catalog {
         places.into_iter().for_each(|place| self.refresh(market, place));
     }
 
-    fn list(&mut self, market: &Market, instrument: Arc<Instrument>) {
+    /// `will_refresh` says that its place is about to be worked out again, with the options that are set apart.
+    fn list(&mut self, market: &Market, instrument: Arc<Instrument>, will_refresh: bool) {
         let (id, name) = (instrument.id, instrument.symbol.as_str());
         let shared = market.shared_key(name).map(|key| self.place(market, key));
         // An option that was set apart before it had an id is not yet among those of its series.
-        if let Some((place, own)) = shared.zip(market.key(name)).filter(|(_, own)| !own.is_named()) {
+        if let Some(place) = shared.filter(|_| !will_refresh)
+            && let Some(own) = market.key(name).filter(|own| !own.is_named())
+        {
             self.shared[place].apart.push((id, market.entry(&own)));
             self.with_apart.insert(place);
         }
