@@ -148,11 +148,16 @@ impl Site {
         Process(command.stderr(File::create(self.folder.join("log")).unwrap()).spawn().unwrap())
     }
 
-    /// Waits for the first line of the log that has this in it.
+    /// The first line of the log that has this in it.
+    pub fn has_logged(&self, part: &str) -> Option<Value> {
+        let log = fs::read_to_string(self.folder.join("log")).unwrap();
+        serde_json::from_str(log.lines().find(|line| line.contains(part))?).ok()
+    }
+
+    /// Waits for such a line.
     pub fn logged(&self, part: &str) -> Value {
         for _ in 0..12_000 {
-            let log = fs::read_to_string(self.folder.join("log")).unwrap();
-            if let Some(Ok(line)) = log.lines().find(|line| line.contains(part)).map(serde_json::from_str) {
+            if let Some(line) = self.has_logged(part) {
                 return line;
             }
             std::thread::sleep(Duration::from_millis(5));
