@@ -11,7 +11,7 @@ use limitgate_gate::Side;
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// A stream's own requests have this much room from the start.
+/// A stream's own requests have this much room from when it connects until a close at which it is not connected.
 const ROOM: usize = 4096;
 /// A stream with nothing at stake is forgotten after so long, as its session's file is.
 const KEPT_FOR: i64 = 21 * 24 * 3600 * 1_000_000_000;
@@ -314,6 +314,9 @@ impl Risk {
                 !is_connected && !has_gap && own.is_empty() && day - stream.progress.day > KEPT_FOR;
             if is_connected && !has_gap || own.is_empty() {
                 self.withdraw(id, |_| true);
+            }
+            if !is_connected {
+                self.streams[id.0 as usize].requests.shrink_to_fit();
             }
             self.change_progress(id, |progress| {
                 progress.was_cut_off |= ends_one && !is_connected;
