@@ -24,6 +24,7 @@ mod restore;
 mod risk;
 mod sessions;
 mod stream;
+mod succession;
 mod survey;
 mod ticks;
 mod usage;

@@ -23,6 +23,7 @@ impl Risk {
         let (day, stream) = (self.day, &mut self.streams[id.0 as usize]);
         (stream.connections, stream.must_cut) =
             (stream.connections + 1, stream.must_cut && stream.connections > 0);
+        stream.successor = None;
         stream.requests.reserve(ROOM);
         self.change_progress(id, |progress| progress.day = day);
         id
@@ -138,18 +139,8 @@ impl Risk {
         self.streams[id.0 as usize].highest
     }
 
-    /// The exchange says that the session's stream before this one ended with the report `last`. `name` is
-    /// that stream's, if it came through here.
-    pub fn follow_on(&mut self, id: StreamId, name: Option<&str>, last: u32) {
-        match name.and_then(|name| self.stream_named(name)) {
-            Some(earlier) => self.announce(earlier, last.saturating_add(1)),
-            None if last > 0 && self.streams[id.0 as usize].progress.next == 0 => self.began_unseen(id),
-            None => {}
-        }
-    }
-
     /// The session has traded where this gate could not see, so only an operator knows the positions.
-    fn began_unseen(&mut self, id: StreamId) {
+    pub(crate) fn began_unseen(&mut self, id: StreamId) {
         for (_, account) in self.streams[id.0 as usize]
             .routes
             .clone()
@@ -222,6 +213,7 @@ impl Risk {
         self.change_progress(id, |progress| {
             (progress.missing, progress.unseen, progress.was_cut_off) = Default::default()
         });
+        self.hand_on(id);
     }
 
     /// Once every order of a session has been reported on, the fills that were missed are counted at their
@@ -304,6 +296,7 @@ impl Risk {
 
     /// At the close. A stream that is not connected may have had fills of the orders that now end.
     pub(crate) fn close_streams(&mut self) {
+        (0..self.streams.len() as u32).for_each(|id| self.hand_on(StreamId(id)));
         for id in (0..self.streams.len() as u32).map(StreamId) {
             let own = self.orders.ids(|order| order.stream == Some(id));
             let ends_one =
@@ -326,6 +319,9 @@ impl Risk {
                     *progress = Progress::default();
                 }
             });
+            if is_forgotten {
+                self.redirect(id, None);
+            }
         }
     }
 }

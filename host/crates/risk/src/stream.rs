@@ -1,7 +1,7 @@
 //! One numbered run of a session: its requests that are unanswered, and its reports that are missing.
 
 use crate::contracts::ContractId;
-use crate::ids::AccountId;
+use crate::ids::{AccountId, StreamId};
 use crate::orders::OrderId;
 use compact_str::CompactString;
 use limitgate_gate::Side;
@@ -99,6 +99,8 @@ pub(crate) struct Stream {
     pub unsure: u32,
     /// Its connection is to be dropped, so that the exchange cancels what rests.
     pub must_cut: bool,
+    /// The stream that now carries its session. It is not logged, since the exchange tells of it at each Establish.
+    pub successor: Option<StreamId>,
 }
 
 impl Stream {

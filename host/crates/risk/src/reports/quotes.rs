@@ -73,7 +73,7 @@ fn first_quote<'a>(mut requests: impl Iterator<Item = &'a Request>, name: &str) 
     requests.find(is_it).map(|request| request.number)
 }
 
-/// A quote belongs to the stream that has last spoken of it.
+/// An older report changes nothing. Numbers of two streams cannot be compared.
 fn rest_at(quote: &mut Working, stream: StreamId, heard: u32, qty: u32) {
     if quote.stream != Some(stream) || heard >= quote.heard {
         (quote.left, quote.after_legs.0, quote.heard) = (qty, qty, heard);
