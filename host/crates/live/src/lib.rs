@@ -13,6 +13,7 @@ mod clock;
 mod connection;
 mod disk;
 mod feed;
+mod ffi;
 pub mod gateway;
 mod generations;
 pub mod journal;

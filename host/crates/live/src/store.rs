@@ -22,6 +22,8 @@ const FOR_CHANGES: Share = Share(7);
 const MARK: u64 = u64::MAX;
 /// A file with more than this waiting in memory is abandoned.
 const MOST_IN_MEMORY: usize = 256 << 20;
+/// The room that is kept for making a record. One that holds a whole file takes more, and gives it back.
+const RECORD_ROOM: usize = 1 << 16;
 const BYTES_PER_TURN: u64 = 1 << 20;
 const INTERVAL: Duration = Duration::from_millis(10);
 const SYNC_INTERVAL: Duration = Duration::from_secs(1);
@@ -95,6 +97,8 @@ impl Store for Shared {
             push(MARK, &[], Share::ALL);
             overflow.insert(name.into(), Change { offset, bytes: bytes.into() });
         }
+        record.clear();
+        record.shrink_to(RECORD_ROOM);
     }
 }
 
@@ -138,7 +142,7 @@ impl Folder {
             }
         });
         let mut memory = Memory::default();
-        memory.record.reserve(1 << 13);
+        memory.record.reserve(RECORD_ROOM);
         let (shared, (marked, unsynced)) =
             (Arc::new(Shared { spool, memory: memory.into() }), Default::default());
         let writer = Writer { shared: shared.clone(), folder, marked, unsynced };

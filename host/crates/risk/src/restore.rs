@@ -24,7 +24,8 @@ pub enum Unreadable {
 impl Risk {
     /// The start of a new log, which stands alone. [`take_changes`](Self::take_changes) gives what follows it.
     pub fn begin_log(&mut self) -> Vec<u8> {
-        let mut log = Log(Some(Vec::with_capacity(1 << 16)));
+        let empty = || Log(Some(Vec::with_capacity(1 << 16)));
+        let mut log = empty();
         log.add(|| Record::Day(self.day, self.contracts.year));
         log.add(|| Record::Run(Cow::Borrowed(&self.run)));
         log.add(|| Record::Settings(Cow::Borrowed(&self.settings)));
@@ -50,7 +51,8 @@ impl Risk {
         }
         let mut bytes = FIRST_LINE.as_bytes().to_vec();
         log.end_batch(|batch| bytes.extend_from_slice(batch));
-        self.log = log;
+        // No later batch needs the room that the whole state took.
+        self.log = empty();
         bytes
     }
 

@@ -316,12 +316,17 @@ impl Server {
     fn run_timers(&mut self) -> Result<()> {
         let (now, due) = (self.clock.now(), self.state().market().due());
         if self.closed().is_none() {
+            let day = self.state().market().day_start();
             self.ledger.advance(now)?;
             self.check_clock()?;
             if due <= now {
                 self.publish();
                 self.timer_lateness = self.clock.between(due, self.clock.now());
                 info!(event = "timer", due = %due, late_ns = self.timer_lateness.as_nanos() as u64);
+            }
+            // The close has built the whole table again, and nothing trades just now.
+            if self.state().market().day_start() != day {
+                crate::ffi::release_free_memory();
             }
         }
         Ok(())
