@@ -21,11 +21,13 @@ use std::time::Duration;
 const SPEED: u32 = 5000;
 /// From one Sunday's open. These weeks have no holiday.
 const START: &str = "2025-04-27T17:00";
-const TRADE_DATES: usize = 15;
-/// The first week fills the caches, and the allocator's free lists with its first rolls of the day and the week.
-const SETTLED_AFTER: usize = 5;
-/// The resident size moves by a few percent from day to day, and each of the last four sessions keeps its rejects.
-const MOST_GROWTH: f64 = 1.05;
+const WEEK: usize = 5;
+/// The first week fills the caches. The other two are compared.
+const TRADE_DATES: usize = 3 * WEEK;
+/// So many rounds of orders come quickly, so that the accounts' log is first begun again within that week.
+const QUICK_ROUNDS: u64 = 100_000;
+/// Of a week's median. The resident size moves up or down by as much as 2 MiB while the heap in use stays level.
+const MOST_GROWTH: f64 = 1.02;
 
 const MONDAY: i8 = 0;
 const FRIDAY: i8 = 4;
@@ -152,8 +154,11 @@ pub fn run() {
             match hour {
                 (MONDAY..=FRIDAY, 12) => notes.push(soak.note(date.date())),
                 (MONDAY..=FRIDAY, 15) => soak.site.feeds.publish_fixing(date.date(), 5000).unwrap(),
-                (_, 16) => soak.server.signal(Signal::HUP),
-                (SUNDAY, 12) => soak.trader = Trader::new(2 + notes.len() as u64),
+                // A firm needs a new UUID only each week. One each day shows sooner what a session leaves behind.
+                (_, 16) => {
+                    soak.server.signal(Signal::HUP);
+                    soak.trader = Trader::new(2 + now.day_of_year() as u64);
+                }
                 _ => {}
             }
             soak.begin_hour();
@@ -161,14 +166,19 @@ pub fn run() {
         (0..20).for_each(|_| soak.site.feeds.send(&busy_packet(&listed, &mut rng)).unwrap());
         soak.counts.packets += 20;
         if !((FRIDAY, 16)..(SUNDAY, 17)).contains(&hour) {
-            soak.trade(rounds.next().unwrap());
+            let count = if rounds.start < QUICK_ROUNDS { 20 } else { 1 };
+            rounds.by_ref().take(count).for_each(|round| soak.trade(round));
         }
         std::thread::sleep(Duration::from_millis(1));
     }
     assert_eq!(soak.exchange.faults(), Vec::<String>::new());
-    let ((settled, files), later) = (notes[SETTLED_AFTER], &notes[SETTLED_AFTER..]);
-    assert!(
-        later.iter().all(|&(kib, open)| kib <= settled * MOST_GROWTH && open == files),
-        "memory or files have grown"
-    );
+    let later = &notes[WEEK..];
+    assert!(later.iter().all(|&(_, files)| files == later[0].1), "the open files have changed");
+    let [second, third] = [0, WEEK].map(|from| {
+        let mut sizes: Vec<_> = later[from..][..WEEK].iter().map(|&(kib, _)| kib).collect();
+        sizes.sort_by(f64::total_cmp);
+        sizes[WEEK / 2]
+    });
+    println!("\n- The third week's median memory is {:.3} times the second's.", third / second);
+    assert!(third <= second * MOST_GROWTH, "memory has grown");
 }

@@ -19,7 +19,7 @@ default = true
 max_working = 10000000
 max_rate = 1000000
 max_repeats = 10000000
-max_loss = 1000000
+max_loss = 100000000
 [accounts.desk.products.ES]
 max_order = 50
 max_value = 100000000
