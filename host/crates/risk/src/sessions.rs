@@ -213,7 +213,6 @@ impl Risk {
         self.change_progress(id, |progress| {
             (progress.missing, progress.unseen, progress.was_cut_off) = Default::default()
         });
-        self.hand_on(id);
     }
 
     /// Once every order of a session has been reported on, the fills that were missed are counted at their

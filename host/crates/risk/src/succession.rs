@@ -28,8 +28,10 @@ impl Risk {
         followed.for_each(|stream| stream.successor = to);
     }
 
-    /// It does nothing while the stream lacks a report. An order with a request that the stream has left
-    /// unanswered stays with it, since what became of that request is in doubt.
+    /// Moves the stream's orders to its successor, unless it lacks a report. An order with a request that the
+    /// stream has left unanswered stays with it, since what became of that request is in doubt.
+    ///
+    /// It must not be called as a gap closes: the report that closes it has yet to be applied to these orders.
     pub(crate) fn hand_on(&mut self, id: StreamId) {
         let stream = &self.streams[id.0 as usize];
         let Some(successor) = stream.successor.filter(|&other| other != id && !stream.has_gap()) else {
@@ -123,6 +125,25 @@ mod tests {
         assert_eq!(buy(&mut risk, third, OrderKind::New, 1), Verdict::UnknownPosition);
         hear(&mut risk, first, 1, acknowledgement());
         assert_eq!(after_the_close(risk, third), Verdict::Accept);
+    }
+
+    #[test]
+    fn the_last_missing_report_does_not_undo_a_newer_one() {
+        let (mut risk, first) = after_first(OrderKind::New, Some(acknowledgement()));
+        let order = || OrderName { name: "a".into(), number: 71, ..OrderName::default() };
+        hear(&mut risk, first, 3, Report::Replaced(order(), Some(9)));
+        let second = establish(&mut risk, "second", Some(("first", 3)));
+        hear(&mut risk, first, 2, Report::Replaced(order(), Some(2)));
+        assert_eq!(buy(&mut risk, second, OrderKind::New, 2), Verdict::Position);
+    }
+
+    #[test]
+    fn the_last_missing_report_ends_the_quotes_that_it_cancels() {
+        let (mut risk, first) =
+            after_first(OrderKind::Quote, Some(Report::QuoteAnswered { quote: 7, is_taken: true }));
+        let second = establish(&mut risk, "second", Some(("first", 2)));
+        hear(&mut risk, first, 2, Report::Pulled(Pulled::All));
+        assert_eq!(buy(&mut risk, second, OrderKind::New, 10), Verdict::Accept);
     }
 
     #[test]
