@@ -149,7 +149,7 @@ impl Site {
     }
 
     /// The first line of the log that has this in it.
-    pub fn has_logged(&self, part: &str) -> Option<Value> {
+    pub fn find_logged(&self, part: &str) -> Option<Value> {
         let log = fs::read_to_string(self.folder.join("log")).unwrap();
         serde_json::from_str(log.lines().find(|line| line.contains(part))?).ok()
     }
@@ -157,7 +157,7 @@ impl Site {
     /// Waits for such a line.
     pub fn logged(&self, part: &str) -> Value {
         for _ in 0..12_000 {
-            if let Some(line) = self.has_logged(part) {
+            if let Some(line) = self.find_logged(part) {
                 return line;
             }
             std::thread::sleep(Duration::from_millis(5));

@@ -29,7 +29,7 @@ fn close(mut site: Site) {
     let _process = site.spawn("");
     site.logged("\"ready\"");
     let (mut pair, mut delays) = (Pair::establish(site.gateway, &site.upstream), Vec::new());
-    while site.has_logged(CLOSE).is_none() {
+    while site.find_logged(CLOSE).is_none() {
         let start = Instant::now();
         cancel(&mut pair);
         delays.push(start.elapsed());
