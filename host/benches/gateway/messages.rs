@@ -1,13 +1,18 @@
-//! The frames of a session whose exchange does the least it can, and checks nothing.
+//! Numbers the frames of one session. The answers are those of the rehearsal's exchange.
 
-use limitgate::Side;
+use crate::stage::OPEN;
+use limitgate::{Side, TimeInForce};
 use limitgate_globex::encode;
-use limitgate_globex::ilink::frames::{append, append_group, copy, number_field};
-use limitgate_globex::ilink::layout::*;
-use limitgate_rehearsal::{FUTURE, on_wire};
+use limitgate_globex::ilink::frames::{append, copy, number_field};
+use limitgate_globex::ilink::layout::{establish, establishment_ack, header, new_order, response};
+use limitgate_rehearsal::{Book, FUTURE, on_wire};
+
+const UUID: u64 = 0;
 
 pub struct Messages {
+    /// A fill-and-kill order that finds nothing to fill, and so has two reports.
     order: Vec<u8>,
+    pub book: Book,
     /// How many business messages the firm has sent, and the exchange.
     pub sent: u32,
     answered: u32,
@@ -15,14 +20,19 @@ pub struct Messages {
 
 impl Default for Messages {
     fn default() -> Self {
-        let order = encode::ilink::new_order(FUTURE, Side::Buy, Some(on_wire(4700)), 1, "order0000000000");
-        Self { order, sent: 0, answered: 0 }
+        let mut order =
+            encode::ilink::new_order(FUTURE, Side::Buy, Some(on_wire(4700)), 1, "order0000000000");
+        new_order::TIME_IN_FORCE.set(&mut order, TimeInForce::Ioc.fix_code());
+        Self { order, book: Book::new(OPEN), sent: 0, answered: 0 }
     }
 }
 
 impl Messages {
     pub fn establish(out: &mut Vec<u8>) {
-        establish::NEXT_SEQ_NO.set(append(out, establish::TEMPLATE, establish::BLOCK), 1);
+        let request = append(out, establish::TEMPLATE, establish::BLOCK);
+        establish::SESSION.set(request, *b"ABC");
+        establish::FIRM.set(request, *b"123\0\0");
+        establish::NEXT_SEQ_NO.set(request, 1);
     }
 
     /// Appends a business message under the firm's next number.
@@ -48,40 +58,21 @@ impl Messages {
         });
     }
 
-    /// Appends the exchange's answer. An order is acknowledged and then ends, as a fill-and-kill order does that
-    /// finds nothing to fill.
+    /// Appends a report under the exchange's next number.
+    pub fn report(&mut self, report: &[u8], out: &mut Vec<u8>) {
+        self.answered += 1;
+        response::SEQ_NUM.set(copy(out, report), self.answered);
+    }
+
+    /// Appends the exchange's answers.
     pub fn answer(&mut self, request: &[u8], out: &mut Vec<u8>) {
-        macro_rules! report {
-            ($name:ident) => {{
-                self.answered += 1;
-                let report = append(out, $name::TEMPLATE, $name::BLOCK);
-                $name::SEQ_NUM.set(report, self.answered);
-                report
-            }};
-        }
-        macro_rules! of_order {
-            ($name:ident) => {{
-                let report = report!($name);
-                $name::CL_ORD_ID.set(report, new_order::CL_ORD_ID.get(request));
-                $name::ORDER_ID.set(report, new_order::ORDER_REQUEST_ID.get(request));
-                $name::SECURITY_ID.set(report, FUTURE);
-                $name::SIDE.set(report, new_order::SIDE.get(request));
-                $name::ORDER_QTY.set(report, 1);
-            }};
-        }
-        match header::TEMPLATE.get(request) {
-            establish::TEMPLATE => establishment_ack::NEXT_SEQ_NO
-                .set(append(out, establishment_ack::TEMPLATE, establishment_ack::BLOCK), 1),
-            new_order::TEMPLATE => {
-                of_order!(execution_report_new);
-                of_order!(execution_report_elimination);
+        if header::TEMPLATE.get(request) == establish::TEMPLATE {
+            let answer = append(out, establishment_ack::TEMPLATE, establishment_ack::BLOCK);
+            establishment_ack::NEXT_SEQ_NO.set(answer, 1);
+        } else if number_field(request).is_some() {
+            for (_, report) in self.book.take(UUID, request) {
+                self.report(&report, out);
             }
-            mass_quote::TEMPLATE => {
-                let start = out.len();
-                quote_ack::QUOTE_ID.set(report!(quote_ack), mass_quote::QUOTE_ID.get(request));
-                append_group(out, start, quote_ack::quote_entries::BLOCK, 0);
-            }
-            _ => {}
         }
     }
 }

@@ -58,6 +58,7 @@ impl Session {
 struct Venue {
     sessions: HashMap<u64, Session>,
     book: Book,
+    arrivals: Vec<Arrival>,
     faults: Vec<String>,
     /// How many have been accepted.
     connections: usize,
@@ -72,8 +73,13 @@ pub struct Exchange {
 
 impl Exchange {
     pub fn listen(address: SocketAddr, trading: Trading) -> io::Result<Self> {
-        let venue =
-            Venue { sessions: HashMap::new(), book: Book::new(trading), faults: Vec::new(), connections: 0 };
+        let venue = Venue {
+            sessions: HashMap::new(),
+            book: Book::new(trading),
+            arrivals: Vec::new(),
+            faults: Vec::new(),
+            connections: 0,
+        };
         let exchange = Self { address, venue: Arc::new(Mutex::new(venue)) };
         Ok(Self { address: exchange.also_listen(address)?, ..exchange })
     }
@@ -105,7 +111,7 @@ impl Exchange {
 
     /// Every business message that it has applied, in order.
     pub fn arrivals(&self) -> Vec<Arrival> {
-        self.venue().book.arrivals.clone()
+        self.venue().arrivals.clone()
     }
 
     /// Why it has terminated sessions.
@@ -226,6 +232,7 @@ impl Venue {
             }
             (std::cmp::Ordering::Equal, true) => {
                 session.reach(number.saturating_add(1));
+                self.arrivals.push(Arrival { frame: frame.into(), was_refused: self.book.refuses(frame) });
                 let reports = self.book.take(uuid, frame);
                 self.send(reports);
             }

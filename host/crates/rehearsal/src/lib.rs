@@ -14,7 +14,7 @@ mod listing;
 mod stream;
 mod trader;
 
-pub use book::{Arrival, EXPIRED, Trading};
+pub use book::{Arrival, Book, EXPIRED, Trading};
 pub use exchange::Exchange;
 pub use feeds::{FeedAddresses, Feeds};
 pub use listing::{CHANNEL, FUTURE, PUT, instruments, on_wire};
