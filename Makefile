@@ -181,7 +181,7 @@ test-install: $(TOOLS)
 	tools/try-install
 
 # Needs the public data that the project does not ship: make test-data DATA=FOLDER
-CASES := wire files orders accepted desks risk
+CASES := wire files orders accepted desks risk firm/worst-case
 test-data: python-package
 	@tools/install tcpreplay:tcpreplay iproute2:ip
 	for backend in software sim; do $(DATA)/scenarios/run $(PROGRAM) --backend $$backend || exit; done
@@ -197,6 +197,7 @@ bench: verilator $(TOOLS)
 	cd host/peers && CRITERION_HOME=$(CURDIR)/target/criterion cargo bench --locked
 	@python3 tools/bench_table.py
 	cargo bench --locked --features sim --bench gateway
+	tools/bench-release
 	cargo bench --locked --features sim --bench growth
 	pip install --quiet --no-deps --upgrade --target target/python-release ./host/python
 	PYTHONPATH=$(CURDIR)/target/python-release python host/benches/audit.py

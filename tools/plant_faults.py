@@ -59,9 +59,9 @@ FAULTS = [
     ),
     Fault(
         "a torn record is damage",
-        "session/src/record.rs",
-        "            break;",
-        "            return Err(damage);",
+        "log/src/frame.rs",
+        "let torn = (Entry::Torn(frames.len()),",
+        "let torn = (Entry::Damage { topics: Topics::ALL, is_one: true },",
     ),
     Fault(
         "an old snapshot undoes a newer one",
@@ -81,13 +81,41 @@ FAULTS = [
         "b'3' | b'4' => true",
         "b'3' | b'4' => false",
     ),
-    Fault("a replace counts at its old size", "risk/src/judge/mod.rs", "old.asked.max(size)", "old.asked"),
-    Fault("a bust is left out", "risk/src/reports/mod.rs", "fill, -1)", "fill, 0)"),
+    Fault(
+        "replaces that wait count only as the largest of them",
+        "risk/src/ledger/judge/effect.rs",
+        "if self.accounts[old.account].rules.has_loose_replaces {",
+        "if true {",
+    ),
+    Fault(
+        "reports go unread while the firm does not read",
+        "session/src/relay/responses.rs",
+        "while self.own.backlog.size() < self.bounds.unread",
+        "while !self.is_firm_busy(out)",
+    ),
+    Fault(
+        "an order that reduces one leg is exempt from the product's limit",
+        "risk/src/ledger/judge/positions.rs",
+        "if judged.added == 0 {",
+        "if judged.added == 0 || self.reduces(judged, plan) {",
+    ),
+    Fault(
+        "a bust is left out",
+        "risk/src/ledger/apply/fills.rs",
+        "self.book(account, fill.contract, traded.undone());",
+        "self.book(account, fill.contract, Traded { qty: 0, ..traded });",
+    ),
     Fault(
         "a spread's summary frees its order",
-        "risk/src/reports/fills.rs",
-        "spread.after_legs.1 == 0 ||",
-        "true ||",
+        "risk/src/ledger/apply/fills.rs",
+        "if at.is_late || order.is_none() {",
+        "if true {",
+    ),
+    Fault(
+        "a damaged log lifts a kill",
+        "risk/src/ledger/apply/operator.rs",
+        "account.holds = *holds;",
+        "account.holds = Holds { is_killed: false, ..*holds };",
     ),
 ]
 

@@ -129,12 +129,20 @@ void limitgate_account_close(limitgate_account *account);
 
 /*
  Judges an order by the exchange's limits and then by the account's. If it passes, it is working from now on.
- `symbol` and `id` are C strings. An order with the id of a working one replaces it.
+ `symbol` and `id` are C strings. An order with the id of a working one replaces it, with no in-flight mitigation.
  */
 int limitgate_account_check(limitgate_account *account,
                             const char *symbol,
                             const char *id,
                             const struct limitgate_order *order);
+
+/*
+ As limitgate_account_check, for a replace that has in-flight mitigation.
+ */
+int limitgate_account_check_mitigated(limitgate_account *account,
+                                      const char *symbol,
+                                      const char *id,
+                                      const struct limitgate_order *order);
 
 /*
  If the account's limits refused the last order, puts the limit, its value and the order's in `words`, which has
@@ -168,7 +176,7 @@ bool limitgate_account_position(limitgate_account *account,
                                 int64_t price);
 
 /*
- Reopens an account that has reached its max_loss.
+ Reopens an account that has reached its max_loss, unless the loss still stands.
  */
 void limitgate_account_release(limitgate_account *account);
 

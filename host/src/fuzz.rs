@@ -2,7 +2,7 @@
 
 use crate::replay::{Inputs, Replay, Writers};
 use jiff::civil::Date;
-use limitgate_engine::firm::{Accounts, Firm, products};
+use limitgate_engine::firm::{Firm, SharedRisk, products};
 use limitgate_engine::firm_news::reports;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Datagram, Datagrams, Event, Symbols};
@@ -14,14 +14,16 @@ use limitgate_files::input::{self, Hints};
 use limitgate_gate::{Side, SoftwareGate};
 use limitgate_globex::ilink::{Ask, Flow, Message, frames, layout};
 use limitgate_globex::{Directory, DisplayFactor, WirePrice, encode};
-use limitgate_live::gateway::{Board, BoardJudge, Gateways, NoStore};
-use limitgate_live::{Clock, Parser, Parts, Server};
+use limitgate_live::gateway::{Board, BoardJudge, Gateways};
+use limitgate_live::{Clock, Parser, Parts, Recording, Server};
+use limitgate_log::{HEADER_WORDS, Log, Topics};
 use limitgate_market::Time;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::{Choices, Edition, Rulebook};
 use limitgate_rehearsal::{FUTURE, PUT, instruments as instruments_of_rehearsal, on_wire};
-use limitgate_risk::{Risk, RiskLimits, Source};
-use limitgate_session::{Outboxes, Relay, Sessions, migrate};
+use limitgate_risk::{Risk, RiskLimits, StreamName, version_1};
+use limitgate_session::{NoStore, Outboxes, Relay, Sessions, migrate};
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, LazyLock, Once};
 use std::time::Duration;
 
@@ -75,7 +77,7 @@ fn replay(bytes: &[u8], firm: Option<Firm>) {
     }
 }
 
-/// A risk file, a table of positions, the accounts' log, and each format of events with a risk file.
+/// A risk file, a table of positions, version 1 of the accounts' log, and each format of events with a risk file.
 pub fn accounts(bytes: &[u8]) {
     const LIMITS: &str = "version = 1\n[accounts.a]\ndefault = true\nmax_loss = 9\n[accounts.a.products.ES]\nmax_position = 9\nmax_value = 1e9\n";
     const BEGINNINGS: [&str; 4] = [
@@ -84,31 +86,50 @@ pub fn accounts(bytes: &[u8]) {
         "Time,Symbol,Side,Qty,Price,Status,Filled Qty\n2009-01-12 09:00,ESH9,",
         "time,event,symbol,side,price,qty,id,account\n2009-01-12 09:00,",
     ];
-    let (text, products) = (String::from_utf8_lossy(bytes), products(&RULES[0]));
-    Risk::restore(products.clone(), bytes).ok();
+    let text = String::from_utf8_lossy(bytes);
+    let products = products(&RULES[0]);
+    version_1::migrate(products.clone(), bytes);
     let mut risk = Risk::new(products);
     let limits = [text.to_string(), format!("{LIMITS}{text}"), LIMITS.into()]
         .into_iter()
         .find_map(|text| RiskLimits::parse(&text, &|_| true).ok());
-    risk.set_limits(&limits.expect("the last is sound"));
+    risk.set_limits(limits.expect("the last is sound"));
     let rows = stream(&[b"account,symbol,qty,price,profit\n", bytes].concat())
         .and_then(|table| input::positions::read(table, &Hints::default()).ok());
     risk.set_positions(&rows.unwrap_or_default(), true).ok();
     // The bytes as the body of each of the exchange's reports.
-    let (id, mut reports) = (risk.connect("stream", "ABC123"), Vec::new());
+    let stream = risk.connect(&StreamName {
+        name: "stream".into(),
+        label: "ABC123".into(),
+        segment: "segment".into(),
+    });
+    let contract = risk.contract("ESH9");
+    let mut reports = Vec::new();
     for template in 521..=571 {
-        reports::read(
-            &encode::ilink::frame(template, bytes),
-            |_| Some(("ESH9".into(), DisplayFactor::new("0.01".parse().ok()?)?)),
-            &mut reports,
-        );
+        let scale = |_| Some((contract, DisplayFactor::new("0.01".parse().ok()?)?));
+        let party = reports::read(&encode::ilink::frame(template, bytes), scale, &mut reports);
+        risk.hear(stream, template as u32 - 520, party, reports.drain(..));
     }
-    reports.iter().for_each(|report| risk.report(Source::Stream { id, number: 1, party: 0 }, report));
     let beginning = BEGINNINGS[bytes.len() % BEGINNINGS.len()];
     replay(
         &[beginning.as_bytes(), bytes].concat(),
-        Some(Firm::new(Accounts::new(risk, None).into(), Vec::new())),
+        Some(Firm::new(SharedRisk::new(risk, None).into(), Vec::new())),
     );
+}
+
+/// The server's log, as its file and as its ring; and a spool of the last release's.
+pub fn log(bytes: &[u8]) {
+    const RING_WORDS: usize = 256;
+    let words = bytes.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word)).chain(std::iter::repeat(0));
+    let memory: Arc<[AtomicU64]> = words.take(HEADER_WORDS + RING_WORDS).map(AtomicU64::new).collect();
+    if let Ok(ring) = Log::open(Box::new(memory)) {
+        ring.read(&mut ring.resume_at(0), ring.end(), Topics::ALL, |_| {});
+    }
+    if let Ok(recovered) = limitgate_storage::recover(Log::in_memory(RING_WORDS).into(), bytes.to_vec(), 1) {
+        recovered.past.sessions(0);
+        recovered.past.ledger();
+    }
+    limitgate_live::read_spool(bytes);
 }
 
 /// A firm's own records and CME's notices. The first byte chooses a beginning, since chance would
@@ -185,7 +206,7 @@ static BOARD: LazyLock<Arc<Board>> = LazyLock::new(|| {
         let translator = Translator::new(directory, Default::default(), rulebook.clone());
         let parts = Parts::bare(rulebook, translator, Clock::new(parse_time("2025-04-07 09:00").ok(), 0));
         // Nothing connects to the gateway, so its upstream is never reached.
-        let gateways = Gateways::bind(&["127.0.0.1:0=127.0.0.1:9".parse().ok()?], None).ok()?;
+        let gateways = Gateways::bind(&["127.0.0.1:0=127.0.0.1:9".parse().ok()?]).ok()?;
         let (mut server, mut parser) =
             (Server::start(Parts { gateways, ..parts }).ok()?, Parser::new(ClientLines::boxed()));
         for line in ["event,symbol,price", "settle,SPX,5000", "fixing,ESM5,5000"] {
@@ -209,11 +230,11 @@ fn orders_sent_on(mut bytes: &[u8]) -> usize {
     const FIRMS: usize = 12;
     let sessions = Sessions::new(Arc::new(NoStore));
     if bytes.starts_with(b"limitgate") {
-        let migrated = migrate(bytes).and_then(Result::ok);
-        sessions.load("-0-upstream.session", Ok(migrated.as_deref().unwrap_or(bytes)));
+        sessions.load("-0-upstream.session", migrate(bytes).as_deref());
+        sessions.load("-1-upstream.session", bytes.strip_prefix(b"limitgate"));
         bytes = &[1, 0, 13, 0, 5, 0, 4, 0];
     }
-    let judge = BoardJudge::new(BOARD.clone(), Arc::default(), None, 0);
+    let judge = BoardJudge::new(BOARD.clone(), Arc::default(), Recording::default(), 0);
     let (mut relay, mut out) = (Relay::new(judge, sessions.into(), "upstream".into()), Outboxes::default());
     let (mut unread, mut numbers, mut orders) = ([Vec::new(), Vec::new()], 0.., 0);
     while let [choice, length, rest @ ..] = bytes {
@@ -300,6 +321,7 @@ mod tests {
                 super::ilink,
                 super::gateway,
                 super::accounts,
+                super::log,
                 super::parquet,
             ]
             .iter()

@@ -32,7 +32,7 @@ pub fn server(listed: &[Instrument]) -> (Server, FeedAddresses) {
         Translator::new(directory, channels, rulebook),
         Clock::new(parse_time("2025-04-07 09:00").ok(), 1),
     );
-    let gateways = Gateways::bind(&["127.0.0.1:0=127.0.0.1:9".parse().unwrap()], None).unwrap();
+    let gateways = Gateways::bind(&["127.0.0.1:0=127.0.0.1:9".parse().unwrap()]).unwrap();
     let journal = Writer::open(&folder("feed")).ok();
     (Server::start(Parts { feed, gateways, journal, ..parts }).unwrap(), addresses)
 }

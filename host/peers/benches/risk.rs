@@ -2,8 +2,10 @@
 //!
 //! Both are given orders that are built ahead, that name their instrument and their account, and that pass.
 
-use limitgate_gate::{Entry, FullOrder, Limits, Side, Slot, SoftwareGate, State};
-use limitgate_risk::{OrderName, Product, Products, Report, Risk, RiskLimits, Source, Ticket};
+use limitgate_gate::{Entry, FullOrder, Limits, OrderKind, Side, Slot, SoftwareGate, State, Verdict};
+use limitgate_risk::{
+    OrderName, Product, Products, Pulled, QuoteIds, Report, Risk, RiskLimits, StreamEvent, StreamName, Ticket,
+};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -53,7 +55,7 @@ impl Ours {
             .insert("ES".into(), Product { tick: "0.25".parse().ok(), multiplier: "50".parse().ok() });
         let mut risk = Risk::new(products);
         risk.reserve();
-        risk.set_limits(&RiskLimits::parse(LIMITS, &|_| true).unwrap());
+        risk.set_limits(RiskLimits::parse(LIMITS, &|_| true).unwrap());
         slots.keys().for_each(|symbol| risk.set_prices(symbol, |prices| prices.ask = "900".parse().ok()));
         Self { gate, slots, risk, now: 0 }
     }
@@ -62,12 +64,12 @@ impl Ours {
     fn passes(&mut self, order: &FullOrder<&str>) -> bool {
         let verdict = self.gate.check_order(&order.convert(self.slots[order.instrument], Some));
         self.now += 10_000;
-        self.risk.judge(order, &Ticket::default(), verdict, self.now).verdict.passes()
+        self.risk.judge_named(order, &Ticket::default(), verdict, self.now).verdict.passes()
     }
 
     fn end(&mut self, id: &str) {
-        let order = OrderName { name: id.into(), ..OrderName::default() };
-        self.risk.report(Source::Named("desk"), &Report::Leaves { order, left: 0, is_status: false });
+        let order = OrderName::new(id.into(), 0);
+        self.risk.report("desk", Report::Leaves { order, left: 0, is_status: false }).unwrap();
     }
 }
 
@@ -201,6 +203,44 @@ fn steady<'a>(orders: &'a [FullOrder<'a, &'a str>]) -> impl FnMut() -> Duration 
     }
 }
 
+/// With both sides of so many contracts quoted, each step cancels one contract's quote and makes it again.
+fn requoting(contracts: usize) -> impl FnMut() -> Duration {
+    let mut risk = Risk::new(Products::default());
+    let limits = "version = 1\n[accounts.desk]\ndefault = true\nproducts.ES.options.max_position = 1e9";
+    risk.set_limits(RiskLimits::parse(limits, &|_| true).unwrap());
+    let name = StreamName { name: "stream".into(), label: "ABC123".into(), segment: "segment".into() };
+    let stream = risk.connect(&name);
+    let ids: Vec<_> = (1..=contracts).map(|strike| risk.contract(&format!("ESM5 C{strike}"))).collect();
+    let mut number = 0;
+    let mut requote = move |contract| {
+        let answer = |risk: &mut Risk, number: u32| {
+            risk.hear(
+                stream,
+                number,
+                0,
+                [Report::QuoteAnswered { quote: number, is_taken: true }].into_iter(),
+            )
+        };
+        number += 1;
+        risk.follow(stream, StreamEvent::Pull { number, quote: number, pulled: Pulled::Contract(contract) });
+        answer(&mut risk, number);
+        number += 1;
+        let quote = QuoteIds { quote: number, entry: 1, set: 1 };
+        let ticket = Ticket { stream: Some(stream), number, quote, ..Ticket::default() };
+        for side in [Side::Buy, Side::Sell] {
+            let order =
+                FullOrder { kind: OrderKind::Quote, ..FullOrder::new(contract, side, 1, "1".parse().ok()) };
+            assert!(risk.judge(&order, &ticket, Verdict::Accept, 0).verdict.passes());
+        }
+        answer(&mut risk, number);
+    };
+    for &contract in &ids {
+        requote(contract);
+    }
+    let mut next = ids.into_iter().cycle();
+    move || timed(|| next.by_ref().take(ORDERS).for_each(&mut requote))
+}
+
 fn main() {
     let (terms, ids) = (orders(), (0..100_000).map(|id| format!("order{id}")).collect::<Vec<_>>());
     let (orders, mut ours) = (built(&terms, &ids), Ours::new());
@@ -220,6 +260,11 @@ fn main() {
     );
     println!(
         "| An order and its end, with 100,000 working | {many:.1} | 10,000 working | {few:.1} | {:.2}x the time |",
+        many / few
+    );
+    let [many, few] = medians([&mut requoting(15_000), &mut requoting(150)]);
+    println!(
+        "| A quote's cancel by instrument and its return, with 30,000 sides | {many:.1} | 300 sides | {few:.1} | {:.2}x the time |",
         many / few
     );
 }

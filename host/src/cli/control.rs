@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
-const LONGEST_REPLY: u64 = 16 << 20;
+const LONGEST_REPLY: u64 = 256 << 20;
 
 #[derive(clap::Args)]
 pub struct Socket {

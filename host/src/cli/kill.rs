@@ -54,25 +54,34 @@ impl Switch {
 }
 
 pub fn release(switch: &Switch) -> Result<()> {
-    let status = switch.status()?;
+    switch.status()?;
     switch.ask("event", "release")?;
-    let is_still_closed = |account: &&Value| {
-        switch.account.is_none() && ["killed", "loss"].iter().any(|state| account["state"] == *state)
-    };
-    let closed = status["accounts"].as_array().into_iter().flatten().filter(is_still_closed);
-    let others: String = closed
-        .map(|account| {
-            format!(
-                "The account {} stays closed until --account names it.\n",
-                printable(&account["account"].to_string())
-            )
-        })
-        .collect();
-    print(format!("{} is released.\n{others}", switch.name()))
+    let mut text = format!("{} is released.\n", switch.name());
+    for account in switch.status()?["accounts"].as_array().into_iter().flatten() {
+        let name = printable(&account["account"].to_string()).into_owned();
+        let is_named = switch.account.as_ref().is_some_and(|named| account["account"] == *named);
+        match account["state"].as_str() {
+            Some("loss") if is_named => {
+                text += &format!(
+                    "The account {name} is still past max_loss, so it may only reduce; raise the limit to reopen it.\n"
+                );
+            }
+            Some("reduce_only") if is_named => {
+                text += "The whole firm may still only reduce, until a release that names no account.\n";
+            }
+            Some("killed" | "loss" | "reduce_only") if switch.account.is_none() => {
+                text += &format!("The account {name} stays closed until --account names it.\n");
+            }
+            _ => {}
+        }
+    }
+    print(text)
 }
 
 pub fn kill(Arguments { switch, cancel, wait }: Arguments) -> Result<()> {
-    switch.account.iter().try_for_each(|_| switch.status().map(drop))?;
+    if switch.account.is_some() {
+        switch.status()?;
+    }
     switch.ask("event", "kill")?;
     let status = switch.status()?;
     let effect = if status["gate"] == "observing" {
@@ -98,7 +107,8 @@ pub fn kill(Arguments { switch, cancel, wait }: Arguments) -> Result<()> {
             "with no risk file the server follows no order; look at the exchange, which keeps good-till orders",
         ));
     };
-    let (until, mut left) = (Instant::now() + Duration::from_secs(wait.into()), before.clone());
+    let until = Instant::now() + Duration::from_secs(wait.into());
+    let mut left = before.clone();
     while orders(&left).any(|order| order["kind"] != "good-till") && Instant::now() < until {
         std::thread::sleep(LOOK_INTERVAL);
         left = switch.ask("query", "orders")?;

@@ -1,6 +1,6 @@
 //! The options that give the firm's own limits, and its positions.
 
-use limitgate_engine::firm::{Accounts, Firm, products};
+use limitgate_engine::firm::{Firm, SharedRisk, products};
 use limitgate_engine::wire::Translator;
 use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{Hints, positions, risk};
@@ -81,15 +81,14 @@ impl RiskFiles {
             return Ok(None);
         };
         let new = || {
-            let mut risk = Risk::new(products(rulebook));
-            risk.is_replay = true;
-            risk.set_limits(&limits);
+            let mut risk = Risk::for_replay(products(rulebook));
+            risk.set_limits(limits.clone());
             risk
         };
         // The rows are tried now, so that a fault in them is not laid at the first order's line.
         for (rows, path) in rows.iter().zip(&self.positions) {
             new().set_positions(rows, true).map_err(|cause| Error::input(cause).at(path.display()))?;
         }
-        Ok(Some(Firm::new(Accounts::new(new(), None).into(), rows.unwrap_or_default())))
+        Ok(Some(Firm::new(SharedRisk::new(new(), None).into(), rows.unwrap_or_default())))
     }
 }

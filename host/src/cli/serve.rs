@@ -14,11 +14,11 @@ use limitgate_globex::channels::{Channels, FeedKind};
 use limitgate_live::gateway::{Board, Cores, Gateways, Route};
 use limitgate_live::journal::Writer;
 use limitgate_live::{
-    CableChoice, CardChoice, CardSession, Clients, Clock, Feed, KeptAccounts, Listener, Log, Metrics, Parts,
-    Server, Signals, TimelineFile, Trail,
+    CableChoice, CardChoice, CardSession, Clients, Clock, Feed, FirmLimits, JsonLog, Listener, Metrics,
+    Parts, Server, Signals, Storage, StorageChoice, TimelineFile,
 };
 use limitgate_market::Time;
-use limitgate_market::rulebook::Choices;
+use limitgate_market::rulebook::{Choices, Rulebook};
 use limitgate_records::resolved;
 use limitgate_records::rows::RowFormat;
 use limitgate_records::{Error, Result};
@@ -252,23 +252,29 @@ impl Arguments {
 
 /// All that a cancel needs in order to pass.
 struct CancelPath {
-    /// These stop before the trail does, and that before the log.
+    /// These stop before the storage does, and that before the journal's folder is let go.
     gateways: Gateways,
-    trail: Option<Trail>,
+    storage: Storage,
     journal: Option<Writer>,
-    log: Log,
+    log: JsonLog,
 }
 
 impl CancelPath {
-    fn open(arguments: &Arguments, folder: Option<&Path>) -> Result<Self> {
+    fn open(arguments: &Arguments, folder: Option<&Path>, rulebook: &Rulebook) -> Result<Self> {
         let cores = Cores::reserve(&arguments.busy_poll)?;
         let journal = folder.map(Writer::open).transpose()?;
-        let mut gateways = Gateways::bind(&arguments.gateway, folder)?;
-        let log = Log::to(std::io::stderr());
-        let trail = arguments.verdicts.as_deref().map(Trail::open).transpose()?;
+        let mut gateways = Gateways::bind(&arguments.gateway)?;
+        let log = JsonLog::to(std::io::stderr());
+        let storage = Storage::open(StorageChoice {
+            journal: folder,
+            trail: arguments.verdicts.as_deref(),
+            has_gateways: !arguments.gateway.is_empty(),
+            has_risk_file: arguments.risk.risk.is_some(),
+            products: products(rulebook),
+        })?;
         let board = Board::new(Clock::before_start(arguments.start, arguments.speed), arguments.observe);
-        gateways.start(board, trail.as_ref().map(|trail| &trail.sender), &cores)?;
-        Ok(Self { gateways, trail, journal, log })
+        gateways.start(board, &storage, &cores)?;
+        Ok(Self { gateways, storage, journal, log })
     }
 }
 
@@ -286,7 +292,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let thresholds = (!setting.limits.is_empty()).then(|| setting.thresholds(&rulebook)).transpose()?;
     // Definitions and a journal can take seconds to read, and no cancel waits for that.
     let folder = arguments.journal_folder(&Clock::new(*start, *speed))?;
-    let open_cancel_path = || CancelPath::open(&arguments, folder.as_deref());
+    let open_cancel_path = || CancelPath::open(&arguments, folder.as_deref(), &rulebook);
     let early = (!arguments.gateway.is_empty()).then(open_cancel_path).transpose()?;
     let translator = globex.translator(&rulebook, &setting.hints)?;
     arguments.cable(translator.listed_channels(), 0)?;
@@ -296,7 +302,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let sessions = arguments.card_session.clone();
     risk.iter().try_for_each(|(limits, _)| check_for_card(limits, &sessions))?;
     // All that another server might hold is claimed before the card is wiped.
-    let CancelPath { log, journal, trail, gateways } = early.map_or_else(open_cancel_path, Ok)?;
+    let CancelPath { log, journal, storage, gateways } = early.map_or_else(open_cancel_path, Ok)?;
     let publish = |path: &Path| {
         Publisher::create(path)
             .map_err(|error| Error::failure(format!("cannot publish in {}", path.display()), error))
@@ -308,9 +314,6 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .map(|path| publish(&facts::path_beside(path)))
         .transpose()?;
     let clients = arguments.clients()?;
-    let accounts = risk
-        .map(|(limits, rows)| KeptAccounts::open(folder.as_deref(), products(&rulebook), limits, rows))
-        .transpose()?;
     let join = || Feed::join(translator.listed_channels(), &arguments.feed, arguments.interface);
     let feed = (!arguments.feed.is_empty()).then(join).transpose()?;
     let metrics = metrics.map(Metrics::listen).transpose()?;
@@ -361,8 +364,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         card,
         feed,
         gateways,
-        trail,
-        accounts,
+        storage,
+        firm: risk.map(|(limits, opening)| FirmLimits { limits, opening }),
         is_observing: arguments.observe,
     })?;
     let (setting, risk) = (setting.clone(), arguments.risk.risk.clone());

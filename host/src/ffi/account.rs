@@ -54,7 +54,7 @@ pub extern "C" fn limitgate_account_close(account: Option<Box<Account>>) {
 }
 
 /// Judges an order by the exchange's limits and then by the account's. If it passes, it is working from now on.
-/// `symbol` and `id` are C strings. An order with the id of a working one replaces it.
+/// `symbol` and `id` are C strings. An order with the id of a working one replaces it, with no in-flight mitigation.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn limitgate_account_check(
     account: Option<&mut Account>,
@@ -64,12 +64,35 @@ pub unsafe extern "C" fn limitgate_account_check(
 ) -> c_int {
     // SAFETY: the header asks for C strings.
     let named = unsafe { text(symbol).zip(text(id)) };
-    let order = named.and_then(|(symbol, id)| Some(FullOrder { id, ..order?.full(symbol)? }));
-    (match (account, order) {
+    check(account, named, order, false) as c_int
+}
+
+/// As limitgate_account_check, for a replace that has in-flight mitigation.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn limitgate_account_check_mitigated(
+    account: Option<&mut Account>,
+    symbol: *const c_char,
+    id: *const c_char,
+    order: Option<&COrder>,
+) -> c_int {
+    // SAFETY: the header asks for C strings.
+    let named = unsafe { text(symbol).zip(text(id)) };
+    check(account, named, order, true) as c_int
+}
+
+/// `named` is the symbol and the id.
+fn check(
+    account: Option<&mut Account>,
+    named: Option<(&str, &str)>,
+    order: Option<&COrder>,
+    is_mitigated: bool,
+) -> Verdict {
+    let order = named.and_then(|(symbol, id)| Some(FullOrder { id, is_mitigated, ..order?.full(symbol)? }));
+    match (account, order) {
         (Some(account), Some(order)) => account.check(&order),
         (None, Some(_)) => Verdict::Stale,
         (_, None) => Verdict::Malformed,
-    }) as c_int
+    }
 }
 
 /// If the account's limits refused the last order, puts the limit, its value and the order's in `words`, which has
@@ -122,8 +145,10 @@ pub unsafe extern "C" fn limitgate_account_position(
         .is_some_and(|(account, symbol)| account.set_position(symbol, qty, Price::from_nanos(price)).is_ok())
 }
 
-/// Reopens an account that has reached its max_loss.
+/// Reopens an account that has reached its max_loss, unless the loss still stands.
 #[unsafe(no_mangle)]
 pub extern "C" fn limitgate_account_release(account: Option<&mut Account>) {
-    account.into_iter().for_each(Account::release);
+    if let Some(account) = account {
+        account.release();
+    }
 }

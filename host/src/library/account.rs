@@ -1,20 +1,20 @@
 //! The firm's own limits, inside a trading process.
 
 use super::Error;
-use limitgate_engine::firm::facts::{self, Facts};
+use limitgate_engine::firm::facts::{self, Facts, Holds};
 use limitgate_engine::firm::products;
 use limitgate_files::input::risk::read_limits;
 use limitgate_gate::symbol::{Shape, tidy};
 use limitgate_gate::{Contract, FullOrder, Price, SharedGate, Side, Verdict};
 use limitgate_market::rulebook::{Choices, Rulebook};
-use limitgate_risk::{Breach, Fill, OrderName, Position, Report, Risk, Source, Terms, Ticket};
+use limitgate_risk::{Breach, Fill, OrderName, Position, Report, Risk, Switch, Terms, Ticket};
 use std::collections::HashMap;
 use std::path::Path;
 use std::time::Instant;
 
 /// One account of a risk file, for a process that sends its own orders.
 ///
-/// Price limits, ticks, sizes, market prices and the kill switches come from the table of
+/// Price limits, ticks, sizes, market prices and the operator's switches come from the table of
 /// `limitgate serve --shared FILE --risk FILE`. Positions and working orders are this value's own, so the caller
 /// tells it of each fill and of each order's end, and gives it the positions when it starts. No other process, and
 /// no gateway, shares them.
@@ -43,7 +43,8 @@ pub struct Account {
     contracts: HashMap<String, Contract>,
     /// The contracts whose facts are followed, by their names in full.
     followed: HashMap<String, Facts>,
-    is_killed: bool,
+    /// As the server has them.
+    holds: Holds,
     breach: Option<Breach>,
     opened: Instant,
 }
@@ -59,23 +60,20 @@ impl Account {
                 ))
             })
         };
-        let (gate, facts) = (open(table.as_ref())?, open(&facts::path_beside(table.as_ref()))?);
         let rules = Rulebook::new(Choices::default()).map_err(Error::of)?;
-        let (mut own, opened, (taken, contracts, followed, is_killed, breach)) =
-            (Risk::new(products(&rules)), Instant::now(), Default::default());
-        own.reserve();
         let mut account = Self {
-            gate,
-            facts,
-            taken,
-            risk: own,
+            gate: open(table.as_ref())?,
+            facts: open(&facts::path_beside(table.as_ref()))?,
+            taken: None,
+            risk: Risk::new(products(&rules)),
             name: name.into(),
-            contracts,
-            followed,
-            is_killed,
-            breach,
-            opened,
+            contracts: HashMap::new(),
+            followed: HashMap::new(),
+            holds: Holds::default(),
+            breach: None,
+            opened: Instant::now(),
         };
+        account.risk.reserve();
         account.reload(risk)?;
         account.refresh();
         Ok(account)
@@ -94,12 +92,13 @@ impl Account {
                 self.name
             )));
         }
-        self.risk.set_limits(&limits);
+        self.risk.set_limits(limits);
         Ok(())
     }
 
     /// Judges an order by the exchange's limits and then by the account's. If it passes, it is working from now on.
-    /// An order with the id of a working one replaces it. The order's own `account` is not looked at.
+    /// An order with the id of a working one replaces it, and counts beside it until [`leaves`](Self::leaves) answers
+    /// it, unless it [`is_mitigated`](FullOrder::is_mitigated). The order's own `account` is not looked at.
     pub fn check(&mut self, order: &FullOrder<&str>) -> Verdict {
         self.breach = None;
         if !self.refresh() {
@@ -111,10 +110,14 @@ impl Account {
             return Verdict::UnknownSymbol;
         };
         let verdict = self.gate.check_order(&order.convert(contract, Some));
-        let verdict = if verdict.passes() && self.is_killed { Verdict::Killed } else { verdict };
+        let verdict = if verdict.passes() && self.holds.is_killed { Verdict::Killed } else { verdict };
         let now = self.opened.elapsed().as_nanos() as i64;
-        let finding =
-            self.risk.judge(&FullOrder { account: &self.name, ..*order }, &Ticket::default(), verdict, now);
+        let finding = self.risk.judge_named(
+            &FullOrder { account: &self.name, ..*order },
+            &Ticket::default(),
+            verdict,
+            now,
+        );
         self.breach = finding.breach;
         finding.verdict
     }
@@ -127,17 +130,18 @@ impl Account {
     /// Moves the position, and takes as much off the order with this id. Give a spread's fill by its legs, with no id.
     pub fn fill(&mut self, id: &str, symbol: &str, side: Side, qty: u32, price: Price) {
         self.follow(symbol);
-        let fill = Fill { symbol: symbol.into(), side: Some(side), qty, price, report: 0, trade: 0 };
-        self.risk.report(
-            Source::Named(&self.name),
-            &Report::Filled(OrderName { name: id.into(), ..OrderName::default() }, fill, None),
-        );
+        let fill =
+            Fill { contract: self.risk.contract(symbol), side: Some(side), qty, price, report: 0, trade: 0 };
+        self.report(Report::Filled(OrderName::new(id.into(), 0), fill, None));
     }
 
-    /// The exchange says that so much of the order still works. Zero ends it.
+    /// The exchange says that so much of the order still works, which answers each replace. Zero ends the order.
     pub fn leaves(&mut self, id: &str, qty: u32) {
-        let order = OrderName { name: id.into(), ..OrderName::default() };
-        self.risk.report(Source::Named(&self.name), &Report::Leaves { order, left: qty, is_status: false });
+        self.report(Report::Leaves { order: OrderName::new(id.into(), 0), left: qty, is_status: false });
+    }
+
+    fn report(&mut self, report: Report) {
+        self.risk.report(&self.name, report).expect("its limits always have the account");
     }
 
     /// Sets a position, of which a short one is negative. Its loss is counted from `price`.
@@ -147,9 +151,9 @@ impl Account {
         self.risk.set_positions(&[row], false).map_err(|cause| Error::UnknownSymbol(cause.to_string()))
     }
 
-    /// Reopens the account after it has reached `max_loss`.
+    /// Reopens the account after it has reached `max_loss`, unless the loss still stands.
     pub fn release(&mut self) {
-        self.risk.set_killed(&self.name, false).ok();
+        self.risk.throw(&self.name, Switch::Release).expect("its limits always have the account");
     }
 
     fn find(&mut self, symbol: &str) -> Option<Contract> {
@@ -161,7 +165,8 @@ impl Account {
 
     /// Begins to follow the facts of a contract and of its legs.
     fn follow(&mut self, symbol: &str) {
-        let (name, year) = (tidy(symbol), facts::day(&self.facts).map_or(0, |(_, year)| year));
+        let name = tidy(symbol);
+        let year = facts::day(&self.facts).map_or(0, |(_, year)| year);
         let name = Shape::parse(&name).map_or(name.clone(), |shape| shape.full_name(year));
         for name in name.split('-').chain([name.as_str()]) {
             if !self.followed.contains_key(name) {
@@ -183,21 +188,29 @@ impl Account {
     }
 
     fn take_facts(&mut self) {
-        if let Some((start, year)) = facts::day(&self.facts).filter(|&(start, _)| start > self.risk.day()) {
+        if let Some((start, year)) =
+            facts::day(&self.facts).filter(|&(start, _)| start > self.risk.ledger().day())
+        {
             self.risk.begin_day(start, year, |_| false);
         }
-        self.is_killed = facts::is_killed(&self.facts, &self.name).unwrap_or(false);
+        let holds = facts::holds(&self.facts, &self.name).unwrap_or_default();
+        if holds.is_reduce_only != self.holds.is_reduce_only {
+            // It is thrown for the whole of this ledger, so that a release of the account does not lift it.
+            let switch = if holds.is_reduce_only { Switch::ReduceOnly } else { Switch::Release };
+            self.risk.throw("", switch).expect("the whole firm needs no name");
+        }
+        self.holds = holds;
         for (name, known) in &mut self.followed {
             let now =
                 Facts::read(&self.facts, name).unwrap_or(Facts { prices: Default::default(), ..*known });
             if (now.tick, now.specs) != (known.tick, known.specs) {
-                self.risk.define(name, &Terms { tick: now.tick, specs: now.specs, ..Terms::default() });
+                self.risk.define(name, Terms { tick: now.tick, specs: now.specs, ..Terms::default() });
             }
             *known = now;
         }
         self.risk.settle(|name| self.followed.get(name)?.reference);
-        self.followed
-            .iter()
-            .for_each(|(name, known)| self.risk.set_prices(name, |prices| *prices = known.prices));
+        for (name, known) in &self.followed {
+            self.risk.set_prices(name, |prices| *prices = known.prices);
+        }
     }
 }

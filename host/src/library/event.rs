@@ -71,7 +71,7 @@ impl Event {
             }
             Self::Cancel(id) => return Ok((Id::Number(id), Kind::Cancel)),
             Self::Trade { price, qty } => return Ok((Id::None, Kind::Trade { price, qty })),
-            Self::Fill { price, qty } => return Ok((Id::None, Kind::fill(None, price, qty, ""))),
+            Self::Fill { price, qty } => return Ok((Id::None, Kind::fill(None, price, qty, "", ""))),
             Self::Quote { bid, ask } => return Ok((Id::None, Kind::Quote(Quote { bid, ask }))),
             Self::Settle(price) => News::Settle(points(price)?),
             Self::Fixing(price) => News::Fixing(points(price)?),

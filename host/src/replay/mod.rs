@@ -75,13 +75,19 @@ impl Replay {
     /// Runs every event. The engine is `None` if there were none.
     pub fn run<G: Gate>(self, gate: G, writers: &mut Writers) -> Result<Option<Engine<G>>> {
         let Self { mut merge, mut translator, mut filter, rulebook, thresholds, mut firm } = self;
-        let accounts = firm.as_ref().map(|firm| firm.accounts.clone());
+        let risk = firm.as_ref().map(|firm| firm.risk.clone());
         merge.context.has_accounts = firm.is_some();
-        firm.iter().for_each(|_| translator.serve_accounts());
+        if firm.is_some() {
+            translator.serve_accounts();
+        }
         let mut spellings = Spellings::new(rulebook.clone());
-        (merge.context.rulebook, writers.rulebook) = (Some(rulebook.clone()), Some(rulebook.clone()));
-        let (mut events, mut engine, mut parts, mut has_more) =
-            (Vec::new(), None, Some((rulebook, thresholds, gate)), true);
+        merge.context.rulebook = Some(rulebook.clone());
+        writers.rulebook = Some(rulebook.clone());
+        let mut events = Vec::new();
+        // The engine is made from these once the first event's time is known.
+        let mut parts = Some((rulebook, thresholds, gate));
+        let mut engine = None;
+        let mut has_more = true;
         while has_more {
             has_more = merge.next(&mut events)?;
             spellings.apply(&mut events, &mut merge.context).map_err(|error| merge.locate(error))?;
@@ -114,7 +120,7 @@ impl Replay {
             writers.summary.events += events.len() as u64;
             writers.summary.span.get_or_insert((first.time, last.time)).1 = last.time;
         }
-        if let Some(count @ 1..) = accounts.map(|accounts| accounts.hold().fills_left_out) {
+        if let Some(count @ 1..) = risk.map(|risk| risk.lock().fills_left_out()) {
             writers.noted(format!(
                 "fills of orders that the risk file refuses were left out of the positions: {count}"
             ));

@@ -1,7 +1,7 @@
 //! Hands what happens in a replay to its summary and its output files.
 
 use jiff::civil::Date;
-use limitgate_engine::firm::Accounts;
+use limitgate_engine::firm::SharedRisk;
 use limitgate_engine::{Batch, Observer, State};
 use limitgate_files::input::Stop;
 use limitgate_files::output::report::{Report, TradeDate};
@@ -137,7 +137,7 @@ impl Observer for Writers {
         self.report.iter_mut().for_each(|report| report.bar(state, slot, bar));
     }
 
-    fn accounts_moved(&mut self, time: Time, accounts: &Accounts) {
+    fn accounts_moved(&mut self, time: Time, accounts: &SharedRisk) {
         self.reach(time);
         self.report.iter_mut().for_each(|report| report.accounts(time, accounts));
     }

@@ -15,17 +15,6 @@ fn serve<'a>(desk: &'a Desk, upstream: &TcpListener) -> Server<'a> {
     Server::with_gateways(desk, &[upstream.local_addr().unwrap()], "")
 }
 
-/// A limit on the size of files fails a write as a full disk does.
-fn limit_files(server: &Server, bytes: Option<u64>) {
-    let limit = rustix::process::Rlimit { current: bytes, maximum: None };
-    rustix::process::prlimit(
-        Some(rustix::process::Pid::from_child(&server.child)),
-        rustix::process::Resource::Fsize,
-        limit,
-    )
-    .unwrap();
-}
-
 /// Sends refused orders with these numbers, and reads their rejects, which begin at the same number.
 fn refuse(firm: &mut End, numbers: std::ops::Range<u32>) {
     for start in numbers.clone().step_by(200) {
@@ -40,7 +29,7 @@ fn with_the_disk_full_a_cancel_passes_behind_a_refusal_after_a_reconnect_and_aft
     let (desk, upstream) = (Desk::new(), upstream());
     let server = serve(&desk, &upstream);
     let Script { mut firm, mut exchange } = Script::begin(&server, 0, &upstream);
-    limit_files(&server, Some(8192));
+    server.limit_files(Some(8192));
     refuse(&mut firm, 1..101);
     firm.send(a_cancel(101));
     exchange.expect("516 #1");
@@ -62,17 +51,17 @@ fn with_the_disk_full_a_cancel_passes_behind_a_refusal_after_a_reconnect_and_aft
 }
 
 #[test]
-fn rejects_that_outgrow_the_spool_reach_the_disk_later_and_a_crash_before_then_is_not_hidden() {
+fn rejects_that_outgrow_the_ring_reach_the_disk_later_and_a_crash_before_then_is_not_hidden() {
     for has_room_again in [true, false] {
         let (desk, upstream) = (Desk::new(), upstream());
         let server = serve(&desk, &upstream);
         let mut script = Script::begin(&server, 0, &upstream);
-        limit_files(&server, Some(8192));
-        refuse(&mut script.firm, 1..20_001);
-        script.firm.send(a_cancel(20_001));
+        server.limit_files(Some(8192));
+        refuse(&mut script.firm, 1..40_001);
+        script.firm.send(a_cancel(40_001));
         script.exchange.expect("516 #1");
         if has_room_again {
-            limit_files(&server, None);
+            server.limit_files(None);
             server.stop();
         } else {
             drop(server);
@@ -80,11 +69,11 @@ fn rejects_that_outgrow_the_spool_reach_the_disk_later_and_a_crash_before_then_i
         let server = serve(&desk, &upstream);
         let mut script = Script::connect(&server, 0, &upstream);
         if has_room_again {
-            script = script.establish([20_002, 1]);
+            script = script.establish([40_002, 1]);
             script.exchange.send(report(UUID, 1));
-            script.firm.expect("522 #20001");
+            script.firm.expect("522 #40001");
         } else {
-            let establish = std::panic::AssertUnwindSafe(|| drop(script.establish([20_002, 1])));
+            let establish = std::panic::AssertUnwindSafe(|| drop(script.establish([40_002, 1])));
             assert!(std::panic::catch_unwind(establish).is_err(), "the connection is closed");
             server.await_log("gateway", "for want of room on the disk; negotiate a new UUID");
         }
@@ -103,8 +92,6 @@ fn with_every_write_to_a_disk_held_up_cancels_pass_and_halts_and_kills_bind() {
     recover(&server, &mut channels);
     let Script { mut firm, mut exchange } = Script::begin(&server, 0, &upstream);
     // Each write and sync of these files, by any thread, takes far longer than this test waits for anything.
-    let session = format!("journal/sessions/-7-{}.session", upstream.local_addr().unwrap());
-    eventually("the session has its file", || desk.path(&session).exists().then_some(()));
     let mut strace = desk.program("strace");
     strace.args([
         "-f",
@@ -115,7 +102,7 @@ fn with_every_write_to_a_disk_held_up_cancels_pass_and_halts_and_kills_bind() {
         "-p",
         &server.child.id().to_string(),
     ]);
-    for name in [&session, "journal/2025-04-07.journal", "trail.csv", "live.csv"] {
+    for name in ["journal/accounts/log", "journal/2025-04-07.journal", "trail.csv", "live.csv"] {
         strace.arg("-P").arg(desk.path(name));
     }
     // It is dropped before the server, which cannot end while it is traced.

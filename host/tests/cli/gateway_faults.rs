@@ -67,20 +67,22 @@ fn an_exchange_that_never_reads_has_bounded_memory_and_holds_up_no_other_session
 }
 
 #[test]
-fn a_session_file_that_is_cut_off_is_mended_and_one_that_is_damaged_is_refused() {
+fn a_sessions_record_that_is_cut_off_is_dropped_and_one_that_is_damaged_refuses_the_session() {
     let (desk, exchange) = (Desk::new(), exchange());
     let mut server = Server::with_gateways(&desk, &[exchange.address], "");
     let mut trader = server.trader(0, 7);
     outcome(&mut trader, buy(4649, "a"));
-    let path = desk.path(&format!("journal/sessions/ABC123-7-{}.session", exchange.address));
+    let path = desk.path("journal/accounts/log");
     server.stop();
     server = Server::with_gateways(&desk, &[exchange.address], "");
     let whole = fs::read(&path).unwrap();
+    let name = whole.windows(9).rposition(|bytes| bytes == b"ABC123-7-").unwrap();
+    // The record's header, and the length of its name, come before the name.
+    let record = name - 25;
     let with_byte = |at: usize| [&whole[..at], b"x", &whole[at + 1..]].concat();
+    let cut_off = [&whole[..], &whole[record..name + 9]].concat();
     // The second has a damaged length, which would take in the rest of the file.
-    for (bytes, is_sound) in
-        [([&whole[..], &whole[20..99]].concat(), true), (with_byte(21), false), (with_byte(99), false)]
-    {
+    for (bytes, is_sound) in [(cut_off, true), (with_byte(record + 9), false), (with_byte(name), false)] {
         server.stop();
         fs::write(&path, bytes).unwrap();
         server = Server::with_gateways(&desk, &[exchange.address], "");
@@ -89,7 +91,10 @@ fn a_session_file_that_is_cut_off_is_mended_and_one_that_is_damaged_is_refused()
             assert_eq!(outcome(&mut trader, buy(4700, "b")), "accepted");
         }
     }
-    server.await_log("gateway", "is damaged at byte 20; negotiate a new UUID");
+    server.await_log(
+        "gateway",
+        "has lost records, to damage or for want of room on the disk; negotiate a new UUID",
+    );
 }
 
 /// A trader, and all that it has been told of each order.

@@ -7,8 +7,8 @@ use limitgate::Side;
 use limitgate_globex::encode::ilink::{cancel, mass_quote, new_order as order};
 use limitgate_globex::ilink::frames::first_frame;
 use limitgate_globex::ilink::layout::*;
-use limitgate_live::gateway::{BoardJudge, SessionFiles};
-use limitgate_live::{Server, Trail};
+use limitgate_live::gateway::BoardJudge;
+use limitgate_live::{FirmLimits, Server, Storage, StorageChoice};
 use limitgate_rehearsal::on_wire;
 use limitgate_session::{Outboxes, Relay};
 use serde_json::json;
@@ -16,11 +16,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 struct Bench {
-    desk: Desk,
-    server: Server,
-    trail: Trail,
     relay: Option<Relay<BoardJudge>>,
-    files: Option<SessionFiles>,
+    server: Server,
+    /// It stands in for the server's own, so that a test can open it again as a restart does.
+    storage: Option<Storage>,
+    desk: Desk,
     out: Outboxes,
     /// The table is fresh at this instant, however slowly the test runs.
     now: Duration,
@@ -29,6 +29,24 @@ struct Bench {
 /// The lower limit is 4650.
 fn buy(number: u32, points: i64) -> Vec<u8> {
     numbered(number, order(1, Side::Buy, Some(on_wire(points)), 1, &format!("o{points}")))
+}
+
+/// With products, it is for a risk file.
+fn storage(desk: &Desk, products: Option<limitgate_risk::Products>) -> Storage {
+    let choice = StorageChoice {
+        journal: Some(desk.0.path()),
+        trail: Some(&desk.path("trail.csv")),
+        has_gateways: true,
+        has_risk_file: products.is_some(),
+        products: products.unwrap_or_default(),
+    };
+    Storage::open(choice).unwrap()
+}
+
+fn relay(server: &Server, storage: &Storage) -> Relay<BoardJudge> {
+    let judge =
+        BoardJudge::new(server.board().unwrap().clone(), Arc::default(), storage.recording.clone(), 0);
+    Relay::new(judge, storage.sessions.clone(), "127.0.0.1:9".into())
 }
 
 impl Bench {
@@ -40,28 +58,19 @@ impl Bench {
         let now = Duration::ZERO;
         ask(&mut server, &json!({ "event": "settle", "symbol": "SPX", "price": 5000 }));
         ask(&mut server, &json!({ "event": "fixing", "symbol": "ESM5", "price": 5000 }));
-        Self {
-            trail: Trail::open(&desk.path("trail.csv")).unwrap(),
-            desk,
-            server,
-            relay: None,
-            files: None,
-            out: Outboxes::default(),
-            now,
-        }
+        Self { desk, server, relay: None, storage: None, out: Outboxes::default(), now }
     }
 
     /// A new connection, after a restart. Each side gives its next number.
     fn establish(&mut self, uuid: u64, firm: u32, exchange: u32, previous: (u64, u32)) -> Vec<u8> {
-        (self.relay, self.files) = (None, None);
-        let judge = BoardJudge::new(
-            self.server.board().unwrap().clone(),
-            Arc::default(),
-            Some(self.trail.sender.clone()),
-            0,
-        );
-        let sessions = self.files.insert(SessionFiles::open(self.desk.0.path()).unwrap()).sessions.clone();
-        self.relay = Some(Relay::new(judge, sessions, "127.0.0.1:9".into()));
+        self.relay = None;
+        self.storage = None;
+        let storage = self.storage.insert(storage(&self.desk, None));
+        self.relay = Some(relay(&self.server, storage));
+        self.shake_hands(uuid, firm, exchange, previous)
+    }
+
+    fn shake_hands(&mut self, uuid: u64, firm: u32, exchange: u32, previous: (u64, u32)) -> Vec<u8> {
         self.firm(&message(establish::TEMPLATE, establish::BLOCK, |frame| {
             establish::UUID.set(frame, uuid);
             establish::NEXT_SEQ_NO.set(frame, firm);
@@ -194,7 +203,8 @@ fn no_order_quote_cancel_reject_or_answer_allocates() {
     // The first message of each kind may set up a thread's bookkeeping, or size a buffer.
     relay_all(&traffic[..kinds.len()]);
     let counted = allocation_counter::measure(|| relay_all(&traffic[kinds.len()..]));
-    bench.trail.finish();
+    bench.relay = None;
+    bench.storage = None;
     assert_eq!((counted.count_total, sent, bench.desk.read("trail.csv").lines().count()), (0, 3000, 6001));
 }
 
@@ -205,15 +215,13 @@ fn with_every_limit_of_the_firms_no_order_fill_or_reject_allocates() {
         "max_working = 9000\nmax_rate = 9000\nmax_repeats = 9000\nmax_loss = 1e9",
         "max_order = 1\nmax_value = 1e9\nmax_through = 9\nmax_position = 9000",
     );
-    let (limits, products) = (
-        limitgate_risk::RiskLimits::parse(&text, &|_| true).unwrap(),
-        limitgate_engine::firm::products(&parts.rulebook),
-    );
-    let accounts =
-        limitgate_live::KeptAccounts::open(Some(&desk.path("journal")), products, limits, None).ok();
-    let mut bench = Bench::on(desk, Server::start(limitgate_live::Parts { accounts, ..parts }).unwrap());
+    let limits = limitgate_risk::RiskLimits::parse(&text, &|_| true).unwrap();
+    let firm = Some(FirmLimits { limits, opening: None });
+    let storage = storage(&desk, Some(limitgate_engine::firm::products(&parts.rulebook)));
+    let mut bench = Bench::on(desk, Server::start(limitgate_live::Parts { storage, firm, ..parts }).unwrap());
     ask(&mut bench.server, &json!({ "event": "quote", "symbol": "ESM5", "ask": 4700 }));
-    bench.establish(7, 1, 1, (0, 0));
+    bench.relay = Some(relay(&bench.server, bench.server.storage()));
+    bench.shake_hands(7, 1, 1, (0, 0));
     let fill = |number: u32| {
         use execution_report_trade_outright::*;
         message(TEMPLATE, BLOCK, |frame| {

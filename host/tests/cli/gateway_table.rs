@@ -7,11 +7,11 @@ use limitgate_files::input::events::parse_time;
 use limitgate_globex::channels::Channels;
 use limitgate_globex::ilink::layout::response;
 use limitgate_globex::{Class, Directory, Instrument, encode, ilink};
-use limitgate_live::gateway::{BoardJudge, Gateways, NoStore};
+use limitgate_live::gateway::{BoardJudge, Gateways};
 use limitgate_live::{Clock, Parser, Parts, Server};
 use limitgate_market::rulebook::{Choices, Rulebook};
 use limitgate_rehearsal::{Trader, instruments, on_wire};
-use limitgate_session::{Outboxes, Relay, Sessions};
+use limitgate_session::{NoStore, Outboxes, Relay, Sessions};
 use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Duration;
@@ -51,12 +51,12 @@ pub fn parts_with(edition: &str, has_gateway: bool, listed: &[Instrument], chann
     let translator = Translator::new(directory, channels, rulebook.clone());
     let routes = has_gateway.then(|| "127.0.0.1:0=127.0.0.1:9".parse().unwrap());
     let parts = Parts::bare(rulebook, translator, Clock::new(parse_time("2025-04-07 08:00").ok(), 0));
-    Parts { gateways: Gateways::bind(routes.as_slice(), None).unwrap(), ..parts }
+    Parts { gateways: Gateways::bind(routes.as_slice()).unwrap(), ..parts }
 }
 
 /// A connection to the server's gateway with no sockets. The table is fresh at its time zero.
 pub fn relay(server: &Server) -> Relay<BoardJudge> {
-    let judge = BoardJudge::new(server.board().unwrap().clone(), Arc::default(), None, 0);
+    let judge = BoardJudge::new(server.board().unwrap().clone(), Arc::default(), Default::default(), 0);
     Relay::new(judge, Sessions::new(Arc::new(NoStore)).into(), "upstream".into())
 }
 

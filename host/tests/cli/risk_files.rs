@@ -22,28 +22,31 @@ pub fn risk(account: &str, product: &str) -> String {
     )
 }
 
-fn desk(risk: &str) -> Desk {
+pub fn desk(risk: &str) -> Desk {
     let desk = Desk::new();
     desk.write("risk.toml", risk).write("references.csv", REFERENCES).write("secdef.dat", DEFINITIONS);
     desk
 }
 
-fn judged(desk: &Desk, files: &str) -> String {
+pub fn judged(desk: &Desk, files: &str) -> String {
     desk.replay(&format!("references.csv {files} --risk risk.toml --instruments secdef.dat")).0
 }
 
-/// A line is a date and a time, or `event,symbol,side,price,qty,id,bid,ask,tif` and after `=` its answer.
+/// A line is a date and a time, or `event,symbol,side,price,qty,id,bid,ask,tif,mitigated` and after `=` its answer.
 #[track_caller]
-fn told(risk: &str, story: &str) -> String {
-    let (mut day, mut expected, mut time) =
-        (String::from("time,event,symbol,side,price,qty,id,bid,ask,tif\n"), Vec::new(), "2025-04-07 09:00");
+pub fn told(risk: &str, story: &str) -> String {
+    let (mut day, mut expected, mut time) = (
+        String::from("time,event,symbol,side,price,qty,id,bid,ask,tif,mitigated\n"),
+        Vec::new(),
+        "2025-04-07 09:00",
+    );
     for line in story.lines().map(str::trim).filter(|line| !line.is_empty()) {
         if line.starts_with("20") {
             time = line;
             continue;
         }
         let (row, answer) = line.split_once(" = ").unwrap_or((line, ""));
-        day += &format!("{time},{row}{}\n", ",".repeat(8 - row.matches(',').count()));
+        day += &format!("{time},{row}{}\n", ",".repeat(9 - row.matches(',').count()));
         expected.extend(answer.split_whitespace());
     }
     let verdicts = judged(desk(risk).write("day.csv", day), "day.csv");
@@ -158,7 +161,7 @@ fn a_fix_log_gives_fills_busts_and_replaces_under_their_changing_ids() {
         "D|11=a|1=desk|54=1|38=8|40=2|44=5000",
         "8|11=a|17=f1|150=F|54=1|31=5000|32=3",
         "8|11=a|17=f1|150=F|54=1|31=5000|32=3|43=Y",
-        "G|11=b|41=a|1=desk|54=1|38=7|40=2|44=5000",
+        "G|11=b|41=a|1=desk|54=1|38=10|40=2|44=5000",
         "D|11=full|1=desk|54=1|38=1|40=2|44=5000",
         "9|11=b|41=a|434=2",
         "D|11=room|1=desk|54=1|38=2|40=2|44=5000",

@@ -16,7 +16,7 @@ use std::net::TcpListener;
 
 const OPTIONS: &str = "--risk risk.toml --verdicts trail.csv";
 
-fn start<'a>(desk: &'a Desk, exchanges: &[&TcpListener], more: &str) -> Server<'a> {
+pub fn start<'a>(desk: &'a Desk, exchanges: &[&TcpListener], more: &str) -> Server<'a> {
     let upstreams: Vec<_> = exchanges.iter().map(|exchange| exchange.local_addr().unwrap()).collect();
     Server::with_gateways(desk, &upstreams, &format!("{OPTIONS} {more}"))
 }
@@ -27,7 +27,7 @@ macro_rules! report {
         message(layout::$name::TEMPLATE, layout::$name::BLOCK, |frame| {
             use layout::$name::*;
             SEQ_NUM.set(frame, $number);
-            UUID.set(frame, self::UUID);
+            UUID.set(frame, crate::scripted::UUID);
             CL_ORD_ID.set(frame, padded($id));
             ORDER_ID.set(frame, $order);
             EXEC_ID.set(frame, padded(&format!("exec{}", $number)));
@@ -38,12 +38,52 @@ macro_rules! report {
     };
 }
 
+pub(crate) use report as report_of;
+
 pub fn fill(number: u32, id: &str, order: u64, [qty, leaves]: [u32; 2]) -> Vec<u8> {
     report!(execution_report_trade_outright number, id, order, LAST_QTY = qty, CUM_QTY = qty, LEAVES_QTY = leaves, LAST_PX = 470_000 * 1_000_000_000)
 }
 
 pub fn buy(number: u32, qty: u32, id: &str) -> Vec<u8> {
     numbered(number, new_order(FUTURE, Side::Buy, Some(on_wire(4700)), qty, id))
+}
+
+impl Server<'_> {
+    /// Each row is an account, a symbol and a size.
+    pub fn positions(&self) -> Vec<String> {
+        let reply = self.client().ask_raw(r#"{"query":"positions"}"#);
+        let rows = reply["positions"].as_array().unwrap().iter().filter(|row| row["qty"] != 0);
+        rows.map(|row| {
+            format!("{} {} {}", row["account"].as_str().unwrap(), row["symbol"].as_str().unwrap(), row["qty"])
+        })
+        .collect()
+    }
+
+    /// The size that each working order counts as, largest first.
+    pub fn working(&self) -> Vec<i64> {
+        let reply = self.client().ask_raw(r#"{"query":"orders"}"#);
+        let mut sizes: Vec<_> =
+            reply["orders"].as_array().unwrap().iter().map(|order| order["qty"].as_i64().unwrap()).collect();
+        sizes.sort_by_key(|size| -size);
+        sizes
+    }
+
+    pub fn states(&self) -> Vec<String> {
+        self.status()["accounts"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|account| account["state"].as_str().unwrap().into())
+            .collect()
+    }
+
+    pub fn reload(&self, risk_file: &str) {
+        let count = || self.logged("risk").iter().filter(|line| line["changes"].is_number()).count();
+        let before = count();
+        self.desk.write("risk.toml", risk_file);
+        self.signal(Signal::HUP);
+        eventually("the reload", || (count() > before).then_some(()));
+    }
 }
 
 impl Script {
@@ -189,36 +229,6 @@ fn a_crash_loses_nothing_and_missed_reports_close_the_account_until_they_are_men
 }
 
 #[test]
-fn a_damaged_log_closes_the_accounts_and_a_later_version_is_left_alone() {
-    let (desk, exchange) = (Desk::new(), upstream());
-    start(desk.write("risk.toml", risk("", "max_position = 10")), &[&exchange], "").stop();
-    let mut log = std::fs::read(desk.path("journal/accounts/log")).unwrap();
-    log[40] ^= 1;
-    let server = start(desk.write("journal/accounts/log", &log), &[&exchange], "");
-    assert_eq!(server.client().answer("buy ESM5 4700"), "unknown_position");
-    server.stop();
-    assert_eq!(std::fs::read(desk.path("journal/accounts/log.damaged")).unwrap(), log);
-    let server = start(&desk, &[&exchange], "");
-    assert_eq!(server.client().answer("buy ESM5 4700"), "unknown_position");
-    server.stop();
-    desk.write("journal/accounts/log", "limitgate accounts 2\nmore")
-        .run(&format!("{} --risk risk.toml", crate::rig::LIVE))
-        .refused(&["later version"]);
-}
-
-#[test]
-fn the_accounts_of_version_1_open_whole() {
-    let (desk, exchange) = (Desk::new(), upstream());
-    let sample = format!("{}/tests/samples/accounts-1", crate::HOST);
-    start(desk.write("risk.toml", risk("", "max_position = 10")), &[&exchange], "").stop();
-    desk.write("journal/accounts/log", std::fs::read(sample).unwrap());
-    let server = start(&desk, &[&exchange], "");
-    assert!(desk.run("risk positions --socket sock").ok().ends_with("\ndesk,ESM5,2,4700,0,1\n"));
-    let orders = server.client().ask_raw(r#"{"query":"orders"}"#);
-    assert_eq!([0, 1].map(|place| orders["orders"][place]["qty"].clone()), [4, 3]);
-}
-
-#[test]
 fn the_standby_is_closed_until_it_is_handed_the_positions() {
     let (first, second, exchange) = (Desk::new(), Desk::new(), upstream());
     let limits = risk("max_loss = 1000", "max_position = 10");
@@ -241,7 +251,7 @@ fn the_standby_is_closed_until_it_is_handed_the_positions() {
     let ack = message(layout::establishment_ack::TEMPLATE, layout::establishment_ack::BLOCK, |frame| {
         use layout::establishment_ack::*;
         NEXT_SEQ_NO.set(frame, 1);
-        PREVIOUS_UUID.set(frame, self::UUID);
+        PREVIOUS_UUID.set(frame, crate::scripted::UUID);
         PREVIOUS_SEQ_NO.set(frame, 1);
         FAULT_TOLERANCE_INDICATOR.set(frame, 1);
     });

@@ -151,6 +151,23 @@ impl Script {
         self
     }
 
+    /// Both sides begin at 1 under a new UUID. The exchange's last report, under the usual one, had this number.
+    pub fn follow_on(mut self, uuid: u64, last: u32) -> Self {
+        let request = message(establish::TEMPLATE, establish::BLOCK, |frame| {
+            establish::UUID.set(frame, uuid);
+            establish::NEXT_SEQ_NO.set(frame, 1);
+            establish::KEEP_ALIVE_INTERVAL.set(frame, KEEP_ALIVE_MS);
+        });
+        let answer = message(establishment_ack::TEMPLATE, establishment_ack::BLOCK, |frame| {
+            establishment_ack::NEXT_SEQ_NO.set(frame, 1);
+            establishment_ack::PREVIOUS_UUID.set(frame, if last == 0 { 0 } else { UUID });
+            establishment_ack::PREVIOUS_SEQ_NO.set(frame, last);
+            establishment_ack::FAULT_TOLERANCE_INDICATOR.set(frame, PRIMARY);
+        });
+        self.exchange_frames(request, answer);
+        self
+    }
+
     pub fn establish(self, numbers: [u32; 2]) -> Self {
         self.establish_as(PRIMARY, KEEP_ALIVE_MS, numbers)
     }

@@ -72,6 +72,13 @@ impl<'a> Server<'a> {
         rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), signal).unwrap();
     }
 
+    /// A limit on the size of files fails a write as a full disk does.
+    pub fn limit_files(&self, bytes: Option<u64>) {
+        let limit = rustix::process::Rlimit { current: bytes, maximum: None };
+        let pid = rustix::process::Pid::from_child(&self.child);
+        rustix::process::prlimit(Some(pid), rustix::process::Resource::Fsize, limit).unwrap();
+    }
+
     pub fn connect(&self) -> UnixStream {
         let stream = UnixStream::connect(self.desk.path("sock")).unwrap();
         stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();

@@ -7,7 +7,7 @@ use compact_str::{CompactString, format_compact};
 use foldhash::HashMap;
 use limitgate_gate::{Doubt, Entry, FullOrder, Limits, Role, Row, Ruling, Slot, SoftwareGate, Verdict};
 use limitgate_globex::ilink::{Refusal, WireOrder};
-use limitgate_globex::{DisplayFactor, Instrument, SecurityId};
+use limitgate_globex::{Instrument, SecurityId};
 use limitgate_market::{Key, Market, Outdated, Time};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -39,7 +39,8 @@ impl Standing {
 
 /// What an [`IdTable`] says of a security id.
 pub struct Found<'a> {
-    id: SecurityId,
+    pub(crate) table: &'a IdTable,
+    pub(crate) id: SecurityId,
     /// `None` if the id is not known.
     instrument: Option<&'a Instrument>,
     /// `None` if it has no entry.
@@ -55,11 +56,6 @@ impl Found<'_> {
     pub fn symbol(&self) -> CompactString {
         self.instrument
             .map_or_else(|| format_compact!("#{}", self.id), |instrument| instrument.symbol.clone())
-    }
-
-    #[inline]
-    pub fn name(&self) -> Option<&str> {
-        Some(&self.instrument?.symbol)
     }
 
     pub fn limits(&self) -> Option<Limits> {
@@ -86,22 +82,18 @@ impl Found<'_> {
         (order, order.judge(Slot::UNKNOWN, || Some(standing?.entry), |part| row.check(part)))
     }
 
-    /// `None` if the order passes.
-    #[inline]
-    pub fn refusal(&self, Ruling { verdict, price }: Ruling, time: Time) -> Option<Refusal> {
-        (!verdict.passes()).then(|| {
-            let doubt = self.standing.and_then(|standing| standing.entry.stale());
-            let cause = self.cause.or(doubt.filter(|_| verdict == Verdict::Stale).map(Doubt::words));
-            Refusal {
-                verdict,
-                symbol: self.symbol(),
-                price,
-                limits: self.limits(),
-                cause,
-                detail: Default::default(),
-                time: time.0 as u64,
-            }
-        })
+    /// The words of an order that does not pass.
+    pub fn refusal(&self, Ruling { verdict, price }: Ruling, time: Time) -> Refusal {
+        let doubt = self.standing.and_then(|standing| standing.entry.stale());
+        Refusal {
+            verdict,
+            symbol: self.symbol(),
+            price,
+            limits: self.limits(),
+            cause: self.cause.or(doubt.filter(|_| verdict == Verdict::Stale).map(Doubt::words)),
+            detail: Default::default(),
+            time: time.0 as u64,
+        }
     }
 }
 
@@ -109,6 +101,8 @@ impl Found<'_> {
 #[derive(Clone, Default)]
 pub struct IdTable {
     pub generation: u64,
+    /// It steps whenever an id that was known comes to mean something else.
+    pub(crate) naming: u64,
     listed: ById,
     shared: imbl::Vector<Standing>,
     /// The options that do not stand as the rest of their series does.
@@ -140,11 +134,8 @@ impl IdTable {
             && !entry.is_unjudged
     }
 
-    /// A security's symbol and its display factor, if both are known.
-    #[inline]
-    pub fn scale(&self, id: SecurityId) -> Option<(CompactString, DisplayFactor)> {
-        let instrument = &self.listed.get(&id)?.instrument;
-        Some((instrument.symbol.clone(), instrument.factor?))
+    pub(crate) fn instrument(&self, id: SecurityId) -> Option<&Instrument> {
+        Some(&self.listed.get(&id)?.instrument)
     }
 
     /// `refusal` is a verdict of the caller's own for everything, with its cause, such as that the table is old.
@@ -164,6 +155,7 @@ impl IdTable {
         // A kill is the firm's own doing, and so is named before any fault of the server's.
         let refusal = refusal.filter(|_| self.refusal.is_none());
         Found {
+            table: self,
             id,
             instrument: listed.map(|listed| &*listed.instrument),
             standing: standing.filter(|_| own.is_none()),
@@ -203,6 +195,7 @@ pub struct Catalog {
     with_apart: BTreeSet<usize>,
     /// The start of the trade date that the keys are of.
     day: Time,
+    naming: u64,
 }
 
 impl Catalog {
@@ -212,13 +205,16 @@ impl Catalog {
         let is_all = is_new_day || outdated.is_all;
         if is_new_day {
             // A year's last digit, or the edition, may now mean another contract.
-            let before = std::mem::replace(self, Self { day: self.day, ..Self::default() });
-            before.listed.iter().for_each(|(_, old)| self.list(market, old.instrument.clone(), is_all));
+            let before =
+                std::mem::replace(self, Self { day: self.day, naming: self.naming + 1, ..Self::default() });
+            for (_, old) in &before.listed {
+                self.list(market, old.instrument.clone(), is_all);
+            }
         }
         for (id, named) in named {
             match named {
                 Some(named) => self.list(market, named.instrument, is_all),
-                None => drop(self.listed.remove(&id)),
+                None => self.naming += u64::from(self.listed.remove(&id).is_some()),
             }
         }
         let places: BTreeSet<usize> = if is_all {
@@ -229,12 +225,15 @@ impl Catalog {
             let ruled = outdated.are_rules_outdated.then_some(&self.ruled).into_iter().flatten();
             ruled.chain(of_groups).chain(of_names).copied().collect()
         };
-        places.into_iter().for_each(|place| self.refresh(market, place));
+        for place in places {
+            self.refresh(market, place);
+        }
     }
 
     /// `will_refresh` says that its place is about to be worked out again, with the options that are set apart.
     fn list(&mut self, market: &Market, instrument: Arc<Instrument>, will_refresh: bool) {
-        let (id, name) = (instrument.id, instrument.symbol.as_str());
+        let id = instrument.id;
+        let name = instrument.symbol.as_str();
         let shared = market.shared_key(name).map(|key| self.place(market, key));
         // An option that was set apart before it had an id is not yet among those of its series.
         if let Some(place) = shared.filter(|_| !will_refresh)
@@ -244,7 +243,12 @@ impl Catalog {
             self.with_apart.insert(place);
         }
         self.ids.insert(market.full_name(name), id);
-        self.listed.insert(id, Listed { instrument, shared });
+        let old = self.listed.insert(id, Listed { instrument: instrument.clone(), shared });
+        if old.is_some_and(|old| {
+            old.instrument.symbol != instrument.symbol || old.instrument.factor != instrument.factor
+        }) {
+            self.naming += 1;
+        }
     }
 
     fn place(&mut self, market: &Market, key: Key) -> usize {
@@ -294,6 +298,7 @@ impl Catalog {
         });
         IdTable {
             generation,
+            naming: self.naming,
             listed: self.listed.clone(),
             shared: self.standings.clone(),
             apart: Arc::new(apart.map(|&(id, entry)| (id, Standing::of(entry, gate))).collect()),

@@ -129,7 +129,7 @@ pub enum Kind {
         price: Price,
         qty: u32,
         #[serde(skip)]
-        account: Option<Box<CompactString>>,
+        more: Option<Box<FillTerms>>,
     },
     /// An order that is refused before it reaches the table.
     Refused(Verdict),
@@ -177,18 +177,56 @@ pub struct MoreTerms {
     stop: Option<Price>,
     other_price: Option<Price>,
     account: CompactString,
+    /// Only the firm's own limits go by these three, and they keep a log of their own.
+    #[serde(skip)]
+    is_mitigated: bool,
+    #[serde(skip)]
+    is_market_type: bool,
     #[serde(skip)]
     sent: Option<Box<Sent>>,
+}
+
+/// The rest of a fill. Each is empty if the fill has none.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FillTerms {
+    pub account: CompactString,
+    /// One id counts once.
+    pub id: CompactString,
 }
 
 impl Kind {
     /// An order's terms. Its instrument and its id are the event's.
     #[inline]
     pub fn of_order<I>(order: &FullOrder<I>) -> Self {
-        let FullOrder { side, kind, qty, price, stop, other_price, tif, account, .. } = *order;
-        let is_plain = kind == OrderKind::New && stop.or(other_price).is_none() && account.is_empty();
-        let more = (!is_plain)
-            .then(|| Box::new(MoreTerms { kind, stop, other_price, account: account.into(), sent: None }));
+        let FullOrder {
+            side,
+            kind,
+            qty,
+            price,
+            stop,
+            other_price,
+            tif,
+            account,
+            is_mitigated,
+            is_market_type,
+            ..
+        } = *order;
+        let has_more = kind != OrderKind::New
+            || stop.or(other_price).is_some()
+            || !account.is_empty()
+            || is_mitigated
+            || (is_market_type && price.is_some());
+        let more = has_more.then(|| {
+            Box::new(MoreTerms {
+                kind,
+                stop,
+                other_price,
+                account: account.into(),
+                is_mitigated,
+                is_market_type,
+                sent: None,
+            })
+        });
         Self::Order { side, price, qty, tif, more }
     }
 
@@ -205,18 +243,22 @@ impl Kind {
     }
 
     /// The firm's own execution.
-    pub fn fill(side: Option<Side>, price: Price, qty: u32, account: &str) -> Self {
-        Self::Fill { side, price, qty, account: (!account.is_empty()).then(|| Box::new(account.into())) }
+    pub fn fill(side: Option<Side>, price: Price, qty: u32, account: &str, id: &str) -> Self {
+        let has_more = !account.is_empty() || !id.is_empty();
+        let more = has_more.then(|| Box::new(FillTerms { account: account.into(), id: id.into() }));
+        Self::Fill { side, price, qty, more }
     }
 
     /// The whole order, if this is one.
     pub fn order<'a, I>(&'a self, instrument: I, id: &'a str) -> Option<FullOrder<'a, I>> {
         let Self::Order { side, price, qty, tif, more } = self else { return None };
         let plain = FullOrder { id, tif: *tif, ..FullOrder::new(instrument, *side, *qty, *price) };
-        let Some(&MoreTerms { kind, stop, other_price, ref account, .. }) = more.as_deref() else {
+        let Some(&MoreTerms { kind, stop, other_price, ref account, is_mitigated, is_market_type, .. }) =
+            more.as_deref()
+        else {
             return Some(plain);
         };
-        Some(FullOrder { kind, stop, other_price, account, ..plain })
+        Some(FullOrder { kind, stop, other_price, account, is_mitigated, is_market_type, ..plain })
     }
 
     /// Whether it is something that the firm has done, or has been told of its own orders.

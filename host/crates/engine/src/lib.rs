@@ -23,13 +23,14 @@ mod securities;
 mod state;
 mod symbols;
 mod table;
+pub mod topics;
 pub mod wire;
 
 pub use datagram::{Datagram, Datagrams, Run};
 pub use engine::Engine;
 pub use error::{Error, GateError, Result};
 pub use event::{Event, Id, Kind, Origin, Wire};
-pub use firm_news::{FirmNews, Outcome, Sent, Step, StreamName};
+pub use firm_news::{FirmNews, Outcome, Sent, Step};
 pub use memory::Memory;
 pub use observer::{Batch, Observer};
 pub use place::Place;

@@ -1,7 +1,7 @@
 //! How the engine says what has happened.
 
 use crate::event::Event;
-use crate::firm::{Accounts, FirmRow};
+use crate::firm::{FirmRow, SharedRisk};
 use crate::state::State;
 use crate::symbols::Symbols;
 use limitgate_gate::{Order, Quote, Slot, Verdict};
@@ -37,7 +37,7 @@ pub trait Observer {
     /// Called for every bar. The slot is [`Slot::UNKNOWN`] if the rules have no such contract.
     fn bar(&mut self, _state: &State, _slot: Slot, _name: &str, _bar: Bar) {}
     /// Called after each event that may have moved a position or a working order.
-    fn accounts_moved(&mut self, _time: Time, _accounts: &Accounts) {}
+    fn accounts_moved(&mut self, _time: Time, _risk: &SharedRisk) {}
     /// Called for a standing quote that has begun to matter: it made or ended a lock, or its limits
     /// have changed. These quotes alone, each put before the event that was running, rebuild every lock.
     fn quote_mattered(&mut self, _name: &str, _quote: Quote) {}

@@ -47,7 +47,7 @@ pub fn placement(state: &State, kind: &Kind, name: &str) -> Result<Placement> {
     let is_known = (entry.limits.is_some() && entry.state != limitgate_gate::State::Closed) || leaves_a_trace;
     if fits(state, &key, if is_known { Claim::Used } else { Claim::Unknown }) {
         Ok(Placement::Fits(key))
-    } else if !is_known || *kind == Kind::Cancel {
+    } else if !is_known || matches!(kind, Kind::Cancel | Kind::Fill { .. }) {
         Ok(Placement::Nowhere(entry))
     } else {
         Err(Error::TableFull(key.name))
@@ -91,7 +91,8 @@ fn news_plan(state: &State, news: &News, name: &str, origin: Origin) -> Result<P
 }
 
 fn watch_plan(state: &State, name: &str, event: &Event) -> Result<Plan> {
-    let (market, key) = (state.market(), state.market().watched_key(name)?);
+    let market = state.market();
+    let key = state.market().watched_key(name)?;
     if let Some((id, holder)) = event.security().and_then(|id| Some((id, state.security(id)?)))
         && event.origin != Origin::Trusted
         && holder != market.full_name(name)

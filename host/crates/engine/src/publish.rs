@@ -15,7 +15,8 @@ impl State {
     /// the series shows the strictest of them all.
     pub fn shared_table(&self, gate: &SoftwareGate) -> Table {
         let market = self.market();
-        let (mut slots, mut exceptions) = (Vec::new(), Vec::new());
+        let mut slots = Vec::new();
+        let mut exceptions = Vec::new();
         let in_use = self.table().slots().count();
         for ((slot, contract), &row) in self.contracts().zip(gate.rows()) {
             let key = match Shape::parse(&contract.name) {
@@ -35,10 +36,9 @@ impl State {
             }
         }
         if let Some(refusal) = self.refusal() {
-            slots
-                .iter_mut()
-                .chain(&mut exceptions)
-                .for_each(|(_, row)| *row = Row::refusing(refusal).packed_with(&Entry::default()));
+            for (_, row) in slots.iter_mut().chain(&mut exceptions) {
+                *row = Row::refusing(refusal).packed_with(&Entry::default());
+            }
         }
         Table { slots, exceptions, year: market.trade_date().year() }
     }

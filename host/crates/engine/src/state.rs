@@ -128,8 +128,16 @@ impl State {
 /// Changes.
 impl State {
     pub(crate) fn new(market: Market) -> Self {
-        let (table, securities, is_killed, is_shut, emptied, checked_at, revision) = Default::default();
-        Self { market, table, securities, is_killed, is_shut, emptied, checked_at, revision }
+        Self {
+            market,
+            table: Table::default(),
+            securities: Securities::default(),
+            is_killed: false,
+            is_shut: false,
+            emptied: Vec::new(),
+            checked_at: None,
+            revision: 0,
+        }
     }
 
     pub(crate) fn mark_changed(&mut self) {
@@ -162,10 +170,9 @@ impl State {
         let contract = self.market.track(key);
         self.table.put(slot, contract);
         let mut lock = self.table[slot].lock;
-        [Side::Buy, Side::Sell]
-            .into_iter()
-            .filter(|&side| *lock.side(side))
-            .for_each(|side| self.market.report(contract, side, true));
+        for side in [Side::Buy, Side::Sell].into_iter().filter(|&side| *lock.side(side)) {
+            self.market.report(contract, side, true);
+        }
         self.checked_at = None;
     }
 
@@ -182,7 +189,9 @@ impl State {
     pub(crate) fn watch(&mut self, name: &str, slot: Slot, security: Option<SecurityId>) {
         self.table[slot].watchers += usize::from(!self.market.is_watched(name));
         self.market.watch(name);
-        security.into_iter().for_each(|id| self.securities.insert(id, self.market.full_name(name)));
+        if let Some(id) = security {
+            self.securities.insert(id, self.market.full_name(name));
+        }
         self.revision += 1;
     }
 
@@ -191,18 +200,17 @@ impl State {
             let occupant = &mut self.table[slot];
             occupant.watchers = occupant.watchers.saturating_sub(1);
             if occupant.watchers == 0 && !self.market.is_primary(occupant.contract) {
-                (occupant.quote, occupant.reported_quote, occupant.is_used, occupant.has_history) =
-                    Default::default();
+                occupant.forget_use();
                 self.emptied.push(slot);
             }
         }
         self.market.unwatch(name);
-        self.securities
-            .ids_of(&self.market.full_name(name))
-            .into_iter()
-            .for_each(|id| self.securities.remove(id));
+        for id in self.securities.ids_of(&self.market.full_name(name)) {
+            self.securities.remove(id);
+        }
         self.table.forget_symbols();
-        (self.checked_at, self.revision) = (None, self.revision + 1);
+        self.checked_at = None;
+        self.revision += 1;
     }
 
     /// Does what is due next. It fails only as [`Market::step`] does.
@@ -228,7 +236,9 @@ impl State {
         }
         self.securities.retain(|_| false);
         for (id, name) in &memory.securities {
-            id.parse().into_iter().for_each(|id| self.securities.insert(id, self.market.full_name(name)));
+            if let Ok(id) = id.parse() {
+                self.securities.insert(id, self.market.full_name(name));
+            }
         }
         self.is_killed = memory.killed;
         self.begin_day();
@@ -238,8 +248,8 @@ impl State {
     fn begin_day(&mut self) {
         for slot in self.table.slots() {
             let occupant = &mut self.table[slot];
-            (occupant.quote, occupant.reported_quote) = Default::default();
-            (occupant.watchers, occupant.is_used, occupant.has_history) = Default::default();
+            occupant.watchers = 0;
+            occupant.forget_use();
         }
         self.emptied = self.table.slots().collect();
         let live_key =
@@ -311,7 +321,9 @@ impl State {
                     .filter(|name| self.market.has_expired(name))
                     .map(str::to_owned)
                     .collect();
-                expired.iter().for_each(|name| self.unwatch(name));
+                for name in expired.iter() {
+                    self.unwatch(name);
+                }
             }
             self.place(key, Claim::Fixed);
         }

@@ -39,6 +39,13 @@ pub struct Occupant {
 }
 
 impl Occupant {
+    pub fn forget_use(&mut self) {
+        self.quote = Quote::default();
+        self.reported_quote = Quote::default();
+        self.is_used = false;
+        self.has_history = false;
+    }
+
     fn claim(&self, market: &Market) -> Claim {
         if self.watchers > 0 || market.is_primary(self.contract) {
             Claim::Fixed
@@ -100,10 +107,18 @@ impl Table {
 
     /// `slot` is a [`vacancy`](Self::vacancy), or one in use.
     pub fn put(&mut self, slot: Slot, contract: ContractId) {
-        let (entry, factor, quote, reported_quote, watchers, is_used, has_history) = Default::default();
         let lock = self.get(slot).map(|before| before.lock).unwrap_or_default();
-        let occupant =
-            Occupant { contract, entry, factor, quote, reported_quote, lock, watchers, is_used, has_history };
+        let occupant = Occupant {
+            contract,
+            entry: None,
+            factor: None,
+            quote: Quote::default(),
+            reported_quote: Quote::default(),
+            lock,
+            watchers: 0,
+            is_used: false,
+            has_history: false,
+        };
         if slot.index() == self.occupants.len() {
             self.occupants.push(occupant);
         } else {
@@ -128,7 +143,9 @@ impl Table {
     }
 
     pub fn forget_symbols(&mut self) {
-        self.cached.drain(..).for_each(|symbol| self.by_symbol[symbol.index()] = None);
+        for symbol in self.cached.drain(..) {
+            self.by_symbol[symbol.index()] = None;
+        }
     }
 }
 

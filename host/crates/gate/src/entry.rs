@@ -54,6 +54,7 @@ impl State {
 /// The lowest and highest prices allowed. A price at a limit is allowed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
 pub struct Limits {
     #[doc(hidden)]
     pub low: Price,

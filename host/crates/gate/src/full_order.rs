@@ -6,6 +6,7 @@ use crate::{Entry, Order, Price, Side, Slot, State, Verdict, reference};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
 #[non_exhaustive]
 pub enum OrderKind {
     /// A new order.
@@ -33,6 +34,7 @@ impl OrderKind {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
 #[non_exhaustive]
 pub enum TimeInForce {
     /// Until the close.
@@ -110,24 +112,50 @@ pub struct FullOrder<'a, I, P = Price> {
     pub account: &'a str,
     /// The sender's own name for it.
     pub id: &'a str,
+    /// Of a replace: it has in-flight mitigation, so that what has filled comes off its size.
+    pub is_mitigated: bool,
+    /// Its type is one with no limit, such as a market order, whatever price it carries.
+    pub is_market_type: bool,
 }
 
 impl<'a, I, P: Copy> FullOrder<'a, I, P> {
     /// A new day order, with no stop price, account or id.
     #[inline]
     pub fn new(instrument: I, side: Side, qty: u32, price: Option<P>) -> Self {
-        let (kind, stop, other_price, tif, account, id) = Default::default();
-        Self { instrument, side, kind, qty, price, stop, other_price, tif, account, id }
+        Self {
+            instrument,
+            side,
+            kind: OrderKind::New,
+            qty,
+            price,
+            stop: None,
+            other_price: None,
+            tif: TimeInForce::Day,
+            account: "",
+            id: "",
+            is_mitigated: false,
+            is_market_type: false,
+        }
     }
 
     /// The same order, with its instrument named in another way and each price converted.
     #[doc(hidden)]
     #[inline]
     pub fn convert<J, Q>(&self, instrument: J, convert: impl Fn(P) -> Option<Q>) -> FullOrder<'a, J, Q> {
-        let Self { side, kind, qty, tif, account, id, .. } = *self;
-        let [price, stop, other_price] =
-            [self.price, self.stop, self.other_price].map(|price| convert(price?));
-        FullOrder { instrument, side, kind, qty, price, stop, other_price, tif, account, id }
+        FullOrder {
+            instrument,
+            side: self.side,
+            kind: self.kind,
+            qty: self.qty,
+            price: self.price.and_then(&convert),
+            stop: self.stop.and_then(&convert),
+            other_price: self.other_price.and_then(&convert),
+            tif: self.tif,
+            account: self.account,
+            id: self.id,
+            is_mitigated: self.is_mitigated,
+            is_market_type: self.is_market_type,
+        }
     }
 }
 

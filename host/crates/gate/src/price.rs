@@ -9,6 +9,7 @@ const ONE: u64 = 1_000_000_000;
 ///
 /// Text is parsed exactly: a price that does not fit is an error, never rounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
 #[repr(transparent)]
 pub struct Price(i64);
 

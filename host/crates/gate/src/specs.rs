@@ -5,6 +5,7 @@ use crate::Price;
 /// Journals store this as it is: fields may be added, never changed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
 pub struct Specs {
     /// MinTradeVol and MaxTradeVol.
     pub least_qty: u32,

@@ -7,6 +7,8 @@ use limitgate_abi::verdict as code;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[cfg_attr(feature = "borsh", derive(borsh::BorshSerialize, borsh::BorshDeserialize))]
+#[cfg_attr(feature = "borsh", borsh(use_discriminant = true))]
 #[repr(u8)]
 #[non_exhaustive]
 pub enum Verdict {
@@ -64,6 +66,8 @@ pub enum Verdict {
     Rate = 28,
     /// Over `max_repeats`.
     Repeated = 29,
+    /// An operator lets the account only reduce what it holds, and the order does not.
+    ReduceOnly = 30,
 }
 
 impl Verdict {
@@ -73,7 +77,7 @@ impl Verdict {
 
     /// Every verdict.
     #[doc(hidden)]
-    pub const ALL: [Self; 27] = {
+    pub const ALL: [Self; 28] = {
         use Verdict::*;
         [
             Closed,
@@ -103,6 +107,7 @@ impl Verdict {
             WorkingOrders,
             Rate,
             Repeated,
+            ReduceOnly,
         ]
     };
 
@@ -157,6 +162,7 @@ impl Verdict {
             Self::WorkingOrders => "working_orders",
             Self::Rate => "rate",
             Self::Repeated => "repeated",
+            Self::ReduceOnly => "reduce_only",
         }
     }
 

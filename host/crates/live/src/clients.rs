@@ -5,6 +5,7 @@ use crate::listener::Listener;
 use crate::protocol::{Access, Parser};
 use crate::server::Server;
 use crate::users::Users;
+use crate::wakeup::Wakeup;
 use limitgate_records::{Error, EventReader, Result};
 use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
@@ -57,32 +58,31 @@ impl Clients {
     }
 
     fn open(new_reader: NewReader) -> io::Result<Self> {
-        let (poll, timer) = (
-            Poll::new()?,
-            timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK)?,
-        );
+        let poll = Poll::new()?;
+        let timer =
+            timerfd_create(TimerfdClockId::Monotonic, TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK)?;
         poll.registry().register(&mut SourceFd(&timer.as_raw_fd()), TIMER, Interest::READABLE)?;
-        let (listeners, connections, printer, users, spare, must_retry) = Default::default();
         Ok(Self {
             poll,
             events: Events::with_capacity(MOST_CLIENTS),
             timer,
-            listeners,
-            connections,
+            listeners: Vec::new(),
+            connections: BTreeMap::new(),
             last_token: TIMER,
             new_reader,
-            printer,
-            users,
-            spare,
-            must_retry,
+            printer: None,
+            users: Users::default(),
+            spare: None,
+            must_retry: false,
         })
     }
 
     /// Standard input and output may block, so threads join them to a socket that does not.
     pub fn standard(new_reader: NewReader) -> Result<Self> {
         let join = || {
-            let (mut clients, (ours, theirs)) = (Self::open(new_reader)?, UnixStream::pair()?);
-            let (mut up, mut down) = (theirs.try_clone()?, theirs);
+            let mut clients = Self::open(new_reader)?;
+            let (ours, mut down) = UnixStream::pair()?;
+            let mut up = down.try_clone()?;
             std::thread::spawn(move || {
                 relay(&mut io::stdin(), &mut up);
                 up.shutdown(Shutdown::Write).ok();
@@ -110,10 +110,11 @@ impl Clients {
         watched.map_err(|error| Error::failure("cannot wait for the feed", error))
     }
 
-    /// Ends each wait too when this descriptor is written to.
-    pub(crate) fn watch_wakeup(&self, wakeup: RawFd) -> Result<()> {
-        let watched = self.poll.registry().register(&mut SourceFd(&wakeup), TIMER, Interest::READABLE);
-        watched.map_err(|error| Error::failure("cannot wait for the journal", error))
+    /// Ends each wait too when this is woken.
+    pub(crate) fn watch_wakeup(&self, wakeup: &Wakeup) -> Result<()> {
+        let watched =
+            self.poll.registry().register(&mut SourceFd(&wakeup.descriptor()), TIMER, Interest::READABLE);
+        watched.map_err(|error| Error::failure("cannot wait for the server's other threads", error))
     }
 
     fn add(&mut self, mut stream: mio::net::UnixStream, access: Access) -> io::Result<()> {
@@ -147,14 +148,15 @@ impl Clients {
         }
         let is_called =
             std::mem::take(&mut self.must_retry) || self.events.iter().any(|event| event.token() == LISTENER);
-        self.listeners.iter_mut().for_each(|listener| listener.is_called |= is_called);
         for event in &self.events {
-            self.connections
-                .get_mut(&event.token())
-                .into_iter()
-                .for_each(|connection| connection.wake(event));
+            if let Some(connection) = self.connections.get_mut(&event.token()) {
+                connection.wake(event);
+            }
         }
-        (0..self.listeners.len()).for_each(|index| self.accept(index));
+        for index in 0..self.listeners.len() {
+            self.listeners[index].is_called |= is_called;
+            self.accept(index);
+        }
         Ok(self.events.iter().any(|event| event.token() == FEED))
     }
 
@@ -185,7 +187,10 @@ impl Clients {
                 event = "socket",
                 "a client of the order socket is turned away, since there is no room for more"
             ),
-            Err(_) => (self.listeners[index].is_called, self.must_retry) = (false, true),
+            Err(_) => {
+                self.listeners[index].is_called = false;
+                self.must_retry = true;
+            }
         }
     }
 
@@ -233,7 +238,9 @@ impl Clients {
 
     /// Gives every client a turn, and replies once what they changed is in the journal.
     pub(crate) fn serve(&mut self, server: &mut Server) -> Result<()> {
-        self.connections.values_mut().try_for_each(|connection| connection.take_turn(server))?;
+        for connection in self.connections.values_mut() {
+            connection.take_turn(server)?;
+        }
         server.turn()?;
         self.connections.retain(|&token, connection| {
             connection.send(server) && connection.watch_for_room(self.poll.registry(), token)

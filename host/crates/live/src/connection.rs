@@ -1,30 +1,32 @@
 //! One client: its lines in, and its replies out. It is never waited for.
 
-use crate::protocol::{Access, Parser, Reply, withdrawn};
-use crate::server::Server;
+use crate::inbox::Inbox;
+use crate::protocol::{Access, Parser, Reply, refusal, withdrawn};
+use crate::server::{Server, Ticket};
 use limitgate_market::time::TimeWriter;
+use limitgate_records::Result;
 use limitgate_records::text::json_line;
-use limitgate_records::{LONGEST_LINE, Result};
 use mio::event::Event;
 use mio::net::UnixStream;
 use mio::{Interest, Registry, Token};
 use std::collections::VecDeque;
 use std::io::{ErrorKind, Read, Write};
+use std::sync::mpsc::TryRecvError;
 use std::time::Instant;
 
 /// So that one busy client cannot hold up the rest.
 const LINES_PER_TURN: usize = 32;
 /// A client with this much unread gets no more answers until it reads.
 const MOST_UNREAD: usize = 1 << 20;
-/// Nor does one with this many replies waiting for the journal.
+/// Nor does one with this many replies waiting for a disk.
 const MOST_HELD: usize = 1024;
 
 pub struct Connection {
     stream: UnixStream,
     parser: Parser,
-    received: Vec<u8>,
-    /// Replies that are not sent yet, each with the ticket that the journal must reach first.
-    held: VecDeque<(u64, Reply)>,
+    inbox: Inbox,
+    /// Replies that are not sent yet, each with the ticket that the disks must reach first.
+    held: VecDeque<(Ticket, Reply)>,
     time_writer: TimeWriter,
     unsent: Vec<u8>,
     /// The poll says only when a socket becomes readable, so this stays set until a read empties it.
@@ -41,14 +43,13 @@ pub struct Connection {
 
 impl Connection {
     pub fn new(stream: UnixStream, parser: Parser) -> Self {
-        let (received, held, time_writer, unsent) = Default::default();
         Self {
             stream,
+            inbox: Inbox::new(parser.access),
             parser,
-            received,
-            held,
-            time_writer,
-            unsent,
+            held: VecDeque::new(),
+            time_writer: TimeWriter::default(),
+            unsent: Vec::new(),
             is_readable: true,
             is_ending: false,
             awaits_room: false,
@@ -73,18 +74,20 @@ impl Connection {
 
     /// Whether it needs a turn without waiting for its socket.
     pub fn has_work(&self) -> bool {
-        self.next_line().is_some() || self.can_receive()
+        self.can_answer() || self.can_receive()
     }
 
-    /// The length of the next whole line, with its end, if it may be answered now.
-    fn next_line(&self) -> Option<usize> {
-        memchr::memchr(b'\n', &self.received)
-            .filter(|_| self.unsent.len() < MOST_UNREAD && self.held.len() < MOST_HELD)
-            .map(|at| at + 1)
+    /// A line after a query waits for its answer, which therefore shows nothing of that line.
+    fn can_answer(&self) -> bool {
+        let awaits_replica = matches!(self.held.back(), Some((_, Reply::Later(_))));
+        self.inbox.has_line()
+            && !awaits_replica
+            && self.unsent.len() < MOST_UNREAD
+            && self.held.len() < MOST_HELD
     }
 
     fn can_receive(&self) -> bool {
-        self.is_readable && !self.has_ended && !self.received.contains(&b'\n')
+        self.is_readable && !self.has_ended && !self.inbox.has_line()
     }
 
     fn receive(&mut self, server: &mut Server) {
@@ -94,16 +97,15 @@ impl Connection {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Ok(length @ 1..) => {
                 self.last_active = Instant::now();
-                self.received.extend_from_slice(&part[..length]);
+                self.inbox.extend(&part[..length]);
                 self.is_readable = length == part.len() || self.is_ending;
             }
             _ => self.has_ended = true,
         }
-        // What comes before a broken connection may be half a price.
-        let is_too_long = memchr::memchr(b'\n', &self.received).unwrap_or(self.received.len()) > LONGEST_LINE;
-        if is_too_long || (self.has_ended && !self.received.trim_ascii().is_empty()) {
-            self.held.push_back((0, server.refuse("a line must end in a line feed, within 64 KiB")));
-            (self.received, self.has_ended) = (Vec::new(), true);
+        if let Some(fault) = self.inbox.fault(self.has_ended) {
+            self.held.push_back((Ticket::default(), server.refuse(fault)));
+            self.inbox = Inbox::new(self.access());
+            self.has_ended = true;
         }
     }
 
@@ -113,29 +115,45 @@ impl Connection {
             self.receive(server);
         }
         for _ in 0..LINES_PER_TURN {
-            let Some(length) = self.next_line() else { break };
-            let line = self.received[..length].trim_ascii();
+            if !self.can_answer() {
+                break;
+            }
+            let line = self.inbox.line().trim_ascii();
             if !line.is_empty() {
                 let reply = server.answer(&mut self.parser, line)?;
-                self.held.push_back((if reply.acknowledges() { server.ticket() } else { 0 }, reply));
+                let ticket = if reply.acknowledges() { server.ticket() } else { Ticket::default() };
+                self.held.push_back((ticket, reply));
             }
-            self.received.drain(..length);
+            self.inbox.drop_line();
         }
         Ok(())
     }
 
-    /// Sends the replies that need wait no longer. Those that the journal has lost are withdrawn.
-    /// Returns whether the connection is still of use.
-    pub fn send(&mut self, server: &Server) -> bool {
-        while let Some(&(ticket, _)) = self.held.front() {
-            let is_durable = server.disk().has_synced(ticket);
-            let lost = server.closed().filter(|_| !is_durable);
-            let Some((_, reply)) = self.held.pop_front_if(|_| is_durable || lost.is_some()) else { break };
-            match lost.into_iter().fold(reply, withdrawn) {
+    /// Writes out the replies that need wait no longer. Those that the journal has lost are withdrawn.
+    fn release_replies(&mut self, server: &Server) {
+        while let Some((ticket, reply)) = self.held.pop_front() {
+            let reply = match server.closed() {
+                _ if server.is_durable(ticket) => reply,
+                Some(why) => withdrawn(reply, why),
+                None => return self.held.push_front((ticket, reply)),
+            };
+            match &reply {
                 Reply::Verdict(judged) => judged.write_json(&mut self.time_writer, &mut self.unsent),
-                Reply::Other(value) => self.unsent.extend_from_slice(json_line(&value).as_bytes()),
+                Reply::Other(value) => self.unsent.extend_from_slice(json_line(value).as_bytes()),
+                Reply::Later(line) => match line.try_recv() {
+                    Ok(line) => self.unsent.extend_from_slice(line.as_bytes()),
+                    Err(TryRecvError::Empty) => return self.held.push_front((ticket, reply)),
+                    Err(TryRecvError::Disconnected) => self.unsent.extend_from_slice(
+                        json_line(&refusal("the ledger's replica has stopped")).as_bytes(),
+                    ),
+                },
             }
         }
+    }
+
+    /// Sends what it can. Returns whether the connection is still of use.
+    pub fn send(&mut self, server: &Server) -> bool {
+        self.release_replies(server);
         while !self.unsent.is_empty() {
             match self.stream.write(&self.unsent) {
                 Ok(length @ 1..) => drop(self.unsent.drain(..length)),

@@ -1,14 +1,13 @@
 //! The thread that writes the journal and the timeline, so that the one which hears halts never waits for a disk.
 
 use crate::journal::Writer;
+use crate::wakeup::Wakeup;
 use crate::worker::Worker;
 use jiff::civil::Date;
+use limitgate_records::Result;
 use limitgate_records::rows::RowFormat;
-use limitgate_records::{Error, Result};
-use rustix::event::{EventfdFlags, eventfd};
 use std::fs::File;
 use std::io::Write;
-use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
@@ -39,12 +38,11 @@ pub enum Job {
 
 impl Job {
     fn size(&self) -> usize {
-        size_of::<Self>()
-            + if let Self::Append(bytes) | Self::Rotate(_, bytes) | Self::Timeline(bytes) = self {
-                bytes.len()
-            } else {
-                0
-            }
+        let payload = match self {
+            Self::Append(bytes) | Self::Rotate(_, bytes) | Self::Timeline(bytes) => bytes.len(),
+            Self::Sync => 0,
+        };
+        size_of::<Self>() + payload
     }
 }
 
@@ -54,8 +52,8 @@ struct Shared {
     synced: AtomicU64,
     /// Why the journal is no longer kept.
     failure: OnceLock<String>,
-    /// It becomes readable with each change to those two.
-    wakeup: OwnedFd,
+    /// It is woken with each change to those two.
+    wakeup: Wakeup,
 }
 
 /// Dropping it does the jobs that are left.
@@ -70,10 +68,13 @@ pub struct Disk {
 
 impl Disk {
     pub fn start(journal: Option<Writer>, timeline: Option<TimelineFile>) -> Result<Self> {
-        let wakeup = eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK);
-        let wakeup = wakeup.map_err(|error| Error::failure("cannot start the journal's thread", error))?;
-        let ((waiting, synced, failure), (jobs, queue)) = (Default::default(), channel());
-        let shared = Arc::new(Shared { waiting, synced, failure, wakeup });
+        let (jobs, queue) = channel();
+        let shared = Arc::new(Shared {
+            waiting: AtomicUsize::new(0),
+            synced: AtomicU64::new(0),
+            failure: OnceLock::new(),
+            wakeup: Wakeup::new()?,
+        });
         let files = Files { shared: shared.clone(), journal, timeline };
         Ok(Self {
             jobs: Some(jobs),
@@ -101,8 +102,8 @@ impl Disk {
         self.shared.failure.get().map(String::as_str)
     }
 
-    pub fn wakeup(&self) -> RawFd {
-        self.shared.wakeup.as_raw_fd()
+    pub fn wakeup(&self) -> &Wakeup {
+        &self.shared.wakeup
     }
 
     pub fn finish(&mut self) {
@@ -120,20 +121,20 @@ struct Files {
 impl Files {
     /// Jobs that have gathered meanwhile share one write and one sync.
     fn run(mut self, queue: &Receiver<Job>) {
-        let (mut checked, mut lines) = (Instant::now(), Vec::new());
+        let mut checked = Instant::now();
+        let mut lines = Vec::new();
         loop {
-            let (first, mut syncs) = (queue.recv_timeout(CHECK_INTERVAL), 0);
+            let first = queue.recv_timeout(CHECK_INTERVAL);
+            let mut syncs = 0;
             let is_last = matches!(first, Err(RecvTimeoutError::Disconnected));
             for job in first.into_iter().chain(queue.try_iter()).take(1 << 12) {
                 self.shared.waiting.fetch_sub(job.size(), Relaxed);
                 match job {
                     Job::Append(bytes) => lines.extend(bytes),
                     Job::Rotate(date, opening) => {
-                        self.on_journal(|journal| {
-                            journal
-                                .write(&std::mem::take(&mut lines))
-                                .and_then(|()| journal.rotate(date, &opening))
-                        });
+                        self.on_journal(|journal| journal.write(&lines));
+                        lines.clear();
+                        self.on_journal(|journal| journal.rotate(date, &opening));
                     }
                     Job::Timeline(rows) => self.write_timeline(&rows),
                     Job::Sync => syncs += 1,
@@ -145,7 +146,7 @@ impl Files {
             }
             if syncs > 0 && self.on_journal(Writer::sync) {
                 self.shared.synced.fetch_add(syncs, Release);
-                self.wake();
+                self.shared.wakeup.wake();
             }
             if is_last || checked.elapsed() >= CHECK_INTERVAL {
                 checked = Instant::now();
@@ -159,27 +160,22 @@ impl Files {
 
     /// Returns whether the journal, if there is one, is still sound. It keeps its folder's lock either way.
     fn on_journal(&mut self, work: impl FnOnce(&mut Writer) -> Result<()>) -> bool {
-        if let Some(Err(error)) =
-            self.journal.as_mut().filter(|_| self.shared.failure.get().is_none()).map(work)
+        if self.shared.failure.get().is_none()
+            && let Some(journal) = &mut self.journal
+            && let Err(error) = work(journal)
         {
             self.shared.failure.get_or_init(|| error.to_string());
-            self.wake();
+            self.shared.wakeup.wake();
         }
         self.shared.failure.get().is_none()
     }
 
     fn write_timeline(&mut self, rows: &[u8]) {
-        if let Some((cause, name)) = self
-            .timeline
-            .as_mut()
-            .and_then(|timeline| Some((timeline.file.write_all(rows).err()?, &timeline.name)))
+        if let Some(TimelineFile { name, file, .. }) = &mut self.timeline
+            && let Err(cause) = file.write_all(rows)
         {
             tracing::error!(event = "timeline", "cannot write {name}: {cause}; it is no longer kept");
             self.timeline = None;
         }
-    }
-
-    fn wake(&self) {
-        rustix::io::write(&self.shared.wakeup, &1_u64.to_ne_bytes()).ok();
     }
 }

@@ -1,7 +1,7 @@
 //! Numbers each change of the table, and hands the table to the gateway's threads.
 
 use crate::gateway::Board;
-use crate::ledger::Ledger;
+use crate::journalled::Journalled;
 use limitgate_engine::catalog::Catalog;
 use limitgate_engine::halt::Halt;
 use limitgate_engine::wire::Translator;
@@ -24,15 +24,18 @@ impl Generations {
     pub fn halt_ahead(&mut self, halts: Vec<Halt>) {
         if let Some(board) = self.board.as_ref().filter(|_| !halts.is_empty()) {
             let table = board.table().halted(halts);
-            (self.present, self.revision) = (table.generation, None);
+            self.present = table.generation;
+            self.revision = None;
             board.publish(table);
         }
     }
 
     /// Publishes any change, and vouches for the table for `good_for`.
-    pub fn update(&mut self, ledger: &mut Ledger, translator: &mut Translator, good_for: Duration) {
-        let (outdated, named) = (ledger.engine.take_outdated(), translator.take_named());
-        let (state, gate) = (ledger.engine.state(), ledger.engine.gate.software());
+    pub fn update(&mut self, journalled: &mut Journalled, translator: &mut Translator, good_for: Duration) {
+        let outdated = journalled.engine.take_outdated();
+        let named = translator.take_named();
+        let state = journalled.engine.state();
+        let gate = journalled.engine.gate.software();
         let revision = Some(state.shared_revision(gate));
         if std::mem::replace(&mut self.revision, revision) != revision
             || !outdated.is_empty()
@@ -44,6 +47,8 @@ impl Generations {
                 board.publish(self.catalog.table(state, gate, self.present));
             }
         }
-        self.board.iter().for_each(|board| board.vouch(good_for));
+        if let Some(board) = &self.board {
+            board.vouch(good_for);
+        }
     }
 }

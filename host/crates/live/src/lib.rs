@@ -1,11 +1,12 @@
 //! The live gate: the engine on the wall clock, behind a socket, with a journal.
 //!
 //! One thread does all that touches the market, the feed included. Each gateway has a thread of its own,
-//! and so have the journal, the audit trail, the sessions' files and the accounts' log. Only those touch a disk.
+//! and so has the ledger's replica. Only the threads of the journal, the log and the audit trail touch a disk.
 //!
 //! This is a part of `limitgate`, and its interface may change in any release.
 
-mod accounts;
+mod account_metrics;
+mod actions;
 mod cable;
 mod card;
 mod clients;
@@ -16,10 +17,11 @@ mod feed;
 mod ffi;
 pub mod gateway;
 mod generations;
+mod inbox;
 pub mod journal;
-mod ledger;
+mod journalled;
+mod json_log;
 mod listener;
-mod log;
 mod metrics;
 mod parts;
 mod private;
@@ -31,26 +33,24 @@ mod run;
 mod scrapes;
 mod server;
 mod shared;
-mod spool;
 mod status;
-mod store;
+mod storage;
 mod systemd;
-mod trail;
 mod users;
+mod wakeup;
 mod worker;
 
-pub use accounts::KeptAccounts;
 pub use cable::{CableChoice, CardSession};
 pub use card::CardChoice;
 pub use clients::Clients;
 pub use clock::Clock;
 pub use disk::TimelineFile;
 pub use feed::Feed;
+pub use json_log::JsonLog;
 pub use listener::Listener;
-pub use log::Log;
 pub use metrics::Metrics;
-pub use parts::Parts;
+pub use parts::{FirmLimits, Parts};
 pub use protocol::{Parser, Reply};
 pub use run::{Loaded, Loader, Signals, run};
 pub use server::Server;
-pub use trail::Trail;
+pub use storage::{Recording, Storage, StorageChoice, read_spool};

@@ -1,5 +1,6 @@
 //! The server's state as Prometheus metrics, which are served from a thread of their own.
 
+use crate::account_metrics::{self, AccountMetrics};
 use crate::feed::Feed;
 use crate::gateway::{DELAY_BOUNDS, RouteState};
 use crate::scrapes;
@@ -10,7 +11,6 @@ use limitgate_gate::Verdict;
 use limitgate_market::Source;
 use limitgate_records::text::printable;
 use limitgate_records::{Error, Result};
-use limitgate_risk::{AccountUse, Amount};
 use metrics::{counter, describe_counter, describe_gauge, gauge};
 use metrics_exporter_prometheus::PrometheusBuilder;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -18,13 +18,10 @@ use std::time::{Duration, Instant};
 
 const REFRESH: Duration = Duration::from_millis(100);
 
-type Labels = [(&'static str, String); 3];
-
 pub struct Metrics {
     pub address: SocketAddr,
     refreshed: Option<Instant>,
-    /// The labels of the limits that were last shown.
-    limits: Vec<Labels>,
+    accounts: account_metrics::Source,
 }
 
 impl Metrics {
@@ -39,8 +36,20 @@ impl Metrics {
         let page = PrometheusBuilder::new()
             .install_recorder()
             .map_err(|error| Error::failure("cannot keep metrics", error))?;
-        let address = scrapes::serve(wanted, page)
+        let accounts = account_metrics::Source::default();
+        let mut of_accounts = AccountMetrics::new(accounts.clone());
+        let render = move || {
+            of_accounts.refresh();
+            page.render()
+        };
+        let address = scrapes::serve(wanted, render)
             .map_err(|error| Error::failure(format!("cannot listen on {wanted}"), error))?;
+        Self::describe();
+        AccountMetrics::describe();
+        Ok(Self { address, refreshed: None, accounts })
+    }
+
+    fn describe() {
         describe_counter!(
             "limitgate_verdicts_total",
             "Orders, cancels and trades answered on the socket, and lines refused as malformed."
@@ -80,14 +89,6 @@ impl Metrics {
             "Reads of orders, by the time until they or their rejects had been sent."
         );
         describe_gauge!("limitgate_observing", "The gate refuses nothing, by --observe.");
-        describe_gauge!("limitgate_account_closed", "1 while the account is closed for this reason.");
-        describe_gauge!("limitgate_account_profit", "The trade date's profit; a loss is negative.");
-        describe_gauge!(
-            "limitgate_account_limit",
-            "A limit of the risk file; NaN once a reload has removed it."
-        );
-        describe_gauge!("limitgate_account_used", "How much of that limit is in use.");
-        Ok(Self { address, refreshed: None, limits: Vec::new() })
     }
 
     /// Brings the metrics up to date, unless they nearly are.
@@ -96,23 +97,29 @@ impl Metrics {
             return;
         }
         self.refreshed = Some(Instant::now());
-        self.refresh_accounts(&server.status().usage());
-        let Status { state, feed, routes, cable, verdicts_lost, is_observing, .. } = server.status();
+        let Status { state, feed, routes, cable, storage, is_observing, .. } = server.status();
+        if let Some(follower) = server.follower() {
+            self.accounts.set(follower, state.market().now());
+        }
         gauge!("limitgate_observing").set(u8::from(is_observing));
         for verdict in Verdict::ALL {
             counter!("limitgate_verdicts_total", "verdict" => verdict.name())
                 .absolute(server.count_of(verdict));
         }
         counter!("limitgate_log_lines_dropped_total").absolute(dropped_lines);
-        counter!("limitgate_audit_rows_lost_total").absolute(verdicts_lost);
-        feed.into_iter().for_each(|(feed, translator)| refresh_feed(feed, translator));
-        routes.iter().for_each(refresh_route);
+        counter!("limitgate_audit_rows_lost_total").absolute(storage.rows_lacking());
+        if let Some((feed, translator)) = feed {
+            refresh_feed(feed, translator);
+        }
+        for route in routes {
+            refresh_route(route);
+        }
         for &(name, count) in cable.iter().flat_map(|cable| &cable.tallies) {
             counter!("limitgate_cable_total", "tally" => name.to_lowercase()).absolute(count.into());
         }
         for (standing, in_force) in state.market().conditions().into_iter().zip(state.market().sources()) {
-            let (labels, now) =
-                ([("product", printable(&standing.product).into_owned())], standing.condition);
+            let labels = [("product", printable(&standing.product).into_owned())];
+            let now = standing.condition;
             gauge!("limitgate_state", &labels).set(now.state.code());
             gauge!("limitgate_level", &labels).set(now.level.map_or(0, |level| level.number()));
             gauge!("limitgate_locked", &labels).set(u8::from(now.lock.any()));
@@ -128,32 +135,6 @@ impl Metrics {
         gauge!("limitgate_timer_late_nanoseconds").set(server.timer_lateness().as_nanos() as f64);
         gauge!("limitgate_clock_drift_seconds").set(server.clock_drift() as f64);
     }
-
-    fn refresh_accounts(&mut self, accounts: &[AccountUse]) {
-        let number = |amount: Option<Amount>| {
-            amount.and_then(|amount| amount.to_string().parse().ok()).unwrap_or(f64::NAN)
-        };
-        let mut gone = std::mem::take(&mut self.limits);
-        for AccountUse { name, closed, profit, uses, .. } in accounts {
-            let account = ("account", printable(name).into_owned());
-            gauge!("limitgate_account_profit", "account" => account.1.clone()).set(number(Some(*profit)));
-            for reason in [Verdict::Killed, Verdict::UnknownPosition, Verdict::Loss] {
-                gauge!("limitgate_account_closed", &[account.clone(), ("reason", reason.name().into())])
-                    .set(u8::from(*closed == Some(reason)));
-            }
-            for one in uses {
-                let labels =
-                    [account.clone(), ("product", one.product.clone()), ("limit", one.limit.key().into())];
-                gauge!("limitgate_account_limit", &labels).set(number(one.most));
-                one.used
-                    .iter()
-                    .for_each(|&used| gauge!("limitgate_account_used", &labels).set(number(Some(used))));
-                gone.iter().position(|other| *other == labels).map(|place| gone.remove(place));
-                self.limits.push(labels);
-            }
-        }
-        gone.iter().for_each(|labels| gauge!("limitgate_account_limit", labels).set(f64::NAN));
-    }
 }
 
 fn refresh_feed(feed: &Feed, translator: &Translator) {
@@ -163,13 +144,13 @@ fn refresh_feed(feed: &Feed, translator: &Translator) {
         counter!("limitgate_feed_losses_total", &labels).absolute(state.losses);
     }
     for socket in &feed.sockets {
-        let (channel, name) = (socket.channel.to_string(), printable(&socket.feed.name).into_owned());
+        let channel = socket.channel.to_string();
+        let name = printable(&socket.feed.name).into_owned();
         let labels = [("channel", channel), ("feed", name), ("address", socket.feed.address.to_string())];
         counter!("limitgate_feed_packets_total", &labels).absolute(socket.packets);
-        socket
-            .last_heard
-            .iter()
-            .for_each(|time| gauge!("limitgate_feed_quiet_seconds", &labels).set(time.elapsed()));
+        if let Some(time) = socket.last_heard {
+            gauge!("limitgate_feed_quiet_seconds", &labels).set(time.elapsed());
+        }
     }
 }
 
@@ -185,7 +166,8 @@ fn refresh_route(RouteState { route, counts }: &RouteState) {
             .absolute(counts.verdicts[verdict as usize].get());
     }
     // The gateway's threads keep the buckets themselves, so they are given as a histogram's own series.
-    let (bounds, mut so_far) = (DELAY_BOUNDS.iter().map(u64::to_string).chain(["+Inf".into()]), 0);
+    let bounds = DELAY_BOUNDS.iter().map(u64::to_string).chain(["+Inf".into()]);
+    let mut so_far = 0;
     for (bound, count) in bounds.zip(&counts.delays) {
         so_far += count.get();
         counter!("limitgate_gateway_delay_microseconds_bucket", &with("le", bound)).absolute(so_far);

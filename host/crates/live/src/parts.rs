@@ -1,17 +1,23 @@
 //! What a server is made from.
 
-use crate::accounts::KeptAccounts;
 use crate::card::CardChoice;
 use crate::clock::Clock;
 use crate::disk::TimelineFile;
 use crate::feed::Feed;
 use crate::gateway::Gateways;
 use crate::journal::Writer;
-use crate::trail::Trail;
+use crate::storage::Storage;
 use limitgate_engine::wire::Translator;
 use limitgate_gate::shared::Publisher;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_market::rulebook::Rulebook;
+use limitgate_risk::{Position, RiskLimits};
+
+/// What the risk file says, and the table of positions if there is one.
+pub struct FirmLimits {
+    pub limits: RiskLimits,
+    pub opening: Option<Vec<Position>>,
+}
 
 pub struct Parts {
     pub rulebook: Rulebook,
@@ -26,8 +32,9 @@ pub struct Parts {
     pub card: Option<CardChoice>,
     pub feed: Option<Feed>,
     pub gateways: Gateways,
-    pub trail: Option<Trail>,
-    pub accounts: Option<KeptAccounts>,
+    /// It must have been opened for a risk file if there is one.
+    pub storage: Storage,
+    pub firm: Option<FirmLimits>,
     /// Every order is judged and recorded, and none is refused.
     pub is_observing: bool,
 }
@@ -35,21 +42,20 @@ pub struct Parts {
 impl Parts {
     /// A server that keeps no file, and has no card, feed or gateway.
     pub fn bare(rulebook: Rulebook, translator: Translator, clock: Clock) -> Self {
-        let (thresholds, journal, publisher, timeline, card, feed, gateways, trail) = Default::default();
         Self {
             rulebook,
-            thresholds,
+            thresholds: None,
             translator,
             clock,
-            journal,
-            publisher,
-            timeline,
-            card,
-            feed,
-            gateways,
-            trail,
-            accounts: None,
+            journal: None,
+            publisher: None,
             facts: None,
+            timeline: None,
+            card: None,
+            feed: None,
+            gateways: Gateways::default(),
+            storage: Storage::default(),
+            firm: None,
             is_observing: false,
         }
     }

@@ -10,6 +10,7 @@ use limitgate_records::{Error, EventReader, Result};
 use limitgate_risk::{Amount, Position};
 use serde_json::{Value, json};
 use std::sync::Arc;
+use std::sync::mpsc::Receiver;
 
 const NAME: &str = "the connection";
 const ONLY_ORDERS: &str =
@@ -37,14 +38,15 @@ pub enum Line {
 }
 
 /// What a line gets back. A verdict is the reply that must be quick, so it is never made into a [`Value`].
-#[expect(clippy::large_enum_variant, reason = "a verdict is the usual reply, and must not allocate")]
 pub enum Reply {
     Verdict(Judged),
     Other(Value),
+    /// The line that the ledger's replica will give for a query.
+    Later(Receiver<String>),
 }
 
 impl Reply {
-    /// Whether it says that the market has changed, and so must wait for the journal's disk. The answer to
+    /// Whether it says that something has changed, and so must wait for the disk. The answer to
     /// an order, a cancel or a query never waits.
     pub(crate) fn acknowledges(&self) -> bool {
         match self {
@@ -52,13 +54,19 @@ impl Reply {
             Self::Other(value) => {
                 value["ok"] == true && value["time"].is_string() && value["query"].is_null()
             }
+            Self::Later(_) => false,
         }
     }
 
+    /// It waits for the replica, if need be.
     pub fn json(self) -> Value {
         match self {
             Self::Verdict(judged) => judged.json(),
             Self::Other(value) => value,
+            Self::Later(line) => {
+                let line = line.recv().expect("the follower has not panicked");
+                serde_json::from_str(&line).expect("it writes JSON")
+            }
         }
     }
 }
@@ -75,8 +83,7 @@ pub struct Parser {
 impl Parser {
     /// For a client with no name, which may send anything.
     pub fn new(reader: Box<dyn EventReader>) -> Self {
-        let (access, name, user, line) = Default::default();
-        Self { access, name, user, reader, line }
+        Self { access: Access::Full, name: Arc::default(), user: CompactString::default(), reader, line: 0 }
     }
 
     pub(crate) fn named(self, access: Access, name: &str, user: CompactString) -> Self {
@@ -89,13 +96,15 @@ impl Parser {
         let number = self.line;
         let fault = |cause: &str| Error::at_line(NAME, number, cause);
         if let Some(request) = request(line) {
-            let is_allowed = |line: &Line| self.access == Access::Full || matches!(line, Line::Status);
-            return Some(request.map_err(|cause| fault(&cause))?)
-                .filter(is_allowed)
-                .ok_or_else(|| fault(ONLY_ORDERS));
+            return match request.map_err(|cause| fault(&cause))? {
+                line if self.access == Access::Full || matches!(line, Line::Status) => Ok(line),
+                _ => Err(fault(ONLY_ORDERS)),
+            };
         }
         let event = self.reader.read(line, number, now, symbols);
-        self.reader.take_warnings().iter().for_each(|warning| tracing::warn!(event = "input", "{warning}"));
+        for warning in self.reader.take_warnings() {
+            tracing::warn!(event = "input", "{warning}");
+        }
         match event? {
             Some(event)
                 if self.access == Access::Full || matches!(event.kind, Kind::Order { .. } | Kind::Cancel) =>
@@ -112,8 +121,13 @@ impl Parser {
 fn request(line: &[u8]) -> Option<Result<Line, String>> {
     memchr::memmem::find(line, b"\"query\"")?;
     let mut object: serde_json::Map<String, Value> = serde_json::from_slice(line).ok()?;
-    let (query, account, rows) = (object.remove("query")?, object.remove("account"), object.remove("set"));
-    object.is_empty().then(|| match (query.as_str(), rows) {
+    let query = object.remove("query")?;
+    let account = object.remove("account");
+    let rows = object.remove("set");
+    if !object.is_empty() {
+        return None;
+    }
+    Some(match (query.as_str(), rows) {
         (Some("status"), _) => Ok(Line::Status),
         (Some("orders"), _) => {
             Ok(Line::Orders(account.as_ref().and_then(Value::as_str).unwrap_or_default().into()))
@@ -145,11 +159,17 @@ pub fn refusal(cause: &str) -> Value {
 
 /// The reply once the gate is closed for good: only a cancel still passes, and a query is still answered.
 pub fn withdrawn(reply: Reply, why: &str) -> Reply {
+    if matches!(reply, Reply::Later(_)) {
+        return reply;
+    }
     let mut reply = reply.json();
     if reply["event"] != "cancel" && reply["query"].is_null() {
-        reply.as_object_mut().map(|reply| reply.shift_remove("ok"));
-        (reply["verdict"], reply["reason"], reply["error"]) =
-            (json!("reject"), json!(Verdict::Closed), json!(why));
+        if let Some(object) = reply.as_object_mut() {
+            object.shift_remove("ok");
+        }
+        reply["verdict"] = json!("reject");
+        reply["reason"] = json!(Verdict::Closed);
+        reply["error"] = json!(why);
     }
     Reply::Other(reply)
 }

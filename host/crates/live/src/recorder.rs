@@ -36,7 +36,9 @@ impl Observer for Recorder {
         if !self.is_recovering {
             info!(event = "change", row = %change_json(&change));
         }
-        self.timeline.iter_mut().for_each(|(format, rows)| write_change(&change, *format, rows));
+        if let Some((format, rows)) = &mut self.timeline {
+            write_change(&change, *format, rows);
+        }
     }
 
     fn warned(&mut self, warning: String) {

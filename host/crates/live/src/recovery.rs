@@ -28,7 +28,8 @@ pub fn recover(
     clock: &mut Clock,
     out: &mut impl Observer,
 ) -> Result<Recovered> {
-    let (mut symbols, new_journal) = (Symbols::default(), journal.as_ref().map(|_| Encoder::default()));
+    let mut symbols = Symbols::default();
+    let new_journal = journal.as_ref().map(|_| Encoder::default());
     let start = |rulebook: &Rulebook, time| {
         Ok::<_, Error>(Engine::new(
             Market::new(rulebook.clone(), ThresholdTable::default(), time)?,
@@ -69,7 +70,9 @@ pub fn recover(
         }
         next = reader.next_event(0, &mut symbols)?;
     }
-    reader.warning().into_iter().for_each(|warning| tracing::warn!(event = "input", "{warning}"));
+    if let Some(warning) = reader.warning() {
+        tracing::warn!(event = "input", "{warning}");
+    }
 
     let last = engine.market().now();
     if clock.is_real() && last > clock.now().plus_minutes(1) {

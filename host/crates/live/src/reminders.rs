@@ -50,12 +50,15 @@ impl Reminders {
     }
 
     pub fn give(&mut self, market: &Market, clock: &Clock) {
-        let (day, now) = (market.day_start(), market.now());
+        let day = market.day_start();
+        let now = market.now();
         match self.next.filter(|&(of_day, _)| of_day == day) {
             None => self.next = Some((day, now.plus_minutes(FIRST_MINUTES))),
             Some((_, due)) if due <= now => {
                 self.next = Some((day, now.plus_minutes(LATER_MINUTES)));
-                market.lacking().iter().for_each(|lack| warn!(event = "lacking", "{lack}"));
+                for lack in market.lacking().iter() {
+                    warn!(event = "lacking", "{lack}");
+                }
             }
             Some(_) => {}
         }

@@ -1,11 +1,13 @@
 //! The server's loop, and the signals that steer it.
 
+use crate::actions::Who;
 use crate::clients::Clients;
-use crate::log::Log;
+use crate::json_log::JsonLog;
 use crate::metrics::Metrics;
-use crate::server::Server;
+use crate::server::{NewLimits, Server};
 use crate::status::Status;
 use crate::systemd::Systemd;
+use compact_str::CompactString;
 use limitgate_market::limits::ThresholdTable;
 use limitgate_records::{Error, Result};
 use limitgate_risk::RiskLimits;
@@ -51,8 +53,47 @@ impl Signals {
 
     /// If a reload has been asked for, the user who asked. A terminal that hangs up is no user.
     fn take_reload(&mut self) -> Option<Option<u32>> {
-        let origin = self.has_reload.swap(false, Relaxed).then(|| self.reload.pending().last())??;
+        if !self.has_reload.swap(false, Relaxed) {
+            return None;
+        }
+        let origin = self.reload.pending().last()?;
         Some(origin.process.map(|process| process.uid))
+    }
+}
+
+/// A thread that is reading the files again, and the user who has asked for that.
+struct Reload {
+    thread: JoinHandle<Result<(Option<ThresholdTable>, Option<NewLimits>)>>,
+    user: CompactString,
+}
+
+impl Reload {
+    fn begin(loader: Loader, in_force: Arc<RiskLimits>, user: CompactString) -> Self {
+        let load = move || {
+            let (thresholds, limits) = loader()?;
+            Ok((thresholds, limits.map(|limits| NewLimits::new(limits, &in_force))))
+        };
+        Self { thread: std::thread::spawn(load), user }
+    }
+
+    fn finish(self, server: &mut Server) -> Result<()> {
+        let loaded = self.thread.join().unwrap_or_else(|_| Err(Error::input("the files could not be read")));
+        let (thresholds, limits) = match loaded {
+            Ok(loaded) => loaded,
+            Err(cause) => {
+                error!(event = "reload", "{cause}; the old limits stay in force");
+                return Ok(());
+            }
+        };
+        if let Some(thresholds) = thresholds {
+            server.load(thresholds)?;
+        }
+        let who = Who { session: "signal", user: &self.user };
+        server.record_action("reload", who, "", "");
+        if let Some(limits) = limits {
+            server.set_risk_limits(limits, who);
+        }
+        Ok(())
     }
 }
 
@@ -61,17 +102,18 @@ pub fn run(
     mut server: Server,
     mut clients: Clients,
     mut metrics: Option<Metrics>,
-    log: &Log,
+    log: &JsonLog,
     mut signals: Signals,
     loader: Loader,
 ) -> Result<()> {
     let stop = flag_for(&[SIGINT, SIGTERM])?;
-    let mut loading: Option<JoinHandle<Result<Loaded>>> = None;
-    let mut reloading_user = Default::default();
+    let mut reload: Option<Reload> = None;
     let Status { feed, routes, .. } = server.status();
     clients
         .watch_feed(feed.iter().flat_map(|(feed, _)| &feed.sockets).map(|feed| feed.socket.as_raw_fd()))?;
-    clients.watch_wakeup(server.disk().wakeup())?;
+    for wakeup in server.wakeups() {
+        clients.watch_wakeup(wakeup)?;
+    }
     // A service's standard input is empty, and a server with a feed or a gateway has work without it.
     let works_alone = feed.is_some() || !routes.is_empty();
     server.turn()?;
@@ -81,24 +123,19 @@ pub fn run(
     while !stop.load(Relaxed) && (works_alone || clients.expects_more()) {
         let has_packets = clients.wait(server.longest_sleep())?;
         server.hear(has_packets)?;
-        if loading.is_none()
+        if reload.is_none()
             && let Some(uid) = signals.take_reload()
         {
-            reloading_user = uid.map(|uid| clients.users.name(uid)).unwrap_or_default();
-            let loader = loader.clone();
-            loading = Some(std::thread::spawn(move || loader()));
+            let user = uid.map(|uid| clients.users.name(uid)).unwrap_or_default();
+            reload = Some(Reload::begin(loader.clone(), server.risk_limits(), user));
         }
-        match loading.take_if(|thread| thread.is_finished()).and_then(|thread| thread.join().ok()) {
-            Some(Ok((thresholds, limits))) => {
-                thresholds.map_or(Ok(()), |thresholds| server.load(thresholds))?;
-                server.record_action("reload", ("signal", &reloading_user), "", "");
-                limits.iter().for_each(|limits| server.set_risk_limits(limits, ("signal", &reloading_user)));
-            }
-            Some(Err(cause)) => error!(event = "reload", "{cause}; the old limits stay in force"),
-            None => {}
+        if let Some(reload) = reload.take_if(|reload| reload.thread.is_finished()) {
+            reload.finish(&mut server)?;
         }
         clients.serve(&mut server)?;
-        metrics.iter_mut().for_each(|metrics| metrics.refresh(&server, clients.count(), log.dropped_lines()));
+        if let Some(metrics) = &mut metrics {
+            metrics.refresh(&server, clients.count(), log.dropped_lines());
+        }
         systemd.reassure(|| server.are_gateways_responsive());
     }
     systemd.stopping();

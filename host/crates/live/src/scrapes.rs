@@ -8,28 +8,31 @@ use hyper::header::CONTENT_TYPE;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
-use metrics_exporter_prometheus::PrometheusHandle;
 use std::io;
 use std::net::{SocketAddr, TcpListener};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 /// So that slow scrapers cannot use up the server's file descriptors.
 const LONGEST_SCRAPE: Duration = Duration::from_secs(2);
 const MOST_SCRAPES: usize = 32;
 
+/// Makes the page.
+type Page = Arc<Mutex<dyn FnMut() -> String + Send>>;
+
 /// Returns the address that was bound.
-pub fn serve(address: SocketAddr, page: PrometheusHandle) -> io::Result<SocketAddr> {
-    let (listener, page) = (TcpListener::bind(address)?, Arc::new(page));
+pub fn serve(address: SocketAddr, render: impl FnMut() -> String + Send + 'static) -> io::Result<SocketAddr> {
+    let page: Page = Arc::new(Mutex::new(render));
+    let listener = TcpListener::bind(address)?;
     listener.set_nonblocking(true)?;
-    let (bound, runtime) =
-        (listener.local_addr()?, tokio::runtime::Builder::new_current_thread().enable_all().build()?);
+    let bound = listener.local_addr()?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
     let accept_all = async move {
         loop {
             match listener.accept().await {
                 Ok((stream, _)) if Arc::strong_count(&page) <= MOST_SCRAPES => {
-                    drop(tokio::spawn(answer(stream, page.clone())))
+                    tokio::spawn(answer(stream, page.clone()));
                 }
                 Ok(_) => {}
                 Err(_) => tokio::time::sleep(LONGEST_SCRAPE).await,
@@ -40,10 +43,11 @@ pub fn serve(address: SocketAddr, page: PrometheusHandle) -> io::Result<SocketAd
     Ok(bound)
 }
 
-async fn answer(stream: tokio::net::TcpStream, page: Arc<PrometheusHandle>) {
+async fn answer(stream: tokio::net::TcpStream, page: Page) {
     let reply = |_| {
+        let mut render = page.lock().expect("no scrape has panicked");
         std::future::ready(
-            Response::builder().header(CONTENT_TYPE, "text/plain; version=0.0.4").body(page.render()),
+            Response::builder().header(CONTENT_TYPE, "text/plain; version=0.0.4").body(render()),
         )
     };
     let connection = http1::Builder::new()

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 pub struct SharedTable {
     publisher: Publisher,
-    /// With a risk file: the table of facts, and the revision of the accounts that it shows.
+    /// With a risk file: the table of facts, and the revision of the ledger that it shows.
     facts: Option<(Publisher, u64)>,
     revision: Option<([u64; 3], Option<Verdict>)>,
     /// The file is not ours and could not be replaced, so its readers are told `stale`.
@@ -23,16 +23,17 @@ impl SharedTable {
 
     /// Publishes any change, and vouches for the table for `good_for`.
     pub fn update(&mut self, engine: &Engine<Standby>, good_for: Duration) {
-        let (state, gate) = (engine.state(), engine.gate.software());
+        let state = engine.state();
+        let gate = engine.gate.software();
         let revision = Some(state.shared_revision(gate));
         let has_changed = std::mem::replace(&mut self.revision, revision) != revision;
         // These go first, so that a contract that can be found has its facts.
         if let Some(((publisher, shown), firm)) = self.facts.as_mut().zip(engine.firm.as_ref()) {
-            let mut risk = firm.accounts.hold();
-            let has_moved = std::mem::replace(shown, risk.revision() + state.revision()) != *shown;
-            let table = (has_changed || has_moved).then(|| facts::table(state, &mut risk));
-            drop(risk);
-            table.into_iter().for_each(|table| publisher.publish(table));
+            let present = firm.risk.lock().revision() + state.revision();
+            if has_changed || present != *shown {
+                *shown = present;
+                publisher.publish(facts::table(state, &firm.risk));
+            }
             publisher.beat(good_for);
         }
         if has_changed {

@@ -3,9 +3,9 @@
 use crate::cable::Cable;
 use crate::feed::Feed;
 use crate::gateway::RouteState;
-use crate::trail::{TRAIL_IS_FULL, Trail};
+use crate::storage::Storage;
 use limitgate_engine::State;
-use limitgate_engine::firm::Accounts;
+use limitgate_engine::firm::LOG_IS_FULL;
 use limitgate_engine::wire::Translator;
 use limitgate_gate::{Doubt, Limits, Verdict};
 use limitgate_market::channels::name_of;
@@ -21,25 +21,23 @@ pub struct Status<'a> {
     pub generation: u64,
     pub feed: Option<(&'a Feed, &'a Translator)>,
     pub routes: &'a [RouteState],
-    /// Why the sessions' files or the accounts' log are not up to date, if they are not.
-    pub sessions_fault: Option<String>,
+    pub storage: &'a Storage,
     pub cable: Option<&'a Cable>,
-    pub verdicts_lost: u64,
-    pub trail: Option<&'a Trail>,
-    pub accounts: Option<&'a Accounts>,
     pub is_observing: bool,
 }
 
 impl Status<'_> {
+    /// Its accounts are left for the ledger's replica to give.
     pub fn json(&self) -> Value {
         let market = self.state.market();
         let products = market.conditions().into_iter().zip(market.sources()).zip(market.doubts());
-        let is_trail_full = self.trail.is_some_and(|trail| trail.sender.is_full());
+        let is_log_full = self.storage.recording.is_full();
+        let log_fault = self.storage.fault();
         let cable_fault = self.cable.and_then(Cable::fault);
         let refusal = self
             .state
             .refusal()
-            .or((is_trail_full || cable_fault.is_some()).then_some(Verdict::Closed))
+            .or((is_log_full || cable_fault.is_some()).then_some(Verdict::Closed))
             .or(is_blind(market).then_some(Verdict::Stale));
         json!({
             "ok": true,
@@ -47,7 +45,7 @@ impl Status<'_> {
             "time": market.now().to_string(),
             "trade_date": market.trade_date().to_string(),
             "gate": if self.is_observing { "observing" } else { refusal.map_or("open", Verdict::name) },
-            "error": self.closed.or(is_trail_full.then_some(TRAIL_IS_FULL)).or(cable_fault).or(self.sessions_fault.as_deref()),
+            "error": self.closed.or(is_log_full.then_some(LOG_IS_FULL)).or(cable_fault).or(log_fault.as_deref()),
             "backend": self.backend,
             "generation": self.generation,
             "products": products.map(|((now, source), doubt)| product(&now, source, doubt, market)).collect::<Value>(),
@@ -55,16 +53,16 @@ impl Status<'_> {
             "lacking": market.lacking(),
             "feeds": self.feed.map_or(json!([]), |(feed, translator)| channels(feed, translator)),
             "gateways": self.routes.iter().map(route).collect::<Value>(),
-            "accounts": self.usage().iter().map(account).collect::<Value>(),
+            "accounts": [],
             "cable": self.cable.map(Cable::json),
-            "verdicts_lost": self.verdicts_lost,
-            "verdicts_waiting": self.trail.map_or(0, Trail::waiting),
+            "verdicts_lost": self.storage.rows_lacking(),
+            "verdicts_waiting": self.storage.rows_waiting(),
         })
     }
+}
 
-    pub fn usage(&self) -> Vec<AccountUse> {
-        self.accounts.map(|accounts| accounts.hold().usage(self.state.market().now().0)).unwrap_or_default()
-    }
+pub fn accounts_json(usage: &[AccountUse]) -> Value {
+    usage.iter().map(account).collect()
 }
 
 fn account(AccountUse { name, closed, working, profit, uses }: &AccountUse) -> Value {
@@ -102,7 +100,8 @@ fn product(
     doubt: Option<Doubt>,
     market: &Market,
 ) -> Value {
-    let ([low, high], on_the_clock) = (Limits::sides(now.limits), market.next_on_the_clock());
+    let [low, high] = Limits::sides(now.limits);
+    let on_the_clock = market.next_on_the_clock();
     let (next, what) = match *until {
         Some(until) if until <= on_the_clock => {
             (until, if now.in_period { "period ends" } else { "halt ends" })
@@ -118,8 +117,8 @@ fn product(
 
 fn channels(feed: &Feed, translator: &Translator) -> Value {
     let channel = |&id: &u32| {
-        let (state, own) =
-            (translator.channel_state(id)?, feed.sockets.iter().filter(move |socket| socket.channel == id));
+        let state = translator.channel_state(id)?;
+        let own = feed.sockets.iter().filter(|socket| socket.channel == id);
         let feeds = own.map(|socket| {
             json!({
                 "name": socket.feed.name, "address": socket.feed.address, "packets": socket.packets,

@@ -1,4 +1,4 @@
-//! A thread that writes to a disk. It may hang there, so nothing waits long for it.
+//! A thread that works in the background. It may hang on a disk, so nothing waits long for it.
 
 use limitgate_records::{Error, Result};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, TryRecvError, channel};
@@ -31,7 +31,8 @@ pub struct Worker {
 impl Worker {
     /// The thread logs where the calling one does.
     pub fn start(name: &'static str, run: impl FnOnce(Stop) + Send + 'static) -> Result<Self> {
-        let ((ask, asked), (end, ended)) = (channel(), channel());
+        let (ask, asked) = channel();
+        let (end, ended) = channel();
         let log = tracing::dispatcher::get_default(Clone::clone);
         let thread = std::thread::Builder::new().name(name.into()).spawn(move || {
             tracing::dispatcher::with_default(&log, || run(Stop(asked)));

@@ -2,16 +2,13 @@
 
 use crate::text::json_string;
 use compact_str::CompactString;
+use limitgate_engine::firm::{Row, RowTerms};
 use limitgate_engine::{Batch, Event};
-use limitgate_gate::{Doubt, Entry, FullOrder, Limits, OrderKind, Price, Side, Slot, TimeInForce, Verdict};
+use limitgate_gate::{Doubt, Entry, Limits, Side, Slot, Verdict};
 use limitgate_market::Time;
 use limitgate_market::time::TimeWriter;
 use limitgate_risk::Breach;
 use serde_json::{Value, json};
-use std::sync::Arc;
-
-/// The warning of an order that was refused only on paper, since the gate is observing.
-pub const OBSERVED: &str = "observed";
 
 /// The `verdict` column, and the `reason`.
 pub fn columns(verdict: Verdict) -> (&'static str, Option<&'static str>) {
@@ -40,18 +37,8 @@ pub struct Judged {
     pub symbol: CompactString,
     pub verdict: Verdict,
     pub limits: Option<Limits>,
-    pub session: Arc<str>,
-    pub side: Option<Side>,
-    pub price: Option<Price>,
-    pub qty: Option<u32>,
-    pub stop: Option<Price>,
-    /// These three are only of an order.
-    pub tif: Option<TimeInForce>,
-    pub kind: Option<OrderKind>,
-    pub other_price: Option<Price>,
+    pub terms: RowTerms,
     pub account: CompactString,
-    /// That of the table which judged it.
-    pub generation: u64,
     /// Why it was refused, where the verdict has more than one cause.
     pub cause: Option<&'static str>,
     /// Which of the firm's own limits it breaks, and by how much.
@@ -60,97 +47,72 @@ pub struct Judged {
     pub has_account: bool,
     /// What a person should know of an order, whatever its verdict.
     pub warning: Option<&'static str>,
-    /// Who sent it: an operator's id, or a Unix user.
-    pub trader: CompactString,
+    /// Of a fill, with a risk file: whether it has moved the position.
+    pub is_counted: Option<bool>,
 }
 
 impl Judged {
     /// An order of which nothing is known but its verdict.
-    #[inline]
-    pub fn new(time: Time, verdict: Verdict, session: Arc<str>, generation: u64) -> Self {
-        let (id, symbol, limits, side, price, qty, stop, cause, trader) = Default::default();
-        let (tif, kind, other_price, account) = Default::default();
+    pub fn new(time: Time, verdict: Verdict) -> Self {
         Self {
             time,
             event: "order",
-            id,
-            symbol,
+            id: CompactString::default(),
+            symbol: CompactString::default(),
             verdict,
-            limits,
-            session,
-            side,
-            price,
-            qty,
-            stop,
-            tif,
-            kind,
-            other_price,
-            account,
-            generation,
-            cause,
+            limits: None,
+            terms: RowTerms::default(),
+            account: CompactString::default(),
+            cause: None,
             breach: None,
             has_account: false,
             warning: None,
-            trader,
+            is_counted: None,
         }
     }
 
-    /// With all the terms of an order.
-    #[inline]
-    pub fn with_order<I>(mut self, order: &FullOrder<I>) -> Self {
-        self.set_order(order);
-        self
-    }
-
-    #[inline]
-    pub fn set_order<I>(&mut self, order: &FullOrder<I>) {
-        let FullOrder { side, kind, qty, price, stop, other_price, tif, account, id, .. } = *order;
-        (self.side, self.kind, self.qty, self.tif) = (Some(side), Some(kind), Some(qty), Some(tif));
-        (self.price, self.stop, self.other_price) = (price, stop, other_price);
-        (self.id, self.account) = (id.into(), account.into());
-    }
-
-    /// An event that an engine has judged. The caller knows its session and its generation.
+    /// An event that an engine has judged.
     pub fn of(batch: &Batch, (event, slot, verdict): (&Event, Slot, Verdict)) -> Self {
         let (side, price, qty) = event.kind.terms();
-        let judged = Self {
+        let doubt = batch.state.entry(slot).and_then(Entry::stale);
+        let mut judged = Self {
             event: event.kind.judged_as().unwrap_or_default(),
             id: event.id.text(),
             symbol: batch.symbols.name(event.symbol).into(),
             limits: limits(batch, slot),
-            warning: batch.state.entry(slot).and_then(Entry::warning),
-            cause: batch
-                .state
-                .entry(slot)
-                .and_then(Entry::stale)
-                .filter(|_| verdict == Verdict::Stale)
-                .map(Doubt::words),
-            side,
-            price,
-            qty,
-            ..Self::new(event.time, verdict, Arc::default(), 0)
+            terms: RowTerms { side, price, qty, ..RowTerms::default() },
+            warning: warning(batch, slot),
+            cause: doubt.filter(|_| verdict == Verdict::Stale).map(Doubt::words),
+            ..Self::new(event.time, verdict)
         };
-        let judged = match event.kind.order((), &event.id.text()) {
-            Some(order) => judged.with_order(&order),
-            None => judged,
-        };
-        batch
-            .firm
-            .into_iter()
-            .fold(judged, |judged, firm| judged.with_firm(&firm.account, firm.breach, firm.warning))
+        if let Some(order) = event.kind.order((), "") {
+            judged.terms = RowTerms::of(&order);
+            judged.account = order.account.into();
+        }
+        if let Some(firm) = batch.firm {
+            judged.account = firm.account.clone();
+            judged.breach = firm.breach;
+            judged.has_account = true;
+            judged.is_counted = firm.is_counted;
+        }
+        judged
     }
 
-    /// With what the firm's own limits say of it.
-    #[inline]
-    pub fn with_firm(mut self, account: &str, breach: Option<Breach>, warning: Option<Verdict>) -> Self {
-        self.set_firm(account, breach, warning);
-        self
-    }
-
-    #[inline]
-    pub fn set_firm(&mut self, account: &str, breach: Option<Breach>, warning: Option<Verdict>) {
-        (self.account, self.breach, self.has_account) = (account.into(), breach, true);
-        self.warning = warning.map(Verdict::name).or(self.warning);
+    /// Its row of the audit trail, which is yet to be given its session, its trader and its generation.
+    pub fn row(&self) -> Row<&str> {
+        Row {
+            time: self.time.0,
+            verdict: Some(self.verdict),
+            limits: self.limits,
+            terms: self.terms,
+            breach: self.breach,
+            event: self.event,
+            id: &self.id,
+            symbol: &self.symbol,
+            account: &self.account,
+            warning: self.warning.unwrap_or_default(),
+            ..Row::default()
+        }
     }
 
     /// Why it was refused, where the verdict does not say all.
@@ -166,9 +128,15 @@ impl Judged {
             "verdict": verdict, "reason": reason, "low": low, "high": high,
         });
         if self.has_account {
-            (row["account"], row["warning"]) = (json!(self.account), json!(self.warning));
+            row["account"] = json!(self.account);
+            row["warning"] = json!(self.warning);
         }
-        self.error().into_iter().for_each(|cause| row["error"] = cause.into());
+        if let Some(is_counted) = self.is_counted {
+            row["counted"] = is_counted.into();
+        }
+        if let Some(cause) = self.error() {
+            row["error"] = cause.into();
+        }
         row
     }
 
@@ -206,6 +174,10 @@ impl Judged {
                 None => out.extend_from_slice(b"null"),
             }
         }
+        if let Some(is_counted) = self.is_counted {
+            key("counted", out);
+            out.extend_from_slice(if is_counted { b"true" } else { b"false" });
+        }
         if let Some(cause) = self.error() {
             key("error", out);
             json_string(&cause, out);
@@ -218,6 +190,7 @@ impl Judged {
 mod tests {
     use super::*;
     use crate::text::json_line;
+    use limitgate_gate::Price;
 
     #[test]
     fn the_line_that_is_written_is_that_of_the_value() {
@@ -225,12 +198,13 @@ mod tests {
             ("a 1", Verdict::Accept, Some(Limits::new(Price::from_nanos(-5), Price::MAX))),
             ("\"\\\u{1b}\u{7f}\u{202e}é", Verdict::Halted, None),
         ] {
-            let (mut line, plain) = (Vec::new(), Judged::new(Time(1 << 60), verdict, Arc::default(), 0));
+            let (mut line, plain) = (Vec::new(), Judged::new(Time(1 << 60), verdict));
             let judged = Judged {
                 id: id.into(),
                 limits,
                 cause: limits.is_none().then_some("why"),
                 has_account: limits.is_some(),
+                is_counted: limits.map(|_| true),
                 ..plain
             };
             judged.write_json(&mut TimeWriter::default(), &mut line);

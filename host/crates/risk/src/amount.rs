@@ -1,5 +1,6 @@
 //! An exact number: a size, a count, a distance or a sum of money.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use limitgate_gate::Price;
 use rust_decimal::Decimal;
 use std::fmt::{self, Display};
@@ -7,7 +8,7 @@ use std::fmt::{self, Display};
 pub(crate) const BILLION: i128 = 1_000_000_000;
 
 /// In billionths.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, BorshSerialize, BorshDeserialize)]
 pub struct Amount(pub(crate) i128);
 
 impl Amount {
@@ -61,10 +62,13 @@ impl From<Price> for Amount {
 
 impl Display for Amount {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (whole, mut fraction, mut places) = ((self.0 / BILLION).abs(), (self.0 % BILLION).abs(), 9);
+        let whole = (self.0 / BILLION).abs();
+        let mut fraction = (self.0 % BILLION).abs();
+        let mut places = 9;
         write!(out, "{}{whole}", if self.0 < 0 { "-" } else { "" })?;
         while fraction != 0 && fraction % 10 == 0 {
-            (fraction, places) = (fraction / 10, places - 1);
+            fraction /= 10;
+            places -= 1;
         }
         if fraction == 0 { Ok(()) } else { write!(out, ".{fraction:0places$}") }
     }

@@ -3,18 +3,20 @@
 use crate::amount::Amount;
 use crate::ids::AccountId;
 use crate::limits::Limit;
+use borsh::{BorshDeserialize, BorshSerialize};
 use limitgate_gate::{Price, Verdict};
 use std::fmt::{self, Display};
 
-/// Why an order is refused.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// Why an order is refused. `table` is the place of the limit's table among the account's, if it is a product's.
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
 pub enum Breach {
-    /// `group` is the place of the limit's table among the account's, if it is a product's.
     Over {
         limit: Limit,
-        group: u32,
+        table: u16,
         allowed: Amount,
         asked: Amount,
+        /// It is a replace, which would have passed with in-flight mitigation.
+        lacks_mitigation: bool,
     },
     OffTick {
         price: Price,
@@ -27,21 +29,85 @@ pub enum Breach {
     },
     /// What is not known, and the limit that needs it.
     Lacks {
-        what: &'static str,
+        what: Missing,
         limit: Limit,
-        group: u32,
+        table: u16,
     },
-    Other(Verdict, &'static str),
+    Because(Cause),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Missing {
+    MarketPrice,
+    Multiplier,
+    Band,
+}
+
+/// A reason that has no figure.
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Cause {
+    NoAccount,
+    NoSession,
+    Killed,
+    NotListed,
+    MarketOrder,
+    OtherAccount,
+    ReportsMissing,
+    ReportsUnread,
+    PositionsLost,
+    ReduceOnly,
+}
+
+impl Cause {
+    fn row(self) -> (Verdict, &'static str) {
+        match self {
+            Self::NoAccount => (Verdict::UnknownAccount, "the order belongs to no account of the risk file"),
+            Self::NoSession => {
+                (Verdict::UnknownAccount, "no session is established, so its account is not known")
+            }
+            Self::Killed => (Verdict::Killed, "the account's kill switch is thrown"),
+            Self::NotListed => {
+                (Verdict::NotPermitted, "the account does not list this product, or its options")
+            }
+            Self::MarketOrder => (Verdict::NotPermitted, "market_orders is false, and this is one"),
+            Self::OtherAccount => {
+                (Verdict::NotPermitted, "it would replace an order of another account; cancel that one first")
+            }
+            Self::ReportsMissing => (
+                Verdict::UnknownPosition,
+                "reports are missing; ask the exchange for them again, or for every order's status",
+            ),
+            Self::ReportsUnread => (
+                Verdict::UnknownPosition,
+                "a session of the account has left too many reports unread; read them",
+            ),
+            Self::PositionsLost => (
+                Verdict::UnknownPosition,
+                "reports may have been lost; an operator must give the account's positions",
+            ),
+            Self::ReduceOnly => {
+                (Verdict::ReduceOnly, "an operator lets the account only reduce what it holds")
+            }
+        }
+    }
+
+    pub fn verdict(self) -> Verdict {
+        self.row().0
+    }
 }
 
 impl Breach {
+    pub(crate) fn over(limit: Limit, table: u16, allowed: Amount, asked: Amount) -> Self {
+        Self::Over { limit, table, allowed, asked, lacks_mitigation: false }
+    }
+
     pub fn verdict(&self) -> Verdict {
         match *self {
             Self::Over { limit, .. } => limit.verdict(),
             Self::OffTick { .. } => Verdict::OffTick,
             Self::BadSize { .. } => Verdict::BadSize,
             Self::Lacks { .. } => Verdict::NoMarket,
-            Self::Other(verdict, _) => verdict,
+            Self::Because(cause) => cause.verdict(),
         }
     }
 }
@@ -52,8 +118,12 @@ impl Display for Breach {
             Self::Over { limit: Limit::Loss, allowed, asked, .. } => {
                 write!(out, "max_loss is {allowed}, and the loss has reached {asked}")
             }
-            Self::Over { limit, allowed, asked, .. } => {
-                write!(out, "{} is {allowed}, and this order would make {asked}", limit.key())
+            Self::Over { limit, allowed, asked, lacks_mitigation, .. } => {
+                write!(out, "{} is {allowed}, and this order would make {asked}", limit.key())?;
+                if lacks_mitigation {
+                    out.write_str("; with in-flight mitigation it would pass")?;
+                }
+                Ok(())
             }
             Self::OffTick { price, tick } => {
                 write!(out, "the tick is {tick}, and {price} is no multiple of it")
@@ -65,9 +135,14 @@ impl Display for Breach {
                 write!(out, "the exchange takes at most {most}, and this order has {qty}")
             }
             Self::Lacks { what, limit, .. } => {
+                let what = match what {
+                    Missing::MarketPrice => "market price",
+                    Missing::Multiplier => "multiplier",
+                    Missing::Band => "band",
+                };
                 write!(out, "{} needs the contract's {what}, which is not known", limit.key())
             }
-            Self::Other(_, words) => out.write_str(words),
+            Self::Because(cause) => out.write_str(cause.row().1),
         }
     }
 }
@@ -80,4 +155,17 @@ pub struct Finding {
     /// The first reason that was set only to warn.
     pub warning: Option<Verdict>,
     pub account: Option<AccountId>,
+}
+
+impl Finding {
+    /// The firm's limits have had no say.
+    #[inline]
+    pub fn of_rules(verdict: Verdict) -> Self {
+        Self { verdict, breach: None, warning: None, account: None }
+    }
+
+    pub fn refuse(&mut self, breach: Breach) {
+        self.verdict = breach.verdict();
+        self.breach = Some(breach);
+    }
 }

@@ -88,7 +88,8 @@ fn maximum(maxima: &mut Maxima, limits: &[Limit], key: &str, value: &Value) -> O
 
 fn reason(value: &Value) -> Outcome<Verdict> {
     let can_warn = |reason: &Verdict| {
-        reason.is_the_firms() && !matches!(reason, Verdict::UnknownAccount | Verdict::UnknownPosition)
+        reason.is_the_firms()
+            && !matches!(reason, Verdict::UnknownAccount | Verdict::UnknownPosition | Verdict::ReduceOnly)
     };
     let reasons = || Verdict::ALL.into_iter().filter(can_warn);
     reasons().find(|reason| Some(reason.name()) == value.get_ref().as_str()).map_or_else(
@@ -175,8 +176,8 @@ impl Reader<'_> {
     }
 
     fn account(&self, name: &str, whole: &Value) -> Outcome<AccountLimits> {
-        let (mut account, mut taken) =
-            (AccountLimits { name: name.into(), ..AccountLimits::default() }, Vec::new());
+        let mut account = AccountLimits { name: name.into(), ..AccountLimits::default() };
+        let mut taken = Vec::new();
         if name.is_empty() {
             return fault(whole, "an account needs a name");
         }
@@ -192,7 +193,7 @@ impl Reader<'_> {
                 "default" => account.is_default = flag(key, value)?,
                 "cancel_on_loss" => account.cancels_on_loss = flag(key, value)?,
                 "market_orders" => account.bars_market_orders = !flag(key, value)?,
-                "strict_replaces" => account.has_strict_replaces = flag(key, value)?,
+                "strict_replaces" => account.has_loose_replaces = !flag(key, value)?,
                 "warn" => account.warn = list(key, value, reason)?,
                 "products" => {
                     let products = table(key, value)?.into_iter();

@@ -1,9 +1,70 @@
-//! The places of accounts and of streams in their lists.
+//! The integers by which events, and the parts of a ledger, name things.
 
-use serde::{Deserialize, Serialize};
+use crate::slab::Id;
+use borsh::{BorshDeserialize, BorshSerialize};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct AccountId(pub(crate) u32);
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(BorshSerialize, BorshDeserialize)]
+        pub struct $name(u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct StreamId(pub(crate) u32);
+        impl Id for $name {
+            #[inline]
+            fn at(place: u32) -> Self {
+                Self(place)
+            }
+
+            #[inline]
+            fn place(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+id!(
+    /// An account keeps its id when the file drops it or renames it.
+    AccountId
+);
+id!(
+    /// A future, an option or a spread that the firm has had to do with.
+    ContractId
+);
+id!(
+    /// One account's dealings in one contract.
+    HoldingId
+);
+id!(
+    /// A sum that a limit binds. No event names one, since each ledger works out its own.
+    CounterId
+);
+id!(
+    /// An iLink session's id with its firm's, such as `ABC123`. The risk file gives accounts their orders by it.
+    LabelId
+);
+id!(
+    /// A session on one market segment, through all its UUIDs.
+    SessionId
+);
+id!(
+    /// One UUID of a session, with its own run of numbers.
+    StreamId
+);
+id!(
+    /// The place of a working order.
+    OrderPlace
+);
+
+impl AccountId {
+    /// It takes the orders and the fills that belong to no account, such as those that an observing gate lets pass.
+    pub(crate) const UNASSIGNED: Self = Self(0);
+}
+
+/// An order's place, and which of the orders that have had that place it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub struct OrderId {
+    pub(crate) place: OrderPlace,
+    pub(crate) serial: u64,
+}

@@ -1,46 +1,58 @@
 //! The firm's own limits, and what each account has at stake. It has no I/O and no clock, and it knows
-//! nothing of Globex's messages.
+//! nothing of Globex's messages. `docs/risk.md` has the arithmetic.
 //!
-//! A [`Risk`] is told of contracts, of market prices and of the exchange's [`Report`]s, and it judges each
-//! order that the exchange's rules would take. If asked, it writes each change as bytes, from which another
-//! can be restored. `docs/risk.md` has the arithmetic.
+//! All that the firm does becomes an [`Event`], and a [`Ledger`] is the sum of those. A [`Risk`] owns one
+//! ledger and makes its decisions: it turns names into ids, judges each order, and notices each loss. It gives
+//! out the events as bytes, and any other ledger that replays those is its replica.
+//!
+//! ```
+//! use limitgate_gate::{FullOrder, Side, Verdict};
+//! use limitgate_risk::{Ledger, Products, Risk, RiskLimits, Ticket};
+//!
+//! let file = "version = 1\n[accounts.desk]\ndefault = true\nproducts.ES.max_position = 10";
+//! let mut risk = Risk::new(Products::default());
+//! risk.keep_events();
+//! risk.set_limits(RiskLimits::parse(file, &|_| true)?);
+//!
+//! let buy = FullOrder::new("ESM5", Side::Buy, 6, None);
+//! assert_eq!(risk.judge_named(&buy, &Ticket::default(), Verdict::Accept, 0).verdict, Verdict::Accept);
+//! assert_eq!(risk.judge_named(&buy, &Ticket::default(), Verdict::Accept, 0).verdict, Verdict::Position);
+//!
+//! let mut replica = Ledger::default();
+//! risk.take_events(|bytes| replica.replay(bytes).expect("they are sound"));
+//! assert_eq!(replica.resting("").count(), 1);
+//! # Ok::<(), limitgate_risk::FileError>(())
+//! ```
 //!
 //! This is a part of `limitgate`, and its interface may change in any release.
 
-mod account;
-mod allowances;
 mod amount;
 mod breach;
-mod contracts;
+mod directory;
+mod event;
 mod file;
 mod ids;
-mod judge;
+mod ledger;
 mod limits;
-mod operate;
-mod orders;
-mod record;
-mod reports;
-mod restore;
+mod report;
 mod risk;
-mod sessions;
-mod stream;
-mod succession;
-mod survey;
+mod shards;
+mod slab;
+mod terms;
 mod ticks;
-mod usage;
+pub mod version_1;
 
-pub use allowances::{AccountRoom, CardTerms, Pool, Room};
 pub use amount::Amount;
-pub use breach::{Breach, Finding};
-pub use contracts::{Prices, Product, Products, Terms};
+pub use breach::{Breach, Cause, Finding, Missing};
+pub use event::{Event, Harm, QuoteIds, StreamEvent, StreamName, Switch, Switches};
 pub use file::FileError;
-pub use ids::{AccountId, StreamId};
-pub use judge::Ticket;
-pub use limits::{AccountLimits, Limit, Maxima, ProductLimits, RiskLimits};
-pub use operate::{NotKnown, Position};
-pub use reports::{Fill, OrderName, Report, Source};
-pub use restore::Unreadable;
-pub use risk::Risk;
-pub use stream::Pulled;
+pub use ids::{AccountId, ContractId, StreamId};
+pub use ledger::{
+    AccountRoom, AccountUse, CardTerms, Exposure, Ledger, Notice, Pool, Position, Resting, Room, Ticket,
+    Unreadable, Use,
+};
+pub use limits::{AccountLimits, Difference, Limit, Maxima, ProductLimits, RiskLimits};
+pub use report::{Fill, Group, OrderName, Pulled, Report};
+pub use risk::{NotKnown, Opening, Risk};
+pub use terms::{Prices, Product, Products, Terms};
 pub use ticks::{KNOWN_TABLES, Tick};
-pub use usage::{AccountUse, Exposure, Resting, Use};

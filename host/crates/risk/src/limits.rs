@@ -1,10 +1,11 @@
 //! What a risk file says.
 
 use crate::amount::Amount;
+use borsh::{BorshDeserialize, BorshSerialize};
 use limitgate_gate::Verdict;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub enum Limit {
     Working,
     Rate,
@@ -55,7 +56,7 @@ impl Limit {
 }
 
 /// The limits that one table of the file sets.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct Maxima {
     pub(crate) values: [Option<Amount>; 9],
     /// `max_through` is the instrument's own MaxPriceVariation.
@@ -83,7 +84,7 @@ impl Maxima {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct ProductLimits {
     pub code: String,
     /// Other products, each with how many of it count as one of this.
@@ -111,7 +112,7 @@ impl ProductLimits {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct AccountLimits {
     pub name: String,
     /// Each is an iLink session's id and its firm's, such as `ABC123`.
@@ -121,8 +122,8 @@ pub struct AccountLimits {
     pub is_default: bool,
     pub cancels_on_loss: bool,
     pub bars_market_orders: bool,
-    /// A replace with no in-flight mitigation counts beside the order that it replaces.
-    pub has_strict_replaces: bool,
+    /// `strict_replaces` is false: every replace counts as the larger of the old size and the new.
+    pub has_loose_replaces: bool,
     /// The reasons that only warn.
     pub warn: Vec<Verdict>,
     pub maxima: Maxima,
@@ -154,7 +155,7 @@ impl AccountLimits {
             ("default", flag(self.is_default, "true")),
             ("cancel_on_loss", flag(self.cancels_on_loss, "true")),
             ("market_orders", flag(self.bars_market_orders, "false")),
-            ("strict_replaces", flag(self.has_strict_replaces, "true")),
+            ("strict_replaces", flag(self.has_loose_replaces, "false")),
             ("warn", list(self.warn.iter().map(|reason| reason.name().into()).collect())),
         ];
         let mut all: Vec<_> = own
@@ -174,20 +175,45 @@ impl AccountLimits {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct RiskLimits {
     pub accounts: Vec<AccountLimits>,
 }
 
-/// Every setting's value, by its account and its key.
-pub(crate) type Settings = BTreeMap<(String, String), String>;
+/// A setting that differs between two files. A value is empty where a file lacks the key.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Difference {
+    pub account: String,
+    pub key: String,
+    pub old: String,
+    pub new: String,
+}
 
 impl RiskLimits {
-    pub(crate) fn settings(&self) -> Settings {
-        let of = |account: &AccountLimits| {
-            let name = account.name.clone();
-            account.settings().into_iter().map(move |(key, value)| ((name.clone(), key), value))
-        };
-        self.accounts.iter().flat_map(of).collect()
+    /// Every setting's value, by its account and its key.
+    fn settings(&self) -> BTreeMap<(&str, String), String> {
+        let mut settings = BTreeMap::new();
+        for account in &self.accounts {
+            for (key, value) in account.settings() {
+                settings.insert((account.name.as_str(), key), value);
+            }
+        }
+        settings
+    }
+
+    pub fn differences_from(&self, earlier: &Self) -> Vec<Difference> {
+        let old = earlier.settings();
+        let new = self.settings();
+        let keys: BTreeSet<_> = old.keys().chain(new.keys()).collect();
+        let mut differences = Vec::new();
+        for key in keys.into_iter().filter(|key| old.get(*key) != new.get(*key)) {
+            differences.push(Difference {
+                account: key.0.into(),
+                key: key.1.clone(),
+                old: old.get(key).cloned().unwrap_or_default(),
+                new: new.get(key).cloned().unwrap_or_default(),
+            });
+        }
+        differences
     }
 }

@@ -1,5 +1,6 @@
 //! The prices that a contract may have.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use limitgate_gate::Price;
 
 /// CME's variable tick tables that are known here, by their number in tag 6350.
@@ -22,7 +23,7 @@ fn rows(table: u8) -> Option<&'static [(i64, i64)]> {
     })
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub enum Tick {
     #[default]
     Unknown,
@@ -64,7 +65,8 @@ impl Multiples {
     pub fn of(tick: Tick) -> Self {
         let Tick::Fixed(tick) = tick else { return Self::default() };
         let Ok(tick @ 1..) = u64::try_from(tick.nanos()) else { return Self::default() };
-        let (twos, odd) = (tick.trailing_zeros(), tick >> tick.trailing_zeros());
+        let twos = tick.trailing_zeros();
+        let odd = tick >> tick.trailing_zeros();
         // Each of Newton's steps doubles the bits that are right.
         let inverse =
             (0..5).fold(odd, |guess, _| guess.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(guess))));

@@ -8,6 +8,7 @@
 
 mod fault;
 mod judge;
+mod migration;
 mod numbering;
 mod record;
 mod rejects;
@@ -19,6 +20,7 @@ mod sessions;
 
 pub use fault::Fault;
 pub use judge::Judge;
-pub use record::{Damage, FILE_EXTENSION, Store, abandoned_file, migrate};
-pub use relay::{Outboxes, Relay};
+pub use migration::migrate;
+pub use record::{NoStore, Store};
+pub use relay::{Bounds, Outboxes, Relay};
 pub use sessions::{SessionName, Sessions};

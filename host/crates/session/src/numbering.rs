@@ -29,7 +29,8 @@ impl Default for Numbering {
 
 /// How many of `sorted` satisfy `is_before`, which is given each one's position too.
 fn count_before(sorted: &[u32], is_before: impl Fn(u64, u64) -> bool) -> usize {
-    let (mut low, mut high) = (0, sorted.len());
+    let mut low = 0;
+    let mut high = sorted.len();
     while low < high {
         let middle = low.midpoint(high);
         if is_before(sorted[middle].into(), middle as u64) { low = middle + 1 } else { high = middle }

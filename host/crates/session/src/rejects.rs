@@ -31,7 +31,8 @@ impl Rejects {
     pub fn push(&mut self, mut reject: &[u8]) {
         // At worst, every other byte is a zero.
         if self.pages.back().is_none_or(|page| page.bytes.len() + 2 * reject.len() + 2 > PAGE) {
-            let (bytes, starts) = (Vec::with_capacity(PAGE), Vec::with_capacity(PAGE / 64));
+            let bytes = Vec::with_capacity(PAGE);
+            let starts = Vec::with_capacity(PAGE / 64);
             self.pages.push_back(Page { first: self.count, bytes, starts });
         }
         self.pages.drain(..self.pages.len().saturating_sub(MOST_PAGES));
@@ -55,8 +56,8 @@ impl Rejects {
     pub fn copy<'a>(&self, index: usize, out: &'a mut Vec<u8>) -> Option<&'a mut [u8]> {
         let page = &self.pages[self.pages.partition_point(|page| page.first <= index).checked_sub(1)?];
         let start = |place: usize| page.starts.get(place).map_or(page.bytes.len(), |&start| start as usize);
-        let (mut runs, length) =
-            (&page.bytes[start(index - page.first)..start(index - page.first + 1)], out.len());
+        let mut runs = &page.bytes[start(index - page.first)..start(index - page.first + 1)];
+        let length = out.len();
         while let Some((&others, rest)) = runs.split_first() {
             let (others, rest) = rest.split_at(others.into());
             out.extend_from_slice(others);

@@ -29,7 +29,8 @@ impl Retransmit {
         to_exchange: &mut Vec<u8>,
         to_firm: &mut Vec<u8>,
     ) {
-        let (from, count) = (request::FROM_SEQ_NO.get(frame), request::MSG_COUNT.get(frame));
+        let from = request::FROM_SEQ_NO.get(frame);
+        let count = request::MSG_COUNT.get(frame);
         let inner = from..from.saturating_add(count.into());
         let outer = session.numbering.responses_outer(&inner);
         if !(1..=MOST_AT_ONCE).contains(&count) {
@@ -55,7 +56,8 @@ impl Retransmit {
 
     /// Takes the exchange's word that some of its messages follow, and widens it to the rejects among them.
     pub fn announce(&mut self, frame: &[u8], uuid: u64, session: &Session, to_firm: &mut Vec<u8>) {
-        let (numbering, from) = (&session.numbering, retransmission::FROM_SEQ_NO.get(frame));
+        let numbering = &session.numbering;
+        let from = retransmission::FROM_SEQ_NO.get(frame);
         let end = from.saturating_add(retransmission::MSG_COUNT.get(frame).into());
         let first = numbering.response_inner(from);
         let mut inner =
@@ -68,7 +70,8 @@ impl Retransmit {
         let sent = copy(to_firm, frame);
         retransmission::FROM_SEQ_NO.set(sent, inner.start);
         retransmission::MSG_COUNT.set(sent, inner.len().min(u16::MAX.into()) as u16);
-        (self.announced, self.uuid) = (inner, uuid);
+        self.announced = inner;
+        self.uuid = uuid;
         resend_rejects(&mut self.announced, uuid, session, to_firm)
     }
 

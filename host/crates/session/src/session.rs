@@ -1,7 +1,7 @@
 //! One session's numbering, with each change to it stored before anyone is told.
 
 use crate::numbering::{Numbering, ROOM};
-use crate::record::{self, Damage, FIRST_LINE, Record, Refused, Store};
+use crate::record::{Record, Refused, Store};
 use crate::rejects::Rejects;
 use limitgate_gate::Verdict;
 use limitgate_globex::ilink::padded;
@@ -17,10 +17,10 @@ struct Answered {
     index: u32,
 }
 
-struct File {
+/// Where a session's records go.
+struct Stored {
     store: Arc<dyn Store>,
     name: String,
-    length: u64,
     buffer: Vec<u8>,
 }
 
@@ -40,7 +40,7 @@ pub struct Session {
     pub numbering: Numbering,
     pub progress: Progress,
     /// `None` for a connection that has established no session.
-    file: Option<File>,
+    stored: Option<Stored>,
     rejects: Rejects,
     /// In the order of the firm's numbers.
     answered: Vec<Answered>,
@@ -48,37 +48,40 @@ pub struct Session {
 
 impl Session {
     pub fn unsaved() -> Self {
-        let (numbering, progress, file, rejects) = Default::default();
-        Self { numbering, progress, file, rejects, answered: Vec::with_capacity(ROOM) }
-    }
-
-    /// The session that a file holds, which is empty for a new one.
-    pub fn load(name: &str, bytes: &[u8], store: Arc<dyn Store>) -> Result<Self, Damage> {
-        let mut session = Self::unsaved();
-        let length = record::read(bytes, |record| session.apply(record))?;
-        if length == 0 {
-            store.write(name, 0, FIRST_LINE);
+        Self {
+            numbering: Numbering::default(),
+            progress: Progress::default(),
+            stored: None,
+            rejects: Rejects::default(),
+            answered: Vec::with_capacity(ROOM),
         }
-        let (length, buffer) = (length.max(FIRST_LINE.len()) as u64, Vec::with_capacity(1 << 13));
-        Ok(Self { file: Some(File { store, name: name.into(), length, buffer }), ..session })
     }
 
-    /// Its file's, which is empty if it has none.
+    /// The session that the store has these records of.
+    pub fn load(name: &str, records: &[Record], store: Arc<dyn Store>) -> Self {
+        let mut session = Self::unsaved();
+        for &record in records {
+            session.apply(record);
+        }
+        session.stored = Some(Stored { store, name: name.into(), buffer: Vec::with_capacity(1 << 13) });
+        session
+    }
+
+    /// Its name in the store, which is empty if it has none.
     pub fn name(&self) -> &str {
-        self.file.as_ref().map_or("", |file| &file.name)
+        self.stored.as_ref().map_or("", |stored| &stored.name)
     }
 
-    /// Another session has taken its file's name, though a connection may still hold this one.
+    /// Another session has taken its name, though a connection may still hold this one.
     pub fn detach(&mut self) {
-        self.file = None;
+        self.stored = None;
     }
 
     pub fn record(&mut self, record: Record) {
-        if let Some(File { store, name, length, buffer }) = &mut self.file {
+        if let Some(Stored { store, name, buffer }) = &mut self.stored {
             buffer.clear();
             record.write(buffer);
-            store.write(name, *length, buffer);
-            *length += buffer.len() as u64;
+            store.append(name, buffer);
         }
         self.apply(record);
     }
@@ -86,7 +89,9 @@ impl Session {
     fn apply(&mut self, record: Record) {
         match record {
             Record::Refused(Refused { number, withheld, fingerprint, place, reject }) => {
-                (0..withheld).rev().for_each(|back| self.numbering.withhold(number.saturating_sub(back)));
+                for back in (0..withheld).rev() {
+                    self.numbering.withhold(number.saturating_sub(back));
+                }
                 let position = self.answered.partition_point(|earlier| earlier.number <= number);
                 self.answered
                     .insert(position, Answered { number, fingerprint, index: self.rejects.count() as u32 });
@@ -102,7 +107,7 @@ impl Session {
             Record::Withheld(number) => self.numbering.withhold(number),
             Record::Filled(number) => self.numbering.fill(number),
             Record::Rewound(number) => self.numbering.rewind(number),
-            Record::BackupOf(_) | Record::Abandoned => {}
+            Record::BackupOf(_) => {}
         }
     }
 

@@ -5,7 +5,7 @@
 //! nothing on the wire names that primary: it is found by its state.
 
 use crate::fault::Fault;
-use crate::record::{self, FILE_EXTENSION, Record, Store};
+use crate::record::{Record, Store, read_all};
 use crate::session::Session;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -54,23 +54,24 @@ impl SessionName {
 }
 
 impl SessionName {
-    /// How the names of its files begin, whichever the upstream.
+    /// How its names in the store begin, whichever the upstream.
     fn prefix(&self) -> String {
         format!("{}-{}-", self.label(), self.uuid)
     }
 
-    fn file(&self, upstream: &str) -> String {
-        format!("{}{upstream}.{FILE_EXTENSION}", self.prefix())
+    /// The ledger knows the stream by this too, so it must be the same in every release.
+    fn stored_as(&self, upstream: &str) -> String {
+        format!("{}{upstream}.session", self.prefix())
     }
 }
 
 #[derive(Clone)]
 enum Known {
     Session(SharedSession),
-    /// The name of the primary's file.
+    /// The primary's name in the store.
     BackupOf(String),
-    /// What is wrong with the file.
-    Unusable(String),
+    /// Why its numbering is not known.
+    Unusable(&'static str),
 }
 
 /// The numbers with which a backup takes over, where they are known.
@@ -81,70 +82,78 @@ pub struct Numbers {
 }
 
 #[derive(Default)]
-struct Files {
+struct Index {
     by_name: BTreeMap<String, Known>,
     /// By the session's label and its upstream: the names, oldest first.
     negotiated: BTreeMap<(String, String), Vec<String>>,
 }
 
 pub struct Sessions {
-    files: Mutex<Files>,
+    index: Mutex<Index>,
     store: Arc<dyn Store>,
 }
 
 impl Sessions {
     pub fn new(store: Arc<dyn Store>) -> Self {
-        Self { files: Mutex::default(), store }
+        Self { index: Mutex::default(), store }
     }
 
-    fn files(&self) -> MutexGuard<'_, Files> {
-        self.files.lock().expect("no thread has panicked halfway through changing the sessions")
+    fn index(&self) -> MutexGuard<'_, Index> {
+        self.index.lock().expect("no thread has panicked halfway through changing the sessions")
     }
 
-    /// Takes a file that an earlier run has left. One that is damaged is refused when its session is established.
-    pub fn load(&self, name: &str, bytes: Result<&[u8], String>) {
-        let known = bytes.and_then(|bytes| {
-            let mut primary = None;
-            let note =
-                |record| primary = if let Record::BackupOf(name) = record { Some(name) } else { primary };
-            record::read(bytes, note).map_err(|damage| damage.to_string())?;
-            let own =
-                || Session::load(name, bytes, self.store.clone()).map(SharedSession::new).map(Known::Session);
-            primary
-                .map_or_else(own, |primary| Ok(Known::BackupOf(primary.into())))
-                .map_err(|damage| damage.to_string())
-        });
-        self.files().by_name.insert(name.into(), known.unwrap_or_else(Known::Unusable));
+    /// Takes what an earlier run has stored. A session that has lost records is refused when it is established.
+    pub fn load(&self, name: &str, records: Option<&[u8]>) {
+        let known = match records.and_then(read_all).as_deref() {
+            Some(&[Record::BackupOf(primary)]) => Known::BackupOf(primary.into()),
+            Some(records) => {
+                Known::Session(SharedSession::new(Session::load(name, records, self.store.clone())))
+            }
+            None => Known::Unusable("has lost records, to damage or for want of room on the disk"),
+        };
+        self.index().by_name.insert(name.into(), known);
     }
 
     /// The exchange has accepted a new UUID, whose numbers start at 1.
     pub(crate) fn negotiated(&self, name: SessionName, upstream: &str, is_backup: bool) {
-        if !(is_backup && self.files().others(name, upstream).next().is_some()) {
+        if !(is_backup && self.index().others(name, upstream).next().is_some()) {
             self.create(name, upstream);
         }
     }
 
     fn create(&self, name: SessionName, upstream: &str) -> SharedSession {
-        let (file, mut files) = (name.file(upstream), self.files());
-        if let Some(Known::Session(old)) = files.by_name.get(&file) {
+        let stored = name.stored_as(upstream);
+        let mut index = self.index();
+        if let Some(Known::Session(old)) = index.by_name.get(&stored) {
             old.lock().detach();
         }
-        let session = Session::load(&file, &[], self.store.clone()).expect("an empty file is sound");
-        let (session, Files { by_name, negotiated }) = (SharedSession::new(session), &mut *files);
-        by_name.insert(file.clone(), Known::Session(session.clone()));
+        self.store.begin(&stored, &[]);
+        let session = SharedSession::new(Session::load(&stored, &[], self.store.clone()));
+        let Index { by_name, negotiated } = &mut *index;
+        by_name.insert(stored.clone(), Known::Session(session.clone()));
         let earlier = negotiated.entry((name.label(), upstream.into())).or_default();
-        earlier.retain(|other| *other != file);
-        earlier.push(file);
+        earlier.retain(|other| *other != stored);
+        earlier.push(stored);
         for old in earlier.drain(..earlier.len().saturating_sub(KEPT_PER_UPSTREAM)) {
-            by_name
-                .insert(old, Known::Unusable("is of a session that several newer ones have followed".into()));
+            by_name.insert(old, Known::Unusable("is of a session that several newer ones have followed"));
         }
         session
     }
 
     /// The session that this upstream has negotiated, or has taken over before.
     pub(crate) fn own(&self, name: SessionName, upstream: &str) -> Result<Option<SharedSession>, Fault> {
-        self.files().open(&name.file(upstream))
+        self.index().open(&name.stored_as(upstream))
+    }
+
+    /// The name that an earlier session has if it came through here, even if its numbering is lost.
+    pub(crate) fn name_of_earlier(&self, name: SessionName, upstream: &str) -> String {
+        let index = self.index();
+        let own = name.stored_as(upstream);
+        match index.by_name.get(&own) {
+            Some(Known::BackupOf(primary)) => primary.clone(),
+            Some(_) => own,
+            None => index.likeliest(name, upstream, Numbers::default()).unwrap_or(own),
+        }
     }
 
     /// The session that this upstream would carry on if it were a backup.
@@ -154,8 +163,8 @@ impl Sessions {
         upstream: &str,
         numbers: Numbers,
     ) -> Result<Option<SharedSession>, Fault> {
-        let files = self.files();
-        files.likeliest(name, upstream, numbers).map_or(Ok(None), |file| files.open(&file))
+        let index = self.index();
+        index.likeliest(name, upstream, numbers).map_or(Ok(None), |stored| index.open(&stored))
     }
 
     /// For an upstream that says it is a backup: another upstream's session, which it may come to carry.
@@ -164,7 +173,7 @@ impl Sessions {
         name: SessionName,
         upstream: &str,
     ) -> Result<Option<SharedSession>, Fault> {
-        let known = self.files().by_name.get(&name.file(upstream)).cloned();
+        let known = self.index().by_name.get(&name.stored_as(upstream)).cloned();
         match known {
             Some(Known::BackupOf(_)) => self.own(name, upstream),
             Some(_) => Ok(None),
@@ -179,17 +188,21 @@ impl Sessions {
         upstream: &str,
         numbers: Numbers,
     ) -> Result<SharedSession, Fault> {
-        let primary = self.files().likeliest(name, upstream, numbers);
-        if let Some(primary) = primary.filter(|_| !self.files().by_name.contains_key(&name.file(upstream))) {
-            self.files().open(&primary)?;
-            self.store.write(&name.file(upstream), 0, &record::file_with(Record::BackupOf(&primary)));
-            self.files().by_name.insert(name.file(upstream), Known::BackupOf(primary));
+        let primary = self.index().likeliest(name, upstream, numbers);
+        if let Some(primary) =
+            primary.filter(|_| !self.index().by_name.contains_key(&name.stored_as(upstream)))
+        {
+            self.index().open(&primary)?;
+            let mut record = Vec::new();
+            Record::BackupOf(&primary).write(&mut record);
+            self.store.begin(&name.stored_as(upstream), &record);
+            self.index().by_name.insert(name.stored_as(upstream), Known::BackupOf(primary));
         }
         Ok(self.own(name, upstream)?.unwrap_or_else(|| self.create(name, upstream)))
     }
 }
 
-impl Files {
+impl Index {
     fn open(&self, name: &str) -> Result<Option<SharedSession>, Fault> {
         let name = if let Some(Known::BackupOf(primary)) = self.by_name.get(name) { primary } else { name };
         match self.by_name.get(name) {
@@ -201,29 +214,31 @@ impl Files {
 
     /// The sessions of this name that other upstreams have negotiated.
     fn others(&self, name: SessionName, upstream: &str) -> impl Iterator<Item = (&String, &Known)> {
-        let (prefix, own) = (name.prefix(), name.file(upstream));
+        let prefix = name.prefix();
+        let own = name.stored_as(upstream);
         let alike =
-            self.by_name.range(prefix.clone()..).take_while(move |(file, _)| file.starts_with(&prefix));
-        alike.filter(move |&(file, known)| *file != own && !matches!(known, Known::BackupOf(_)))
+            self.by_name.range(prefix.clone()..).take_while(move |(stored, _)| stored.starts_with(&prefix));
+        alike.filter(move |&(stored, known)| *stored != own && !matches!(known, Known::BackupOf(_)))
     }
 
     /// A session that the exchange has got further with cannot be the one. Of the rest, it is the one whose
     /// primary has gone, whose numbers are nearest, and whose exchange has been quiet longest, in that order.
     fn likeliest(&self, name: SessionName, upstream: &str, numbers: Numbers) -> Option<String> {
-        let ranked = self.others(name, upstream).filter_map(|(file, known)| {
+        let ranked = self.others(name, upstream).filter_map(|(stored, known)| {
             let Known::Session(session) = known else {
-                return Some(((false, u64::MAX, Default::default()), file));
+                return Some(((false, u64::MAX, Default::default()), stored));
             };
             let session = session.lock();
-            let (progress, exchange_next) = (session.progress, session.numbering.exchange_next());
+            let progress = session.progress;
+            let exchange_next = session.numbering.exchange_next();
             let of_exchange =
                 numbers.exchange_next.map_or(Some(0), |next| next.checked_sub(exchange_next))?;
             let of_firm = numbers.firm_next.map_or(0, |next| next.abs_diff(progress.firm_next));
             Some((
                 (progress.is_connected, u64::from(of_exchange) + u64::from(of_firm), progress.last_heard),
-                file,
+                stored,
             ))
         });
-        ranked.min().map(|(_, file)| file.clone())
+        ranked.min().map(|(_, stored)| stored.clone())
     }
 }

@@ -69,7 +69,8 @@ impl Book {
     /// Fills a part of a resting order or quote, if there is one.
     pub fn fill(&mut self, rng: &mut Rng) -> Option<Report> {
         let mut resting = if rng.bool() { self.orders.last_entry() } else { self.quotes.last_entry() }?;
-        let (cl_ord_id, last_qty) = (padded(resting.key()), rng.u32(1..=*resting.get()));
+        let cl_ord_id = padded(resting.key());
+        let last_qty = rng.u32(1..=*resting.get());
         *resting.get_mut() -= last_qty;
         let leaves_qty = if *resting.get() == 0 { resting.remove() } else { *resting.get() };
         self.traded += u64::from(last_qty);

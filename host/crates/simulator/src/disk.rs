@@ -1,57 +1,67 @@
-//! A disk for sessions' files, which fills up, and tears the write that a crash interrupts.
+//! The log's file, on a disk that fills up, flips bits, and loses what was not synced when the power fails.
 
 use fastrand::Rng;
-use limitgate_session::{Store, abandoned_file};
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Mutex, MutexGuard};
+use std::cell::{RefCell, RefMut};
+use std::io::{self, ErrorKind};
+use std::rc::Rc;
 
 #[derive(Default)]
 pub struct Contents {
-    pub files: BTreeMap<String, Vec<u8>>,
+    bytes: Vec<u8>,
+    /// How many of those would outlast a loss of power.
+    synced: usize,
+    /// Each write fails halfway.
     pub is_full: bool,
-    /// The files whose changes are only in the process's memory, since the disk is full.
-    unsaved: BTreeSet<String>,
-    /// The file of the last write since this was cleared, and where that write began.
-    pub last_write: Option<(String, usize)>,
 }
 
-#[derive(Default)]
-pub struct Disk(Mutex<Contents>);
+#[derive(Clone, Default)]
+pub struct Disk(Rc<RefCell<Contents>>);
 
 impl Disk {
-    pub fn contents(&self) -> MutexGuard<'_, Contents> {
-        self.0.lock().expect("a simulation has one thread")
-    }
-}
-
-impl Store for Disk {
-    fn write(&self, name: &str, offset: u64, bytes: &[u8]) {
-        let contents = &mut *self.contents();
-        let file = contents.files.entry(name.into()).or_default();
-        file.resize(offset as usize, 0);
-        file.extend(bytes);
-        contents.unsaved.extend(contents.is_full.then(|| name.into()));
-        contents.last_write = Some((name.into(), offset as usize));
+    pub fn contents(&self) -> RefMut<'_, Contents> {
+        self.0.borrow_mut()
     }
 }
 
 impl Contents {
-    pub fn make_room(&mut self) {
-        self.is_full = false;
-        self.unsaved.clear();
+    pub fn lose_power(&mut self, rng: &mut Rng) {
+        self.bytes.truncate(rng.usize(self.synced..=self.bytes.len()));
     }
 
-    /// The process dies, within its last write if there has been one. Returns whether any file is lost.
-    pub fn crash(&mut self, rng: &mut Rng) -> bool {
-        match self.last_write.take() {
-            Some((name, 0)) => drop(self.files.remove(&name)),
-            Some((name, start)) => {
-                drop(self.files.entry(name).and_modify(|file| file.truncate(rng.usize(start..=file.len()))))
-            }
-            None => {}
+    pub fn flip_a_bit(&mut self, rng: &mut Rng) {
+        let at = rng.usize(..self.bytes.len());
+        self.bytes[at] ^= 1 << rng.u8(..8);
+    }
+}
+
+impl limitgate_log::Disk for Disk {
+    fn read(&mut self) -> io::Result<Vec<u8>> {
+        Ok(self.contents().bytes.clone())
+    }
+
+    fn write_from(&mut self, length: u64, bytes: &[u8]) -> io::Result<()> {
+        let mut contents = self.contents();
+        contents.bytes.resize(length as usize, 0);
+        contents.synced = contents.synced.min(length as usize);
+        if contents.is_full && !bytes.is_empty() {
+            contents.bytes.extend(&bytes[..bytes.len() / 2]);
+            return Err(ErrorKind::StorageFull.into());
         }
-        let has_loss = !self.unsaved.is_empty();
-        self.files.extend(std::mem::take(&mut self.unsaved).into_iter().map(|name| (name, abandoned_file())));
-        has_loss
+        contents.bytes.extend(bytes);
+        Ok(())
+    }
+
+    fn sync(&mut self) -> io::Result<()> {
+        let mut contents = self.contents();
+        contents.synced = contents.bytes.len();
+        Ok(())
+    }
+
+    fn replace(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.contents().is_full {
+            return Err(ErrorKind::StorageFull.into());
+        }
+        self.contents().bytes = bytes.into();
+        self.sync()
     }
 }

@@ -9,7 +9,6 @@ use std::time::Duration;
 
 const PRIMARY: u8 = 1;
 
-#[derive(Default)]
 pub struct Exchange<B = Book> {
     pub book: B,
     /// The bytes that have come on the present connection, and those that are yet to leave on it.
@@ -18,6 +17,9 @@ pub struct Exchange<B = Book> {
     /// Whether Not Applied counts the number that Establish gave, as CME's does, or one fewer.
     pub counts_next: bool,
     uuid: u64,
+    /// The last UUID before that under which it has sent a report, and the number of that report.
+    pub previous_uuid: u64,
+    previous_seq_no: u32,
     is_established: bool,
     expected: u32,
     /// Nothing from this number on is applied until the gap before it is filled.
@@ -27,6 +29,28 @@ pub struct Exchange<B = Book> {
 }
 
 impl<B: Matching> Exchange<B> {
+    pub fn new(book: B) -> Self {
+        Self {
+            book,
+            inbox: Vec::new(),
+            outbox: Vec::new(),
+            counts_next: false,
+            uuid: 0,
+            previous_uuid: 0,
+            previous_seq_no: 0,
+            is_established: false,
+            expected: 0,
+            gap_end: None,
+            sent: Vec::new(),
+            last_heard: Duration::ZERO,
+        }
+    }
+
+    /// Its UUID, and the number of its next message.
+    pub fn next_place(&self) -> (u64, u32) {
+        (self.uuid, self.next())
+    }
+
     /// The number of its next message.
     fn next(&self) -> u32 {
         self.sent.len() as u32 + 1
@@ -44,7 +68,7 @@ impl<B: Matching> Exchange<B> {
 
     pub fn beat(&mut self) {
         if self.is_established {
-            let (uuid, next_seq_no) = (self.uuid, self.next());
+            let (uuid, next_seq_no) = self.next_place();
             self.outbox.extend(
                 Sequence { uuid, next_seq_no, fault_tolerance_indicator: PRIMARY, ..Default::default() }
                     .frame(),
@@ -53,7 +77,9 @@ impl<B: Matching> Exchange<B> {
     }
 
     pub fn disconnect(&mut self) {
-        (self.inbox, self.outbox, self.is_established) = Default::default();
+        self.inbox.clear();
+        self.outbox.clear();
+        self.is_established = false;
         let reports = self.book.cancel_all();
         self.send(reports);
     }
@@ -90,7 +116,7 @@ impl<B: Matching> Exchange<B> {
             self.outbox.extend(Retransmission { uuid, from_seq_no, msg_count, ..Default::default() }.frame());
             self.outbox.extend(wanted.concat());
         } else if let Some(Negotiate { uuid, .. }) = Block::from_frame(frame) {
-            (self.uuid, self.expected, self.sent) = (uuid, 1, Vec::new());
+            self.negotiate(uuid);
             self.outbox.extend(
                 NegotiationResponse { uuid, fault_tolerance_indicator: PRIMARY, ..Default::default() }
                     .frame(),
@@ -101,6 +127,17 @@ impl<B: Matching> Exchange<B> {
             )?;
         }
         Ok(())
+    }
+
+    /// A firm that has missed the answer negotiates the same UUID again, and keeps what has been sent under it.
+    fn negotiate(&mut self, uuid: u64) {
+        if uuid != self.uuid && !self.sent.is_empty() {
+            self.previous_uuid = self.uuid;
+            self.previous_seq_no = self.next() - 1;
+            self.sent.clear();
+        }
+        self.uuid = uuid;
+        self.expected = 1;
     }
 
     /// A higher number is allowed only while a gap is open.
@@ -124,10 +161,13 @@ impl<B: Matching> Exchange<B> {
         require(uuid == self.uuid && given >= self.expected, || {
             format!("Establish gave {given}, under {}", self.expected)
         })?;
-        (self.is_established, self.gap_end) = (true, Some(given).filter(|&given| given > self.expected));
+        self.is_established = true;
+        self.gap_end = Some(given).filter(|&given| given > self.expected);
         let ack = EstablishmentAck {
             uuid,
             next_seq_no: self.next(),
+            previous_uuid: self.previous_uuid,
+            previous_seq_no: self.previous_seq_no,
             keep_alive_interval,
             fault_tolerance_indicator: PRIMARY,
             ..Default::default()

@@ -87,7 +87,8 @@ impl Channel {
     }
 
     fn send(&mut self, side: Side, numbers: [u32; 2], message: &[u8], now: Duration, delay: Duration) {
-        let ([own, number], sent) = (numbers, stamp(now));
+        let [own, number] = numbers;
+        let sent = stamp(now);
         let bytes = [&own.to_le_bytes()[..], &sent.to_le_bytes(), message].concat();
         self.in_flight.push(Packet { side, bytes, sent, due: now + delay, number });
     }
@@ -107,14 +108,15 @@ impl Channel {
     }
 
     pub fn set_open(&mut self, is_open: bool, now: Duration, rng: &mut Rng) {
-        let (security_group, security_trading_status) =
-            (padded(self.listed.group), Self::status_code(is_open));
+        let security_group = padded(self.listed.group);
+        let security_trading_status = Self::status_code(is_open);
         let status = mdp::SecurityStatus { security_group, security_trading_status, ..Default::default() };
         self.publish(Trading { is_open, ..self.trading() }, &status.message(), now, rng);
     }
 
     pub fn set_low(&mut self, low: i64, now: Duration, rng: &mut Rng) {
-        let (security_id, low_limit_price) = (self.listed.id, on_wire(low));
+        let security_id = self.listed.id;
+        let low_limit_price = on_wire(low);
         let entry = mdp::MdIncrementalRefreshLimitsBandingMdEntries {
             security_id,
             low_limit_price,
@@ -125,7 +127,8 @@ impl Channel {
     }
 
     pub fn trade(&mut self, now: Duration, rng: &mut Rng) {
-        let (security_id, md_entry_px) = (self.listed.id, on_wire(4800));
+        let security_id = self.listed.id;
+        let md_entry_px = on_wire(4800);
         let entry = mdp::MdIncrementalRefreshTradeSummaryMdEntries {
             security_id,
             md_entry_px,
@@ -149,7 +152,8 @@ impl Channel {
     /// A loop is one snapshot, which is `lag` packets old.
     pub fn snapshot(&mut self, lag: usize, now: Duration) {
         let place = self.history.len().saturating_sub(1 + lag);
-        let (Trading { is_open, low }, number) = (self.history[place], PACKETS_BEFORE + place as u32);
+        let Trading { is_open, low } = self.history[place];
+        let number = PACKETS_BEFORE + place as u32;
         let snapshot = mdp::SnapshotFullRefresh {
             last_msg_seq_num_processed: number,
             tot_num_reports: 1,
@@ -168,7 +172,8 @@ impl Channel {
             security_trading_status: 17,
             ..Default::default()
         };
-        let (number, sent) = (self.last_number() + 1, stamp(Duration::ZERO) - 7 * 86_400 * 1_000_000_000);
+        let number = self.last_number() + 1;
+        let sent = stamp(Duration::ZERO) - 7 * 86_400 * 1_000_000_000;
         self.shown.is_whole = false;
         let bytes = [&number.to_le_bytes()[..], &sent.to_le_bytes(), &status.message()].concat();
         Packet { side: Side::A, bytes, sent, due: Duration::ZERO, number }
@@ -179,7 +184,8 @@ impl Channel {
         let mut due: Vec<_> = self.in_flight.extract_if(.., |packet| packet.due <= now).collect();
         due.sort_by_key(|packet| packet.due);
         for packet in &due {
-            let (place, shown) = ((packet.number - PACKETS_BEFORE) as usize, &mut self.shown);
+            let place = (packet.number - PACKETS_BEFORE) as usize;
+            let shown = &mut self.shown;
             trace(|| {
                 format!(
                     "    {now:?} {} hears {:?} {}: {:?}",

@@ -2,7 +2,7 @@
 
 use crate::orders::{self, Ask, Kind, Message};
 use crate::sbe::ilink::*;
-use crate::sbe::{Block, Primitive, take_frame, unpadded};
+use crate::sbe::{Block, Primitive, padded, take_frame, unpadded};
 use crate::terms::{KEEP_ALIVE, Outcome, require, trace};
 use crate::trace::describe;
 use fastrand::Rng;
@@ -62,8 +62,9 @@ pub struct Firm {
     pub resends: bool,
     /// The exchange's ids for the orders that it has acknowledged.
     pub order_ids: BTreeSet<u64>,
-    /// The session's id.
-    pub name: [u8; 3],
+    /// The session's id, and the firm's.
+    name: [u8; 3],
+    firm_id: [u8; 5],
     uuid: u64,
     serial: u32,
     session: Session,
@@ -71,6 +72,12 @@ pub struct Firm {
 }
 
 impl Firm {
+    /// The name has both ids, as in a risk file.
+    pub fn named(name: &str) -> Self {
+        let (session, firm) = name.split_at(3);
+        Self { name: padded(session), firm_id: padded(firm), uuid: 1, ..Self::default() }
+    }
+
     fn next(&self) -> u32 {
         self.session.sent.len() as u32 + 1
     }
@@ -84,14 +91,23 @@ impl Firm {
         self.can_send() && self.session.missing.is_empty()
     }
 
+    /// Whether it has lost reports, or cannot know whether the exchange has applied some message.
+    pub fn is_in_doubt(&self) -> bool {
+        self.has_lost_reports || self.asks.values().any(|(_, fate)| *fate == Fate::Unknown)
+    }
+
     /// Begins on a new connection.
     pub fn connect(&mut self) {
-        (self.inbox, self.outbox, self.connection) = Default::default();
+        self.inbox.clear();
+        self.outbox.clear();
+        self.connection = Connection::default();
         if self.session.is_negotiated {
             self.establish();
         } else {
-            self.outbox
-                .extend(Negotiate { session: self.name, uuid: self.uuid, ..Default::default() }.frame());
+            self.outbox.extend(
+                Negotiate { session: self.name, firm: self.firm_id, uuid: self.uuid, ..Default::default() }
+                    .frame(),
+            );
         }
     }
 
@@ -105,22 +121,25 @@ impl Firm {
 
     /// The next connection negotiates a new UUID.
     pub fn give_up_session(&mut self) {
-        (self.uuid, self.session, self.has_lost_reports) = (self.uuid + 1, Session::default(), true);
+        self.uuid += 1;
+        self.session = Session::default();
+        self.has_lost_reports = true;
         self.doubt_what_was_sent();
     }
 
     fn doubt_what_was_sent(&mut self) {
-        self.asks
-            .values_mut()
-            .filter(|(_, fate)| *fate == Fate::Sent)
-            .for_each(|(_, fate)| *fate = Fate::Unknown);
+        for (_, fate) in self.asks.values_mut().filter(|(_, fate)| *fate == Fate::Sent) {
+            *fate = Fate::Unknown;
+        }
     }
 
     fn establish(&mut self) {
-        let (next_seq_no, keep_alive_interval) = (self.next(), KEEP_ALIVE.as_millis() as u16);
+        let next_seq_no = self.next();
+        let keep_alive_interval = KEEP_ALIVE.as_millis() as u16;
         self.outbox.extend(
             Establish {
                 session: self.name,
+                firm: self.firm_id,
                 uuid: self.uuid,
                 next_seq_no,
                 keep_alive_interval,
@@ -143,7 +162,8 @@ impl Firm {
         trace(|| format!("    the firm sends {} as {}: {:?}", self.serial, self.next(), kind));
         self.outbox.extend(&message.frame);
         self.session.sent.push(message);
-        (self.connection.is_waiting, self.connection.last_sent) = (kind == Kind::Garbled, now);
+        self.connection.is_waiting = kind == Kind::Garbled;
+        self.connection.last_sent = now;
     }
 
     pub fn beat(&mut self, now: Duration) {
@@ -185,7 +205,8 @@ impl Firm {
         while let Some(frame) = take_frame(&mut self.inbox) {
             trace(|| format!("    to the firm: {}", describe(&frame)));
             self.connection.frames_since_ack += usize::from(self.connection.is_established);
-            let (frame, next) = (&frame[..], self.session.heard_to + 1);
+            let frame = &frame[..];
+            let next = self.session.heard_to + 1;
             if NegotiationResponse::from_frame(frame).is_some() {
                 self.session.is_negotiated = true;
                 self.establish();
@@ -193,7 +214,8 @@ impl Firm {
                 require(next_seq_no >= next, || {
                     format!("the firm expected {next}, and was acknowledged with {next_seq_no}")
                 })?;
-                (self.connection.is_established, self.connection.last_sent) = (true, now);
+                self.connection.is_established = true;
+                self.connection.last_sent = now;
                 self.session.heard_to = next_seq_no - 1;
                 self.ask_again(next..next_seq_no);
             } else if let Some(Sequence { next_seq_no, .. }) = Block::from_frame(frame) {
@@ -203,8 +225,8 @@ impl Firm {
             } else if let Some(NotApplied { from_seq_no, msg_count, .. }) = Block::from_frame(frame) {
                 self.recover(from_seq_no, msg_count, now)?;
             } else if let Some(Retransmission { from_seq_no, msg_count, .. }) = Block::from_frame(frame) {
-                let (announced, requested) =
-                    (from_seq_no..from_seq_no + u32::from(msg_count), &self.connection.requested);
+                let announced = from_seq_no..from_seq_no + u32::from(msg_count);
+                let requested = &self.connection.requested;
                 require(announced == *requested, || {
                     format!("the firm asked for {requested:?}, and is sent {announced:?}")
                 })?;
@@ -223,9 +245,9 @@ impl Firm {
         })?;
         let filled_to = self.connection.first_heartbeat.filter(|&next| from < next);
         if filled_to.is_none() && self.resends && from >= self.session.skipped_to {
-            self.session.sent[from as usize - 1..]
-                .iter()
-                .for_each(|message| self.outbox.extend(&message.frame));
+            for message in self.session.sent[from as usize - 1..].iter() {
+                self.outbox.extend(&message.frame);
+            }
             return Ok(());
         }
         self.session.skipped_to = filled_to.unwrap_or(self.next());

@@ -1,20 +1,21 @@
 //! One run of the gate: its real translator, engine, catalog and sessions, joined as the live server joins them.
 
-use crate::disk::Disk;
+use crate::accounts::contracts::{self, CONTRACTS, ContractId, NEAR, Table, security_of};
 use crate::feed::{Packet, Side};
-use crate::terms::{FAR, LISTED, Outcome, REFERENCE, SPREAD, stamp};
+use crate::judge::{NotingJudge, time};
+use crate::storage::{Machine, Storage};
+use crate::terms::{LISTED, Outcome, REFERENCE, stamp};
 use limitgate_engine::catalog::{Catalog, IdTable};
-use limitgate_engine::firm::{Accounts, Firm, SessionRisk, products};
+use limitgate_engine::firm::{Firm, MessageJudge, RowSender, SessionRisk, SharedRisk, products};
 use limitgate_engine::wire::{Output, Translator};
 use limitgate_engine::{Batch, Engine, Event, Kind, Observer, Place, Symbols};
-use limitgate_gate::{Price, SoftwareGate, Verdict};
+use limitgate_gate::{Price, Quote, SoftwareGate};
 use limitgate_globex::channels::{Channel, Channels, Feed, FeedKind};
-use limitgate_globex::ilink::{Ask, Message, Refusal, SessionNews};
 use limitgate_globex::{Class, Code, Directory, DisplayFactor, Instrument};
 use limitgate_market::rulebook::{Choices, Rulebook};
-use limitgate_market::{Change, Market, News, Time};
+use limitgate_market::{Change, Market, News};
 use limitgate_risk::{Risk, RiskLimits};
-use limitgate_session::{Judge, Relay, SessionName, Sessions, Store};
+use limitgate_session::Relay;
 use std::cell::RefCell;
 use std::error::Error;
 use std::net::SocketAddr;
@@ -25,17 +26,12 @@ use std::time::Duration;
 static RULEBOOK: LazyLock<Rulebook> =
     LazyLock::new(|| Rulebook::new(Choices::default()).expect("the built-in rules are sound"));
 static PRODUCTS: LazyLock<limitgate_risk::Products> = LazyLock::new(|| products(&RULEBOOK));
-const ACCOUNTS_LOG: &str = "accounts";
 /// How far a packet's time may be from the clock.
 const TOLERANCE: u64 = 60_000_000_000;
 
 /// No socket is ever opened on it.
 fn address(market: usize, side: Side) -> SocketAddr {
     ([127, 0, 0, 1], 1 + 3 * market as u16 + side as u16).into()
-}
-
-fn time(now: Duration) -> Time {
-    Time(stamp(now) as i64)
 }
 
 struct Unobserved;
@@ -46,59 +42,6 @@ impl Observer for Unobserved {
     fn warned(&mut self, _: String) {}
 }
 
-pub struct TableJudge {
-    table: Rc<RefCell<IdTable>>,
-    risk: Option<SessionRisk>,
-    /// Each order's id and verdict, since these were last taken.
-    pub verdicts: Vec<(String, Verdict)>,
-}
-
-impl Judge for TableJudge {
-    fn judge(
-        &mut self,
-        frame: &[u8],
-        message: &Message,
-        skipped: &[u32],
-        now: Duration,
-        mut refuse: impl FnMut(usize, Refusal),
-    ) {
-        let table = self.table.borrow();
-        let mut firm = self.risk.as_mut().and_then(|risk| risk.begin(frame, message, &table));
-        message.for_each(skipped, |place, ask| match ask {
-            Ask::Order(order, part) => {
-                let found = table.find(order.instrument, None);
-                let (in_points, ruling) = found.judge(order);
-                let refusal = match &mut firm {
-                    Some(firm) => {
-                        let finding = firm.order(&found, &in_points, part, ruling.verdict, time(now));
-                        firm.refusal(&found, ruling, &finding, time(now))
-                    }
-                    None => found.refusal(ruling, time(now)),
-                };
-                self.verdicts.push((
-                    order.id.into(),
-                    refusal.as_ref().map_or(ruling.verdict, |refusal| refusal.verdict),
-                ));
-                refusal.into_iter().for_each(|refusal| refuse(place, refusal));
-            }
-            Ask::Cancel { security, side, part, .. } => {
-                if let Some((firm, (security, side))) = firm.as_mut().zip(security.zip(side)) {
-                    firm.cancel_side(&table.find(security, None), side, part);
-                }
-            }
-            Ask::Unjudged(verdict) => refuse(place, Refusal::of_message(verdict, stamp(now))),
-        });
-    }
-
-    fn established(&mut self, _: SessionName) {}
-
-    fn hear(&mut self, news: SessionNews) {
-        if let Some(risk) = &mut self.risk {
-            risk.hear(news, || self.table.borrow());
-        }
-    }
-}
-
 pub struct Gate {
     engine: Engine<SoftwareGate>,
     translator: Translator,
@@ -106,14 +49,15 @@ pub struct Gate {
     events: Vec<Event>,
     catalog: Catalog,
     table: Rc<RefCell<IdTable>>,
-    sessions: Arc<Sessions>,
+    pub storage: Storage,
 }
 
 fn translator() -> Result<Translator, Box<dyn Error>> {
-    let (mut directory, mut channels) = (Directory::default(), Channels::default());
+    let mut directory = Directory::default();
+    let mut channels = Channels::default();
     for (market, listed) in LISTED.iter().enumerate() {
-        let (group, factor) =
-            (Code::new(listed.group.as_bytes()).unwrap_or_default(), DisplayFactor::new("0.01".parse()?));
+        let group = Code::new(listed.group.as_bytes()).unwrap_or_default();
+        let factor = DisplayFactor::new("0.01".parse()?);
         directory.insert(Instrument {
             id: listed.id,
             symbol: listed.symbol.into(),
@@ -136,19 +80,36 @@ fn translator() -> Result<Translator, Box<dyn Error>> {
     Ok(Translator::new(directory, channels, RULEBOOK.clone()))
 }
 
-/// Two months of the first future, and the spread that buys the far one.
-fn two_months() -> Result<Translator, Box<dyn Error>> {
-    let (mut directory, near) = (Directory::default(), (LISTED[0].id, LISTED[0].symbol));
-    let plain = Instrument {
-        group: Code::new(b"ES").unwrap_or_default(),
-        factor: DisplayFactor::new("0.01".parse()?),
+fn in_points(hundredths: i64) -> Price {
+    Price::from_nanos(hundredths * 10_000_000)
+}
+
+fn instrument(id: ContractId) -> Instrument {
+    let contract = &CONTRACTS[id];
+    let mut instrument = Instrument {
+        id: security_of(id),
+        symbol: contract.symbol.into(),
+        group: Code::new(contract.group.as_bytes()).unwrap_or_default(),
+        factor: DisplayFactor::new(in_points(1)),
+        tick: Some(in_points(contracts::TICK)),
         ..Instrument::default()
     };
-    for (id, symbol) in [near, FAR] {
-        directory.insert(Instrument { id, symbol: symbol.into(), ..plain.clone() })?;
+    if contract.legs.len() > 1 {
+        instrument.class = Class::Spread(contract.legs.iter().map(|&(leg, _)| security_of(leg)).collect());
+        instrument.ratios = contract.legs.iter().map(|&(_, ratio)| ratio as i8).collect();
+    } else if contract.table == Table::Options {
+        instrument.class =
+            Class::Option { future: CONTRACTS[NEAR].symbol.into(), future_id: Some(security_of(NEAR)) };
     }
-    let (class, ratios) = (Class::Spread([near.0, FAR.0].into()), [-1, 1].into());
-    directory.insert(Instrument { id: SPREAD.0, symbol: SPREAD.1.into(), class, ratios, ..plain })?;
+    instrument
+}
+
+/// For all that the accounts trade.
+fn translator_of_accounts() -> Outcome<Translator> {
+    let mut directory = Directory::default();
+    for id in 0..contracts::COUNT {
+        directory.insert(instrument(id)).map_err(|error| error.to_string())?;
+    }
     Ok(Translator::new(directory, Channels::default(), RULEBOOK.clone()))
 }
 
@@ -157,23 +118,25 @@ fn reference() -> Outcome<limitgate_market::Points> {
 }
 
 impl Gate {
-    fn new(disk: &Arc<Disk>, translator: Translator, now: Duration) -> Outcome<Self> {
-        let (sessions, files) = (Sessions::new(disk.clone()), disk.contents().files.clone());
-        files
-            .iter()
-            .filter(|(name, _)| *name != ACCOUNTS_LOG)
-            .for_each(|(name, bytes)| sessions.load(name, Ok(bytes)));
+    fn new(storage: Storage, translator: Translator, now: Duration) -> Outcome<Self> {
         let market = Market::new(RULEBOOK.clone(), Default::default(), time(now))
             .map_err(|error| error.to_string())?;
-        let (engine, (symbols, events, catalog, table)) =
-            (Engine::new(market, SoftwareGate::default()), Default::default());
-        Ok(Self { engine, translator, symbols, events, catalog, table, sessions: sessions.into() })
+        Ok(Self {
+            engine: Engine::new(market, SoftwareGate::default()),
+            translator,
+            symbols: Symbols::default(),
+            events: Vec::new(),
+            catalog: Catalog::default(),
+            table: Rc::default(),
+            storage,
+        })
     }
 
     /// With references it computes limits of its own too.
-    pub fn start(disk: &Arc<Disk>, has_references: bool, is_killed: bool, now: Duration) -> Outcome<Self> {
-        let (mut gate, reference) =
-            (Self::new(disk, translator().map_err(|error| error.to_string())?, now)?, reference()?);
+    pub fn start(machine: &Machine, has_references: bool, is_killed: bool, now: Duration) -> Outcome<Self> {
+        let (storage, _) = Storage::recover(machine)?;
+        let mut gate = Self::new(storage, translator().map_err(|error| error.to_string())?, now)?;
+        let reference = reference()?;
         gate.translate(now, |translator, out| {
             out.news("", News::FeedServes(true))?;
             translator.join(&LISTED.each_ref().map(|listed| listed.channel), 1, out)?;
@@ -187,33 +150,53 @@ impl Gate {
     }
 
     /// It hears no feed, and has the accounts of this risk file as its last run left them.
-    pub fn with_accounts(disk: &Arc<Disk>, risk_file: &str, now: Duration) -> Outcome<Self> {
-        let (mut gate, reference) =
-            (Self::new(disk, two_months().map_err(|error| error.to_string())?, now)?, reference()?);
-        let (log, store) = (disk.contents().files.get(ACCOUNTS_LOG).cloned(), disk.clone());
-        let restored =
-            log.map_or_else(|| Ok(Risk::new(PRODUCTS.clone())), |log| Risk::restore(PRODUCTS.clone(), &log));
-        let write = move |offset: u64, bytes: &[u8]| store.write(ACCOUNTS_LOG, offset, bytes);
-        let accounts = Accounts::new(
-            restored.map_err(|error| format!("the accounts' log: {error}"))?,
-            Some(Box::new(write)),
-        );
-        accounts
-            .hold()
-            .set_limits(&RiskLimits::parse(risk_file, &|_| true).map_err(|error| error.to_string())?);
-        gate.engine.firm = Some(Firm::new(accounts.into(), Vec::new()).into());
+    pub fn with_accounts(machine: &Machine, risk_file: &str, now: Duration) -> Outcome<Self> {
+        let (storage, ledger) = Storage::recover(machine)?;
+        let risk =
+            SharedRisk::new(Risk::resume(PRODUCTS.clone(), ledger, time(now).0), Some(storage.log.clone()));
+        let mut gate = Self::new(storage, translator_of_accounts()?, now)?;
+        let mut firm = Firm::new(risk.into(), Vec::new());
+        firm.follow(gate.engine.market());
+        gate.engine.firm = Some(firm.into());
+        gate.set_limits(risk_file)?;
+        let reference = reference()?;
         gate.translate(now, |translator, out| {
-            out.news(LISTED[0].index, News::Settle(reference))?;
-            [LISTED[0].symbol, FAR.1]
+            for listed in &LISTED {
+                out.news(listed.index, News::Settle(reference))?;
+            }
+            for future in CONTRACTS
                 .iter()
-                .try_for_each(|symbol| out.news(symbol, News::Fixing(reference)))?;
+                .filter(|contract| contract.legs.len() == 1 && contract.table != Table::Options)
+            {
+                out.news(future.symbol, News::Fixing(reference))?;
+            }
             translator.define_ahead(out)
         })?;
         gate.publish(now).map(|()| gate)
     }
 
-    pub fn accounts(&self) -> Outcome<&Accounts> {
-        Ok(&self.engine.firm.as_ref().ok_or("the gate has no accounts")?.accounts)
+    pub fn risk(&self) -> &Arc<SharedRisk> {
+        &self.engine.firm.as_ref().expect("the gate has accounts").risk
+    }
+
+    pub fn set_limits(&self, risk_file: &str) -> Outcome {
+        let limits = RiskLimits::parse(risk_file, &|_| true).map_err(|error| error.to_string())?;
+        self.risk().lock().set_limits(limits);
+        Ok(())
+    }
+
+    /// The bid and the offer are in hundredths of a point.
+    pub fn set_market(&mut self, symbol: &str, market: [i64; 2], now: Duration) -> Outcome {
+        let [bid, ask] = market.map(|price| Some(in_points(price)));
+        self.translate(now, |_, out| out.push(symbol, Default::default(), Kind::Quote(Quote { bid, ask })))?;
+        self.publish(now)?;
+        self.risk().lock().log_prices();
+        Ok(())
+    }
+
+    pub fn check_replica(&mut self, now: Duration) -> Outcome {
+        let risk = self.risk().clone();
+        self.storage.check_replica(risk.lock().ledger(), time(now).0)
     }
 
     fn translate(
@@ -263,15 +246,14 @@ impl Gate {
         Ok(())
     }
 
-    pub fn relay(&self, upstream: String) -> Relay<TableJudge> {
-        Relay::new(
-            TableJudge {
-                table: self.table.clone(),
-                risk: self.engine.firm.as_ref().map(|firm| SessionRisk::new(firm.accounts.clone())),
-                verdicts: Vec::new(),
-            },
-            self.sessions.clone(),
-            upstream,
-        )
+    /// With accounts, each verdict has a row of the audit trail too.
+    pub fn relay(&self, upstream: String) -> Relay<NotingJudge> {
+        let risk = self.engine.firm.as_ref().map(|firm| SessionRisk::new(firm.risk.clone()));
+        let log = risk.as_ref().map(|_| self.storage.log.clone());
+        let trail = log.clone().map(|log| RowSender::new(log, Arc::new(|| {})));
+        let judge = MessageJudge { risk, trail, session: Arc::default(), is_observing: false };
+        let noting =
+            NotingJudge { judge, table: self.table.clone(), log, notes: Vec::new(), is_unread: false };
+        Relay::new(noting, self.storage.sessions.clone(), upstream)
     }
 }

@@ -1,10 +1,10 @@
 //! A firm, an exchange, both feeds, a network, a disk and a clock around the gate's real logic. One seed
 //! drives them all, so a failure replays exactly.
 //!
-//! Each run checks that nothing bad passes, that nothing good is refused, that a cancel always passes, and
-//! that neither side of a session sees a gap or a double. One seed in four trades against an account's limits
-//! instead. Only `gate.rs` and `link.rs` call the product. The
-//! firm and the exchange have a codec of their own, which is generated from CME's schemas.
+//! Each seed tells two stories. In the first, orders meet the market's limits: nothing bad passes, nothing good is
+//! refused, a cancel always passes, and neither side of a session sees a gap or a double. In the second, they meet
+//! the accounts' own limits. Only `gate.rs`, `judge.rs`, `link.rs` and `storage.rs` join the product's parts. The firm
+//! and the exchange have a codec of their own, which is generated from CME's schemas.
 
 mod accounts;
 mod book;
@@ -13,16 +13,20 @@ mod exchange;
 mod feed;
 mod firm;
 mod gate;
+mod judge;
 mod link;
 mod market;
 mod orders;
 pub mod sbe;
+mod storage;
+mod tally;
 mod terms;
 mod trace;
 mod world;
 
-pub use world::Tally;
+pub use tally::Tally;
 
+use accounts::Trading;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use world::World;
@@ -30,10 +34,16 @@ use world::World;
 /// Runs one seed. An error says which promise was broken. With `is_traced`, each step is printed.
 pub fn run(seed: u64, is_traced: bool) -> Result<Tally, String> {
     terms::IS_TRACED.set(is_traced);
-    let outcome = std::panic::catch_unwind(|| match seed % 4 {
-        3 => accounts::Trading::new(seed)?.run(),
-        _ => World::new(seed)?.run(),
-    });
+    let tell_both = || -> Result<Tally, String> {
+        let of_market = World::new(seed)
+            .and_then(World::run)
+            .map_err(|broken| format!("the market's story, {broken}"))?;
+        let of_accounts = Trading::new(seed)
+            .and_then(Trading::run)
+            .map_err(|broken| format!("the accounts' story, {broken}"))?;
+        Ok(of_market + of_accounts)
+    };
+    let outcome = std::panic::catch_unwind(tell_both);
     outcome.unwrap_or_else(|_| Err("it panicked".into())).map_err(|broken| format!("seed {seed}, {broken}"))
 }
 
@@ -61,15 +71,30 @@ mod tests {
     #[test]
     fn ten_thousand_seeds_keep_every_promise() {
         let tally = super::run_all(0..10_000).unwrap();
-        let super::Tally { applied, refused, skipped, traded, in_sight, crashes, failovers, .. } = tally;
-        let of_accounts = [tally.at_a_limit, tally.crossed_replaces, tally.busts];
-        assert!(
-            [applied, refused, skipped, traded, in_sight, crashes, failovers]
-                .iter()
-                .all(|&count| count > 3000),
-            "{tally:?}"
-        );
-        assert!(of_accounts.iter().all(|&count| count > 500), "{tally:?}");
+        assert!(tally.counts().iter().all(|&(_, count)| count > 1000), "{tally}");
+        let reasons = {
+            use limitgate_gate::Verdict::*;
+            [
+                Accept,
+                Closed,
+                Killed,
+                NotPermitted,
+                OffTick,
+                BadSize,
+                OrderSize,
+                NoMarket,
+                OrderValue,
+                ThroughMarket,
+                UnknownPosition,
+                Loss,
+                ReduceOnly,
+                Position,
+                WorkingOrders,
+                Rate,
+                Repeated,
+            ]
+        };
+        assert!(reasons.iter().all(|&reason| tally.by_model[reason as usize] > 1000), "{tally}");
     }
 
     #[test]
@@ -87,6 +112,8 @@ mod tests {
 
     #[test]
     fn a_seed_replays_exactly() {
-        (0..50).for_each(|seed| assert_eq!(super::run(seed, false), super::run(seed, false)));
+        for seed in 0..50 {
+            assert_eq!(super::run(seed, false), super::run(seed, false));
+        }
     }
 }

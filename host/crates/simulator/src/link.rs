@@ -3,8 +3,8 @@
 use crate::book::Matching;
 use crate::exchange::Exchange;
 use crate::firm::Firm;
-use crate::gate::TableJudge;
-use crate::sbe::take_frame;
+use crate::judge::NotingJudge;
+use crate::sbe::has_frame;
 use crate::terms::{Outcome, require};
 use fastrand::Rng;
 use limitgate_session::{Fault, Outboxes, Relay};
@@ -14,7 +14,7 @@ use std::time::Duration;
 const MOST_UNSENT: usize = 2048;
 
 pub struct Link {
-    pub relay: Relay<TableJudge>,
+    pub relay: Relay<NotingJudge>,
     out: Outboxes,
     /// The bytes that the gate has read from each side, and has not used.
     from_firm: Vec<u8>,
@@ -23,6 +23,8 @@ pub struct Link {
     pub is_stalled: [bool; 2],
     /// A whole frame of the firm's has been left in the gate, though the exchange was ready for it.
     is_holding: bool,
+    /// One of the exchange's has been left, and the ledger has not been told that the exchange is unread.
+    is_ignoring: bool,
 }
 
 /// Moves all of the bytes, or with an `rng` any part of them.
@@ -35,9 +37,16 @@ fn carry(from: &mut Vec<u8>, to: &mut Vec<u8>, rng: &mut Option<&mut Rng>) {
 }
 
 impl Link {
-    pub fn new(relay: Relay<TableJudge>) -> Self {
-        let (out, from_firm, from_exchange, is_stalled, is_holding) = Default::default();
-        Self { relay, out, from_firm, from_exchange, is_stalled, is_holding }
+    pub fn new(relay: Relay<NotingJudge>) -> Self {
+        Self {
+            relay,
+            out: Outboxes::default(),
+            from_firm: Vec::new(),
+            from_exchange: Vec::new(),
+            is_stalled: [false; 2],
+            is_holding: false,
+            is_ignoring: false,
+        }
     }
 
     /// Whether nothing is on its way through the gate.
@@ -45,6 +54,7 @@ impl Link {
         [&self.from_firm, &self.from_exchange, &self.out.to_exchange, &self.out.to_firm]
             .iter()
             .all(|bytes| bytes.is_empty())
+            && !self.relay.owes_the_firm()
     }
 
     /// The gate reads each side, and fills its outboxes.
@@ -58,14 +68,12 @@ impl Link {
         carry(&mut exchange.outbox, &mut self.from_exchange, &mut rng);
         let used = self.relay.take_responses(&self.from_exchange, now, &mut self.out)?;
         self.from_exchange.drain(..used);
+        self.is_ignoring = has_frame(&self.from_exchange) && !self.relay.judge.is_unread;
         carry(&mut firm.outbox, &mut self.from_firm, &mut rng);
         let was_ready = self.out.to_exchange.is_empty();
         let used = self.relay.take_requests(&self.from_firm, now, &mut self.out)?;
         self.from_firm.drain(..used);
-        self.is_holding = was_ready
-            && used == 0
-            && self.relay.is_established()
-            && take_frame(&mut self.from_firm.clone()).is_some();
+        self.is_holding = was_ready && used == 0 && self.relay.is_established() && has_frame(&self.from_firm);
         Ok(())
     }
 
@@ -85,6 +93,7 @@ impl Link {
         require(!self.is_holding || may_wait, || {
             "a message, which could be a cancel, is held in the gate".into()
         })?;
+        require(!self.is_ignoring, || "a report is left unread, and orders are judged without it".into())?;
         if !self.is_stalled[0] {
             carry(&mut self.out.to_exchange, &mut exchange.inbox, &mut rng);
         }

@@ -25,7 +25,7 @@ fn main() -> ExitCode {
     };
     match outcome {
         Ok(tally) => {
-            println!("Every promise was kept: {tally:?}");
+            print!("Every promise was kept.\n{tally}");
             ExitCode::SUCCESS
         }
         Err(broken) => {

@@ -1,8 +1,10 @@
 //! One future with all that is its own: its channel, its market segment, and the firm's session there.
 
+use crate::book::Book;
 use crate::exchange::Exchange;
 use crate::feed::Channel;
 use crate::firm::{Fate, Firm};
+use crate::judge::Judgement;
 use crate::link::Link;
 use crate::terms::{Listed, Outcome, require};
 use limitgate_gate::Verdict;
@@ -23,8 +25,15 @@ pub struct Market {
 
 impl Market {
     pub fn new(listed: &'static Listed, is_open: bool) -> Self {
-        let (firm, exchange, link, is_on_backup, passed) = Default::default();
-        Self { listed, channel: Channel::new(listed, is_open), firm, exchange, link, is_on_backup, passed }
+        Self {
+            listed,
+            channel: Channel::new(listed, is_open),
+            firm: Firm::named("ABC123"),
+            exchange: Exchange::new(Book::default()),
+            link: None,
+            is_on_backup: false,
+            passed: BTreeSet::new(),
+        }
     }
 
     pub fn upstream(&self) -> String {
@@ -45,11 +54,21 @@ impl Market {
             && unsent.iter().all(|bytes| bytes.is_empty())
     }
 
+    /// Returns how many of them had to be exactly the market's own.
+    pub fn check_verdicts(&mut self, judgement: &Judgement, is_killed: bool, now: Duration) -> Outcome<u64> {
+        let mut exact = 0;
+        for (id, verdict) in judgement.of_orders() {
+            self.check_verdict(id.clone(), *verdict, is_killed, now)?;
+            exact += u64::from(self.channel.is_in_sight(now));
+        }
+        Ok(exact)
+    }
+
     /// Nothing bad passes, and nothing good is refused.
-    pub fn check_verdict(&mut self, id: String, verdict: Verdict, is_killed: bool, now: Duration) -> Outcome {
+    fn check_verdict(&mut self, id: String, verdict: Verdict, is_killed: bool, now: Duration) -> Outcome {
         let prices = self.firm.asks.get(&id).and_then(|(ask, _)| ask.prices.as_ref());
-        let (prices, channel) =
-            (prices.ok_or_else(|| format!("{id} is judged, and is no order"))?, &self.channel);
+        let prices = prices.ok_or_else(|| format!("{id} is judged, and is no order"))?;
+        let channel = &self.channel;
         let describe = || {
             format!(
                 "order {id} at {prices:?} is answered {verdict:?} while the market is {:?}",
@@ -69,8 +88,8 @@ impl Market {
     /// firm has heard of every fill. The exceptions are what the firm was told was not applied, and chose to skip.
     pub fn check_books(&self) -> Outcome {
         for (id, (ask, fate)) in &self.firm.asks {
-            let (applied, is_order) =
-                (self.exchange.book.applied.get(id).copied().unwrap_or(0), ask.prices.is_some());
+            let applied = self.exchange.book.applied.get(id).copied().unwrap_or(0);
+            let is_order = ask.prices.is_some();
             let is_right = match fate {
                 Fate::Sent => applied == 1,
                 Fate::RefusedByGate => applied == 0 && is_order,
@@ -84,7 +103,8 @@ impl Market {
                 format!("{id} reached the exchange, and never passed")
             })?;
         }
-        let (ours, theirs) = (self.firm.traded, self.exchange.book.traded);
+        let ours = self.firm.traded;
+        let theirs = self.exchange.book.traded;
         require(self.firm.has_lost_reports || ours == theirs, || {
             format!("the firm has heard of {ours} contracts traded, and not {theirs}")
         })

@@ -45,8 +45,11 @@ pub enum Kind {
 
 /// `serial` is used for no other message, and makes its ids.
 pub fn make(kind: Kind, security_id: u32, seq_num: u32, serial: u32, rng: &mut Rng) -> Message {
-    let (id, order_qty, side) = (serial.to_string(), rng.u32(1..9), if rng.bool() { BUY } else { SELL });
-    let (cl_ord_id, entries) = (padded(&id), rng.u32(1..4));
+    let id = serial.to_string();
+    let order_qty = rng.u32(1..9);
+    let side = if rng.bool() { BUY } else { SELL };
+    let cl_ord_id = padded(&id);
+    let entries = rng.u32(1..4);
     let mut price = || LOWEST_LIMIT + rng.i64(-8..40);
     let order = NewOrderSingle {
         seq_num,
@@ -57,11 +60,10 @@ pub fn make(kind: Kind, security_id: u32, seq_num: u32, serial: u32, rng: &mut R
         ord_type: b'2',
         ..Default::default()
     };
-    let (one, cancel) = (
-        |id: &str, prices: &[i64]| Ask { id: id.into(), prices: Some(prices.into()) },
-        |id: String| Ask { id, prices: None },
-    );
-    let (limit, stop) = (if kind == Kind::Hopeless { LOWEST_LIMIT - 1 } else { price() }, price());
+    let one = |id: &str, prices: &[i64]| Ask { id: id.into(), prices: Some(prices.into()) };
+    let cancel = |id: String| Ask { id, prices: None };
+    let limit = if kind == Kind::Hopeless { LOWEST_LIMIT - 1 } else { price() };
+    let stop = price();
     let (frame, asks) = match kind {
         Kind::Limit | Kind::Hopeless => {
             (NewOrderSingle { price: on_wire(limit), ..order }.frame(), vec![one(&id, &[limit])])
@@ -90,19 +92,20 @@ pub fn make(kind: Kind, security_id: u32, seq_num: u32, serial: u32, rng: &mut R
             (replace.frame(), vec![one(&id, &[limit])])
         }
         Kind::Quote => {
-            let (mut quote, mut asks) = (
-                MassQuote {
-                    seq_num,
-                    quote_id: serial,
-                    tot_no_quote_entries: entries as u8,
-                    ..Default::default()
-                },
-                Vec::new(),
-            );
+            let mut quote = MassQuote {
+                seq_num,
+                quote_id: serial,
+                tot_no_quote_entries: entries as u8,
+                ..Default::default()
+            };
+            let mut asks = Vec::new();
             for quote_entry_id in 1..=entries {
-                let (id, [bid, offer]) = (format!("{serial}/{quote_entry_id}"), [price(), price()]);
-                let (bid_size, offer_size) = (if quote_entry_id == 2 { 0 } else { order_qty }, order_qty);
-                let (bid_px, offer_px) = (on_wire(bid), on_wire(offer));
+                let id = format!("{serial}/{quote_entry_id}");
+                let [bid, offer] = [price(), price()];
+                let bid_size = if quote_entry_id == 2 { 0 } else { order_qty };
+                let offer_size = order_qty;
+                let bid_px = on_wire(bid);
+                let offer_px = on_wire(offer);
                 quote.quote_entries.push(MassQuoteQuoteEntries {
                     quote_entry_id,
                     security_id,

@@ -17,10 +17,6 @@ pub const LISTED: [Listed; 2] = [
     Listed { id: 22, symbol: "NQM5", group: "NQ", index: "NDX", channel: 318 },
 ];
 
-/// The first future's next month, and the spread between the two.
-pub const FAR: (u32, &str) = (12, "ESU5");
-pub const SPREAD: (u32, &str) = (13, "ESM5-ESU5");
-
 /// 09:00 in Chicago on Monday 2025-04-07, in nanoseconds since 1970. Every other time counts from it.
 pub const START: u64 = 1_744_034_400_000_000_000;
 /// Each future's fixing and its index's close, and the lower limit that follows from them.

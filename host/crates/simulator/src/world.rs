@@ -1,15 +1,16 @@
 //! One seed's run: random steps and faults, then a calm in which everything must come right.
 
-use crate::disk::Disk;
 use crate::firm::Fate;
 use crate::gate::Gate;
+use crate::judge::Note;
 use crate::link::Link;
 use crate::market::Market;
 use crate::orders::Kind;
+use crate::storage::Machine;
+use crate::tally::Tally;
 use crate::terms::{LISTED, LOWEST_LIMIT, Outcome, require, trace};
 use fastrand::Rng;
 use limitgate_session::Fault;
-use std::sync::Arc;
 use std::time::Duration;
 
 /// Most runs are short, since most faults show within a few steps. One in twenty is long.
@@ -35,84 +36,48 @@ const ORDERS: [Kind; 14] = {
     ]
 };
 
-/// How much a run has done, which shows that its checks have had something to check.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tally {
-    pub applied: u64,
-    pub refused: u64,
-    pub skipped: u64,
-    pub traded: u64,
-    /// Verdicts that had to be exactly the market's own.
-    pub in_sight: u64,
-    pub crashes: u64,
-    pub failovers: u64,
-    /// Of an account: orders refused for its position, replaces that crossed a fill, and fills that were undone.
-    pub at_a_limit: u64,
-    pub crossed_replaces: u64,
-    pub busts: u64,
-}
-
-impl std::ops::Add for Tally {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        macro_rules! sums {
-            ($($field:ident),*) => { Self { $($field: self.$field + other.$field),* } };
-        }
-        sums!(
-            applied,
-            refused,
-            skipped,
-            traded,
-            in_sight,
-            crashes,
-            failovers,
-            at_a_limit,
-            crossed_replaces,
-            busts
-        )
-    }
-}
-
 pub struct World {
     rng: Rng,
     now: Duration,
     markets: [Market; 2],
-    disk: Arc<Disk>,
+    machine: Machine,
     gate: Gate,
     is_killed: bool,
     has_references: bool,
     /// A trade reopens a future with its last limits, so a run has either trades or limits that move.
     has_trades: bool,
-    /// A crash has lost a session's file, so the gate may refuse to establish that session.
-    has_lost_a_file: bool,
+    /// A crash has lost a session's records, so the gate may refuse to establish that session.
+    has_lost_records: bool,
     tally: Tally,
 }
 
 impl World {
     pub fn new(seed: u64) -> Outcome<Self> {
-        let (mut rng, disk, now) = (Rng::with_seed(seed), Arc::<Disk>::default(), Duration::ZERO);
+        let mut rng = Rng::with_seed(seed);
         let mut markets = LISTED.each_ref().map(|listed| Market::new(listed, rng.u8(..5) != 0));
-        markets.iter_mut().for_each(|market| market.exchange.counts_next = rng.u8(..4) != 0);
-        let (has_references, has_trades, (is_killed, has_lost_a_file, tally)) =
-            (rng.bool(), rng.u8(..3) == 0, Default::default());
-        let gate = Gate::start(&disk, has_references, is_killed, now)?;
+        for market in &mut markets {
+            market.exchange.counts_next = rng.u8(..4) != 0;
+        }
+        let machine = Machine::new();
+        let has_references = rng.bool();
         Ok(Self {
-            rng,
-            now,
+            now: Duration::ZERO,
             markets,
-            disk,
-            gate,
-            is_killed,
+            gate: Gate::start(&machine, has_references, false, Duration::ZERO)?,
+            machine,
+            is_killed: false,
             has_references,
-            has_trades,
-            has_lost_a_file,
-            tally,
+            has_trades: rng.u8(..3) == 0,
+            has_lost_records: false,
+            tally: Tally::default(),
+            rng,
         })
     }
 
     pub fn run(mut self) -> Outcome<Tally> {
-        (0..self.markets.len()).try_for_each(|place| self.recover_feed(place))?;
+        for place in 0..self.markets.len() {
+            self.recover_feed(place)?;
+        }
         for step in 0..if self.rng.u8(..20) == 0 { LONG_RUN } else { SHORT_RUN } {
             self.now += Duration::from_micros(self.rng.u64(1..4000));
             self.step().and_then(|()| self.turn(true)).map_err(|broken| format!("step {step}: {broken}"))?;
@@ -133,10 +98,12 @@ impl World {
     }
 
     fn step(&mut self) -> Outcome {
-        let (place, now, choice) = (self.rng.usize(..2), self.now, self.rng.u8(..200));
+        let place = self.rng.usize(..2);
+        let now = self.now;
+        let choice = self.rng.u8(..200);
         let is_quiet = self.markets[place].is_quiet();
-        let (Market { listed, channel, firm, exchange, link, .. }, rng) =
-            (&mut self.markets[place], &mut self.rng);
+        let Market { listed, channel, firm, exchange, link, .. } = &mut self.markets[place];
+        let rng = &mut self.rng;
         macro_rules! step {
             ($what:literal, $act:expr) => {{
                 $act;
@@ -183,8 +150,8 @@ impl World {
             }),
             163..165 => return self.fail_over(place),
             165..167 => return self.crash(),
-            167 => step!("the disk fills", self.disk.contents().is_full = true),
-            168..174 => step!("the disk has room", self.disk.contents().make_room()),
+            167 => step!("the disk fills", self.machine.disk.contents().is_full = true),
+            168..174 => step!("the disk has room", self.machine.disk.contents().is_full = false),
             174..178 => step!("a kill or a release", {
                 self.is_killed = rng.u8(..4) == 0;
                 self.gate.set_killed(self.is_killed, now)?;
@@ -201,12 +168,13 @@ impl World {
         self.hear()?;
         for place in 0..self.markets.len() {
             self.read(place, is_rough)?;
-            let (Market { firm, exchange, link, .. }, now) = (&mut self.markets[place], self.now);
+            let Market { firm, exchange, link, .. } = &mut self.markets[place];
+            let now = self.now;
             let rng = is_rough.then_some(&mut self.rng);
             link.as_mut().map_or(Ok(()), |link| link.write(firm, exchange, now, rng))?;
-            self.disk.contents().last_write = None;
             exchange.take_turn(now).and_then(|()| firm.take_turn(now))?;
         }
+        self.gate.storage.work(&mut self.rng);
         Ok(())
     }
 
@@ -215,10 +183,9 @@ impl World {
         self.gate.publish(self.now)?;
         for (place, Market { channel, .. }) in self.markets.iter_mut().enumerate() {
             channel.beat_if_due(self.now, &mut self.rng);
-            channel
-                .arrivals(self.now)
-                .iter()
-                .try_for_each(|packet| self.gate.hear(place, packet, self.now))?;
+            for packet in channel.arrivals(self.now).iter() {
+                self.gate.hear(place, packet, self.now)?;
+            }
         }
         self.gate.publish(self.now)
     }
@@ -232,13 +199,13 @@ impl World {
         });
         let outcome =
             link.read(&mut market.firm, &mut market.exchange, self.now, is_rough.then_some(&mut self.rng));
-        for (id, verdict) in std::mem::take(&mut link.relay.judge.verdicts) {
-            self.tally.in_sight += u64::from(market.channel.is_in_sight(self.now));
-            market.check_verdict(id, verdict, self.is_killed, self.now)?;
+        for note in std::mem::take(&mut link.relay.judge.notes) {
+            let Note::Judged(judgement) = note else { continue };
+            self.tally.in_sight += market.check_verdicts(&judgement, self.is_killed, self.now)?;
         }
         match outcome {
             Ok(()) => market.link = Some(link),
-            Err(Fault::NumberingLost(_)) if self.has_lost_a_file => {
+            Err(Fault::NumberingLost(_)) if self.has_lost_records => {
                 market.firm.give_up_session();
                 market.cut();
             }
@@ -249,10 +216,9 @@ impl World {
 
     /// Runs with no fault until both sessions have nothing on its way.
     fn settle(&mut self) -> Outcome {
-        self.markets
-            .iter_mut()
-            .flat_map(|market| &mut market.link)
-            .for_each(|link| link.is_stalled = [false; 2]);
+        for link in self.markets.iter_mut().flat_map(|market| &mut market.link) {
+            link.is_stalled = [false; 2];
+        }
         for _ in 0..200 {
             self.now += Duration::from_millis(1);
             self.turn(false)?;
@@ -289,8 +255,9 @@ impl World {
         self.note(place, "a failover");
         self.settle()?;
         let market = &mut self.markets[place];
-        (0..self.rng.u8(..3))
-            .for_each(|_| market.firm.send(Kind::Limit, market.listed.id, self.now, &mut self.rng));
+        for _ in 0..self.rng.u8(..3) {
+            market.firm.send(Kind::Limit, market.listed.id, self.now, &mut self.rng);
+        }
         self.turn(true)?;
         self.markets[place].cut();
         self.markets[place].is_on_backup ^= true;
@@ -303,14 +270,13 @@ impl World {
         self.note(0, "a crash");
         let place = self.rng.usize(..2);
         self.hear().and_then(|()| self.read(place, true))?;
-        self.has_lost_a_file |= self.disk.contents().crash(&mut self.rng);
+        self.has_lost_records |= self.gate.storage.die(&mut self.rng);
         for market in &mut self.markets {
             market.cut();
             market.channel.restart(self.now);
         }
         self.tally.crashes += 1;
-        self.gate = Gate::start(&self.disk, self.has_references, self.is_killed, self.now)?;
-        self.disk.contents().last_write = None;
+        self.gate = Gate::start(&self.machine, self.has_references, self.is_killed, self.now)?;
         Ok(())
     }
 

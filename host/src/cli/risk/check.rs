@@ -54,8 +54,8 @@ fn account(account: &AccountLimits) -> String {
         account.cancels_on_loss.then(|| {
             "At max_loss its connections are dropped, so that the exchange cancels what rests.".into()
         }),
-        account.has_strict_replaces.then(|| {
-            "A replace with no in-flight mitigation counts beside the order that it replaces.".into()
+        account.has_loose_replaces.then(|| {
+            "Every replace is counted as if it had in-flight mitigation, so one without can take a position past its limit.".into()
         }),
         (!warns.is_empty()).then(|| format!("These only warn, and refuse nothing: {}.", warns.join(", "))),
         account.products.is_empty().then(|| "It lists no product, so it can trade nothing.".into()),

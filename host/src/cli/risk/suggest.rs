@@ -4,7 +4,7 @@ use crate::cli::globex::Globex;
 use crate::cli::replay::open;
 use crate::cli::rules::Setting;
 use crate::replay::{Replay, Writers};
-use limitgate_engine::firm::{Accounts, Firm, products};
+use limitgate_engine::firm::{Firm, SharedRisk, products};
 use limitgate_gate::SoftwareGate;
 use limitgate_records::text::print;
 use limitgate_records::{Error, Result};
@@ -30,13 +30,13 @@ pub struct Arguments {
 pub fn run(Arguments { files, margin, setting, globex }: Arguments) -> Result<()> {
     let inputs = open(&files, &setting.hints, |bytes| bytes)?;
     let rulebook = setting.rulebook(inputs.choices.unwrap_or_default())?;
-    let accounts = Arc::new(Accounts::new(Risk::surveying(products(&rulebook)), None));
-    let (translator, firm) =
-        (globex.translator(&rulebook, &setting.hints)?, Some(Firm::new(accounts.clone(), Vec::new())));
-    let (replay, mut writers) =
-        (Replay::new(inputs.merge, rulebook.clone(), setting.thresholds(&rulebook)?), Writers::default());
+    let risk = Arc::new(SharedRisk::new(Risk::surveying(products(&rulebook)), None));
+    let translator = globex.translator(&rulebook, &setting.hints)?;
+    let firm = Some(Firm::new(risk.clone(), Vec::new()));
+    let replay = Replay::new(inputs.merge, rulebook.clone(), setting.thresholds(&rulebook)?);
+    let mut writers = Writers::default();
     Replay { translator, firm, ..replay }.run(SoftwareGate::default(), &mut writers)?;
-    let surveyed = accounts.hold().surveyed();
+    let surveyed = risk.lock().surveyed();
     if surveyed.accounts.iter().all(|account| account.products.is_empty()) {
         return Err(Error::input(
             "the input has no order that the exchange would have taken; see what limitgate replay says of it",

@@ -10,7 +10,8 @@ pub fn slot_number(slot: Slot) -> u16 {
 
 /// The card has no word for an entry that is stale, and holds it as closed.
 pub fn entry(entry: &Entry) -> record::Entry {
-    let (limits, declared) = (entry.limits.unwrap_or(Limits::ANY), entry.declared.unwrap_or_default());
+    let limits = entry.limits.unwrap_or(Limits::ANY);
+    let declared = entry.declared.unwrap_or_default();
     record::Entry {
         low: limits.low.nanos() as u64,
         high: limits.high.nanos() as u64,

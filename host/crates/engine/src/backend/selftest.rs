@@ -29,7 +29,8 @@ impl Cases {
 
     /// Slots under 16 each lead their own group; some of the rest follow one.
     pub fn entry(&mut self, slot: Slot) -> Entry {
-        let (a, b) = (self.price(), self.price());
+        let a = self.price();
+        let b = self.price();
         let limits = if self.0.u8(..20) == 0 { Limits::new(a, b) } else { Limits::new(a.min(b), a.max(b)) };
         Entry {
             doubt: None,
@@ -69,7 +70,9 @@ impl Cases {
 /// Loads, quotes and judges in `slots` slots spread over both gates, and returns how many
 /// verdicts and reports were compared.
 pub fn compare(gate: &mut dyn Gate, slots: usize) -> Result<usize, GateError> {
-    let (mut cases, mut software, mut compared) = (Cases(Rng::with_seed(1)), SoftwareGate::default(), 0);
+    let mut cases = Cases(Rng::with_seed(1));
+    let mut software = SoftwareGate::default();
+    let mut compared = 0;
     let chosen: Vec<_> = Slot::all()
         .filter(|slot| slot.index() < GROUPS || slot.index() % (Slot::COUNT / slots) == 0)
         .collect();
@@ -82,13 +85,15 @@ pub fn compare(gate: &mut dyn Gate, slots: usize) -> Result<usize, GateError> {
             let quote = Quote { bid: cases.best(entry), ask: cases.best(entry) };
             let orders = [(); 12].map(|()| cases.order(*slot, entry));
             let run = |gate: &mut dyn Gate| {
-                let (mut verdicts, mut reports) = ([Verdict::Malformed; 12], Vec::new());
+                let mut verdicts = [Verdict::Malformed; 12];
+                let mut reports = Vec::new();
                 gate.take_reports(&mut Vec::new())?;
                 gate.set_quote(*slot, quote)?;
                 gate.judge(&orders, &mut verdicts)?;
                 gate.take_reports(&mut reports).map(|()| (verdicts, reports))
             };
-            let (found, expected) = (run(gate)?, run(&mut software)?);
+            let found = run(gate)?;
+            let expected = run(&mut software)?;
             if found != expected {
                 let case = format!(
                     "{entry:?}, {quote:?}, {orders:?}: the card gave {found:?}, and software {expected:?}"

@@ -40,8 +40,10 @@ pub struct CardReading {
 impl Standby {
     /// Gives a freshly wiped card all that software holds.
     pub fn copy_to(&self, card: &mut CardGate) -> Result<()> {
-        let mut quoted = self.software.contracts().filter(|&(.., quote)| quote != Quote::default());
-        quoted.try_for_each(|(slot, _, quote)| card.set_quote(slot, quote))?;
+        let quoted = self.software.contracts().filter(|&(.., quote)| quote != Quote::default());
+        for (slot, _, quote) in quoted {
+            card.set_quote(slot, quote)?;
+        }
         card.commit(&self.loads.values().copied().collect::<Vec<_>>())?;
         self.bindings.iter().try_for_each(|(&security, &binding)| card.bind(security, Some(binding)))
     }
@@ -75,8 +77,8 @@ impl Standby {
         self.on_card(|gate| {
             gate.keep_alive()?;
             let mut notices = Vec::new();
-            let (has_lost_notices, status) =
-                (reads_notices && gate.card().notices(&mut notices)?, gate.card().status()?);
+            let has_lost_notices = reads_notices && gate.card().notices(&mut notices)?;
+            let status = gate.card().status()?;
             Ok(CardReading {
                 notices,
                 has_lost_notices,

@@ -22,7 +22,9 @@ impl<G: Gate> Engine<G> {
             .firm
             .as_mut()
             .map_or(verdict, |firm| firm.judge(event, run.symbols.name(event.symbol), verdict));
-        let (positions, orders, verdicts) = (&[position], &[order], &[verdict]);
+        let positions = &[position];
+        let orders = &[order];
+        let verdicts = &[verdict];
         run.out.judged(&Batch {
             events: run.events,
             positions,
@@ -46,10 +48,9 @@ impl<G: Gate> Engine<G> {
             self.excuse_good_till(run.events);
         }
         if let Some(row) = self.state.refusal().map(Row::refusing) {
-            self.verdicts
-                .iter_mut()
-                .zip(&self.orders)
-                .for_each(|(verdict, &order)| *verdict = row.check(order));
+            for (verdict, &order) in self.verdicts.iter_mut().zip(&self.orders) {
+                *verdict = row.check(order);
+            }
         }
         if judged.is_ok() {
             let Self { positions, orders, verdicts, state, .. } = &*self;

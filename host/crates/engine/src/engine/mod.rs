@@ -45,17 +45,16 @@ struct Run<'a, O> {
 
 impl<G: Gate> Engine<G> {
     pub fn new(market: Market, gate: G) -> Self {
-        let (positions, orders, verdicts, reports) = Default::default();
         Self {
             gate,
             refuses_unknown_symbols: false,
             firm: None,
             state: State::new(market),
-            positions,
-            orders,
-            verdicts,
+            positions: Vec::new(),
+            orders: Vec::new(),
+            verdicts: Vec::new(),
             has_good_till: false,
-            reports,
+            reports: Vec::new(),
         }
     }
 
@@ -99,7 +98,9 @@ impl<G: Gate> Engine<G> {
             self.synchronise(out)?;
         }
         self.state.market.pass(time);
-        self.firm.iter_mut().for_each(|firm| firm.follow(&self.state.market));
+        if let Some(firm) = &mut self.firm {
+            firm.follow(&self.state.market);
+        }
         Ok(())
     }
 
@@ -118,7 +119,9 @@ impl<G: Gate> Engine<G> {
 
     /// Tells the observer of every standing quote that it has not been told had mattered.
     pub fn report_quotes(&mut self, out: &mut impl Observer) {
-        self.state.table.slots().for_each(|slot| self.report_quote(slot, out));
+        for slot in self.state.table.slots() {
+            self.report_quote(slot, out);
+        }
     }
 
     /// The names whose entries may have changed since the last call, whether or not they have slots.
@@ -146,13 +149,15 @@ impl<G: Gate> Engine<G> {
     fn take_with_firm(&mut self, event: &Event, position: u32, run: &mut Run<impl Observer>) -> Result<()> {
         self.advance(event.time, run.out)?;
         let name = run.symbols.name(event.symbol);
-        self.firm.iter_mut().try_for_each(|firm| firm.prepare(event, name))?;
+        if let Some(firm) = &mut self.firm {
+            firm.prepare(event, name)?;
+        }
         self.take(event, position, run)?;
         self.judge(run)?;
         if let Some(firm) = &mut self.firm {
             firm.learn(event, name, &self.state.market);
             if event.kind.is_the_firms() {
-                run.out.accounts_moved(event.time, &firm.accounts);
+                run.out.accounts_moved(event.time, &firm.risk);
             }
         }
         Ok(())
@@ -200,7 +205,8 @@ impl<G: Gate> Engine<G> {
     #[inline(never)]
     fn take_rarer(&mut self, event: &Event, position: u32, run: &mut Run<impl Observer>) -> Result<()> {
         self.judge(run)?;
-        let (name, nowhere) = (run.symbols.name(event.symbol), Slot::UNKNOWN);
+        let name = run.symbols.name(event.symbol);
+        let nowhere = Slot::UNKNOWN;
         let order = match event.kind {
             Kind::Firm(_) if self.firm.is_none() && self.refuses_unknown_symbols => {
                 return Err(Error::NoRiskFile);
@@ -293,7 +299,9 @@ impl<G: Gate> Engine<G> {
     }
 
     fn apply(&mut self, event: &Event, name: &str, Plan { contract, warning }: Plan) {
-        warning.into_iter().for_each(|warning| self.state.market.warn(name, warning));
+        if let Some(warning) = warning {
+            self.state.market.warn(name, warning);
+        }
         match (&event.kind, contract.and_then(|key| self.state.place(key, Claim::Used))) {
             (Kind::News(news), _) => self.state.tell(news, name),
             (Kind::Watch, Some(slot)) => self.state.watch(name, slot, event.security()),
@@ -328,7 +336,8 @@ impl<G: Gate> Engine<G> {
         } else {
             answered
         };
-        let (occupant, market) = (&mut self.state.table[order.slot()], &mut self.state.market);
+        let occupant = &mut self.state.table[order.slot()];
+        let market = &mut self.state.market;
         let has_effect = match event.kind {
             Kind::Order { side, price: Some(price), qty, .. } if verdict == Verdict::Queue => {
                 market.queue(occupant.contract, event.id.text(), Some((side, price, qty)))
@@ -388,23 +397,31 @@ impl<G: Gate> Engine<G> {
     }
 
     fn report_quote(&mut self, slot: Slot, out: &mut impl Observer) {
-        self.state.take_quote(slot).into_iter().for_each(|(name, quote)| out.quote_mattered(name, quote));
+        if let Some((name, quote)) = self.state.take_quote(slot) {
+            out.quote_mattered(name, quote);
+        }
     }
 
     /// Brings the gate up to date with the market, and the market with the locks that follow.
     fn synchronise(&mut self, out: &mut impl Observer) -> Result<(), GateError> {
         loop {
             let work = self.state.take_work();
-            work.emptied.iter().try_for_each(|&slot| self.gate.set_quote(slot, Quote::default()))?;
+            for &slot in &work.emptied {
+                self.gate.set_quote(slot, Quote::default())?;
+            }
             if !work.loads.is_empty() {
                 self.gate.commit(&work.loads)?;
             }
-            work.bindings.iter().try_for_each(|&(security, binding)| self.gate.bind(security, binding))?;
+            for &(security, binding) in &work.bindings {
+                self.gate.bind(security, binding)?;
+            }
             self.gate.take_reports(&mut self.reports)?;
             for (slot, quote) in self.gate.take_quotes() {
                 self.state.table[slot].quote = quote;
             }
-            work.loads.iter().for_each(|load| self.report_quote(load.slot, out));
+            for load in &work.loads {
+                self.report_quote(load.slot, out);
+            }
             for report in std::mem::take(&mut self.reports) {
                 self.state.report(report);
                 self.report_quote(report.slot, out);
@@ -413,8 +430,12 @@ impl<G: Gate> Engine<G> {
                 break;
             }
         }
-        self.state.market.take_warnings().into_iter().for_each(|warning| out.warned(warning));
-        self.state.market.take_changes().into_iter().for_each(|change| out.changed(change));
+        for warning in self.state.market.take_warnings() {
+            out.warned(warning);
+        }
+        for change in self.state.market.take_changes() {
+            out.changed(change);
+        }
         Ok(())
     }
 }

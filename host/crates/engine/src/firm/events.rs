@@ -1,16 +1,16 @@
 //! Gives an engine's events to the firm's own limits.
 
-use super::accounts::Accounts;
+use super::shared::SharedRisk;
 use super::terms::terms_of;
 use crate::error::Result;
-use crate::event::{Event, Kind};
-use crate::firm_news::{FirmNews, Outcome, Step, StreamName};
+use crate::event::{Event, FillTerms, Kind};
+use crate::firm_news::{FirmNews, Outcome, Step};
 use compact_str::CompactString;
 use foldhash::HashMap;
 use limitgate_gate::shared::Key;
 use limitgate_gate::{Price, Side, Verdict};
 use limitgate_market::{Market, News, Points};
-use limitgate_risk::{Breach, Fill, OrderName, Position, Prices, Report, Risk, Source, StreamId, Ticket};
+use limitgate_risk::{Breach, Fill, OrderName, Position, Report, Risk, StreamId, StreamName, Switch, Ticket};
 use std::sync::Arc;
 
 /// What the firm's limits add to a verdict's row.
@@ -19,45 +19,85 @@ pub struct FirmRow {
     pub account: CompactString,
     pub breach: Option<Breach>,
     pub warning: Option<Verdict>,
+    /// Of a fill: whether it has moved the position.
+    pub is_counted: Option<bool>,
 }
 
 pub struct Firm {
-    pub accounts: Arc<Accounts>,
+    pub risk: Arc<SharedRisk>,
+    /// No order could be recorded just now, so each is refused and none is counted.
+    pub is_closed: bool,
     pub(crate) row: FirmRow,
     /// Positions that wait for the firm's first event, so that no close before it moves their prices.
     opening: Vec<Position>,
     /// The start of the trade date, as it was last seen.
     day: Option<i64>,
-    streams: HashMap<Arc<StreamName>, StreamId>,
+    streams: Streams,
     /// By an order's id: how much a total has counted that its own fills have not yet repeated.
     credits: HashMap<CompactString, u32>,
 }
 
-fn side_of(prices: &mut Prices, side: Side) -> &mut Option<Price> {
-    if side == Side::Buy { &mut prices.bid } else { &mut prices.ask }
+/// The streams of a capture.
+#[derive(Default)]
+struct Streams(HashMap<Arc<StreamName>, StreamId>);
+
+impl Streams {
+    fn find(&mut self, name: &Arc<StreamName>, risk: &mut Risk) -> StreamId {
+        *self.0.entry(name.clone()).or_insert_with(|| risk.connect(name))
+    }
 }
 
-fn stream(
-    streams: &mut HashMap<Arc<StreamName>, StreamId>,
-    risk: &mut Risk,
-    name: &Arc<StreamName>,
-) -> StreamId {
-    *streams.entry(name.clone()).or_insert_with(|| risk.connect(&name.name, &name.session))
+/// The account, the contract and the order that an event names. Any of them may be empty.
+#[derive(Clone, Copy)]
+struct Names<'a> {
+    account: &'a str,
+    symbol: &'a str,
+    order: &'a str,
+}
+
+impl Names<'_> {
+    fn order(self) -> OrderName {
+        OrderName::new(self.order.into(), 0)
+    }
+
+    /// A fill's id is unique within its account and its contract, however the event spells those.
+    fn hash_of(self, fill_id: &str, risk: &mut Risk) -> u64 {
+        if fill_id.is_empty() {
+            return 0;
+        }
+        let contract = risk.contract(self.symbol);
+        let ledger = risk.ledger();
+        let account =
+            risk.owner(self.account, self.order).map_or(self.account, |own| ledger.account_name(own));
+        Key::contract(&format!("{account} {} {fill_id}", ledger.contract_name(contract))).bits()
+    }
+
+    fn fill(self, side: Option<Side>, price: Price, qty: u32, fill_id: &str, risk: &mut Risk) -> Fill {
+        let hash = self.hash_of(fill_id, risk);
+        Fill { contract: risk.contract(self.symbol), side, qty, price, trade: hash, report: hash }
+    }
 }
 
 impl Firm {
-    pub fn new(accounts: Arc<Accounts>, opening: Vec<Position>) -> Self {
-        let (row, day, streams, credits) = Default::default();
-        Self { accounts, row, opening, day, streams, credits }
+    pub fn new(risk: Arc<SharedRisk>, opening: Vec<Position>) -> Self {
+        Self {
+            risk,
+            is_closed: false,
+            row: FirmRow::default(),
+            opening,
+            day: None,
+            streams: Streams::default(),
+            credits: HashMap::default(),
+        }
     }
 
-    /// Begins the market's trade date, if the accounts are on an earlier one.
+    /// Begins the market's trade date, if the ledger is on an earlier one.
     #[inline]
     pub fn follow(&mut self, market: &Market) {
         let start = market.day_start().0;
         if self.day.replace(start) != Some(start) {
-            let mut risk = self.accounts.hold();
-            if risk.day() < start {
+            let mut risk = self.risk.lock();
+            if risk.ledger().day() < start {
                 risk.begin_day(start, market.trade_date().year(), |name| market.has_expired(name));
             }
             risk.settle(|name| market.reference(name).map(Points::price));
@@ -65,145 +105,169 @@ impl Firm {
     }
 
     /// All that comes before an event's verdict. An error leaves everything as it was.
-    pub(crate) fn prepare(&mut self, event: &Event, name: &str) -> Result<()> {
+    pub(crate) fn prepare(&mut self, event: &Event, symbol: &str) -> Result<()> {
+        self.row = FirmRow::default();
         if !event.kind.is_the_firms() {
-            self.row = FirmRow::default();
             return Ok(());
         }
-        let (accounts, id) = (self.accounts.clone(), event.id.text());
-        let risk = &mut *accounts.hold();
+        let shared = self.risk.clone();
+        let risk = &mut *shared.lock();
         if !self.opening.is_empty() {
             risk.set_positions(&std::mem::take(&mut self.opening), true)?;
         }
-        let named =
-            if let Kind::Fill { account: Some(account), .. } = &event.kind { account.as_str() } else { "" };
+        let id = event.id.text();
+        let names = Names { account: "", symbol, order: &id };
         match &event.kind {
-            Kind::Firm(news) => self.take(risk, news, name, id)?,
-            Kind::Order { .. } => {}
-            _ => {
-                let account =
-                    risk.owner(Source::Named(named), &id).map_or(named, |account| risk.account_name(account));
-                self.row = FirmRow { account: account.into(), ..FirmRow::default() };
+            Kind::Firm(news) => self.take_news(risk, news, names)?,
+            &Kind::Fill { side, price, qty, ref more } => {
+                let none = FillTerms::default();
+                let more = more.as_deref().unwrap_or(&none);
+                let names = Names { account: &more.account, ..names };
+                self.name_owner(risk, names);
+                self.row.is_counted = Some(self.count_fill(risk, names, side, price, qty, &more.id)?);
             }
+            Kind::Cancel => self.name_owner(risk, names),
+            _ => {}
         }
         Ok(())
     }
 
-    fn take(&mut self, risk: &mut Risk, news: &FirmNews, name: &str, id: CompactString) -> Result<()> {
+    fn name_owner(&mut self, risk: &Risk, names: Names) {
+        let owner = risk.owner(names.account, names.order);
+        self.row.account = owner.map_or(names.account, |owner| risk.ledger().account_name(owner)).into();
+    }
+
+    /// A fill has happened, whatever the exchange's limits say of its price.
+    fn count_fill(
+        &mut self,
+        risk: &mut Risk,
+        names: Names,
+        side: Option<Side>,
+        price: Price,
+        qty: u32,
+        id: &str,
+    ) -> Result<bool> {
+        let credit = self.credits.get_mut(names.order).map_or(0, |credit| {
+            let used = qty.min(*credit);
+            *credit -= used;
+            used
+        });
+        if qty == credit {
+            return Ok(false);
+        }
+        let fill = names.fill(side, price, qty - credit, id, risk);
+        Ok(risk.report(names.account, Report::Filled(names.order(), fill, None))?)
+    }
+
+    fn take_news(&mut self, risk: &mut Risk, news: &FirmNews, names: Names) -> Result<()> {
         match news {
-            FirmNews::Kill { account, is_killed } => risk.set_killed(account, *is_killed)?,
+            FirmNews::Switch { account, switch } => risk.throw(account, *switch)?,
             FirmNews::Pull { account } => risk.pull(account)?,
-            &FirmNews::Position { ref account, qty, price } => risk.set_positions(
-                &[Position { account: account.to_string(), symbol: name.into(), qty, price, profit: None }],
-                false,
-            )?,
-            FirmNews::Outcome { account, outcome } => {
-                if let Outcome::FilledInAll { qty, .. } = *outcome {
-                    self.credits.insert(id.clone(), qty);
-                }
-                risk.report(Source::Named(account), &report_of(outcome, account, name, id));
+            &FirmNews::Position { ref account, qty, price } => {
+                let row = Position {
+                    account: account.to_string(),
+                    symbol: names.symbol.into(),
+                    qty,
+                    price,
+                    profit: None,
+                };
+                risk.set_positions(&[row], false)?;
             }
-            FirmNews::Step(named, step) => {
-                let id = stream(&mut self.streams, risk, named);
-                match *step {
-                    Step::Next(number) => risk.announce(id, number),
-                    Step::Reports { number, party, ref reports } if risk.is_news(id, number) => reports
-                        .iter()
-                        .for_each(|report| risk.report(Source::Stream { id, number, party }, report)),
-                    Step::Reports { .. } => {}
-                    Step::NotApplied(ref numbers) => risk.not_applied(id, numbers.clone()),
-                    Step::Pull(number, quote, ref pulled) => {
-                        risk.ask_to_pull(id, number, quote, pulled.clone())
-                    }
-                    Step::PullSide(number, ids, side) => risk.ask_to_pull_side(id, number, ids, name, side),
+            FirmNews::Outcome { account, outcome } => {
+                let report = report_of(outcome, Names { account, ..names }, risk);
+                risk.report(account, report)?;
+                if let Outcome::FilledInAll { qty, .. } = *outcome {
+                    self.credits.insert(names.order.into(), qty);
                 }
+            }
+            FirmNews::Step(stream, Step::Event(event)) => {
+                let stream = self.streams.find(stream, risk);
+                let event = event.resolve(&mut |symbol| risk.contract(symbol));
+                risk.follow(stream, event);
+            }
+            FirmNews::Step(stream, Step::Reports { number, party, reports }) => {
+                let stream = self.streams.find(stream, risk);
+                let resolve =
+                    |report: &Report<CompactString>| report.resolve(&mut |symbol| risk.contract(symbol));
+                let reports: Vec<Report> = reports.iter().map(resolve).collect();
+                risk.hear(stream, *number, *party, reports.into_iter());
             }
         }
         Ok(())
     }
 
     /// `verdict` is that of the exchange's rules.
-    pub(crate) fn judge(&mut self, event: &Event, name: &str, verdict: Verdict) -> Verdict {
+    pub(crate) fn judge(&mut self, event: &Event, symbol: &str, verdict: Verdict) -> Verdict {
         let id = event.id.text();
-        let Some(order) = event.kind.order(name, &id) else { return verdict };
-        let risk = &mut *self.accounts.hold();
-        let ticket = event.kind.sent().map_or_else(Ticket::default, |sent| Ticket {
-            stream: sent.stream.as_ref().map(|named| stream(&mut self.streams, risk, named)),
-            first_id: &sent.first_id,
-            ..sent.ticket
-        });
-        let finding = risk.judge(&order, &ticket, verdict, event.time.0);
-        let account = finding.account.map_or(order.account, |account| risk.account_name(account));
-        self.row = FirmRow { account: account.into(), breach: finding.breach, warning: finding.warning };
+        let Some(order) = event.kind.order(symbol, &id) else { return verdict };
+        let verdict = if self.is_closed && verdict.passes() { Verdict::Closed } else { verdict };
+        let risk = &mut *self.risk.lock();
+        let mut ticket = Ticket::default();
+        if let Some(sent) = event.kind.sent() {
+            let stream = sent.stream.as_ref().map(|stream| self.streams.find(stream, risk));
+            ticket = Ticket { stream, first_id: &sent.first_id, ..sent.ticket };
+        }
+        let finding = risk.judge_named(&order, &ticket, verdict, event.time.0);
+        let account = finding.account.map_or(order.account, |account| risk.ledger().account_name(account));
+        self.row = FirmRow {
+            account: account.into(),
+            breach: finding.breach,
+            warning: finding.warning,
+            is_counted: None,
+        };
         finding.verdict
     }
 
-    /// All that follows from an event that the engine has taken.
-    pub(crate) fn learn(&mut self, event: &Event, name: &str, market: &Market) {
-        let risk = || self.accounts.hold();
+    /// All that follows from an event of the market's that the engine has taken.
+    pub(crate) fn learn(&mut self, event: &Event, symbol: &str, market: &Market) {
         match event.kind {
-            Kind::Quote(quote) => {
-                risk().set_prices(name, |prices| (prices.bid, prices.ask) = (quote.bid, quote.ask))
-            }
+            Kind::Quote(quote) => self.risk.lock().set_prices(symbol, |prices| {
+                prices.bid = quote.bid;
+                prices.ask = quote.ask;
+            }),
             Kind::Best { side, price } | Kind::OptionBest { side, price } => {
-                risk().set_prices(name, |prices| *side_of(prices, side) = price)
+                self.risk.lock().set_prices(symbol, |prices| match side {
+                    Side::Buy => prices.bid = price,
+                    Side::Sell => prices.ask = price,
+                })
             }
-            Kind::Trade { price, .. } => risk().set_prices(name, |prices| prices.last = Some(price)),
-            Kind::Fill { side, price, qty, ref account } => {
-                let id = event.id.text();
-                let credit = self
-                    .credits
-                    .get_mut(&id)
-                    .map_or(0, |credit| std::mem::replace(credit, credit.saturating_sub(qty)));
-                let fill = Fill {
-                    symbol: name.into(),
-                    side,
-                    qty: qty.saturating_sub(credit),
-                    price,
-                    report: 0,
-                    trade: 0,
-                };
-                if fill.qty > 0 {
-                    let source = Source::Named(account.as_deref().map_or("", CompactString::as_str));
-                    risk().report(
-                        source,
-                        &Report::Filled(OrderName { name: id, ..OrderName::default() }, fill, None),
-                    );
-                }
+            Kind::Trade { price, .. } => {
+                self.risk.lock().set_prices(symbol, |prices| prices.last = Some(price))
             }
-            Kind::News(News::Define(ref definition)) => risk().define(name, &terms_of(name, definition)),
+            Kind::News(News::Define(ref definition)) => {
+                let terms = terms_of(symbol, definition);
+                self.risk.lock().define(symbol, terms);
+            }
             Kind::News(News::Settle(_) | News::Fixing(_) | News::Dated(_) | News::Thresholds(_)) => {
-                risk().settle(|name| market.reference(name).map(Points::price))
+                self.risk.lock().settle(|name| market.reference(name).map(Points::price))
+            }
+            // A release that names no account is of all that names none.
+            Kind::Kill(false) => {
+                self.risk.lock().throw("", Switch::Release).expect("the whole firm needs no name")
             }
             _ => {}
         }
     }
 }
 
-fn report_of(outcome: &Outcome, account: &str, symbol: &str, id: CompactString) -> Report {
-    let order = OrderName { name: id, ..OrderName::default() };
-    let fill = |side: Side, price: Price, qty: u32, hash: u64| Fill {
-        symbol: symbol.into(),
-        side: Some(side),
-        qty,
-        price,
-        report: hash,
-        trade: 0,
-    };
-    let hash =
-        |id: &str| if id.is_empty() { 0 } else { Key::contract(&format!("{account} {symbol} {id}")).bits() };
+fn report_of(outcome: &Outcome, names: Names, risk: &mut Risk) -> Report {
+    let order = names.order();
     match *outcome {
         Outcome::Leaves(left) => Report::Leaves { order, left, is_status: false },
-        Outcome::ReplaceRefused => Report::Replaced(order, None),
-        Outcome::FilledInAll { side, price, qty } => Report::Filled(order, fill(side, price, qty, 0), None),
+        Outcome::Replaced(left) => Report::Replaced(order, left),
+        Outcome::FilledInAll { side, price, qty } => {
+            Report::Filled(order, names.fill(Some(side), price, qty, "", risk), None)
+        }
         Outcome::Fill { side, price, qty, ref id, ref undoes, is_bust } => {
-            match (undoes, fill(side, price, qty, hash(id))) {
+            let fill = names.fill(Some(side), price, qty, id, risk);
+            match undoes {
                 // A cancel need not repeat the size, so it is a correction to nothing.
-                (Some(old), fill) => {
-                    Report::Corrected(order, Fill { qty: if is_bust { 0 } else { qty }, ..fill }, hash(old))
+                Some(old) if is_bust => {
+                    Report::Corrected(order, Fill { qty: 0, ..fill }, names.hash_of(old, risk))
                 }
-                (None, fill) if is_bust => Report::Busted(order, fill),
-                (None, fill) => Report::Filled(order, fill, None),
+                Some(old) => Report::Corrected(order, fill, names.hash_of(old, risk)),
+                None if is_bust => Report::Busted(order, fill),
+                None => Report::Filled(order, fill, None),
             }
         }
     }

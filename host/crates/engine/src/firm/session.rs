@@ -1,43 +1,93 @@
 //! Follows one connection of a gateway for the firm's own limits. It allocates nothing for an order.
 
-use super::accounts::{Accounts, Held};
+use super::shared::{LockedRisk, SharedRisk};
 use crate::catalog::{Found, IdTable};
 use crate::firm_news::{reports, requests};
-use limitgate_gate::{FullOrder, Ruling, Side, Verdict};
-use limitgate_globex::ilink::{Message, Part, Refusal, SessionNews};
+use foldhash::HashMap;
+use limitgate_gate::{FullOrder, Side, Verdict};
+use limitgate_globex::ilink::{Message, Part, SessionNews};
+use limitgate_globex::{DisplayFactor, SecurityId};
 use limitgate_market::Time;
-use limitgate_risk::{Breach, Finding, Report, Source, StreamId, Ticket};
-use std::fmt::Write;
+use limitgate_risk::{
+    Breach, Cause, ContractId, Finding, Report, Risk, StreamEvent, StreamId, StreamName, Ticket,
+};
 use std::sync::Arc;
 
-const NO_SESSION: Breach =
-    Breach::Other(Verdict::UnknownAccount, "no session is established, so its account is not known");
+/// The ledger's id for each security that the connection has met, so that no order needs a name looked up.
+#[derive(Default)]
+struct Contracts {
+    by_security: HashMap<SecurityId, (ContractId, Option<DisplayFactor>)>,
+    /// The table's naming and the ledger's trade date that those hold for.
+    naming: u64,
+    day: i64,
+}
+
+impl Contracts {
+    #[inline]
+    fn find(
+        &mut self,
+        security: SecurityId,
+        table: &IdTable,
+        risk: &mut Risk,
+    ) -> Option<(ContractId, Option<DisplayFactor>)> {
+        if self.naming != table.naming || self.day != risk.ledger().day() {
+            self.by_security.clear();
+            self.naming = table.naming;
+            self.day = risk.ledger().day();
+        }
+        if let Some(&known) = self.by_security.get(&security) {
+            return Some(known);
+        }
+        let instrument = table.instrument(security)?;
+        let found = (risk.contract(&instrument.symbol), instrument.factor);
+        self.by_security.insert(security, found);
+        Some(found)
+    }
+
+    /// With its display factor, if both are known.
+    #[inline]
+    fn scale(
+        &mut self,
+        security: SecurityId,
+        table: &IdTable,
+        risk: &mut Risk,
+    ) -> Option<(ContractId, DisplayFactor)> {
+        let (contract, factor) = self.find(security, table, risk)?;
+        Some((contract, factor?))
+    }
+}
 
 pub struct SessionRisk {
-    accounts: Arc<Accounts>,
+    shared: Arc<SharedRisk>,
     stream: Option<StreamId>,
+    contracts: Contracts,
     /// No message of the firm's with a higher number is unanswered.
     highest: u32,
-    /// Some connection is to be dropped, for what has just been heard here.
-    has_cuts: bool,
+    /// This connection is to be dropped, for what has just been heard here.
+    must_cut: bool,
     has_ended: bool,
+    /// The firm has left so many reports unread that its orders must stop.
+    pub(super) is_behind: bool,
     reports: Vec<Report>,
 }
 
-/// The accounts, held for all the orders of one message.
-pub struct Judging<'a> {
-    risk: Held<'a>,
+/// The ledger, locked for all the orders of one message.
+pub(super) struct Judging<'a> {
+    risk: LockedRisk<'a>,
+    contracts: &'a mut Contracts,
     ticket: Ticket<'static>,
 }
 
 impl SessionRisk {
-    pub fn new(accounts: Arc<Accounts>) -> Self {
+    pub fn new(shared: Arc<SharedRisk>) -> Self {
         Self {
-            accounts,
+            shared,
             stream: None,
+            contracts: Contracts::default(),
             highest: 0,
-            has_cuts: false,
+            must_cut: false,
             has_ended: false,
+            is_behind: false,
             reports: Vec::with_capacity(256),
         }
     }
@@ -49,82 +99,100 @@ impl SessionRisk {
         news: SessionNews,
         table: impl FnOnce() -> T,
     ) {
-        match (news, self.stream) {
-            (SessionNews::NotApplied(numbers), Some(id)) if numbers.start <= self.highest => {
-                self.accounts.hold().not_applied(id, numbers)
+        let event = match news {
+            SessionNews::NotApplied(numbers) if numbers.start > self.highest => return,
+            SessionNews::Report { frame, number, earlier } => {
+                return self.report(frame, number, earlier, std::borrow::Borrow::borrow(&*table()));
             }
-            (SessionNews::Report { frame, number, earlier }, Some(own)) => {
-                self.report(frame, number, own, earlier, std::borrow::Borrow::borrow(&*table()))
+            SessionNews::NotApplied(numbers) => StreamEvent::NotApplied(numbers),
+            SessionNews::Carries { stream, session, segment } => {
+                return self.carry(&StreamName {
+                    name: stream.into(),
+                    label: session.into(),
+                    segment: segment.into(),
+                });
             }
-            (SessionNews::Carries { stream, session }, _) => {
-                self.leave();
-                let mut risk = self.accounts.hold();
-                let id = risk.connect(stream, session);
-                (self.stream, self.highest) = (Some(id), risk.highest_asked(id));
-                self.has_cuts &= risk.must_cut(id);
+            SessionNews::FollowsOn { stream, last } => {
+                let earlier = stream.and_then(|name| self.shared.lock().ledger().stream_named(name));
+                StreamEvent::FollowsOn { earlier, last }
             }
-            (SessionNews::FollowsOn { stream, last }, Some(id)) => {
-                self.accounts.hold().follow_on(id, stream, last)
-            }
-            (SessionNews::Next { number, is_start: true }, Some(id)) => {
-                self.accounts.hold().establish(id, number)
-            }
-            (SessionNews::Next { number, .. }, Some(id)) => self.accounts.hold().announce(id, number),
-            (SessionNews::Ended, Some(id)) if !std::mem::replace(&mut self.has_ended, true) => {
-                self.accounts.hold().disconnect(id)
-            }
-            (SessionNews::Left, _) => self.leave(),
-            _ => {}
+            SessionNews::Next { number, is_start: true } => StreamEvent::Established(number),
+            SessionNews::Next { number, is_start: false } => StreamEvent::Next(number),
+            SessionNews::Behind(is_behind) => return self.is_behind = is_behind,
+            SessionNews::Unread(is_unread) => StreamEvent::Unread(is_unread),
+            SessionNews::Ended => return self.end(),
+            SessionNews::Left => return self.leave(),
+        };
+        if let Some(stream) = self.stream {
+            let mut risk = self.shared.lock();
+            risk.follow(stream, event);
+            self.must_cut |= risk.must_cut(stream);
         }
     }
 
-    fn report(&mut self, frame: &[u8], number: u32, own: StreamId, earlier: Option<&str>, table: &IdTable) {
-        let party = reports::read(frame, |security| table.scale(security), &mut self.reports);
-        let mut risk = self.accounts.hold();
-        if let Some(id) =
-            earlier.map_or(Some(own), |name| risk.stream_named(name)).filter(|&id| risk.is_news(id, number))
-        {
-            self.reports.iter().for_each(|report| risk.report(Source::Stream { id, number, party }, report));
+    fn carry(&mut self, name: &StreamName) {
+        self.leave();
+        let mut risk = self.shared.lock();
+        let stream = risk.connect(name);
+        self.stream = Some(stream);
+        self.highest = risk.ledger().highest_asked(stream);
+        self.must_cut &= risk.must_cut(stream);
+    }
+
+    #[inline]
+    fn report(&mut self, frame: &[u8], number: u32, earlier: Option<&str>, table: &IdTable) {
+        let Some(own) = self.stream else { return };
+        let mut risk = self.shared.lock();
+        let Some(stream) = earlier.map_or(Some(own), |name| risk.ledger().stream_named(name)) else { return };
+        let party = reports::read(
+            frame,
+            |security| self.contracts.scale(security, table, &mut risk),
+            &mut self.reports,
+        );
+        risk.hear(stream, number, party, self.reports.drain(..));
+        self.must_cut |= risk.must_cut(own);
+    }
+
+    /// Reports may still come, and are still counted.
+    fn end(&mut self) {
+        if let Some(stream) = self.stream.filter(|_| !self.has_ended) {
+            self.shared.lock().follow(stream, StreamEvent::Disconnected);
+            self.has_ended = true;
         }
-        self.reports.clear();
-        self.has_cuts |= risk.must_cut(own);
     }
 
     fn leave(&mut self) {
-        let has_ended = std::mem::take(&mut self.has_ended);
-        self.stream
-            .take()
-            .filter(|_| !has_ended)
-            .into_iter()
-            .for_each(|id| self.accounts.hold().disconnect(id));
+        self.end();
+        self.stream = None;
+        self.has_ended = false;
+    }
+
+    /// Ends with no word to the ledger, as when its process is killed. It is for simulations.
+    pub fn abandon(mut self) {
+        self.stream = None;
     }
 
     /// Whether this connection is to be dropped. Unless `is_woken`, that is known only from its own reports.
     #[inline]
     pub fn must_cut(&self, is_woken: bool) -> bool {
-        !self.has_ended
-            && (self.has_cuts
-                || (is_woken && self.stream.is_some_and(|id| self.accounts.hold().must_cut(id))))
+        let is_marked = || self.stream.is_some_and(|stream| self.shared.lock().must_cut(stream));
+        !self.has_ended && (self.must_cut || (is_woken && is_marked()))
     }
 
     /// `None` for a message that holds no order and no side of a quote. A cancel of an order takes no lock.
     #[inline]
-    pub fn begin(&mut self, frame: &[u8], message: &Message, table: &IdTable) -> Option<Judging<'_>> {
+    pub(super) fn begin(&mut self, frame: &[u8], message: &Message, table: &IdTable) -> Option<Judging<'_>> {
         let is_pull = matches!(message, Message::Cancel(_)) && requests::cancels_quotes(frame);
         if !is_pull && !matches!(message, Message::Order(_) | Message::Quote(_) | Message::Cross { .. }) {
             return None;
         }
-        let (ticket, mut risk) =
-            (Ticket { stream: self.stream, ..requests::ticket_of(frame) }, self.accounts.hold());
+        let ticket = Ticket { stream: self.stream, ..requests::ticket_of(frame) };
         self.highest = self.highest.max(ticket.number);
-        if let Some(id) = self.stream.filter(|_| is_pull) {
-            requests::pulls(
-                frame,
-                |security| table.scale(security),
-                |quote, pulled| risk.ask_to_pull(id, ticket.number, quote, pulled),
-            );
+        let mut judging = Judging { risk: self.shared.lock(), contracts: &mut self.contracts, ticket };
+        if is_pull {
+            judging.pull(frame, table);
         }
-        Some(Judging { risk, ticket })
+        Some(judging)
     }
 }
 
@@ -137,7 +205,7 @@ impl Drop for SessionRisk {
 }
 
 impl Judging<'_> {
-    /// `verdict` is the table's.
+    /// `verdict` is the table's. With `is_sent`, the order has already been sent, or has not.
     #[inline]
     pub fn order(
         &mut self,
@@ -145,48 +213,55 @@ impl Judging<'_> {
         order: &FullOrder<()>,
         part: Part,
         verdict: Verdict,
+        is_sent: Option<bool>,
         time: Time,
     ) -> Finding {
-        let blank = Finding { verdict, breach: None, warning: None, account: None };
-        match (self.ticket.stream, found.name()) {
-            (Some(_), Some(name)) => self.risk.judge(
-                &order.convert(name, Some),
-                &requests::with_part(self.ticket, part),
-                verdict,
-                time.0,
-            ),
-            _ if verdict.passes() => {
-                Finding { verdict: NO_SESSION.verdict(), breach: Some(NO_SESSION), ..blank }
+        let mut finding = Finding::of_rules(verdict);
+        let ticket = Ticket { is_sent, ..requests::with_part(self.ticket, part) };
+        let contract = ticket.stream.and_then(|_| self.contracts.find(found.id, found.table, &mut self.risk));
+        match contract {
+            Some((contract, _)) => {
+                return self.risk.judge(&order.convert(contract, Some), &ticket, verdict, time.0);
             }
-            _ => blank,
+            None if verdict.passes() => finding.refuse(Breach::Because(Cause::NoSession)),
+            None => {}
         }
+        finding
     }
 
-    /// The orders from now on have already been sent, or have not, whatever is found of them here.
-    pub fn settle(&mut self, is_sent: bool) {
-        self.ticket.is_sent = Some(is_sent);
+    fn pull(&mut self, frame: &[u8], table: &IdTable) {
+        let Some(stream) = self.ticket.stream else { return };
+        let number = self.ticket.number;
+        requests::pulls(frame, |quote, pulled| {
+            let pulled =
+                pulled.try_resolve(|&security| Some(self.contracts.find(security, table, &mut self.risk)?.0));
+            if let Some(pulled) = pulled {
+                self.risk.follow(stream, StreamEvent::Pull { number, quote, pulled });
+            }
+        });
     }
 
     /// An entry of a mass quote has cancelled one side.
-    pub fn cancel_side(&mut self, found: &Found, side: Side, Part { quote: (quote, entry, _), .. }: Part) {
-        if let Some((id, name)) = self.ticket.stream.zip(found.name()) {
-            self.risk.ask_to_pull_side(id, self.ticket.number, (quote, entry), name, side);
+    pub fn cancel_side(&mut self, found: &Found, side: Side, part: Part) {
+        if let Some(stream) = self.ticket.stream
+            && let Some((contract, _)) = self.contracts.find(found.id, found.table, &mut self.risk)
+        {
+            let ids = requests::quote_ids(part);
+            self.risk
+                .follow(stream, StreamEvent::PullSide { number: self.ticket.number, ids, contract, side });
         }
     }
 
-    pub fn account(&self, finding: &Finding) -> &str {
-        finding.account.map_or("", |account| self.risk.account_name(account))
+    /// Nothing of the message is sent, though some of its orders may have passed.
+    pub fn withdraw(&mut self) {
+        if let Some(stream) = self.ticket.stream {
+            let number = self.ticket.number;
+            self.risk.follow(stream, StreamEvent::NotApplied(number..number.saturating_add(1)));
+        }
     }
 
-    /// `None` if the order passes.
     #[inline]
-    pub fn refusal(&self, found: &Found, ruling: Ruling, finding: &Finding, time: Time) -> Option<Refusal> {
-        let mut refusal = found.refusal(Ruling { verdict: finding.verdict, ..ruling }, time)?;
-        if let Some(breach) = finding.breach {
-            // A reject's text has room for the words, and may have none for a long name after them.
-            write!(refusal.detail, "{}: {breach}", refusal.symbol).ok();
-            finding.account.map(|_| write!(refusal.detail, " (account {})", self.account(finding)));
-        }
-        Some(refusal)
+    pub fn account(&self, finding: &Finding) -> &str {
+        finding.account.map_or("", |account| self.risk.ledger().account_name(account))
     }
 }

@@ -10,8 +10,8 @@ pub fn products(rulebook: &Rulebook) -> Products {
     let mut products = Products::default();
     for edition in rulebook.editions().iter().map(|edition| &**edition).chain(rulebook.all_editions()) {
         for listed in edition.ids().map(|id| &edition[id]) {
-            let (product, tick) =
-                (products.futures.entry(listed.code.clone()).or_default(), listed.tick.price());
+            let product = products.futures.entry(listed.code.clone()).or_default();
+            let tick = listed.tick.price();
             product.tick = Some(product.tick.map_or(tick, |other| other.min(tick)));
             product.multiplier = product.multiplier.or(listed.multiplier.map(Points::price));
             products.options.extend(listed.options.iter().flat_map(|class| {

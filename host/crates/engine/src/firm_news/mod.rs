@@ -5,16 +5,15 @@ pub(crate) mod requests;
 
 use compact_str::CompactString;
 use limitgate_gate::{Price, Side};
-use limitgate_risk::{Pulled, Report, Ticket};
-use std::ops::Range;
+use limitgate_risk::{Report, StreamEvent, StreamName, Switch, Ticket};
 use std::sync::Arc;
 
 /// An account is empty where none is named. The contract and the order's id are the event's.
 #[derive(Clone, Debug, PartialEq)]
 pub enum FirmNews {
-    Kill {
+    Switch {
         account: CompactString,
-        is_killed: bool,
+        switch: Switch,
     },
     /// Asks for what rests at the exchange to be cancelled.
     Pull {
@@ -37,7 +36,8 @@ pub enum FirmNews {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Outcome {
     Leaves(u32),
-    ReplaceRefused,
+    /// One replace is answered, with what rests unless it is refused.
+    Replaced(Option<u32>),
     /// A fill with the exchange's own id for it, and the id of one that it cancels or corrects.
     Fill {
         side: Side,
@@ -55,26 +55,11 @@ pub enum Outcome {
     },
 }
 
-/// A stream of a captured session.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct StreamName {
-    pub name: String,
-    /// Empty if the capture begins after Establish.
-    pub session: String,
-}
-
+/// Each contract is named by its symbol.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
-    Next(u32),
-    Reports {
-        number: u32,
-        party: u64,
-        reports: Vec<Report>,
-    },
-    NotApplied(Range<u32>),
-    /// By the firm's number for its message, and the quote's id.
-    Pull(u32, u32, Pulled),
-    PullSide(u32, (u32, u32), Side),
+    Event(StreamEvent<CompactString>),
+    Reports { number: u32, party: u64, reports: Vec<Report<CompactString>> },
 }
 
 /// How an order in a file was sent.

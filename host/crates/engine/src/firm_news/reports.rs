@@ -1,6 +1,5 @@
 //! Reads the exchange's business messages as reports of the firm's orders.
 
-use compact_str::CompactString;
 use limitgate_gate::TimeInForce;
 use limitgate_gate::shared::Key;
 use limitgate_globex::ilink::frames::{after_root, group};
@@ -8,7 +7,7 @@ use limitgate_globex::ilink::layout::{self as to, NO_U32, NO_U64, header};
 use limitgate_globex::ilink::quotes::side_of;
 use limitgate_globex::ilink::{Sort, sort, text};
 use limitgate_globex::{DisplayFactor, SecurityId, WirePrice};
-use limitgate_risk::{Fill, OrderName, Pulled, Report};
+use limitgate_risk::{Fill, Group, OrderName, Pulled, Report};
 
 /// Tag 150: a fill is cancelled, and not corrected.
 const BUST: u8 = b'H';
@@ -19,12 +18,15 @@ const REJECTED: u8 = 5;
 /// Tag 9775: the exchange has cancelled quotes since their connection was lost.
 const ON_DISCONNECT: u8 = b'1';
 
-/// A security's symbol and its display factor, if both are known.
-pub type Scale = Option<(CompactString, DisplayFactor)>;
-
 /// It is never zero, and it is the same in every build, since logs keep it.
 fn hash(parts: &[&[u8]]) -> u64 {
     Key::of_bytes(parts.iter().copied().flatten().copied()).bits()
+}
+
+/// As [`hash`], for an ExecID. Its forty bytes would take too long one at a time.
+#[inline]
+fn hash_of_report(exec_id: &[u8; 40], template: u16) -> u64 {
+    xxhash_rust::xxh3::xxh3_64_with_seed(exec_id, template.into()).max(1)
 }
 
 fn number(id: u64) -> u64 {
@@ -32,19 +34,20 @@ fn number(id: u64) -> u64 {
 }
 
 /// Appends what a message says, and returns its party. A message that is too short for its kind is unreadable.
-pub fn read(frame: &[u8], mut scale: impl FnMut(SecurityId) -> Scale, out: &mut Vec<Report>) -> u64 {
+/// `scale` gives a security's contract and its display factor, if both are known.
+pub fn read<C>(
+    frame: &[u8],
+    mut scale: impl FnMut(SecurityId) -> Option<(C, DisplayFactor)>,
+    out: &mut Vec<Report<C>>,
+) -> u64 {
     macro_rules! order {
         ($name:ident) => {
-            OrderName {
-                name: text(&to::$name::CL_ORD_ID.get(frame)),
-                number: number(to::$name::ORDER_ID.get(frame)),
-                ..OrderName::default()
-            }
+            OrderName::new(text(&to::$name::CL_ORD_ID.get(frame)), number(to::$name::ORDER_ID.get(frame)))
         };
         ($name:ident, $filled:expr) => {
             OrderName {
                 terms: scale(to::$name::SECURITY_ID.get(frame))
-                    .map(|(symbol, _)| symbol)
+                    .map(|(contract, _)| contract)
                     .zip(side_of(to::$name::SIDE.get(frame))),
                 is_good_till: TimeInForce::of_fix(to::$name::TIME_IN_FORCE.get(frame))
                     .is_some_and(TimeInForce::is_good_till),
@@ -65,21 +68,24 @@ pub fn read(frame: &[u8], mut scale: impl FnMut(SecurityId) -> Scale, out: &mut 
     }
     macro_rules! fill {
         ($name:ident, $report:expr) => {{
-            let (id, trade) = (to::$name::EXEC_ID.get(frame), trade!($name, SEC_EXEC_ID));
-            let read =
-                scale(to::$name::SECURITY_ID.get(frame)).zip(WirePrice::new(to::$name::LAST_PX.get(frame)));
-            let fill = read.map(|((symbol, factor), price)| Fill {
-                symbol,
-                side: side_of(to::$name::SIDE.get(frame)),
-                qty: to::$name::LAST_QTY.get(frame),
-                price: factor.to_points(price),
-                report: if id[0] == 0 {
-                    0
-                } else {
-                    hash(&[&id, &trade.to_le_bytes(), &to::$name::TEMPLATE.to_le_bytes()])
-                },
-                trade,
-            });
+            let exec_id = to::$name::EXEC_ID.get(frame);
+            let report = if exec_id[0] == 0 { 0 } else { hash_of_report(&exec_id, to::$name::TEMPLATE) };
+            // With no id that a correction could name, it need only be told from other reports.
+            let trade = if number(to::$name::SEC_EXEC_ID.get(frame)) == 0 {
+                report
+            } else {
+                trade!($name, SEC_EXEC_ID)
+            };
+            let price = WirePrice::new(to::$name::LAST_PX.get(frame));
+            let fill =
+                scale(to::$name::SECURITY_ID.get(frame)).zip(price).map(|((contract, factor), price)| Fill {
+                    contract,
+                    side: side_of(to::$name::SIDE.get(frame)),
+                    qty: to::$name::LAST_QTY.get(frame),
+                    price: factor.to_points(price),
+                    trade,
+                    report,
+                });
             fill.map_or(Report::Unreadable, $report)
         }};
     }
@@ -103,7 +109,7 @@ pub fn read(frame: &[u8], mut scale: impl FnMut(SecurityId) -> Scale, out: &mut 
                     #[allow(unused_imports)]
                     use to::$name as $own;
                     let is_whole = usize::from(header::BLOCK.get(frame)) >= to::$name::FIRST_BLOCK && after_root(frame).is_some();
-                    let report: Option<Report> = if is_whole { $report.into() } else { Some(Report::Unreadable) };
+                    let report: Option<Report<C>> = if is_whole { $report.into() } else { Some(Report::Unreadable) };
                     out.extend(report);
                     to::$name::PARTY_DETAILS_LIST_REQ_ID.get(frame)
                 })*
@@ -123,7 +129,8 @@ pub fn read(frame: &[u8], mut scale: impl FnMut(SecurityId) -> Scale, out: &mut 
         execution_report_cancel as own => ended!(execution_report_cancel),
         execution_report_elimination as own => ended!(execution_report_elimination),
         execution_report_status as own => {
-            let (order, status) = (order!(execution_report_status, own::CUM_QTY.get(frame)), own::ORD_STATUS.get(frame));
+            let order = order!(execution_report_status, own::CUM_QTY.get(frame));
+            let status = own::ORD_STATUS.get(frame);
             // The exchange knows nothing of the order, and so not what has filled of it.
             let order = OrderName { filled: order.filled.filter(|_| status != b'U'), ..order };
             Report::Leaves { order, left: if ENDED.contains(&status) { 0 } else { own::LEAVES_QTY.get(frame) }, is_status: true }
@@ -149,7 +156,8 @@ pub fn read(frame: &[u8], mut scale: impl FnMut(SecurityId) -> Scale, out: &mut 
             None
         },
         quote_ack as own => {
-            let (quote, id) = (own::QUOTE_ID.get(frame), own::quote_entries::QUOTE_ENTRY_ID);
+            let quote = own::QUOTE_ID.get(frame);
+            let id = own::quote_entries::QUOTE_ENTRY_ID;
             out.extend(entries(frame, id.end()).map(|entry| Report::EntryRefused { quote, entry: id.get(entry), side: None }));
             Report::QuoteAnswered { quote, is_taken: own::QUOTE_STATUS.get(frame) != REJECTED }
         },
@@ -169,19 +177,15 @@ fn entries(frame: &[u8], least: usize) -> impl Iterator<Item = &[u8]> {
     after_root(frame).and_then(|groups| group(groups, least)).into_iter().flat_map(|(entries, _)| entries)
 }
 
-fn cancelled(entry: &[u8]) -> Report {
+fn cancelled<C>(entry: &[u8]) -> Report<C> {
     use to::order_mass_action_report::affected_orders::{AFFECTED_ORDER_ID, ORIG_CI_ORD_ID};
-    let order = OrderName {
-        name: text(&ORIG_CI_ORD_ID.get(entry)),
-        number: number(AFFECTED_ORDER_ID.get(entry)),
-        ..OrderName::default()
-    };
+    let order = OrderName::new(text(&ORIG_CI_ORD_ID.get(entry)), number(AFFECTED_ORDER_ID.get(entry)));
     Report::Leaves { order, left: 0, is_status: false }
 }
 
 /// A cancel that has failed in part is taken to have failed. One that the exchange makes unasked is of the
 /// group that it names, or after a lost connection of all.
-fn pulled(frame: &[u8]) -> Option<Report> {
+fn pulled<C>(frame: &[u8]) -> Option<Report<C>> {
     use to::quote_cancel_ack::*;
     let symbol = text(&CANCELLED_SYMBOL.get(frame));
     match UNSOLICITED_CANCEL_TYPE.get(frame) {
@@ -195,7 +199,9 @@ fn pulled(frame: &[u8]) -> Option<Report> {
                 is_taken: QUOTE_STATUS.get(frame) != REJECTED && !has_errors,
             })
         }
-        _ if !symbol.is_empty() && symbol != "[N/A]" => Some(Report::Pulled(Pulled::Group(symbol))),
+        _ if !symbol.is_empty() && symbol != "[N/A]" => {
+            Some(Report::Pulled(Pulled::Group(Group::new(&symbol))))
+        }
         cause => (cause == ON_DISCONNECT).then_some(Report::Pulled(Pulled::All)),
     }
 }

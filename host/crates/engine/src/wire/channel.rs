@@ -84,13 +84,16 @@ impl Freshness {
         // The numbers may have gone back, and then those that were noted mean nothing.
         self.changed_in.retain(|_, packet| *packet <= last_lost);
         self.group_status_in = self.group_status_in.min(last_lost);
-        (self.loss, self.recovered_to) = (Some(Loss { last_lost, ..Loss::default() }), None);
+        self.loss = Some(Loss { last_lost, ..Loss::default() });
+        self.recovered_to = None;
     }
 
     /// A loss of unknown length turns out to end with this packet. Returns whether the snapshots that
     /// have been used since it began are new enough.
     pub fn bound_loss(&mut self, last_lost: u32) -> bool {
-        self.loss.iter_mut().for_each(|loss| loss.last_lost = last_lost);
+        if let Some(loss) = &mut self.loss {
+            loss.last_lost = last_lost;
+        }
         self.recovered_to.is_none_or(|packet| packet >= last_lost)
     }
 

@@ -125,7 +125,9 @@ impl Instruments {
 
     pub fn forget_symbols(&mut self) {
         self.awaited.clear();
-        self.named.values_mut().for_each(|named| named.symbol = None);
+        for named in self.named.values_mut() {
+            named.symbol = None;
+        }
     }
 
     fn note_renamed(&mut self, id: SecurityId) {
@@ -236,7 +238,8 @@ impl Instruments {
 
     /// Takes a definition from the feed. Returns whether the market has been given it.
     pub fn define(&mut self, instrument: Instrument, is_wanted: bool, out: &mut Output) -> Result<bool> {
-        let (id, is_future) = (instrument.id, instrument.class == Class::Future);
+        let id = instrument.id;
+        let is_future = instrument.class == Class::Future;
         let is_wanted = is_wanted
             || is_future
             || self.awaited.remove(instrument.symbol.as_str())
@@ -254,8 +257,8 @@ impl Instruments {
         let Some(instrument) = self.directory.by_id(id).filter(|_| self.sent.insert(id)) else {
             return Ok(());
         };
-        let (name, definition) =
-            (tidy(&instrument.symbol).to_compact_string(), self.definition(instrument, out.time));
+        let name = tidy(&instrument.symbol).to_compact_string();
+        let definition = self.definition(instrument, out.time);
         // No spread is followed, so a chain of spreads cannot run deep.
         for other in definition.underlying.iter().chain(&definition.legs) {
             if self.directory.by_symbol(other).is_some_and(|other| other.class == Class::Future) {

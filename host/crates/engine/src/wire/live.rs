@@ -61,11 +61,13 @@ impl Translator {
         self.is_live = true;
         self.updates.instruments.followed = channels.into();
         // The journal may end in a gap or a wait of the last run's.
-        [News::QuotesKnown, News::Waiting(false)].into_iter().try_for_each(|news| out.news("", news))?;
+        for news in [News::QuotesKnown, News::Waiting(false)] {
+            out.news("", news)?;
+        }
         for &id in channels {
             let mut reading = self.reading(id, out)?;
-            (reading.channel.sequencer, reading.channel.is_resuming) =
-                (Sequencer::joined(reading.out.time.0, speed), true);
+            reading.channel.sequencer = Sequencer::joined(reading.out.time.0, speed);
+            reading.channel.is_resuming = true;
             reading.tell(ChannelNews::Unseen(None))?;
             reading.lose(0, Doubt::Joined)?;
         }
@@ -94,7 +96,8 @@ impl Translator {
         let mut reading = self.reading(id, out)?;
         let last_lost = reading.channel.last_packet.saturating_add(count);
         reading.channel.sequencer.give_up_to(last_lost);
-        (reading.channel.is_resuming, reading.channel.losses) = (true, reading.channel.losses + 1);
+        reading.channel.is_resuming = true;
+        reading.channel.losses += 1;
         reading.lose(last_lost, Doubt::Lost)
     }
 

@@ -23,7 +23,8 @@ impl Output<'_> {
 
     #[inline(always)]
     pub fn push_for(&mut self, symbol: Symbol, kind: impl FnOnce() -> Kind) {
-        let (time, place) = (self.time, self.place);
+        let time = self.time;
+        let place = self.place;
         Event::push_to(self.events, || Event {
             time,
             symbol,

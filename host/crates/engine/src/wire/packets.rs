@@ -109,7 +109,8 @@ impl Reading<'_, '_> {
         if std::mem::take(&mut self.channel.is_resuming) {
             self.resume_at(number)?;
         }
-        (self.channel.last_packet, self.channel.last_read) = (number, self.out.time);
+        self.channel.last_packet = number;
+        self.channel.last_read = self.out.time;
         Ok(())
     }
 
@@ -206,9 +207,9 @@ impl Reading<'_, '_> {
         let current = parts.filter(|&(part, _)| self.channel.freshness.take_if_current(snapshot, part));
         let references =
             snapshot.references.iter().map(|&reference| Update::Reference { security, reference });
-        references
-            .chain(current.filter_map(|(_, update)| update))
-            .try_for_each(|update| self.updates.mdp(update, self.out))?;
+        for update in references.chain(current.filter_map(|(_, update)| update)) {
+            self.updates.mdp(update, self.out)?;
+        }
         if self.channel.freshness.is_before_loss(snapshot) {
             return Ok(());
         }

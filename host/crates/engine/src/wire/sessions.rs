@@ -5,14 +5,16 @@ use super::unread::Unread;
 use super::updates::Updates;
 use crate::error::Result;
 use crate::event::{Id, Kind};
-use crate::firm_news::{FirmNews, Sent, Step, StreamName, reports, requests};
+use crate::firm_news::{FirmNews, Sent, Step, reports, requests};
+use compact_str::CompactString;
 use foldhash::HashMap;
 use limitgate_gate::Verdict;
-use limitgate_globex::SecurityId;
 use limitgate_globex::ilink::layout::{
     establish, establishment_ack, header, not_applied, response, sequence,
 };
 use limitgate_globex::ilink::{Ask, Message, Piece, text};
+use limitgate_globex::{DisplayFactor, SecurityId};
+use limitgate_risk::{StreamEvent, StreamName};
 use std::net::SocketAddr;
 use std::sync::Arc;
 
@@ -24,7 +26,8 @@ impl Sessions {
     /// The two market segments of a session share a UUID, and differ in the exchange's address.
     fn stream(&mut self, ends @ [_, exchange]: [SocketAddr; 2]) -> &mut (u64, Arc<StreamName>) {
         self.0.entry(ends).or_insert_with(|| {
-            (0, StreamName { name: format!("{} {exchange}", ends[0]), session: String::new() }.into())
+            let name = format!("{} {exchange}", ends[0]);
+            (0, StreamName { name, label: String::new(), segment: exchange.to_string() }.into())
         })
     }
 
@@ -60,16 +63,13 @@ impl Sessions {
         updates: &mut Updates,
         out: &mut Output,
     ) -> Result<()> {
-        let (message, template) = (Message::read(frame), header::TEMPLATE.get(frame));
+        let message = Message::read(frame);
+        let template = header::TEMPLATE.get(frame);
         if template == establish::TEMPLATE && updates.serves_accounts {
-            let (session, uuid) = (
-                format!("{}{}", text(&establish::SESSION.get(frame)), text(&establish::FIRM.get(frame))),
-                establish::UUID.get(frame),
-            );
-            self.0.insert(
-                ends,
-                (uuid, StreamName { name: format!("{session} {uuid} {}", ends[1]), session }.into()),
-            );
+            let label =
+                format!("{}{}", text(&establish::SESSION.get(frame)), text(&establish::FIRM.get(frame)));
+            let uuid = establish::UUID.get(frame);
+            self.0.insert(ends, (uuid, stream_name(&label, uuid, ends[1])));
         }
         if matches!(message, Message::Harmless) {
             updates.count_unread(Unread::Ilink(template.into()));
@@ -83,13 +83,17 @@ impl Sessions {
         if let Some(Sent { stream: Some(stream), ticket, .. }) =
             sent.as_ref().filter(|_| requests::cancels_quotes(frame))
         {
-            let mut steps = Vec::new();
-            requests::pulls(
-                frame,
-                |id| scale(id, updates, out),
-                |quote, pulled| steps.push(Step::Pull(ticket.number, quote, pulled)),
-            );
-            steps.into_iter().try_for_each(|step| tell("", stream, step, out))?;
+            let mut pulls = Vec::new();
+            requests::pulls(frame, |quote, pulled| pulls.push((quote, pulled)));
+            for (quote, pulled) in pulls {
+                if let Some(pulled) = pulled.try_resolve(|&security| Some(scale(security, updates, out)?.0)) {
+                    tell(
+                        stream,
+                        Step::Event(StreamEvent::Pull { number: ticket.number, quote, pulled }),
+                        out,
+                    )?;
+                }
+            }
         }
         let mut outcome = Ok(());
         message.for_each(&[], |_, ask| {
@@ -108,37 +112,48 @@ impl Sessions {
     ) -> Result<()> {
         let (uuid, stream) = self.stream(ends).clone();
         let step = match header::TEMPLATE.get(frame) {
-            establishment_ack::TEMPLATE => Step::Next(establishment_ack::NEXT_SEQ_NO.get(frame)),
-            sequence::TEMPLATE => Step::Next(sequence::NEXT_SEQ_NO.get(frame)),
+            establishment_ack::TEMPLATE => {
+                Step::Event(StreamEvent::Next(establishment_ack::NEXT_SEQ_NO.get(frame)))
+            }
+            sequence::TEMPLATE => Step::Event(StreamEvent::Next(sequence::NEXT_SEQ_NO.get(frame))),
             not_applied::TEMPLATE => {
                 let from = not_applied::FROM_SEQ_NO.get(frame);
-                Step::NotApplied(from..from.saturating_add(not_applied::MSG_COUNT.get(frame)))
+                Step::Event(StreamEvent::NotApplied(
+                    from..from.saturating_add(not_applied::MSG_COUNT.get(frame)),
+                ))
             }
             ..not_applied::TEMPLATE => return Ok(()),
             _ => {
-                let (mut reports, own) = (Vec::new(), response::UUID.get(frame));
+                let mut reports = Vec::new();
+                let own = response::UUID.get(frame);
                 let party = reports::read(frame, |id| scale(id, updates, out), &mut reports);
                 let step = Step::Reports { number: response::SEQ_NUM.get(frame), party, reports };
                 if ![0, own].contains(&uuid) {
-                    let earlier = StreamName {
-                        name: format!("{} {own} {}", stream.session, ends[1]),
-                        session: stream.session.clone(),
-                    };
-                    return tell("", &earlier.into(), step, out);
+                    return tell(&stream_name(&stream.label, own, ends[1]), step, out);
                 }
                 step
             }
         };
-        tell("", &stream, step, out)
+        tell(&stream, step, out)
     }
 }
 
-fn scale(id: SecurityId, updates: &mut Updates, out: &mut Output) -> reports::Scale {
+fn stream_name(label: &str, uuid: u64, exchange: SocketAddr) -> Arc<StreamName> {
+    StreamName {
+        name: format!("{label} {uuid} {exchange}"),
+        label: label.into(),
+        segment: exchange.to_string(),
+    }
+    .into()
+}
+
+/// A security's symbol and its display factor, if both are known.
+fn scale(id: SecurityId, updates: &mut Updates, out: &mut Output) -> Option<(CompactString, DisplayFactor)> {
     updates.scale(id, out).ok()?.ok().map(|(named, factor)| (named.name().into(), factor))
 }
 
-fn tell(name: &str, stream: &Arc<StreamName>, step: Step, out: &mut Output) -> Result<()> {
-    out.push(name, Id::None, Kind::Firm(FirmNews::Step(stream.clone(), step).into()))
+fn tell(stream: &Arc<StreamName>, step: Step, out: &mut Output) -> Result<()> {
+    out.push("", Id::None, Kind::Firm(FirmNews::Step(stream.clone(), step).into()))
 }
 
 /// `sent` is `None` unless the firm has limits of its own.
@@ -160,7 +175,14 @@ fn take_ask(ask: Ask, sent: Option<&Sent>, updates: &mut Updates, out: &mut Outp
             let name =
                 updates.scale(security, out)?.map_or_else(|(name, _)| name, |(named, _)| named.name().into());
             if let (Some(side), Some(Sent { stream: Some(stream), ticket, .. })) = (side, sent) {
-                tell(&name, stream, Step::PullSide(ticket.number, (part.quote.0, part.quote.1), side), out)?;
+                let ids = requests::quote_ids(part);
+                let pull = StreamEvent::PullSide {
+                    number: ticket.number,
+                    ids,
+                    contract: name.as_str().into(),
+                    side,
+                };
+                tell(stream, Step::Event(pull), out)?;
             }
             out.push(&name, text(id), Kind::Cancel)
         }

@@ -46,20 +46,20 @@ pub struct Translator {
 
 impl Translator {
     pub fn new(directory: Directory, channels: Channels, rulebook: Rulebook) -> Self {
-        let (feeds, updates) = (Feeds::new(channels), Updates::new(Instruments::new(directory, rulebook)));
-        let (channels, is_live, has_gap, is_waiting, introduced, last, spare) = Default::default();
+        let feeds = Feeds::new(channels);
+        let updates = Updates::new(Instruments::new(directory, rulebook));
         Self {
             feeds,
-            channels,
+            channels: BTreeMap::new(),
             updates,
             sessions: Sessions::default(),
-            is_live,
-            has_gap,
-            is_waiting,
+            is_live: false,
+            has_gap: false,
+            is_waiting: false,
             deadline: Time::NEVER,
-            introduced,
-            last,
-            spare,
+            introduced: Vec::new(),
+            last: Default::default(),
+            spare: Vec::new(),
         }
     }
 
@@ -139,7 +139,8 @@ impl Translator {
         events: &mut Vec<Event>,
         symbols: &mut Symbols,
     ) -> Result<()> {
-        let (id, market) = (notice.security as SecurityId, state.market());
+        let id = notice.security as SecurityId;
+        let market = state.market();
         self.updates
             .instruments
             .rename(id, state.security(id).map(|name| (name, market.display_factor(name))));
@@ -163,7 +164,8 @@ impl Translator {
     /// off. So while there is no doubt to end, the market need not be told.
     fn datagrams(&mut self, run: &Run, out: &mut Output) -> Result<()> {
         run.iter().try_for_each(|Datagram { time, place, to, bytes }| {
-            (out.time, out.place) = (time, place);
+            out.time = time;
+            out.place = place;
             self.catch_up(out)?;
             let is_routine = self.datagram(to, bytes, true, out)?;
             let has_no_doubt = !(self.is_waiting || self.has_gap) && self.updates.unread_futures.is_empty();
@@ -215,7 +217,8 @@ impl Translator {
 
     /// A watch with no id takes the directory's. A watch whose id is another instrument's there is refused.
     fn name(&mut self, mut event: Event, out: &mut Output) -> Result<()> {
-        let (name, instruments) = (out.symbols.name(event.symbol).to_owned(), &mut self.updates.instruments);
+        let name = out.symbols.name(event.symbol).to_owned();
+        let instruments = &mut self.updates.instruments;
         if let Kind::News(News::Define(definition)) = &event.kind {
             instruments.note_definition(&name, definition);
         } else {
@@ -346,10 +349,12 @@ impl Translator {
     /// Tells the market of any change in how far the feed can be trusted. A capture may have been cut or
     /// filtered, so its silence is only a wait.
     pub(super) fn tell_doubts(&mut self, out: &mut Output) -> Result<()> {
-        let (has_gap, mut is_waiting) = (!self.updates.unread_futures.is_empty(), false);
+        let has_gap = !self.updates.unread_futures.is_empty();
+        let mut is_waiting = false;
         self.deadline = Time::NEVER;
         for (&id, channel) in &mut self.channels {
-            let (unseen, sequencer) = (channel.unseen(), &channel.sequencer);
+            let unseen = channel.unseen();
+            let sequencer = &channel.sequencer;
             is_waiting |= sequencer.is_waiting() || (unseen.is_some() && !self.is_live);
             self.deadline = self.deadline.min(sequencer.deadline().map_or(Time::NEVER, Time));
             if std::mem::replace(&mut channel.told, unseen) != unseen {

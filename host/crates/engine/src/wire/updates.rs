@@ -60,16 +60,14 @@ fn status(phase: Phase) -> News {
 
 impl Updates {
     pub fn new(instruments: Instruments) -> Self {
-        let (held, unread, warnings, warned_of_a_name, warned_of_a_factor, unread_futures) =
-            Default::default();
         Self {
             instruments,
-            held,
-            unread,
-            warnings,
-            warned_of_a_name,
-            warned_of_a_factor,
-            unread_futures,
+            held: Default::default(),
+            unread: Default::default(),
+            warnings: Vec::new(),
+            warned_of_a_name: false,
+            warned_of_a_factor: false,
+            unread_futures: Default::default(),
             serves_accounts: false,
         }
     }

@@ -117,15 +117,19 @@ pub fn headings(rows: &[Judged]) -> &'static [&'static str] {
 
 pub fn cells(row: &Judged) -> Vec<String> {
     let [low, high] = Limits::sides(row.limits).map(shown);
-    let price = if row.price.is_none() && row.side.is_some() { "market".into() } else { shown(row.price) };
+    let price = if row.terms.price.is_none() && row.terms.side.is_some() {
+        "market".into()
+    } else {
+        shown(row.terms.price)
+    };
     let mut cells = vec![
         row.time.chicago().strftime("%Y-%m-%d %H:%M:%S%.f").to_string(),
         row.event.into(),
         row.id.to_string(),
         row.symbol.to_string(),
-        side_name(row.side).into(),
+        side_name(row.terms.side).into(),
         price,
-        row.qty.map(|qty| qty.to_string()).unwrap_or_default(),
+        row.terms.qty.map(|qty| qty.to_string()).unwrap_or_default(),
         low,
         high,
         row.verdict.name().into(),
@@ -138,6 +142,8 @@ pub fn cells(row: &Judged) -> Vec<String> {
 
 pub fn json(row: &Judged) -> Value {
     let mut object = row.json();
-    (object["price"], object["qty"], object["side"]) = (json!(row.price), json!(row.qty), json!(row.side));
+    object["price"] = json!(row.terms.price);
+    object["qty"] = json!(row.terms.qty);
+    object["side"] = json!(row.terms.side);
     object
 }

@@ -70,7 +70,7 @@ pub fn gist(change: &Change) -> String {
 }
 
 fn bust_cells(bust: &Judged) -> Vec<String> {
-    let price = bust.price.map(|price| price.to_string()).unwrap_or_default();
+    let price = bust.terms.price.map(|price| price.to_string()).unwrap_or_default();
     vec![
         bust.time.to_string(),
         bust.symbol.to_string(),

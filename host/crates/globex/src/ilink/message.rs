@@ -23,6 +23,9 @@ pub struct Part {
     /// Of two sides that stand or fall together: the other's size if this is the first, or that it is the second.
     pub other_qty: Option<u32>,
     pub is_second: bool,
+    /// Each side of a cross has its own party: this side's, and the other's.
+    pub party: Option<u64>,
+    pub other_party: Option<u64>,
 }
 
 /// One thing that gets a verdict.
@@ -118,25 +121,9 @@ impl<'a> Message<'a> {
                     });
                 }
             }
-            Self::Cross { security, price, sides } => sides.clone().enumerate().for_each(|(place, entry)| {
-                use cross::sides as field;
-                let (id, side) = (
-                    text(&field::CL_ORD_ID.get(entry)),
-                    side_of(field::SIDE.get(entry)).unwrap_or(Side::Buy),
-                );
-                let (plain, tif) = (
-                    WireOrder::new(*security, side, field::ORDER_QTY.get(entry), Some(*price)),
-                    tif(field::SIDE_TIME_IN_FORCE.get(entry)),
-                );
-                let other = sides.clone().nth(1).filter(|other| {
-                    sides.len() == 2
-                        && side_of(field::SIDE.get(other))
-                            != side_of(field::SIDE.get(sides.clone().next().unwrap_or(entry)))
-                });
-                let other_qty = other.filter(|_| place == 0).map(|other| field::ORDER_QTY.get(other));
-                let part = Part { other_qty, is_second: other.is_some() && place == 1, ..Part::default() };
-                take(0, Ask::Order(&WireOrder { kind: OrderKind::Cross, tif, id: &id, ..plain }, part));
-            }),
+            Self::Cross { security, price, sides } => {
+                cross_sides(*security, *price, sides, |ask| take(0, ask))
+            }
             Self::Cancel(frame) if header::TEMPLATE.get(frame) == cancel::TEMPLATE => {
                 let (security, id) =
                     (Some(cancel::SECURITY_ID.get(frame)), text(&cancel::CL_ORD_ID.get(frame)));
@@ -175,7 +162,38 @@ fn order(frame: &[u8], take: impl FnOnce(&WireOrder)) {
         (text(&new_order::CL_ORD_ID.get(frame)), side_of(new_order::SIDE.get(frame)).unwrap_or(Side::Buy));
     let (qty, price) = (new_order::ORDER_QTY.get(frame), WirePrice::new(new_order::PRICE.get(frame)));
     let plain = WireOrder::new(new_order::SECURITY_ID.get(frame), side, qty, price);
-    take(&WireOrder { kind, stop, tif: tif(time_in_force.get(frame)), id: &id, ..plain });
+    take(&WireOrder {
+        kind,
+        stop,
+        tif: tif(time_in_force.get(frame)),
+        id: &id,
+        is_mitigated: kind == OrderKind::Replace && replace::OFM_OVERRIDE.get(frame) == 1,
+        is_market_type: matches!(order_type.get(frame), b'1' | b'3' | b'K'),
+        ..plain
+    });
+}
+
+/// A cross of one buy and one sell stands or falls whole.
+fn cross_sides(security: SecurityId, price: WirePrice, sides: &Chunks<u8>, mut take: impl FnMut(Ask)) {
+    use cross::sides as field;
+    let side_in = |entry: &[u8]| side_of(field::SIDE.get(entry)).unwrap_or(Side::Buy);
+    let first_side = sides.clone().next().map(side_in);
+    let second =
+        sides.clone().nth(1).filter(|second| sides.len() == 2 && Some(side_in(second)) != first_side);
+    for (place, entry) in sides.clone().enumerate() {
+        let other = second.filter(|_| place == 0);
+        let part = Part {
+            other_qty: other.map(|other| field::ORDER_QTY.get(other)),
+            is_second: second.is_some() && place == 1,
+            party: Some(field::PARTY_DETAILS_LIST_REQ_ID.get(entry)),
+            other_party: other.map(|other| field::PARTY_DETAILS_LIST_REQ_ID.get(other)),
+            ..Part::default()
+        };
+        let id = text(&field::CL_ORD_ID.get(entry));
+        let plain = WireOrder::new(security, side_in(entry), field::ORDER_QTY.get(entry), Some(price));
+        let tif = tif(field::SIDE_TIME_IN_FORCE.get(entry));
+        take(Ask::Order(&WireOrder { kind: OrderKind::Cross, tif, id: &id, ..plain }, part));
+    }
 }
 
 /// A side has the id `QUOTE/ENTRY`. One with a size of zero is a cancel.

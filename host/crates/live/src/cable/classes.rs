@@ -4,7 +4,7 @@ use super::hearing::Hearing;
 use super::turn::{AnyCard, Turn};
 use limitgate_abi::record::Prices;
 use limitgate_driver::Result;
-use limitgate_engine::firm::Accounts;
+use limitgate_engine::firm::SharedRisk;
 use limitgate_engine::wire::Translator;
 use limitgate_gate::Price;
 use limitgate_globex::{DisplayFactor, SecurityId, WirePrice};
@@ -48,7 +48,11 @@ impl Classes {
 
     /// After a gap, the card's prices may be old ones.
     pub fn add(&mut self, bound: Vec<SecurityId>, has_had_a_gap: bool) {
-        self.ids.values_mut().filter(|_| has_had_a_gap).for_each(|given| *given = None);
+        if has_had_a_gap {
+            for given in self.ids.values_mut() {
+                *given = None;
+            }
+        }
         self.ids.extend(bound.iter().map(|&id| (id, None)));
         self.waiting.extend(bound);
     }
@@ -61,7 +65,8 @@ impl Classes {
     pub fn place(
         &mut self,
         card: &mut AnyCard,
-        (accounts, used): (&Accounts, &[AccountId]),
+        risk: &SharedRisk,
+        used: &[AccountId],
         translator: &Translator,
         hearing: &Hearing,
     ) -> Result<()> {
@@ -70,13 +75,13 @@ impl Classes {
         let reviewed: Vec<_> = later.map(|(&id, _)| id).take(REVIEWED_PER_TURN).collect();
         for _ in (0..self.waiting.len()).take_while(|_| turn.goes_on()) {
             let Some(id) = self.waiting.pop_front() else { break };
-            if !self.place_one(card, id, (accounts, used), translator, hearing)? {
+            if !self.place_one(card, id, risk, used, translator, hearing)? {
                 self.waiting.push_back(id);
             }
         }
         for id in reviewed.into_iter().take_while(|_| turn.goes_on()) {
             self.reviewed = id;
-            self.place_one(card, id, (accounts, used), translator, hearing)?;
+            self.place_one(card, id, risk, used, translator, hearing)?;
         }
         Ok(())
     }
@@ -86,18 +91,19 @@ impl Classes {
         &mut self,
         card: &mut AnyCard,
         id: SecurityId,
-        (accounts, used): (&Accounts, &[AccountId]),
+        risk: &SharedRisk,
+        used: &[AccountId],
         translator: &Translator,
         hearing: &Hearing,
     ) -> Result<bool> {
         let Some((symbol, factor)) = translator.name_of(id).zip(translator.factor_of(id)) else {
             return card.set_class(id, 0).map(|()| true);
         };
-        let mut risk = accounts.hold();
-        let (prices, found) = (
-            risk.facts(symbol).0,
-            [true, false].map(|may_stand_apart| risk.class_of(symbol, used, may_stand_apart)),
-        );
+        let mut risk = risk.lock();
+        let (prices, ..) = risk.facts(symbol);
+        let contract = risk.contract(symbol);
+        let found =
+            [true, false].map(|may_stand_apart| risk.ledger().class_of(contract, used, may_stand_apart));
         drop(risk);
         let is_tradable = found[0].is_some();
         let class = found
@@ -143,11 +149,10 @@ impl Classes {
         stands_apart: bool,
     ) -> Option<usize> {
         let known = self.all.iter().position(|class| (&class.key, class.factor) == (&key, factor));
-        known.or_else(|| {
-            (self.all.len() + 1 < self.most).then(|| {
-                self.all.push(Class { key, symbol: symbol.into(), factor, stands_apart, is_stored: false });
-                self.all.len() - 1
-            })
-        })
+        if known.is_some() || self.all.len() + 1 >= self.most {
+            return known;
+        }
+        self.all.push(Class { key, symbol: symbol.into(), factor, stands_apart, is_stored: false });
+        Some(self.all.len() - 1)
     }
 }

@@ -1,7 +1,7 @@
 //! Tells the card which of the feed's messages bind each instrument, and ends what it has heard once the table has that too.
 
 use super::turn::AnyCard;
-use crate::ledger::Ledger;
+use crate::journalled::Journalled;
 use limitgate_abi::record::{Capacity, Family};
 use limitgate_driver::Result;
 use limitgate_engine::wire::{Health, Translator};
@@ -78,14 +78,15 @@ impl Hearing {
     }
 
     /// The card's table has all that the server has heard.
-    pub fn poll(&mut self, ledger: &mut Ledger, translator: &Translator) {
+    pub fn poll(&mut self, journalled: &mut Journalled, translator: &Translator) {
         let own: Vec<_> = self.channels.iter().map(|&channel| translator.channel_state(channel)).collect();
         let next_of_own = |place: usize| own[place].as_ref().and_then(|own| own.next_packet);
         let read_all = |card: &mut AnyCard| {
             (0..own.len()).map(|place| card.next_packet(place)).collect::<Result<Vec<_>>>()
         };
-        let heard = ledger.engine.gate.on_card(|gate| {
-            let (card, is_untapped) = (gate.card(), self.tapped.count_ones() < own.len() as u32);
+        let heard = journalled.engine.gate.on_card(|gate| {
+            let card = gate.card();
+            let is_untapped = self.tapped.count_ones() < own.len() as u32;
             let heard = card.heard()?;
             let now = if heard.has_news || is_untapped { read_all(card)? } else { Vec::new() };
             self.tapped |=
@@ -110,20 +111,22 @@ impl Hearing {
         if !mendable.is_empty() && self.tried_to_restore.is_none_or(|time| time.elapsed() > RESTORE_INTERVAL)
         {
             self.tried_to_restore = Some(Instant::now());
-            ledger.engine.gate.replace_quotes();
-            mendable.into_iter().for_each(|(place, next)| self.restore(ledger, place, next));
+            journalled.engine.gate.replace_quotes();
+            for (place, next) in mendable {
+                self.restore(journalled, place, next);
+            }
         }
     }
 
     /// If the card has heard a later packet, the quotes that it was given may be older than its own.
-    fn restore(&mut self, ledger: &mut Ledger, place: usize, next: u32) {
-        if ledger
+    fn restore(&mut self, journalled: &mut Journalled, place: usize, next: u32) {
+        if journalled
             .engine
             .gate
             .on_card(|gate| Ok(gate.card().next_packet(place)?))
             .is_some_and(|own| own <= Some(next))
         {
-            ledger.engine.gate.restore(next);
+            journalled.engine.gate.restore(next);
             self.has_restored = true;
             tracing::info!(
                 event = "restore",

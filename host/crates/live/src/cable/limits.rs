@@ -12,11 +12,11 @@ use foldhash::HashMap;
 use limitgate_abi::record::{Capacity, Terms};
 use limitgate_abi::wire::counter;
 use limitgate_driver::{Recorded, Result, Standings};
-use limitgate_engine::firm::Accounts;
+use limitgate_engine::firm::SharedRisk;
 use limitgate_engine::wire::Translator;
 use limitgate_gate::Side;
 use limitgate_market::Time;
-use limitgate_risk::{AccountId, AccountRoom, CardTerms, Room};
+use limitgate_risk::{AccountId, AccountRoom, CardTerms, RiskLimits, Room};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Instant;
@@ -39,7 +39,7 @@ enum Stage {
 }
 
 pub(super) struct CardLimits {
-    accounts: Arc<Accounts>,
+    risk: Arc<SharedRisk>,
     capacity: Capacity,
     stage: Stage,
     pub classes: Classes,
@@ -50,9 +50,16 @@ pub(super) struct CardLimits {
     routes: HashMap<usize, Option<usize>>,
     rows: HashMap<Row, Terms>,
     standings: Option<Standings>,
-    /// The terms that it is yet to be given; and when, and for which limits and how many classes, they were worked out.
+    /// The terms that it is yet to be given.
     unstored: VecDeque<(Row, Terms)>,
-    reckoned: Option<(Instant, u64, usize)>,
+    reckoned: Option<Reckoning>,
+}
+
+/// When the terms were last worked out, and for which limits and how many classes.
+struct Reckoning {
+    time: Instant,
+    limits: Arc<RiskLimits>,
+    classes: usize,
 }
 
 fn places(terms: &Terms) -> [Option<Place>; 2] {
@@ -61,21 +68,19 @@ fn places(terms: &Terms) -> [Option<Place>; 2] {
 }
 
 impl CardLimits {
-    pub fn new(accounts: Arc<Accounts>, capacity: Capacity) -> Self {
-        let (counters, used, routes, rows, standings, unstored, reckoned) = Default::default();
-        let classes = Classes::new(1 << capacity.classes);
+    pub fn new(risk: Arc<SharedRisk>, capacity: Capacity) -> Self {
         Self {
-            accounts,
+            risk,
             capacity,
             stage: Stage::Closing,
-            classes,
-            counters,
-            used,
-            routes,
-            rows,
-            standings,
-            unstored,
-            reckoned,
+            classes: Classes::new(1 << capacity.classes),
+            counters: Counters::default(),
+            used: Vec::new(),
+            routes: HashMap::default(),
+            rows: HashMap::default(),
+            standings: None,
+            unstored: VecDeque::new(),
+            reckoned: None,
         }
     }
 
@@ -100,7 +105,9 @@ impl CardLimits {
                 [counter::WORKING, counter::MESSAGES].map(|kind| Some((kind, ruling.account as u16)));
             let counts = [ruling.first, ruling.second, ruling.working, ruling.messages];
             for (place, count) in places(terms).into_iter().chain(of_account).zip(counts) {
-                place.into_iter().for_each(|place| self.counters.note(place, count));
+                if let Some(place) = place {
+                    self.counters.note(place, count);
+                }
             }
         }
     }
@@ -119,11 +126,10 @@ impl CardLimits {
         is_drained: bool,
         now: Time,
     ) -> Result<()> {
-        let risk = self.accounts.hold();
-        let (owners, revision): (Vec<_>, _) = (
-            sessions.iter().map(|session| risk.account_of_session(session.name()?)).collect(),
-            risk.limits_revision,
-        );
+        let risk = self.risk.lock();
+        let owner_of = |session: &Session| risk.ledger().account_of_session(session.name()?);
+        let owners: Vec<Option<AccountId>> = sessions.iter().map(owner_of).collect();
+        let limits = risk.ledger().limits().clone();
         drop(risk);
         match self.stage {
             Stage::Draining if is_drained => self.forget(&owners),
@@ -131,12 +137,8 @@ impl CardLimits {
             _ if owners.iter().flatten().any(|owner| !self.used.contains(owner)) => self.begin_again(),
             _ => {}
         }
-        let is_due = |(time, own, classes): (Instant, u64, usize)| {
-            (own, classes) != (revision, self.classes.all.len())
-                || (self.unstored.is_empty() && time.elapsed() > INTERVAL)
-        };
-        if self.stage != Stage::Closing && self.reckoned.is_none_or(is_due) {
-            self.reckoned = Some((Instant::now(), revision, self.classes.all.len()));
+        if self.stage != Stage::Closing && self.must_reckon(&limits) {
+            self.reckoned = Some(Reckoning { time: Instant::now(), limits, classes: self.classes.all.len() });
             self.reckon_terms();
         }
         if self.stage == Stage::Closing {
@@ -145,26 +147,38 @@ impl CardLimits {
         }
         let is_allowed = self.give_allowances(card, now)?;
         let is_stored = self.store_terms(card)?;
-        self.classes.place(card, (&self.accounts, &self.used), translator, hearing)?;
+        self.classes.place(card, &self.risk, &self.used, translator, hearing)?;
         if self.stage == Stage::Loading && is_allowed && is_stored && self.classes.are_placed() {
             self.stage = Stage::Open(card.clocks()?);
         }
-        for (place, owner) in
-            owners.into_iter().enumerate().filter(|_| self.stage != Stage::Loading).collect::<Vec<_>>()
-        {
-            self.route(card, place, self.used.iter().position(|&used| Some(used) == owner))?;
+        if self.stage != Stage::Loading {
+            for (place, owner) in owners.into_iter().enumerate() {
+                self.route(card, place, self.used.iter().position(|&used| Some(used) == owner))?;
+            }
         }
         Ok(())
     }
 
+    fn must_reckon(&self, limits: &Arc<RiskLimits>) -> bool {
+        let Some(last) = &self.reckoned else { return true };
+        let is_old = self.unstored.is_empty() && last.time.elapsed() > INTERVAL;
+        is_old || !Arc::ptr_eq(&last.limits, limits) || last.classes != self.classes.all.len()
+    }
+
     fn forget(&mut self, owners: &[Option<AccountId>]) {
         self.used.clear();
-        for &owner in owners.iter().flatten() {
-            self.used.extend(Some(owner).filter(|owner| !self.used.contains(owner)));
+        for owner in owners.iter().flatten() {
+            if !self.used.contains(owner) {
+                self.used.push(*owner);
+            }
         }
         self.classes.forget();
-        (self.rows, self.standings, self.unstored, self.reckoned) = Default::default();
-        (self.counters, self.stage) = (Counters::new(1 << self.capacity.counters), Stage::Loading);
+        self.rows.clear();
+        self.standings = None;
+        self.unstored.clear();
+        self.reckoned = None;
+        self.counters = Counters::new(1 << self.capacity.counters);
+        self.stage = Stage::Loading;
     }
 
     fn route(&mut self, card: &mut AnyCard, session: usize, account: Option<usize>) -> Result<()> {
@@ -176,25 +190,29 @@ impl CardLimits {
     }
 
     fn reckon_terms(&mut self) {
-        let (accounts, mut unstored) = (self.accounts.clone(), VecDeque::new());
-        for (place, &account) in self.used.iter().enumerate() {
-            let mut risk = accounts.hold();
-            for (class, number) in [None].into_iter().chain(self.classes.all.iter().map(Some)).zip(0..) {
+        self.unstored.clear();
+        for place in 0..self.used.len() {
+            for number in 0..=self.classes.all.len() {
                 for side in [Side::Buy, Side::Sell] {
-                    let found = class.and_then(|class| {
-                        Some((risk.card_terms(account, &class.symbol, side, class.stands_apart)?, class))
-                    });
-                    let terms =
-                        found.and_then(|(terms, class)| record(&terms, class, account, &mut self.counters));
-                    let (row, terms) = ((place, number, side == Side::Sell), terms.unwrap_or_default());
+                    let row = (place, number as u8, side == Side::Sell);
+                    let terms = self.terms_of(self.used[place], number, side).unwrap_or_default();
                     match self.rows.get(&row) {
+                        Some(stored) if *stored == terms => {}
                         Some(stored) if places(stored) != places(&terms) => self.stage = Stage::Closing,
-                        stored => unstored.extend((stored != Some(&terms)).then_some((row, terms))),
+                        _ => self.unstored.push_back((row, terms)),
                     }
                 }
             }
         }
-        self.unstored = unstored;
+    }
+
+    /// `None` if the account may not trade the class with this number.
+    fn terms_of(&mut self, account: AccountId, number: usize, side: Side) -> Option<Terms> {
+        let class = &self.classes.all[number.checked_sub(1)?];
+        let mut risk = self.risk.lock();
+        let contract = risk.contract(&class.symbol);
+        let terms = risk.ledger().card_terms(account, contract, side, class.stands_apart)?;
+        record(&terms, class, account, &mut self.counters)
     }
 
     /// Returns whether the card has them all. A row waits until its counters have been begun.
@@ -210,33 +228,40 @@ impl CardLimits {
             self.rows.insert(row, terms);
         }
         if self.unstored.is_empty() {
-            self.classes.all.iter_mut().for_each(|class| class.is_stored = true);
+            for class in &mut self.classes.all {
+                class.is_stored = true;
+            }
         }
         Ok(self.unstored.is_empty())
     }
 
     /// Returns whether the card has them all.
     fn give_allowances(&mut self, card: &mut AnyCard, now: Time) -> Result<bool> {
-        let (mut risk, mut standings, mut rooms) = (self.accounts.hold(), Standings::default(), Vec::new());
+        let mut standings = Standings::default();
+        let mut rooms = Vec::new();
+        let risk = self.risk.lock();
         for (&account, place) in self.used.iter().zip(0..) {
-            let AccountRoom { is_killed, is_in_doubt, is_at_loss, working, messages } =
-                risk.account_room(account, now.0);
+            let AccountRoom { is_killed, is_in_doubt, may_only_reduce, working, messages } =
+                risk.ledger().account_room(account, now.0);
             standings.killed |= u32::from(is_killed) << place;
             standings.in_doubt |= u32::from(is_in_doubt) << place;
-            standings.at_loss |= u32::from(is_at_loss) << place;
+            standings.at_loss |= u32::from(may_only_reduce) << place;
             let room = |within_limit: Option<i64>| Room { within_limit, reducing: None };
             rooms.extend([
                 ((counter::WORKING, place), room(working)),
                 ((counter::MESSAGES, place), room(messages)),
             ]);
         }
-        rooms.extend(self.counters.pools().map(|(account, pool, place)| (place, risk.room(account, pool))));
+        rooms.extend(
+            self.counters.pools().map(|(account, pool, place)| (place, risk.ledger().room(account, pool))),
+        );
         drop(risk);
         if self.standings.replace(standings) != Some(standings) {
             card.set_standings(standings)?;
         }
         // A counter that is in use is never kept waiting, since its room may have shrunk.
-        let (turn, mut is_whole) = (Turn::begin(), true);
+        let turn = Turn::begin();
+        let mut is_whole = true;
         for (place, room) in rooms {
             let must_wait = !self.counters.has_begun(place) && !turn.goes_on();
             is_whole &= !must_wait;
@@ -256,7 +281,8 @@ fn record(terms: &CardTerms, class: &Class, account: AccountId, counters: &mut C
         }
         None => Some((0, 0)),
     };
-    let ((first, first_weight), (second, second_weight)) = (draw(0)?, draw(1)?);
+    let (first, first_weight) = draw(0)?;
+    let (second, second_weight) = draw(1)?;
     let size = |most: Option<i64>| most.map_or(u16::MAX.into(), |most| most.clamp(0, u16::MAX.into()) as u64);
     let on_wire = |most: Option<i128>| {
         u64::try_from(most.unwrap_or(0).saturating_mul(BILLION) / i128::from(class.factor.value().nanos()))

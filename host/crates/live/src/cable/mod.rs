@@ -1,5 +1,5 @@
 //! Follows a card that is in an Ethernet cable. It must know each id before an order names it; its records
-//! go into the audit trail and the accounts; and it is given the room that those leave.
+//! go into the audit trail and the ledger; and it is given the room that the accounts have left.
 
 mod classes;
 mod counters;
@@ -12,12 +12,12 @@ mod turn;
 
 pub use listed::{CableChoice, CardSession};
 
-use crate::ledger::Ledger;
-use crate::trail::TrailSender;
+use crate::journalled::Journalled;
+use crate::storage::Recording;
 use hearing::Hearing;
 use limitgate_driver::{Connection, Counters, Recorded};
 use limitgate_engine::catalog::IdTable;
-use limitgate_engine::firm::Accounts;
+use limitgate_engine::firm::SharedRisk;
 use limitgate_engine::wire::Translator;
 use limitgate_globex::SecurityId;
 use limitgate_market::Time;
@@ -39,6 +39,7 @@ const SWAPPED: &str =
 pub struct Cable {
     choice: CableChoice,
     sessions: Vec<Session>,
+    recording: Recording,
     hearing: Hearing,
     /// `None` unless the firm has limits of its own.
     limits: Option<CardLimits>,
@@ -61,24 +62,26 @@ impl Cable {
     pub fn attach(
         choice: CableChoice,
         card: &mut AnyCard,
-        accounts: Option<&Arc<Accounts>>,
+        risk: Option<&Arc<SharedRisk>>,
+        recording: &Recording,
         day: Time,
     ) -> Result<Self> {
         card.list(&choice.flows)?;
-        let places = 0..choice.sessions.len();
-        places.clone().try_for_each(|place| card.set_account(place, None))?;
-        card.enforce_accounts(accounts.is_some())?;
-        let connections =
-            places.map(|place| card.connection(place)).collect::<limitgate_driver::Result<Vec<_>>>()?;
-        let session = |(listed, connection): (&CardSession, &Connection)| {
-            Session::new(listed, accounts, connection.port.is_some())
-        };
+        let mut sessions = Vec::new();
+        let mut connections = Vec::new();
+        for (place, listed) in choice.sessions.iter().enumerate() {
+            card.set_account(place, None)?;
+            let connection = card.connection(place)?;
+            sessions.push(Session::new(listed, risk, recording.trail.clone(), connection.port.is_some()));
+            connections.push(connection);
+        }
+        card.enforce_accounts(risk.is_some())?;
+        let capacity = card.capacity()?;
         Ok(Self {
-            sessions: choice.sessions.iter().zip(&connections).map(session).collect(),
-            hearing: Hearing::new(choice.channels.clone(), card.capacity()?),
-            limits: accounts
-                .map(|accounts| card.capacity().map(|capacity| CardLimits::new(accounts.clone(), capacity)))
-                .transpose()?,
+            sessions,
+            recording: recording.clone(),
+            hearing: Hearing::new(choice.channels.clone(), capacity),
+            limits: risk.map(|risk| CardLimits::new(risk.clone(), capacity)),
             choice,
             tallies: card.tallies()?,
             connections,
@@ -93,45 +96,50 @@ impl Cable {
 
     pub fn poll(
         &mut self,
-        ledger: &mut Ledger,
+        journalled: &mut Journalled,
         translator: &mut Translator,
         table: &IdTable,
-        trail: Option<&TrailSender>,
     ) -> Result<()> {
         let turn = Turn::begin();
-        let (is_drained, unknown) = self.read_records(ledger, table, trail, || turn.goes_on());
-        self.hearing.poll(ledger, translator);
-        let day = ledger.state().market().day_start();
+        let (is_drained, unknown) = self.read_records(journalled, table, || turn.goes_on());
+        self.hearing.poll(journalled, translator);
+        let day = journalled.state().market().day_start();
         if std::mem::replace(&mut self.day, day) != day {
-            ledger.engine.gate.on_card(|gate| Ok(gate.card().allow_rewrites(&self.choice.flows)?));
-            self.limits.iter_mut().for_each(CardLimits::begin_again);
+            journalled.engine.gate.on_card(|gate| Ok(gate.card().allow_rewrites(&self.choice.flows)?));
+            if let Some(limits) = &mut self.limits {
+                limits.begin_again();
+            }
         }
         if self.read.is_none_or(|time| time.elapsed() > INTERVAL) {
             self.read = Some(Instant::now());
-            ledger.engine.gate.on_card(|gate| Ok(self.read_counts(gate.card())?));
+            journalled.engine.gate.on_card(|gate| Ok(self.read_counts(gate.card())?));
             if std::mem::replace(&mut self.defined, translator.defined()) != self.defined {
                 // A quarter of the places are left for ids that only an order makes known.
                 self.ahead = translator.ids_to_watch(self.hearing.ids / 4 * 3).into();
-                self.ahead.retain(|&id| ledger.state().security(id).is_none());
+                self.ahead.retain(|&id| journalled.state().security(id).is_none());
             }
         }
-        unknown.into_iter().try_for_each(|id| self.watch(id, ledger, translator))?;
+        for id in unknown {
+            self.watch(id, journalled, translator)?;
+        }
         let turn = Turn::begin();
         while let Some(id) = self.ahead.pop_front_if(|_| turn.goes_on()) {
-            self.watch(id, ledger, translator)?;
+            self.watch(id, journalled, translator)?;
         }
-        self.follow(ledger, translator, is_drained);
+        self.follow(journalled, translator, is_drained);
         Ok(())
     }
 
     /// Gives the card what has changed of the instruments and the accounts. `is_drained` says that every record
     /// which waited at the start of this turn has been read.
-    pub fn follow(&mut self, ledger: &mut Ledger, translator: &Translator, is_drained: bool) {
-        let now = ledger.now();
-        ledger.engine.gate.on_card(|gate| {
+    pub fn follow(&mut self, journalled: &mut Journalled, translator: &Translator, is_drained: bool) {
+        let now = journalled.now();
+        journalled.engine.gate.on_card(|gate| {
             let card = gate.card();
             let bound = card.take_newly_bound();
-            bound.iter().try_for_each(|&id| self.hearing.describe(card, id, translator))?;
+            for &id in &bound {
+                self.hearing.describe(card, id, translator)?;
+            }
             for (place, session) in self.sessions.iter_mut().enumerate() {
                 if session.take_cut() {
                     card.cut(place)?;
@@ -146,25 +154,28 @@ impl Cable {
     /// Returns whether all were read, and the ids that the card did not know.
     pub fn read_records(
         &mut self,
-        ledger: &mut Ledger,
+        journalled: &mut Journalled,
         table: &IdTable,
-        trail: Option<&TrailSender>,
         goes_on: impl Fn() -> bool,
     ) -> (bool, Vec<SecurityId>) {
-        // With no room for their rows the records wait on the card, which then refuses orders.
-        let has_room = || !trail.is_some_and(TrailSender::is_full);
-        let (now, mut unknown) = (ledger.now(), Vec::new());
-        let read = ledger.engine.gate.on_card(|gate| {
+        let now = journalled.now();
+        let mut unknown = Vec::new();
+        let read = journalled.engine.gate.on_card(|gate| {
+            // With no room in the log the records wait on the card, which then refuses orders.
+            if self.recording.is_full() {
+                return Ok(false);
+            }
             let card = gate.card();
-            let (clocks, khz) = (card.clocks()?, i64::from(card.identity().clock_khz));
+            let clocks = card.clocks()?;
+            let khz = i64::from(card.identity().clock_khz);
             let take = |segment: Recorded| {
                 let age =
                     (clocks.wrapping_sub(segment.clocks()) << (64 - CLOCK_BITS)) as i64 >> (64 - CLOCK_BITS);
                 let time = Time(now.0 - (i128::from(age) * 1_000_000 / i128::from(khz)) as i64);
-                self.take(segment, &mut Context { table, trail, time, now, unknown: &mut unknown });
-                goes_on() && has_room()
+                self.take(segment, &mut Context { table, time, now, unknown: &mut unknown });
+                goes_on() && !self.recording.is_full()
             };
-            Ok(has_room() && card.records(take)?)
+            Ok(card.records(take)?)
         });
         (read.unwrap_or(false), unknown)
     }
@@ -172,14 +183,20 @@ impl Cable {
     fn take(&mut self, segment: Recorded, context: &mut Context) {
         if !segment.is_firms && segment.header.is_broken {
             tracing::error!(event = "card", "the card had no room to record some of the exchange's reports");
-            self.sessions.iter_mut().for_each(|session| session.stop_waiting(context.table));
+            for session in &mut self.sessions {
+                session.stop_waiting(context.table);
+            }
         }
-        self.limits.iter_mut().for_each(|limits| limits.note(&segment));
+        if let Some(limits) = &mut self.limits {
+            limits.note(&segment);
+        }
         if let Some(session) = self.sessions.get_mut(segment.header.session as usize) {
             session.take(segment, context);
         }
-        if self.sessions.iter().all(Session::has_counted_all) {
-            self.limits.iter_mut().for_each(CardLimits::settle);
+        if self.sessions.iter().all(Session::has_counted_all)
+            && let Some(limits) = &mut self.limits
+        {
+            limits.settle();
         }
     }
 
@@ -206,14 +223,23 @@ impl Cable {
         Ok(())
     }
 
-    fn watch(&mut self, id: SecurityId, ledger: &mut Ledger, translator: &mut Translator) -> Result<()> {
-        if ledger.state().security(id).is_some() || self.unplaced.contains(&id) || ledger.closed().is_some() {
+    fn watch(
+        &mut self,
+        id: SecurityId,
+        journalled: &mut Journalled,
+        translator: &mut Translator,
+    ) -> Result<()> {
+        if journalled.state().security(id).is_some()
+            || self.unplaced.contains(&id)
+            || journalled.closed().is_some()
+        {
             return Ok(());
         }
-        let mut events = Vec::from_iter(translator.watch_of(id, ledger.now(), &mut ledger.symbols)?);
-        let translated = translator.translate(&mut events, &mut ledger.symbols);
+        let mut events =
+            Vec::from_iter(translator.watch_of(id, journalled.now(), &mut journalled.symbols)?);
+        let translated = translator.translate(&mut events, &mut journalled.symbols);
         let applied = translated.map_err(|(_, error)| Error::from(error));
-        match applied.and_then(|()| events.iter().try_for_each(|event| ledger.apply(event))) {
+        match applied.and_then(|()| events.iter().try_for_each(|event| journalled.apply(event))) {
             Err(cause) if cause.is_bad_input() => {
                 self.unplaced.insert(id);
                 tracing::warn!(

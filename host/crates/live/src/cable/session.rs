@@ -1,11 +1,11 @@
 //! Puts a listed session's recorded segments back together as messages, and follows its numbering.
 
 use super::listed::CardSession;
-use super::rows::{Context, Rows};
+use super::rows::{self, Context};
 use limitgate_abi::record::Ruling;
 use limitgate_driver::Recorded;
 use limitgate_engine::catalog::IdTable;
-use limitgate_engine::firm::{Accounts, SessionRisk};
+use limitgate_engine::firm::{MessageJudge, RowSender, SessionRisk, SharedRisk};
 use limitgate_globex::ilink::frames::first_frame;
 use limitgate_globex::ilink::layout::*;
 use limitgate_globex::ilink::{Flow, Piece, SessionNews, text};
@@ -19,7 +19,7 @@ const MOST_FLOWS: usize = 4;
 
 pub(super) struct Session {
     listed: CardSession,
-    rows: Rows,
+    judge: MessageJudge,
     /// The firm's bytes since its last whole message, and the position of the first. `None` until a segment begins one.
     unfinished: Option<(u16, Vec<u8>)>,
     /// Those of that message.
@@ -34,28 +34,39 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub fn new(listed: &CardSession, accounts: Option<&Arc<Accounts>>, is_connected: bool) -> Self {
-        let rows =
-            Rows { label: listed.flow.to_string().into(), risk: accounts.cloned().map(SessionRisk::new) };
-        let (unfinished, rulings, replies, uuid, is_impostor) = Default::default();
+    pub fn new(
+        listed: &CardSession,
+        risk: Option<&Arc<SharedRisk>>,
+        trail: Option<RowSender>,
+        is_connected: bool,
+    ) -> Self {
+        let judge = MessageJudge {
+            risk: risk.cloned().map(SessionRisk::new),
+            trail,
+            session: listed.flow.to_string().into(),
+            is_observing: false,
+        };
         let mut session = Self {
             listed: listed.clone(),
-            rows,
-            unfinished,
-            rulings,
-            replies,
-            uuid,
+            judge,
+            unfinished: None,
+            rulings: Vec::new(),
+            replies: VecDeque::new(),
+            uuid: None,
             is_unknown: is_connected,
-            is_impostor,
+            is_impostor: false,
         };
         // A connection that has outlasted a server goes on with the newest stream that it had.
-        let uuid_in =
-            |name: &str| name.split(' ').nth(1)?.parse().ok().filter(|&uuid| session.stream(uuid) == name);
-        let newest = accounts
-            .filter(|_| is_connected)
-            .and_then(|accounts| accounts.hold().stream_names().filter_map(uuid_in).max());
-        newest.into_iter().for_each(|uuid| session.carry(uuid, &IdTable::default()));
+        if is_connected && let Some(uuid) = risk.and_then(|risk| session.newest_uuid(risk)) {
+            session.carry(uuid, &IdTable::default());
+        }
         session
+    }
+
+    fn newest_uuid(&self, risk: &SharedRisk) -> Option<u64> {
+        let uuid_in =
+            |name: &str| name.split(' ').nth(1)?.parse().ok().filter(|&uuid| self.stream(uuid) == name);
+        risk.lock().ledger().stream_names().filter_map(uuid_in).max()
     }
 
     /// The name that decides its account, if its orders can be counted.
@@ -70,7 +81,8 @@ impl Session {
 
     /// Whether the connection is to be cut, so that the exchange cancels what rests.
     pub fn take_cut(&mut self) -> bool {
-        let must_cut = self.uuid.is_some() && self.rows.risk.as_ref().is_some_and(|risk| risk.must_cut(true));
+        let must_cut =
+            self.uuid.is_some() && self.judge.risk.as_ref().is_some_and(|risk| risk.must_cut(true));
         if must_cut {
             self.leave(&IdTable::default());
         }
@@ -83,13 +95,18 @@ impl Session {
     }
 
     fn hear(&mut self, news: SessionNews, table: &IdTable) {
-        self.rows.risk.iter_mut().zip(Some(news)).for_each(|(risk, news)| risk.hear(news, || table));
+        if let Some(risk) = &mut self.judge.risk {
+            risk.hear(news, || table);
+        }
     }
 
     fn carry(&mut self, uuid: u64, table: &IdTable) {
-        (self.uuid, self.is_unknown) = (Some(uuid), false);
-        let (stream, session) = (self.stream(uuid), self.listed.name.clone());
-        self.hear(SessionNews::Carries { stream: &stream, session: &session }, table);
+        self.uuid = Some(uuid);
+        self.is_unknown = false;
+        let stream = self.stream(uuid);
+        let session = self.listed.name.clone();
+        let segment = self.listed.flow.exchange.to_string();
+        self.hear(SessionNews::Carries { stream: &stream, session: &session, segment: &segment }, table);
     }
 
     /// Reports may still come, and are still counted.
@@ -126,7 +143,7 @@ impl Session {
             self.unfinished = segment.header.at_boundary.then(|| (position, Vec::new()));
         }
         let Some((mut start, mut bytes)) = self.unfinished.take() else {
-            return self.rows.of_unread_orders(&segment.rulings, context);
+            return rows::of_unread_orders(&mut self.judge, &segment.rulings, context);
         };
         bytes.extend(&segment.bytes);
         self.rulings.extend(&segment.rulings);
@@ -134,15 +151,16 @@ impl Session {
         while let Some(frame) = first_frame(rest).transpose() {
             let Ok(frame) = frame else {
                 self.rulings.clear();
-                return self.rows.of_broken_stream(context);
+                return rows::of_broken_stream(&mut self.judge, context);
             };
             let is_within = |ruling: &mut Ruling| {
                 usize::from((ruling.position as u16).wrapping_sub(start) & LAST_POSITION) < frame.len()
             };
             let rulings: Vec<_> = self.rulings.extract_if(.., is_within).collect();
             self.check_name(frame);
-            self.rows.of_message(frame, &rulings, segment.header.is_broken, context);
-            (start, rest) = (start.wrapping_add(frame.len() as u16), &rest[frame.len()..]);
+            rows::of_message(&mut self.judge, frame, &rulings, segment.header.is_broken, context);
+            start = start.wrapping_add(frame.len() as u16);
+            rest = &rest[frame.len()..];
         }
         self.unfinished = Some((start, rest.to_vec()));
         if segment.header.is_broken || segment.header.ends {
@@ -169,19 +187,24 @@ impl Session {
     /// Some of the exchange's segments have no record, so none that is missing will come.
     pub fn stop_waiting(&mut self, table: &IdTable) {
         let mut pieces = Vec::new();
-        self.replies.drain(..).for_each(|(_, mut flow)| flow.finish(&mut |piece| pieces.push(piece)));
-        pieces.into_iter().for_each(|piece| self.take_reply(piece, table));
+        for (_, mut flow) in self.replies.drain(..) {
+            flow.finish(&mut |piece| pieces.push(piece));
+        }
+        for piece in pieces {
+            self.take_reply(piece, table);
+        }
     }
 
     fn take_replies(&mut self, segment: &Recorded, table: &IdTable) {
-        let (port, opens) = (segment.header.port, segment.header.opens);
+        let port = segment.header.port;
+        let opens = segment.header.opens;
         let known = self
             .replies
             .iter()
             .position(|(own, _)| *own == port)
             .and_then(|place| self.replies.remove(place));
-        let (mut flow, mut pieces) =
-            (known.filter(|_| !opens).map(|(_, flow)| flow).unwrap_or_default(), Vec::new());
+        let mut flow = known.filter(|_| !opens).map(|(_, flow)| flow).unwrap_or_default();
+        let mut pieces = Vec::new();
         flow.segment(segment.position().wrapping_add(opens.into()), &segment.bytes, &mut |piece| {
             pieces.push(piece)
         });
@@ -194,7 +217,9 @@ impl Session {
         if self.replies.len() > MOST_FLOWS {
             self.replies.remove(1);
         }
-        pieces.into_iter().for_each(|piece| self.take_reply(piece, table));
+        for piece in pieces {
+            self.take_reply(piece, table);
+        }
     }
 
     fn take_reply(&mut self, piece: Piece, table: &IdTable) {
@@ -203,12 +228,11 @@ impl Session {
             establishment_ack::TEMPLATE => {
                 use establishment_ack::*;
                 self.carry(UUID.get(&frame), table);
-                let earlier = self.stream(PREVIOUS_UUID.get(&frame));
-                if PREVIOUS_UUID.get(&frame) != UUID.get(&frame) {
-                    self.hear(
-                        SessionNews::FollowsOn { stream: Some(&earlier), last: PREVIOUS_SEQ_NO.get(&frame) },
-                        table,
-                    );
+                let previous = PREVIOUS_UUID.get(&frame);
+                if previous != UUID.get(&frame) {
+                    let earlier = (previous != 0).then(|| self.stream(previous));
+                    let last = if previous == 0 { 0 } else { PREVIOUS_SEQ_NO.get(&frame) };
+                    self.hear(SessionNews::FollowsOn { stream: earlier.as_deref(), last }, table);
                 }
                 self.hear(SessionNews::Next { number: NEXT_SEQ_NO.get(&frame), is_start: true }, table);
             }

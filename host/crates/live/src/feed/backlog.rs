@@ -30,8 +30,13 @@ pub struct Backlog {
 
 impl Backlog {
     pub fn new(sockets: Vec<Arc<UdpSocket>>) -> Self {
-        let (heard_until, is_reading) = Default::default();
-        Self { sockets, origin: Instant::now(), heard_until, is_reading, stuck_at: u64::MAX.into() }
+        Self {
+            sockets,
+            origin: Instant::now(),
+            heard_until: 0.into(),
+            is_reading: false.into(),
+            stuck_at: u64::MAX.into(),
+        }
     }
 
     pub fn begin_reading(&self) {

@@ -9,7 +9,8 @@ use std::os::fd::AsRawFd;
 /// `SO_RXQ_OVFL`, it needs no later packet to carry the count.
 pub fn dropped_packets(socket: &UdpSocket) -> io::Result<u32> {
     let mut figures = [0_u32; libc::SK_MEMINFO_DROPS as usize + 1];
-    let (into, mut length) = (figures.as_mut_ptr().cast(), size_of_val(&figures) as libc::socklen_t);
+    let into = figures.as_mut_ptr().cast();
+    let mut length = size_of_val(&figures) as libc::socklen_t;
     // SAFETY: `into` is valid for `length` bytes, the kernel writes no more, and it keeps neither pointer.
     let outcome = unsafe {
         libc::getsockopt(socket.as_raw_fd(), libc::SOL_SOCKET, libc::SO_MEMINFO, into, &mut length)

@@ -8,7 +8,7 @@ mod sockets;
 pub use backlog::Backlog;
 
 use crate::clock::Clock;
-use crate::ledger::Ledger;
+use crate::journalled::Journalled;
 use health::HealthLog;
 use limitgate_engine::halt::Halt;
 use limitgate_engine::wire::{Output, Translator};
@@ -48,41 +48,49 @@ pub struct Feed {
     warned: Option<Instant>,
 }
 
-/// Runs a step of the translator, which appends to `events` at the ledger's time.
+/// Runs a step of the translator, which appends to `events` at the market's time.
 pub(crate) fn translate(
-    ledger: &mut Ledger,
+    journalled: &mut Journalled,
     events: &mut Vec<Event>,
     step: impl FnOnce(&mut Output) -> limitgate_engine::Result<()>,
 ) -> limitgate_engine::Result<()> {
-    step(&mut Output { events, time: ledger.now(), symbols: &mut ledger.symbols, place: Place::default() })
+    step(&mut Output {
+        events,
+        time: journalled.now(),
+        symbols: &mut journalled.symbols,
+        place: Place::default(),
+    })
 }
 
 impl Feed {
     /// Joins the channels' feeds, on the interface with this address or else by the routing table.
     pub fn join(listed: &Channels, channels: &[ChannelId], interface: Option<Ipv4Addr>) -> Result<Self> {
         let mut distinct = Vec::new();
-        channels.iter().for_each(|id| distinct.extend(Some(*id).filter(|id| !distinct.contains(id))));
+        for id in channels {
+            if !distinct.contains(id) {
+                distinct.push(*id);
+            }
+        }
         let sockets = sockets::open(listed, &distinct, interface)?;
         let incremental = sockets.iter().filter(|feed| feed.is_incremental()).map(|feed| feed.socket.clone());
-        let (health, confirmed_clock, events, warned) = Default::default();
         Ok(Self {
             backlog: Backlog::new(incremental.collect()).into(),
             unread_since: vec![None; distinct.len()],
             channels: distinct,
             sockets,
-            health,
+            health: HealthLog::default(),
             is_readable: true,
-            confirmed_clock,
+            confirmed_clock: None,
             turned: Instant::now(),
             packet: vec![0; 1 << 16].into(),
-            events,
-            warned,
+            events: Vec::new(),
+            warned: None,
         })
     }
 
     pub(crate) fn begin(
         &mut self,
-        ledger: &mut Ledger,
+        journalled: &mut Journalled,
         translator: &mut Translator,
         speed: u32,
     ) -> Result<()> {
@@ -94,15 +102,15 @@ impl Feed {
                 "the kernel holds only {held} bytes for each feed, so a burst may be lost; {cure}"
             );
         }
-        translate(ledger, &mut self.events, |out| translator.join(&self.channels, speed, out))?;
-        self.apply(ledger)
+        translate(journalled, &mut self.events, |out| translator.join(&self.channels, speed, out))?;
+        self.apply(journalled)
     }
 
     /// Reads what has come, a packet from each socket in turn so that the A and B feeds stay in step.
     /// What they say is applied by the next [`settle`](Self::settle).
     pub(crate) fn take_turn(
         &mut self,
-        ledger: &mut Ledger,
+        journalled: &mut Journalled,
         translator: &mut Translator,
         clock: &Clock,
     ) -> Result<()> {
@@ -117,12 +125,12 @@ impl Feed {
             busy.extend(0..self.sockets.len());
             let mut packet = std::mem::take(&mut self.packet);
             for _ in 0..PACKETS_PER_TURN {
-                busy.retain(|&index| self.read(index, &mut packet, ledger, translator, clock));
+                busy.retain(|&index| self.read(index, &mut packet, journalled, translator, clock));
             }
             self.packet = packet;
         }
         self.is_readable = !busy.is_empty();
-        (0..self.channels.len()).try_for_each(|place| self.note_unread(place, &busy, ledger, translator))
+        (0..self.channels.len()).try_for_each(|place| self.note_unread(place, &busy, journalled, translator))
     }
 
     /// Returns whether the socket may have more.
@@ -131,24 +139,27 @@ impl Feed {
         &mut self,
         index: usize,
         packet: &mut [u8],
-        ledger: &mut Ledger,
+        journalled: &mut Journalled,
         translator: &mut Translator,
         clock: &Clock,
     ) -> bool {
-        let (socket, now) = (&mut self.sockets[index], self.turned);
+        let socket = &mut self.sockets[index];
+        let now = self.turned;
         let packet = match socket.socket.recv(packet) {
             Ok(length) => &packet[..length],
             Err(error) => return error.kind() == ErrorKind::Interrupted,
         };
         let Header { number, sent } =
             Header::of(packet).unwrap_or(Header { number: socket.last_number, sent: 0 });
-        (socket.packets, socket.read_since) = (socket.packets + 1, socket.read_since.saturating_add(1));
-        (socket.last_heard, socket.last_number) = (Some(now), number);
+        socket.packets += 1;
+        socket.read_since = socket.read_since.saturating_add(1);
+        socket.last_heard = Some(now);
+        socket.last_number = number;
         // A relay may blank the times, and then they say nothing of the clock.
         let confirms_clock = sent != 0 && clock.agrees_with(sent, socket.emptied..now);
         self.confirmed_clock = if confirms_clock { Some(now) } else { self.confirmed_clock };
         let to = socket.feed.address;
-        self.hear(to, packet, confirms_clock || sent == 0, ledger, translator);
+        self.hear(to, packet, confirms_clock || sent == 0, journalled, translator);
         true
     }
 
@@ -157,11 +168,13 @@ impl Feed {
         &mut self,
         place: usize,
         busy: &[usize],
-        ledger: &mut Ledger,
+        journalled: &mut Journalled,
         translator: &mut Translator,
     ) -> Result<()> {
-        let (id, now, mut is_busy, mut fewest_dropped) =
-            (self.channels[place], self.turned, false, None::<u32>);
+        let id = self.channels[place];
+        let now = self.turned;
+        let mut is_busy = false;
+        let mut fewest_dropped = None::<u32>;
         for (index, socket) in self.sockets.iter_mut().enumerate().filter(|(_, socket)| socket.channel == id)
         {
             if busy.contains(&index) {
@@ -184,7 +197,7 @@ impl Feed {
                 dropped = count,
                 "the kernel has dropped {count} packets, since the server did not read them in time"
             );
-            translate(ledger, &mut self.events, |out| translator.lose(id, count, out))?;
+            translate(journalled, &mut self.events, |out| translator.lose(id, count, out))?;
         }
         self.unread_since[place] = is_busy.then(|| self.unread_since[place].unwrap_or(now));
         translator.set_behind(id, self.unread_since[place].is_some_and(|since| now - since > BEHIND_AFTER));
@@ -208,15 +221,15 @@ impl Feed {
         to: SocketAddr,
         packet: &[u8],
         is_timely: bool,
-        ledger: &mut Ledger,
+        journalled: &mut Journalled,
         translator: &mut Translator,
     ) {
         if let Err(cause) =
-            translate(ledger, &mut self.events, |out| translator.hear(to, packet, is_timely, out))
+            translate(journalled, &mut self.events, |out| translator.hear(to, packet, is_timely, out))
         {
             self.warn(&format!("a packet to {to} is lost: {cause}"));
             if let Some((id, _)) = translator.listed_channels().find(to) {
-                translate(ledger, &mut self.events, |out| translator.lose(id, 0, out)).ok();
+                translate(journalled, &mut self.events, |out| translator.lose(id, 0, out)).ok();
             }
         }
     }
@@ -226,23 +239,25 @@ impl Feed {
         self.events.iter().filter_map(|event| Halt::of(event, symbols)).collect()
     }
 
-    pub(crate) fn settle(&mut self, ledger: &mut Ledger, translator: &mut Translator) -> Result<()> {
-        if let Err(cause) = translate(ledger, &mut self.events, |out| translator.settle(out)) {
+    pub(crate) fn settle(&mut self, journalled: &mut Journalled, translator: &mut Translator) -> Result<()> {
+        if let Err(cause) = translate(journalled, &mut self.events, |out| translator.settle(out)) {
             self.warn(&cause.to_string());
         }
-        self.apply(ledger)?;
-        self.channels.iter().for_each(|&id| self.health.note_channel(id, translator));
+        self.apply(journalled)?;
+        for &id in &self.channels {
+            self.health.note_channel(id, translator);
+        }
         Ok(())
     }
 
-    fn apply(&mut self, ledger: &mut Ledger) -> Result<()> {
+    fn apply(&mut self, journalled: &mut Journalled) -> Result<()> {
         let mut events = std::mem::take(&mut self.events);
         for event in events.drain(..) {
-            let is_repeat = |news| ledger.engine.is_repeat(news, ledger.symbols.name(event.symbol));
+            let is_repeat = |news| journalled.engine.is_repeat(news, journalled.symbols.name(event.symbol));
             if matches!(&event.kind, Kind::News(news) if is_repeat(news)) {
                 continue;
             }
-            match ledger.apply_heard(&event) {
+            match journalled.apply_heard(&event) {
                 Err(cause) if cause.is_bad_input() => self.warn(&cause.to_string()),
                 applied => applied?,
             }

@@ -64,18 +64,19 @@ pub fn open(listed: &Channels, wanted: &[ChannelId], interface: Option<Ipv4Addr>
                 format!("{error}{cure}"),
             )
         })?;
-        let (packets, last_heard, last_number, read_since, dropped) = Default::default();
-        let (feed, socket, emptied) = (feed.clone(), socket.into(), Instant::now());
+        let feed = feed.clone();
+        let socket = socket.into();
+        let emptied = Instant::now();
         Ok(FeedSocket {
             channel,
             feed,
             socket,
-            packets,
-            last_heard,
-            last_number,
+            packets: 0,
+            last_heard: None,
+            last_number: 0,
             emptied,
-            read_since,
-            dropped,
+            read_since: 0,
+            dropped: 0,
         })
     };
     feeds.into_iter().map(join).collect()

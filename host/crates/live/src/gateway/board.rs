@@ -5,7 +5,7 @@ use crate::clock::Clock;
 use crate::feed::Backlog;
 use arc_swap::{ArcSwap, Guard};
 use limitgate_engine::catalog::IdTable;
-use limitgate_engine::firm::Accounts;
+use limitgate_engine::firm::SharedRisk;
 use limitgate_gate::{Doubt, Verdict};
 use limitgate_market::Time;
 use std::sync::atomic::AtomicU64;
@@ -35,7 +35,7 @@ struct Opened {
     /// `None` if it hears no feed.
     backlog: Option<Arc<Backlog>>,
     /// `None` unless the firm has limits of its own.
-    accounts: Option<Arc<Accounts>>,
+    risk: Option<Arc<SharedRisk>>,
 }
 
 /// The table at one instant.
@@ -48,22 +48,29 @@ pub struct View {
 
 impl Board {
     pub fn new(first_clock: Clock, is_observing: bool) -> Self {
-        let (table, good_until, starting, opened) = Default::default();
-        Self { table, origin: Instant::now(), good_until, is_observing, first_clock, starting, opened }
+        Self {
+            table: ArcSwap::default(),
+            origin: Instant::now(),
+            good_until: AtomicU64::new(0),
+            is_observing,
+            first_clock,
+            starting: Mutex::default(),
+            opened: OnceLock::new(),
+        }
     }
 
     /// Ends the start. The first table must have been published.
-    pub(crate) fn open(&self, clock: Clock, backlog: Option<Arc<Backlog>>, accounts: Option<Arc<Accounts>>) {
-        let opened = self.opened.get_or_init(|| Opened { clock, backlog, accounts });
-        self.starting().end(opened.accounts.as_ref(), &self.table(), opened.clock.now());
+    pub(crate) fn open(&self, clock: Clock, backlog: Option<Arc<Backlog>>, risk: Option<Arc<SharedRisk>>) {
+        let opened = self.opened.get_or_init(|| Opened { clock, backlog, risk });
+        self.starting().end(opened.risk.as_ref(), &self.table(), opened.clock.now());
     }
 
     pub(super) fn starting(&self) -> MutexGuard<'_, Starting> {
         self.starting.lock().expect("no thread has panicked halfway through the start")
     }
 
-    pub(super) fn accounts(&self) -> Option<Arc<Accounts>> {
-        self.opened.get()?.accounts.clone()
+    pub(super) fn risk(&self) -> Option<Arc<SharedRisk>> {
+        self.opened.get()?.risk.clone()
     }
 
     pub fn publish(&self, table: IdTable) {
@@ -78,12 +85,12 @@ impl Board {
     /// unless a table `has_halted` the order already.
     #[inline]
     pub(super) fn view(&self, now: Instant, has_halted: impl Fn(&IdTable) -> bool) -> View {
-        let (backlog, mut halted) = (self.backlog(), None);
+        let mut halted = None;
         let has_enough = || {
             halted = Some(self.table.load()).filter(|table| has_halted(table));
             halted.is_some()
         };
-        let is_behind = backlog.is_some_and(|backlog| !backlog.wait_until_read(now, has_enough));
+        let is_behind = self.backlog().is_some_and(|backlog| !backlog.wait_until_read(now, has_enough));
         // The lease is read first, so that the table is at least as new as the one that it is for.
         let has_run_out = now.duration_since(self.origin).as_nanos() as u64 >= self.good_until.load(Acquire);
         let stale = is_behind

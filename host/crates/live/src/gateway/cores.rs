@@ -10,7 +10,9 @@ pub struct Cores(pub(super) Vec<usize>);
 
 pub(super) fn pin_this_thread(core: usize) -> io::Result<()> {
     let mut only = CpuSet::new();
-    (core < CpuSet::MAX_CPU).then(|| only.set(core));
+    if core < CpuSet::MAX_CPU {
+        only.set(core);
+    }
     Ok(sched_setaffinity(None, &only)?)
 }
 

@@ -3,12 +3,11 @@
 use super::board::{Board, View};
 use super::counts::Counts;
 use super::starting::{ConnectionId, Starting};
-use crate::trail::{TRAIL_IS_FULL, TrailSender};
+use crate::storage::Recording;
 use limitgate_engine::catalog::IdTable;
-use limitgate_engine::firm::SessionRisk;
+use limitgate_engine::firm::{self, Caller, LOG_IS_FULL, MessageJudge, SessionRisk};
 use limitgate_gate::Verdict;
-use limitgate_globex::ilink::{Ask, Message, Origin, Refusal, SessionNews, text};
-use limitgate_records::judged::{Judged, OBSERVED};
+use limitgate_globex::ilink::{Ask, Message, Refusal, SessionNews};
 use limitgate_session::{Judge, SessionName};
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,42 +16,79 @@ use std::time::Duration;
 pub struct BoardJudge {
     pub(super) board: Arc<Board>,
     pub(super) counts: Arc<Counts>,
-    trail: Option<TrailSender>,
-    /// The gateway's port, and the session's name in the trail.
+    recording: Recording,
+    /// The gateway's, which is in the session's name in the trail.
     port: u16,
-    pub(super) session: Arc<str>,
+    /// It has no ledger until the server has started.
+    judge: MessageJudge,
     /// Something has been judged since this was last cleared.
     pub(super) has_judged: bool,
-    /// `None` unless the firm has limits of its own, and the server has started.
-    risk: Option<SessionRisk>,
     /// `Some` until it has seen that the server has started.
     early: Option<ConnectionId>,
 }
 
+/// Counts each verdict, and passes each refusal on to the relay.
+struct ForRelay<'a, F> {
+    counts: &'a Counts,
+    refuse: F,
+}
+
+impl<F: FnMut(usize, Refusal)> Caller for ForRelay<'_, F> {
+    #[inline]
+    fn judged(&mut self, _: &str, verdict: Verdict) {
+        self.counts.verdicts[verdict as usize].add(1);
+    }
+
+    fn refused(&mut self, place: usize, refusal: Refusal) {
+        (self.refuse)(place, refusal);
+    }
+}
+
+/// Whether the table has halted every order of the message.
+fn halts_all(table: &IdTable, message: &Message) -> bool {
+    let mut are_all_halted = true;
+    message.for_each(&[], |_, ask| {
+        if let Ask::Order(order, _) = ask {
+            are_all_halted &= table.has_halted(order.instrument);
+        }
+    });
+    are_all_halted
+}
+
 impl BoardJudge {
-    pub fn new(board: Arc<Board>, counts: Arc<Counts>, trail: Option<TrailSender>, port: u16) -> Self {
+    pub fn new(board: Arc<Board>, counts: Arc<Counts>, mut recording: Recording, port: u16) -> Self {
         let early = board.starting().connect();
-        let risk = board.accounts().filter(|_| early.is_none()).map(SessionRisk::new);
-        let session = format!("port {port}").into();
-        Self { board, counts, trail, port, risk, early, session, has_judged: false }
+        let judge = MessageJudge {
+            risk: board.risk().filter(|_| early.is_none()).map(SessionRisk::new),
+            trail: recording.trail.take(),
+            session: format!("port {port}").into(),
+            is_observing: board.is_observing,
+        };
+        Self { board, counts, recording, port, judge, has_judged: false, early }
+    }
+
+    /// Its name in the trail.
+    pub(super) fn session(&self) -> &str {
+        &self.judge.session
     }
 
     /// Gives `act` the notes of the start, unless that is over.
     #[inline]
     pub(super) fn if_starting<T>(&mut self, act: impl FnOnce(&mut Starting, ConnectionId) -> T) -> Option<T> {
-        let (id, mut starting) = (self.early?, self.board.starting());
+        let id = self.early?;
+        let mut starting = self.board.starting();
         if !starting.is_over {
             return Some(act(&mut starting, id));
         }
         self.early = None;
-        self.risk = starting.take(id).or_else(|| self.board.accounts().map(SessionRisk::new));
+        self.judge.risk = starting.take(id).or_else(|| self.board.risk().map(SessionRisk::new));
         None
     }
 
-    /// Whether the accounts want this connection dropped.
+    /// Whether the ledger wants this connection dropped.
     #[inline]
     pub(super) fn must_cut(&self, is_woken: bool) -> bool {
-        self.risk.as_ref().is_some_and(|risk| risk.must_cut(is_woken))
+        self.judge.risk.as_ref().is_some_and(|risk| risk.must_cut(is_woken))
     }
 
     #[inline]
@@ -63,16 +99,11 @@ impl BoardJudge {
         } else if self.early.is_some() {
             return self.board.view_while_starting(now);
         }
-        let has_halted = |table: &IdTable| {
-            let mut are_all_halted = true;
-            message.for_each(&[], |_, ask| {
-                are_all_halted &= !matches!(ask, Ask::Order(order, _) if !table.has_halted(order.instrument))
-            });
-            are_all_halted
-        };
-        let (view, is_trail_full) =
-            (self.board.view(now, has_halted), self.trail.as_ref().is_some_and(TrailSender::is_full));
-        View { refusal: view.refusal.or(is_trail_full.then_some((Verdict::Closed, TRAIL_IS_FULL))), ..view }
+        let mut view = self.board.view(now, |table| halts_all(table, message));
+        if self.recording.is_full() {
+            view.refusal.get_or_insert((Verdict::Closed, LOG_IS_FULL));
+        }
+        view
     }
 }
 
@@ -84,91 +115,26 @@ impl Judge for BoardJudge {
         message: &Message,
         skipped: &[u32],
         now: Duration,
-        mut refuse: impl FnMut(usize, Refusal),
+        refuse: impl FnMut(usize, Refusal),
     ) {
         self.has_judged = true;
         self.if_starting(|starting, id| starting.note_message(id, frame, skipped));
-        let (view, is_observing) = (&self.view(message, now), self.board.is_observing);
-        let mut firm = self.risk.as_mut().and_then(|risk| risk.begin(frame, message, &view.table));
-        // The orders of a message share one row, of which each sets every part that another does.
-        let blank = |verdict: Verdict| Judged {
-            trader: text(&Origin::of(frame).sender),
-            ..Judged::new(view.time, verdict, self.session.clone(), view.table.generation)
-        };
-        let (trail, mut order_row) = (self.trail.as_ref(), None);
-        let count = |verdict: Verdict| self.counts.verdicts[verdict as usize].add(1);
-        let record = |row: &mut Judged| {
-            row.warning = if is_observing && !row.verdict.passes() { Some(OBSERVED) } else { row.warning };
-            trail.into_iter().for_each(|trail| trail.send(row));
-        };
-        let mut refuse = |place: usize, refusal: Refusal| (!is_observing).then(|| refuse(place, refusal));
-        message.for_each(skipped, |place, ask| match ask {
-            Ask::Order(order, part) => {
-                let found = view.table.find(order.instrument, view.refusal);
-                let (order, ruling) = found.judge(order);
-                let finding =
-                    firm.as_mut().map(|firm| firm.order(&found, &order, part, ruling.verdict, view.time));
-                let (verdict, firm) = (
-                    finding.map_or(ruling.verdict, |finding| finding.verdict),
-                    firm.as_ref().zip(finding.as_ref()),
-                );
-                count(verdict);
-                if trail.is_some() {
-                    let row = order_row.get_or_insert_with(|| blank(verdict));
-                    (row.verdict, row.symbol) = (verdict, found.symbol());
-                    (row.limits, row.warning) = (found.limits(), found.warning());
-                    row.set_order(&order);
-                    if let Some((firm, finding)) = firm {
-                        row.set_firm(firm.account(finding), finding.breach, finding.warning);
-                    }
-                    record(row);
-                }
-                if !verdict.passes() {
-                    let refusal = firm.map_or_else(
-                        || found.refusal(ruling, view.time),
-                        |(firm, finding)| firm.refusal(&found, ruling, finding, view.time),
-                    );
-                    refusal.and_then(|refusal| refuse(place, refusal));
-                }
-            }
-            Ask::Cancel { security, side, id, part } => {
-                let found = || security.map(|security| view.table.find(security, None));
-                if let Some((firm, side)) = firm.as_mut().zip(side) {
-                    found().into_iter().for_each(|found| firm.cancel_side(&found, side, part));
-                }
-                count(Verdict::Accept);
-                if trail.is_some() {
-                    let (symbol, limits) =
-                        found().map(|found| (found.symbol(), found.limits())).unwrap_or_default();
-                    record(&mut Judged {
-                        event: "cancel",
-                        id: id.into(),
-                        symbol,
-                        limits,
-                        side,
-                        ..blank(Verdict::Accept)
-                    });
-                }
-            }
-            Ask::Unjudged(verdict) => {
-                count(verdict);
-                record(&mut blank(verdict));
-                refuse(place, Refusal::of_message(verdict, view.time.0 as u64));
-            }
-        });
+        let View { table, refusal, time } = self.view(message, now);
+        let view = firm::View { table: &table, refusal, time };
+        self.judge.judge(frame, message, skipped, view, &mut ForRelay { counts: &self.counts, refuse });
     }
 
     #[inline]
     fn hear(&mut self, news: SessionNews) {
         self.if_starting(|starting, id| starting.note_news(id, news.clone()));
-        if let Some(risk) = &mut self.risk {
+        if let Some(risk) = &mut self.judge.risk {
             risk.hear(news, || self.board.table());
         }
     }
 
     fn established(&mut self, name: SessionName) {
-        self.session = format!("{}:{}", name.label(), self.port).into();
-        tracing::info!(event = "gateway", session = %self.session, uuid = name.uuid, "the session is established");
+        self.judge.session = format!("{}:{}", name.label(), self.port).into();
+        tracing::info!(event = "gateway", session = %self.session(), uuid = name.uuid, "the session is established");
     }
 }
 

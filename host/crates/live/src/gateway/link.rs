@@ -70,7 +70,7 @@ impl Link {
                 Ok(()) => return true,
                 Err(cause) => {
                     self.relay.judge.counts.faults.add(1);
-                    warn!(event = "gateway", session = %self.relay.judge.session, "the exchange cannot be reached: {cause}");
+                    warn!(event = "gateway", session = %self.relay.judge.session(), "the exchange cannot be reached: {cause}");
                     return false;
                 }
             }
@@ -85,7 +85,9 @@ impl Link {
     }
 
     fn connect(&mut self) -> io::Result<()> {
-        self.exchange.stream.take_error()?.map_or(Ok(()), Err)?;
+        if let Some(error) = self.exchange.stream.take_error()? {
+            return Err(error);
+        }
         self.is_connected = self.exchange.stream.peer_addr().is_ok();
         if self.is_connected || self.opened.elapsed() < CONNECT_WAIT {
             Ok(())
@@ -179,7 +181,7 @@ impl Link {
     #[inline]
     fn note(&self, side: &str, outcome: io::Result<()>) {
         if let Err(cause) = outcome {
-            info!(event = "gateway", session = %self.relay.judge.session, "the {side}'s connection is lost: {cause}");
+            info!(event = "gateway", session = %self.relay.judge.session(), "the {side}'s connection is lost: {cause}");
         }
     }
 
@@ -187,7 +189,7 @@ impl Link {
     #[cold]
     fn fail(&mut self, fault: &Fault) {
         self.relay.judge.counts.faults.add(1);
-        warn!(event = "gateway", session = %self.relay.judge.session, "{fault}; the connection is closed");
+        warn!(event = "gateway", session = %self.relay.judge.session(), "{fault}; the connection is closed");
         self.firm.ignore();
     }
 
@@ -198,7 +200,8 @@ impl Link {
         if is_idle && self.out.to_exchange.is_empty() && (self.firm.has_ended || self.firm.is_deaf) {
             self.exchange.finish();
         }
-        let is_over = self.exchange.has_ended && !self.has_moved && self.out.to_firm.is_empty();
+        let has_told_all = self.out.to_firm.is_empty() && !self.relay.owes_the_firm();
+        let is_over = self.exchange.has_ended && !self.has_moved && has_told_all;
         !is_over && now < *self.ends_by.get_or_insert(now + LINGER)
     }
 }

@@ -1,12 +1,11 @@
 //! The sockets and threads around `limitgate-session`, which relays iLink 3 and answers refused orders.
 //!
 //! Each route has a thread of its own, unless it shares a busy-polling one. Those threads share only the
-//! [`Board`] and the accounts with the server's. `docs/gateway.md` has the design.
+//! [`Board`] and the ledger with the server's. `docs/gateway.md` has the design.
 
 mod board;
 mod cores;
 mod counts;
-mod files;
 mod judge;
 mod link;
 mod peer;
@@ -18,7 +17,6 @@ mod starting;
 pub use board::Board;
 pub use cores::Cores;
 pub use counts::{Counts, DELAY_BOUNDS};
-pub use files::{NoStore, SessionFiles};
 pub use judge::BoardJudge;
 pub use route::{Route, RouteState};
 pub use routes::Gateways;

@@ -60,18 +60,17 @@ impl Peer {
         socket.set_tcp_keepalive(
             &TcpKeepalive::new().with_time(DEAD_AFTER / 3).with_interval(DEAD_AFTER / 6),
         )?;
-        let (unread, is_readable, is_writable, is_ending, has_ended, is_deaf, unwritten) = Default::default();
         Ok(Self {
             stream,
             inbox: vec![0; INBOX].into(),
-            unread,
+            unread: 0..0,
             longest_write,
-            is_readable,
-            is_writable,
-            is_ending,
-            has_ended,
-            is_deaf,
-            unwritten,
+            is_readable: false,
+            is_writable: false,
+            is_ending: false,
+            has_ended: false,
+            is_deaf: false,
+            unwritten: 0,
         })
     }
 
@@ -84,7 +83,8 @@ impl Peer {
 
     #[inline]
     pub fn assume_ready(&mut self) {
-        (self.is_readable, self.is_writable) = (true, true);
+        self.is_readable = true;
+        self.is_writable = true;
     }
 
     #[inline]
@@ -123,7 +123,8 @@ impl Peer {
             Err(error) if error.kind() == ErrorKind::WouldBlock => self.is_readable = false,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => {
-                (self.has_ended, self.is_deaf) = (true, true);
+                self.has_ended = true;
+                self.is_deaf = true;
                 return Err(error);
             }
         }
@@ -132,13 +133,15 @@ impl Peer {
 
     /// Forgets what it has sent, and reads no more.
     pub fn ignore(&mut self) {
-        (self.unread, self.has_ended) = (0..0, true);
+        self.unread = 0..0;
+        self.has_ended = true;
     }
 
     /// Writes as many of the frames in `outbox` as the socket takes.
     #[inline]
     pub fn write(&mut self, outbox: &mut Vec<u8>) -> io::Result<()> {
-        let (mut written, mut outcome) = (0, Ok(()));
+        let mut written = 0;
+        let mut outcome = Ok(());
         while self.is_writable && !self.is_deaf && written < outbox.len() {
             if self.unwritten == 0 {
                 self.unwritten = write_length(&outbox[written..], self.longest_write);

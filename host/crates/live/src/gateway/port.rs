@@ -6,8 +6,7 @@ use super::judge::BoardJudge;
 use super::link::Link;
 use super::peer::Peer;
 use super::route::{Route, RouteState};
-use crate::feed::Backlog;
-use crate::trail::TrailSender;
+use crate::storage::Recording;
 use limitgate_session::{Relay, Sessions};
 use mio::net::{TcpListener, TcpStream};
 use mio::{Events, Interest, Poll, Token, Waker};
@@ -49,7 +48,7 @@ pub struct Port {
     board: Arc<Board>,
     counts: Arc<Counts>,
     sessions: Arc<Sessions>,
-    trail: Option<TrailSender>,
+    recording: Recording,
     wishes: Arc<Wishes>,
     /// How many of the wishes' cuts have been made.
     cuts: u64,
@@ -63,27 +62,26 @@ impl Port {
         mut listener: TcpListener,
         board: Arc<Board>,
         sessions: Arc<Sessions>,
-        trail: Option<TrailSender>,
+        recording: Recording,
         wishes: Arc<Wishes>,
     ) -> io::Result<(Self, Waker)> {
         let poll = Poll::new()?;
         poll.registry().register(&mut listener, LISTENER, Interest::READABLE)?;
-        let (waker, events) = (Waker::new(poll.registry(), WAKER)?, Events::with_capacity(WAKER.0 + 1));
-        let (route, counts, (accept_at, links, cuts, spins)) = (*route, counts.clone(), Default::default());
+        let waker = Waker::new(poll.registry(), WAKER)?;
         let port = Self {
-            route,
+            route: *route,
             poll,
-            events,
+            events: Events::with_capacity(WAKER.0 + 1),
             listener,
-            accept_at,
-            links,
+            accept_at: None,
+            links: [const { None }; MOST_LINKS],
             board,
-            counts,
+            counts: counts.clone(),
             sessions,
-            trail,
+            recording,
             wishes,
-            cuts,
-            spins,
+            cuts: 0,
+            spins: false,
         };
         Ok((port, waker))
     }
@@ -91,7 +89,11 @@ impl Port {
     /// Does all that is due. Unless it spins, it first waits until something is. It breaks once it is to stop.
     pub fn poll(&mut self) -> ControlFlow<()> {
         let timeout = if self.spins { Some(Duration::ZERO) } else { self.timeout() };
-        self.board.backlog().filter(|_| self.spins).into_iter().for_each(Backlog::confirm_if_quiet);
+        if self.spins
+            && let Some(backlog) = self.board.backlog()
+        {
+            backlog.confirm_if_quiet();
+        }
         if let Err(cause) = self.poll.poll(&mut self.events, timeout)
             && cause.kind() != ErrorKind::Interrupted
         {
@@ -116,7 +118,9 @@ impl Port {
         let links = || self.links.iter().flatten();
         self.counts.connected.set(links().count() as u64);
         self.counts.established.set(links().filter(|link| link.relay.is_established()).count() as u64);
-        is_woken.then(|| self.counts.pings.set(self.wishes.pings.load(SeqCst)));
+        if is_woken {
+            self.counts.pings.set(self.wishes.pings.load(SeqCst));
+        }
         ControlFlow::Continue(())
     }
 
@@ -136,10 +140,10 @@ impl Port {
             is_woken && std::mem::replace(&mut self.cuts, self.wishes.cuts.load(SeqCst)) != self.cuts;
         for place in &mut self.links {
             if let Some(link) = place.take_if(|link| !link.take_turn()) {
-                info!(event = "gateway", session = %link.relay.judge.session, "the connection has ended");
+                info!(event = "gateway", session = %link.relay.judge.session(), "the connection has ended");
             }
             if let Some(link) = place.take_if(|link| cuts_all || link.relay.judge.must_cut(is_woken)) {
-                warn!(event = "gateway", session = %link.relay.judge.session, "the connection is dropped, so that the exchange cancels what rests");
+                warn!(event = "gateway", session = %link.relay.judge.session(), "the connection is dropped, so that the exchange cancels what rests");
             }
         }
     }
@@ -189,7 +193,7 @@ impl Port {
         let judge = BoardJudge::new(
             self.board.clone(),
             self.counts.clone(),
-            self.trail.clone(),
+            self.recording.clone(),
             self.route.listen.port(),
         );
         let relay = Relay::new(judge, self.sessions.clone(), self.route.upstream.to_string());

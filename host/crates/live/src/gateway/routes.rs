@@ -2,16 +2,13 @@
 
 use super::board::Board;
 use super::cores::{Cores, pin_this_thread};
-use super::files::{NoStore, SessionFiles};
 use super::port::{Port, Wishes};
 use super::route::{Route, RouteState};
-use crate::trail::TrailSender;
+use crate::storage::Storage;
 use limitgate_records::{Error, Result};
-use limitgate_session::Sessions;
 use mio::Waker;
 use mio::net::TcpListener;
 use std::ops::ControlFlow;
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread::JoinHandle;
@@ -31,13 +28,11 @@ pub struct Gateways {
     wakers: Vec<Waker>,
     threads: Vec<JoinHandle<()>>,
     wishes: Arc<Wishes>,
-    /// `None` if no journal is kept.
-    files: Option<SessionFiles>,
 }
 
 impl Gateways {
-    /// Claims the addresses. Sessions are kept in the journal's folder, if there is one.
-    pub fn bind(routes: &[Route], journal: Option<&Path>) -> Result<Self> {
+    /// Claims the addresses.
+    pub fn bind(routes: &[Route]) -> Result<Self> {
         let mut gateways = Self::default();
         for &route in routes {
             let bound =
@@ -47,19 +42,14 @@ impl Gateways {
             gateways.routes.push(RouteState { route: Route { listen, ..route }, counts: Arc::default() });
             gateways.listeners.push(listener);
         }
-        gateways.files = journal.filter(|_| !routes.is_empty()).map(SessionFiles::open).transpose()?;
         Ok(gateways)
     }
 
     /// Begins to carry sessions and their cancels. Orders pass once a server has opened the board.
     /// The threads log where the calling one does.
-    pub fn start(&mut self, board: Board, trail: Option<&TrailSender>, Cores(cores): &Cores) -> Result<()> {
-        let (board, failure) =
-            (self.board.insert(board.into()), |error| Error::failure("cannot start the gateway", error));
-        let sessions = self
-            .files
-            .as_ref()
-            .map_or_else(|| Sessions::new(Arc::new(NoStore)).into(), |files| files.sessions.clone());
+    pub fn start(&mut self, board: Board, storage: &Storage, Cores(cores): &Cores) -> Result<()> {
+        let board = self.board.insert(board.into());
+        let failure = |error| Error::failure("cannot start the gateway", error);
         let count = if cores.is_empty() { self.routes.len() } else { cores.len().min(self.routes.len()) };
         let mut groups: Vec<Vec<Port>> = std::iter::repeat_with(Vec::new).take(count).collect();
         for (place, (state, listener)) in self.routes.iter().zip(self.listeners.drain(..)).enumerate() {
@@ -67,8 +57,8 @@ impl Gateways {
                 state,
                 listener,
                 board.clone(),
-                sessions.clone(),
-                trail.cloned(),
+                storage.sessions.clone(),
+                storage.recording.clone(),
                 self.wishes.clone(),
             )
             .map_err(failure)?;
@@ -76,7 +66,8 @@ impl Gateways {
             self.wakers.push(waker);
         }
         for (place, ports) in groups.into_iter().enumerate() {
-            let (core, log) = (cores.get(place).copied(), tracing::dispatcher::get_default(Clone::clone));
+            let core = cores.get(place).copied();
+            let log = tracing::dispatcher::get_default(Clone::clone);
             let run = move || tracing::dispatcher::with_default(&log, || _ = serve(ports, core));
             self.threads
                 .push(std::thread::Builder::new().name("gateway".into()).spawn(run).map_err(failure)?);
@@ -104,12 +95,7 @@ impl Gateways {
         &self.routes
     }
 
-    /// Why the sessions' files are not up to date, if they are not.
-    pub(crate) fn sessions_fault(&self) -> Option<String> {
-        self.files.as_ref()?.folder.fault()
-    }
-
-    /// Drops the connections that the accounts have marked, or else all. The exchange is sent no Terminate,
+    /// Drops the connections that the ledger has marked, or else all. The exchange is sent no Terminate,
     /// so it cancels what rests.
     pub(crate) fn cut(&self, is_of_all: bool) {
         self.wishes.cuts.fetch_add(is_of_all.into(), SeqCst);
@@ -125,7 +111,9 @@ impl Gateways {
     }
 
     fn wake(&self) {
-        self.wakers.iter().for_each(|waker| drop(waker.wake()));
+        for waker in &self.wakers {
+            waker.wake().ok();
+        }
     }
 }
 
@@ -134,11 +122,19 @@ fn serve(mut ports: Vec<Port>, core: Option<usize>) -> ControlFlow<()> {
     if let Some(Err(cause)) = core.map(pin_this_thread) {
         error!(event = "gateway", "a busy-polling thread cannot have its core: {cause}");
     }
-    ports.iter_mut().for_each(|port| port.spins = core.is_some());
+    for port in &mut ports {
+        port.spins = core.is_some();
+    }
     let tries = core.map_or(0, |_| TRIES_PER_POLL.div_ceil(ports.len()));
     loop {
-        ports.iter_mut().try_for_each(Port::poll)?;
-        (0..tries).for_each(|_| ports.iter_mut().for_each(Port::try_sockets));
+        for port in &mut ports {
+            port.poll()?;
+        }
+        for _ in 0..tries {
+            for port in &mut ports {
+                port.try_sockets();
+            }
+        }
     }
 }
 
@@ -146,7 +142,9 @@ impl Drop for Gateways {
     fn drop(&mut self) {
         self.wishes.must_stop.store(true, SeqCst);
         if self.wakers.iter().all(|waker| waker.wake().is_ok()) {
-            self.threads.drain(..).for_each(|thread| drop(thread.join()));
+            for thread in self.threads.drain(..) {
+                thread.join().ok();
+            }
         }
     }
 }

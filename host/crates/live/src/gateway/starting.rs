@@ -1,10 +1,10 @@
 //! Carries sessions while the server reads its files, so that a cancel need not wait for that.
 //!
-//! The accounts cannot follow a session without the instruments. So all that they must be told is kept here,
-//! in the order in which it happened, and they are told before the first order is judged.
+//! The ledger cannot follow a session without the instruments. So all that it must be told is kept here,
+//! in the order in which it happened, and it is told before the first order is judged.
 
 use limitgate_engine::catalog::IdTable;
-use limitgate_engine::firm::{Accounts, SessionRisk};
+use limitgate_engine::firm::{Caller, MessageJudge, SessionRisk, SharedRisk, View};
 use limitgate_gate::Verdict;
 use limitgate_globex::ilink::frames::{first_frame, number_field};
 use limitgate_globex::ilink::{Ask, Message, SessionNews};
@@ -21,7 +21,57 @@ const MOST_WAITING: usize = 64 << 10;
 /// Past this, the exchange is not read. A cancel of quotes is then not noted, so those quotes go on counting.
 const MOST_NOTES: usize = 1 << 18;
 
-type Note = Box<dyn FnOnce(&mut SessionRisk, &IdTable, Time) + Send>;
+/// What has happened on a connection. The first three are those of [`SessionNews`] that borrow.
+enum Note {
+    Carries {
+        stream: String,
+        session: String,
+        segment: String,
+    },
+    FollowsOn {
+        stream: Option<String>,
+        last: u32,
+    },
+    Report {
+        frame: Vec<u8>,
+        number: u32,
+        earlier: Option<String>,
+    },
+    News(SessionNews<'static>),
+    /// A message of the firm's. Its orders were all stale, and so count only if the gate is observing.
+    Message {
+        frame: Vec<u8>,
+        skipped: Vec<u32>,
+    },
+    Disconnected,
+}
+
+/// Each message has had its answer already.
+struct Answered;
+
+impl Caller for Answered {}
+
+impl Note {
+    fn tell(self, judge: &mut MessageJudge, view: View) {
+        let news = match &self {
+            Self::Carries { stream, session, segment } => SessionNews::Carries { stream, session, segment },
+            Self::FollowsOn { stream, last } => {
+                SessionNews::FollowsOn { stream: stream.as_deref(), last: *last }
+            }
+            Self::Report { frame, number, earlier } => {
+                SessionNews::Report { frame, number: *number, earlier: earlier.as_deref() }
+            }
+            Self::News(news) => news.clone(),
+            Self::Message { frame, skipped } => {
+                return judge.judge(frame, &Message::read(frame), skipped, view, &mut Answered);
+            }
+            Self::Disconnected => return judge.risk = None,
+        };
+        if let Some(risk) = &mut judge.risk {
+            risk.hear(news, || view.table);
+        }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ConnectionId(u64);
@@ -30,10 +80,9 @@ pub struct ConnectionId(u64);
 pub struct Starting {
     pub is_over: bool,
     connections: u64,
-    /// With no note, the connection has ended.
-    notes: Vec<(ConnectionId, Option<Note>)>,
+    notes: Vec<(ConnectionId, Note)>,
     /// Once it is over: what the notes of each open connection have led to, until that connection takes it.
-    followed: BTreeMap<ConnectionId, SessionRisk>,
+    followed: BTreeMap<ConnectionId, MessageJudge>,
 }
 
 impl Starting {
@@ -44,7 +93,11 @@ impl Starting {
     }
 
     pub fn disconnect(&mut self, id: ConnectionId) {
-        if self.is_over { drop(self.take(id)) } else { self.notes.push((id, None)) }
+        if self.is_over {
+            self.followed.remove(&id);
+        } else {
+            self.notes.push((id, Note::Disconnected));
+        }
     }
 
     pub fn is_full(&self) -> bool {
@@ -52,86 +105,64 @@ impl Starting {
     }
 
     pub fn note_news(&mut self, id: ConnectionId, news: SessionNews) {
-        let plain = |news: SessionNews<'static>| {
-            Box::new(move |risk: &mut SessionRisk, table: &IdTable, _| risk.hear(news, || table))
-        };
-        let note: Note = match news {
-            SessionNews::Carries { stream, session } => {
-                let (stream, session) = (stream.to_owned(), session.to_owned());
-                Box::new(move |risk, table, _| {
-                    risk.hear(SessionNews::Carries { stream: &stream, session: &session }, || table)
-                })
+        let note = match news {
+            SessionNews::Carries { stream, session, segment } => {
+                Note::Carries { stream: stream.into(), session: session.into(), segment: segment.into() }
             }
             SessionNews::FollowsOn { stream, last } => {
-                let stream = stream.map(str::to_owned);
-                Box::new(move |risk, table, _| {
-                    risk.hear(SessionNews::FollowsOn { stream: stream.as_deref(), last }, || table)
-                })
+                Note::FollowsOn { stream: stream.map(String::from), last }
             }
             SessionNews::Report { frame, number, earlier } => {
-                let (frame, earlier) = (frame.to_vec(), earlier.map(str::to_owned));
-                Box::new(move |risk, table, _| {
-                    risk.hear(
-                        SessionNews::Report { frame: &frame, number, earlier: earlier.as_deref() },
-                        || table,
-                    )
-                })
+                Note::Report { frame: frame.into(), number, earlier: earlier.map(String::from) }
             }
-            SessionNews::Next { number, is_start } => plain(SessionNews::Next { number, is_start }),
+            SessionNews::Next { number, is_start } => Note::News(SessionNews::Next { number, is_start }),
             // The relay says this of every number that it sends, so it is kept only while there is room.
             SessionNews::NotApplied(_) if self.is_full() => return,
-            SessionNews::NotApplied(numbers) => plain(SessionNews::NotApplied(numbers)),
-            SessionNews::Ended => plain(SessionNews::Ended),
-            SessionNews::Left => plain(SessionNews::Left),
+            SessionNews::NotApplied(numbers) => Note::News(SessionNews::NotApplied(numbers)),
+            SessionNews::Behind(is_behind) => Note::News(SessionNews::Behind(is_behind)),
+            SessionNews::Unread(is_unread) => Note::News(SessionNews::Unread(is_unread)),
+            SessionNews::Ended => Note::News(SessionNews::Ended),
+            SessionNews::Left => Note::News(SessionNews::Left),
         };
-        self.notes.push((id, Some(note)));
+        self.notes.push((id, note));
     }
 
-    /// Takes a message of the firm's. Its orders were all stale, and so count only if the gate is observing.
     pub fn note_message(&mut self, id: ConnectionId, frame: &[u8], skipped: &[u32]) {
-        let (frame, skipped) = (frame.to_vec(), skipped.to_vec());
-        let note: Note = Box::new(move |risk, table, time| {
-            let message = Message::read(&frame);
-            let Some(mut firm) = risk.begin(&frame, &message, table) else { return };
-            message.for_each(&skipped, |_, ask| match ask {
-                Ask::Order(order, part) => {
-                    let found = table.find(order.instrument, None);
-                    firm.order(&found, &found.judge(order).0, part, Verdict::Stale, time);
-                }
-                Ask::Cancel { security: Some(security), side: Some(side), part, .. } => {
-                    firm.cancel_side(&table.find(security, None), side, part)
-                }
-                Ask::Cancel { .. } | Ask::Unjudged(_) => {}
-            });
-        });
-        self.notes.extend((!self.is_full()).then_some((id, Some(note))));
-    }
-
-    /// Tells the accounts of all that has been noted.
-    pub fn end(&mut self, accounts: Option<&Arc<Accounts>>, table: &IdTable, time: Time) {
-        self.is_over = true;
-        let (notes, Some(accounts)) = (std::mem::take(&mut self.notes), accounts) else { return };
-        for (id, note) in notes {
-            match note {
-                Some(note) => note(
-                    self.followed.entry(id).or_insert_with(|| SessionRisk::new(accounts.clone())),
-                    table,
-                    time,
-                ),
-                None => drop(self.take(id)),
-            }
+        if !self.is_full() {
+            self.notes.push((id, Note::Message { frame: frame.into(), skipped: skipped.into() }));
         }
     }
 
+    /// Tells the ledger of all that has been noted.
+    pub fn end(&mut self, risk: Option<&Arc<SharedRisk>>, table: &IdTable, time: Time) {
+        assert!(!self.is_over, "a server starts once");
+        self.is_over = true;
+        let notes = std::mem::take(&mut self.notes);
+        let Some(risk) = risk else { return };
+        let new_judge = || MessageJudge {
+            risk: Some(SessionRisk::new(risk.clone())),
+            trail: None,
+            session: Arc::default(),
+            is_observing: false,
+        };
+        let view = View { table, refusal: Some((Verdict::Stale, STARTING)), time };
+        for (id, note) in notes {
+            note.tell(self.followed.entry(id).or_insert_with(new_judge), view);
+        }
+        self.followed.retain(|_, judge| judge.risk.is_some());
+    }
+
     pub fn take(&mut self, id: ConnectionId) -> Option<SessionRisk> {
-        self.followed.remove(&id)
+        self.followed.remove(&id)?.risk
     }
 }
 
 /// How many of a firm's bytes must be taken at once, though the server is starting. Its business messages
 /// may wait, unless a cancel is among them.
 pub fn urgent_length(bytes: &[u8]) -> usize {
-    let (mut length, mut first_business, mut has_cancel) = (0, None, false);
+    let mut length = 0;
+    let mut first_business = None;
+    let mut has_cancel = false;
     while let Ok(Some(frame)) = first_frame(&bytes[length..]) {
         first_business = first_business.or(number_field(frame).map(|_| length));
         Message::read(frame).for_each(&[], |_, ask| has_cancel |= matches!(ask, Ask::Cancel { .. }));

@@ -88,7 +88,8 @@ impl Writer {
     /// is still open here, and is put back; one that was cut short is an error.
     pub fn check(&mut self) -> Result<()> {
         let Some((date, file)) = &self.file else { return Ok(()) };
-        let (date, path) = (*date, self.path(*date));
+        let date = *date;
+        let path = self.path(date);
         let ours = file.metadata().map_err(|error| self.failure(date, error))?;
         if ours.len() != self.length {
             return Err(self.failure(date, io::Error::other("another program has changed its length")));
@@ -120,7 +121,8 @@ impl Writer {
     pub fn write(&mut self, pending: &[u8]) -> Result<()> {
         let Some((date, file)) = self.file.as_ref() else { return Ok(()) };
         (&*file).write_all(pending).map_err(|error| self.failure(*date, error))?;
-        (self.length, self.is_unsynced) = (self.length + pending.len() as u64, true);
+        self.length += pending.len() as u64;
+        self.is_unsynced = true;
         Ok(())
     }
 

@@ -1,80 +1,112 @@
 //! What the server does for the firm's accounts, apart from judging their orders.
 
 use super::Server;
-use limitgate_engine::firm::{Firm, Held};
+use crate::actions::Who;
+use crate::parts::FirmLimits;
+use crate::protocol::Reply;
+use limitgate_engine::firm::{Firm, LockedRisk, SharedRisk};
 use limitgate_records::judged::side_name;
+use limitgate_records::text::json_line;
 use limitgate_records::{Error, Result};
-use limitgate_risk::{Position, Resting, RiskLimits};
+use limitgate_risk::{Difference, Ledger, Notice, Opening, Position, Resting, RiskLimits};
 use serde_json::{Value, json};
+use std::sync::Arc;
 use tracing::{error, info, warn};
 
 /// A query lists no more working orders than this.
 const MOST_LISTED: usize = 10_000;
+const GIVE_POSITIONS: &str = "give each account's positions with limitgate risk positions --load";
 
-/// A connection's name in the audit trail, and its user's.
-type Who<'a> = (&'a str, &'a str);
+/// A risk file that is ready to be put in force. Comparing files takes time, so another thread may make it.
+pub struct NewLimits {
+    limits: Arc<RiskLimits>,
+    differences: Vec<Difference>,
+}
+
+impl NewLimits {
+    pub fn new(limits: RiskLimits, in_force: &RiskLimits) -> Self {
+        Self { differences: limits.differences_from(in_force), limits: limits.into() }
+    }
+}
 
 impl Server {
-    fn risk(&self) -> Result<Held<'_>> {
-        Ok(self.accounts.as_ref().ok_or(limitgate_engine::Error::NoRiskFile)?.accounts.hold())
+    pub(super) fn shared_risk(&self) -> Option<&Arc<SharedRisk>> {
+        self.journalled.engine.firm.as_ref().map(|firm| &firm.risk)
     }
 
-    /// The journal has been read back by now, so none of its old events reaches the accounts.
-    pub(super) fn open_accounts(&mut self) -> Result<()> {
-        if self.is_observing {
-            warn!(
-                event = "observe",
-                "the gate is only observing: it judges and records every order, and refuses none"
-            );
+    fn risk(&self) -> Result<LockedRisk<'_>> {
+        Ok(self.shared_risk().ok_or(limitgate_engine::Error::NoRiskFile)?.lock())
+    }
+
+    /// The journal has been read back by now, so none of its old events reaches the ledger.
+    pub(super) fn open_accounts(&mut self, FirmLimits { limits, opening }: FirmLimits) -> Result<()> {
+        let (risk, trouble) = self.storage.resume_ledger(self.journalled.now());
+        if let Some(trouble) = trouble {
+            error!(event = "accounts", "{trouble}; {GIVE_POSITIONS}");
         }
-        let Some(kept) = &mut self.accounts else { return Ok(()) };
-        let (mut firm, limits, opening) = (
-            Firm::new(kept.accounts.clone(), Vec::new()),
-            std::mem::take(&mut kept.limits),
-            kept.opening.take(),
-        );
-        kept.doubt.iter().for_each(|doubt| {
-            error!(
-                event = "accounts",
-                "{doubt}; give each account's positions with limitgate risk positions --load"
-            )
-        });
-        kept.accounts.hold().is_observing = self.is_observing;
-        firm.follow(self.ledger.state().market());
-        self.ledger.engine.firm = Some(firm.into());
+        risk.lock().is_observing = self.is_observing;
+        let mut firm = Firm::new(risk, Vec::new());
+        firm.follow(self.state().market());
+        self.journalled.engine.firm = Some(firm.into());
         self.translator.serve_accounts();
-        self.set_risk_limits(&limits, ("start", ""));
-        let Some(rows) = opening else { return Ok(()) };
-        if self.risk()?.open_with(&rows).map_err(|cause| Error::input(cause).at("--positions"))? {
-            self.record_positions(&rows, ("start", ""));
-        } else {
+        self.set_risk_limits(NewLimits::new(limits, &self.risk_limits()), Who::START);
+        match opening {
+            Some(rows) => self.open_with(rows),
+            None => Ok(()),
+        }
+    }
+
+    fn open_with(&mut self, mut rows: Vec<Position>) -> Result<()> {
+        let opening = self.risk()?.open_with(&rows).map_err(|cause| Error::input(cause).at("--positions"))?;
+        let Opening::Taken { in_doubt } = opening else {
             info!(
                 event = "accounts",
                 "--positions is as an earlier start loaded it, so the positions that have followed from it stand"
             );
+            return Ok(());
+        };
+        for account in &in_doubt {
+            error!(event = "accounts", account = %account, "--positions cannot end the account's doubt; {GIVE_POSITIONS}");
         }
+        let limits = self.risk_limits();
+        let default =
+            limits.accounts.iter().find(|account| account.is_default).map_or("", |account| &account.name);
+        rows.retain(|row| !in_doubt.contains(if row.account.is_empty() { default } else { &row.account }));
+        self.record_positions(&rows, Who::START);
         Ok(())
     }
 
+    /// Those in force. With no risk file they have no account.
+    pub(crate) fn risk_limits(&self) -> Arc<RiskLimits> {
+        self.risk().map(|risk| risk.ledger().limits().clone()).unwrap_or_default()
+    }
+
     /// Puts them in force at one instant.
-    pub(crate) fn set_risk_limits(&self, limits: &RiskLimits, who: Who) {
-        let changes = self.risk().map(|mut risk| risk.set_limits(limits)).unwrap_or_default();
-        let shown = |value: &'_ str| if value.is_empty() { "none" } else { value }.to_owned();
-        for [account, key, old, new] in &changes {
-            let detail = format!("{key}: {} -> {}", shown(old), shown(new));
+    pub(crate) fn set_risk_limits(&mut self, NewLimits { limits, differences }: NewLimits, who: Who) {
+        let Ok(notices) = self.risk().map(|mut risk| risk.set_limits(limits)) else { return };
+        self.storage.ask_for_sync();
+        for notice in notices {
+            let (account, detail) = words_of(notice);
+            warn!(event = "risk", account = %account, "{detail}");
+            self.record_action("reload", who, &account, &detail);
+        }
+        for Difference { account, key, old, new } in &differences {
+            let [old, new] = [old, new].map(|value| if value.is_empty() { "none" } else { value });
+            let detail = format!("{key}: {old} -> {new}");
             info!(event = "risk", account = %account, "{detail}");
             self.record_action("reload", who, account, &detail);
         }
-        info!(event = "risk", changes = changes.len(), "the risk file is in force");
+        info!(event = "risk", changes = differences.len(), "the risk file is in force");
     }
 
-    pub(super) fn load_positions(&self, rows: &[Position], who: Who) -> Result<Value> {
+    pub(super) fn load_positions(&mut self, rows: &[Position], who: Who) -> Result<Reply> {
         self.risk()?.set_positions(rows, true).map_err(Error::input)?;
+        self.storage.ask_for_sync();
         self.record_positions(rows, who);
-        Ok(json!({ "ok": true }))
+        Ok(Reply::Other(json!({ "ok": true, "time": self.journalled.now().to_string() })))
     }
 
-    pub(super) fn record_positions(&self, rows: &[Position], who: Who) {
+    pub(super) fn record_positions(&mut self, rows: &[Position], who: Who) {
         for Position { account, symbol, qty, price, .. } in rows {
             let detail =
                 if symbol.is_empty() { "none".into() } else { format!("{symbol}: {qty} at {price}") };
@@ -82,49 +114,72 @@ impl Server {
         }
     }
 
-    pub(super) fn positions(&self) -> Result<Value> {
-        let row = |row: Position| json!({ "account": row.account, "symbol": row.symbol, "qty": row.qty, "price": row.price, "profit": row.profit.map(|sum| sum.to_string()) });
-        let rows = self.risk()?.positions();
-        Ok(
-            json!({ "ok": true, "query": "positions", "positions": rows.into_iter().map(row).collect::<Value>() }),
-        )
+    /// The replica answers, so that no order waits however many accounts and orders there are.
+    pub(super) fn ask_replica(
+        &self,
+        answer: impl FnOnce(&Ledger) -> Value + Send + 'static,
+    ) -> Result<Reply> {
+        self.risk()?.log_prices();
+        let follower = self.storage.follower().expect("a ledger has a replica");
+        Ok(Reply::Later(follower.ask(|replica, _| json_line(&answer(replica.ledger())))))
     }
 
-    pub(super) fn orders(&self, account: &str) -> Result<Value> {
-        let row = |Resting { account, id, symbol, side, qty, is_good_till, is_quote }: Resting| {
-            let kind = if is_quote {
-                "quote"
-            } else if is_good_till {
-                "good-till"
-            } else {
-                "day"
-            };
-            json!({ "account": account, "id": id, "symbol": symbol, "side": side_name(Some(side)), "qty": qty, "kind": kind })
-        };
-        let mut risk = self.risk()?;
-        let listed: Vec<_> = risk.resting(account).take(MOST_LISTED).collect();
-        let usage = risk
-            .usage(self.ledger.now().0)
-            .into_iter()
-            .filter(|own| account.is_empty() || own.name == account);
-        let count = usage.map(|own| own.working).sum::<i64>().max(listed.len() as i64);
-        drop(risk);
-        Ok(
-            json!({ "ok": true, "query": "orders", "count": count, "orders": listed.into_iter().map(row).collect::<Value>() }),
-        )
+    pub(super) fn log_prices(&self) {
+        if let Some(risk) = self.shared_risk() {
+            risk.lock().log_prices();
+        }
     }
 
-    pub(super) fn follow_accounts(&self) {
+    /// Acts on each loss that has been reached.
+    pub(super) fn follow_accounts(&mut self) {
         let Ok(mut risk) = self.risk() else { return };
-        let (losers, has_cuts) = (risk.take_losers(), risk.take_cuts());
-        risk.shorten_log_if_long();
+        let losers = risk.take_losers();
+        let has_cuts = risk.take_cuts();
         drop(risk);
         if has_cuts {
             self.gateways.cut(false);
         }
         for account in &losers {
             error!(event = "loss", account = %account, "the account has reached max_loss");
-            self.record_action("loss", ("server", ""), account, "max_loss is reached");
+            self.record_action("loss", Who::SERVER, account, "max_loss is reached");
         }
     }
+}
+
+/// With the account that it is of.
+fn words_of(notice: Notice) -> (String, String) {
+    match notice {
+        Notice::Renamed { old, new } => (new, format!("it was {old}, and keeps all that it had")),
+        Notice::Inherits { account, from, is_in_doubt } => {
+            let from = if from.is_empty() { "no account" } else { &from };
+            let doubt = if is_in_doubt { ", so an operator must give its positions" } else { "" };
+            (account, format!("it takes orders that were of {from}{doubt}"))
+        }
+    }
+}
+
+pub fn positions(ledger: &Ledger) -> Value {
+    let row = |Position { account, symbol, qty, price, profit }: Position| {
+        let profit = profit.map(|sum| sum.to_string());
+        json!({ "account": account, "symbol": symbol, "qty": qty, "price": price, "profit": profit })
+    };
+    let rows: Value = ledger.positions().into_iter().map(row).collect();
+    let mut reply = json!({ "ok": true, "query": "positions" });
+    reply["positions"] = rows;
+    reply
+}
+
+/// With no name, they are of every account.
+pub fn orders(ledger: &Ledger, account: &str) -> Value {
+    let row = |Resting { account, id, symbol, side, qty, is_good_till, is_quote }: Resting| {
+        let kind = match (is_quote, is_good_till) {
+            (true, _) => "quote",
+            (false, true) => "good-till",
+            (false, false) => "day",
+        };
+        json!({ "account": account, "id": id, "symbol": symbol, "side": side_name(Some(side)), "qty": qty, "kind": kind })
+    };
+    let mut reply = json!({ "ok": true, "query": "orders", "count": ledger.count_resting(account) });
+    reply["orders"] = ledger.resting(account).take(MOST_LISTED).map(row).collect();
+    reply
 }

@@ -1,140 +1,172 @@
 //! Answers a client's lines.
 
-use super::{Server, kill_event};
+use super::{Server, accounts, kill_event};
+use crate::actions::Who;
 use crate::protocol::{Line, Parser, Reply, refusal, withdrawn};
-use crate::trail::TRAIL_IS_FULL;
+use crate::status::accounts_json;
+use limitgate_engine::firm::{LOG_IS_FULL, OBSERVED, Row};
 use limitgate_engine::{Event, FirmNews, Kind};
 use limitgate_gate::{Slot, Verdict};
 use limitgate_market::News;
 use limitgate_records::Result;
-use limitgate_records::judged::{Judged, OBSERVED};
-use limitgate_records::trail::Action;
-use limitgate_risk::Position;
+use limitgate_records::judged::Judged;
+use limitgate_risk::{Position, Switch};
 use serde_json::json;
 use std::time::Instant;
 
 impl Server {
-    /// The reply to one line. One that acknowledges a change must wait for the journal, as a connection sees to.
+    /// The reply to one line. One that acknowledges a change must wait for the disk, as a connection sees to.
     pub fn answer(&mut self, parser: &mut Parser, line: &[u8]) -> Result<Reply> {
         if self.feed.as_ref().is_some_and(|feed| !feed.backlog.is_recent(Instant::now())) {
             self.hear(false)?;
         }
         self.begin_events()?;
-        let parsed = parser.parse(line, self.ledger.now(), &mut self.ledger.symbols);
-        let who = (&*parser.name, parser.user.as_str());
-        let answered = parsed.and_then(|line| match line {
-            Line::Event(event) => self.apply(event, who),
-            Line::Header => Ok(Reply::Other(json!({ "ok": true }))),
-            Line::Status => Ok(Reply::Other(self.status().json())),
-            Line::Positions => self.positions().map(Reply::Other),
-            Line::Orders(account) => self.orders(&account).map(Reply::Other),
-            Line::NewPositions(rows) => self.load_positions(&rows, who).map(Reply::Other),
-        });
-        let mut reply = match answered {
+        let is_log_full = self.storage.recording.is_full();
+        if let Some(firm) = &mut self.journalled.engine.firm {
+            firm.is_closed = is_log_full;
+        }
+        let parsed = parser.parse(line, self.journalled.now(), &mut self.journalled.symbols);
+        let who = Who { session: &parser.name, user: &parser.user };
+        let mut reply = match parsed.and_then(|line| self.reply_to(line, who)) {
             Ok(reply) => reply,
             Err(error) if error.is_bad_input() => self.refuse(&error.to_string()),
             Err(error) => return Err(error),
         };
         self.follow_card()?;
         self.publish();
-        if let Reply::Verdict(row) = &mut reply
-            && self.is_observing
-            && row.event == "order"
-            && !row.verdict.passes()
-        {
-            (row.warning, row.has_account) = (Some(OBSERVED), true);
-        }
-        if let (Reply::Verdict(row), Some(trail)) = (&mut reply, &self.trail) {
-            if row.event == "order" && row.verdict.passes() && trail.sender.is_full() {
-                (row.verdict, row.cause) = (Verdict::Closed, Some(TRAIL_IS_FULL));
+        self.send_actions();
+        if let Reply::Verdict(judged) = &mut reply {
+            let is_order = judged.event == "order";
+            if is_order && is_log_full && (judged.verdict.passes() || judged.verdict == Verdict::Closed) {
+                judged.verdict = Verdict::Closed;
+                judged.cause = Some(LOG_IS_FULL);
             }
-            (row.session, row.trader, row.generation) =
-                (parser.name.clone(), parser.user.clone(), self.generations.present);
-            trail.sender.send(row);
-        }
-        Ok(match (reply, self.closed()) {
-            (Reply::Verdict(row), _) if self.is_observing && row.event == "order" => {
-                Reply::Verdict(waved_through(row))
+            self.record_verdict(judged, who);
+            if is_order && self.is_observing {
+                wave_through(judged);
+                return Ok(reply);
             }
-            (reply, Some(why)) => withdrawn(reply, why),
-            (reply, None) => reply,
+        }
+        Ok(match self.closed() {
+            Some(why) => withdrawn(reply, why),
+            None => reply,
         })
     }
 
-    /// Puts what an operator has done in the audit trail.
-    pub(crate) fn record_action(
-        &self,
-        event: &'static str,
-        (session, user): (&str, &str),
-        account: &str,
-        detail: &str,
-    ) {
-        let (time, generation) = (self.ledger.now(), self.generations.present);
-        self.trail.iter().for_each(|trail| {
-            trail.sender.send_action(&Action { time, event, session, generation, user, account, detail })
-        });
+    fn reply_to(&mut self, line: Line, who: Who) -> Result<Reply> {
+        match line {
+            Line::Event(event) => self.apply(event, who),
+            Line::Header => Ok(Reply::Other(json!({ "ok": true }))),
+            Line::Status => self.status_reply(),
+            Line::Positions => self.ask_replica(accounts::positions),
+            Line::Orders(account) => self.ask_replica(move |ledger| accounts::orders(ledger, &account)),
+            Line::NewPositions(rows) => self.load_positions(&rows, who),
+        }
+    }
+
+    fn status_reply(&self) -> Result<Reply> {
+        let mut status = self.status().json();
+        if self.shared_risk().is_none() {
+            return Ok(Reply::Other(status));
+        }
+        let now = self.journalled.now();
+        self.ask_replica(move |ledger| {
+            status["accounts"] = accounts_json(&ledger.usage(now.0));
+            status
+        })
+    }
+
+    fn record_verdict(&mut self, judged: &Judged, who: Who) {
+        let Some(trail) = &mut self.storage.recording.trail else { return };
+        let mut row = Row {
+            session: who.session,
+            trader: who.user,
+            generation: self.generations.present,
+            ..judged.row()
+        };
+        if self.is_observing && judged.event == "order" && !judged.verdict.passes() {
+            row.warning = OBSERVED;
+        }
+        trail.send(&row);
     }
 
     /// The reply to a line that cannot be taken.
     pub fn refuse(&mut self, cause: &str) -> Reply {
-        self.ledger.recorder.verdicts[Verdict::Malformed as usize] += 1;
+        self.journalled.recorder.verdicts[Verdict::Malformed as usize] += 1;
         Reply::Other(refusal(cause))
     }
 
     /// Applies an event, and records it if it is an operator's doing.
-    fn apply(&mut self, event: Event, who: (&str, &str)) -> Result<Reply> {
-        let (kind, symbol) =
-            (matches!(event.kind, Kind::Kill(_) | Kind::Firm(_)).then(|| event.kind.clone()), event.symbol);
-        let reply = match &kind {
-            Some(Kind::Firm(news)) if matches!(&**news, FirmNews::Pull { account } if account.is_empty()) => {
-                self.gateways.cut(true);
-                Reply::Other(json!({ "ok": true }))
-            }
-            _ => self.run(event)?,
+    fn apply(&mut self, event: Event, who: Who) -> Result<Reply> {
+        let news = match &event.kind {
+            &Kind::Kill(is_killed) => FirmNews::Switch {
+                account: "".into(),
+                switch: if is_killed { Switch::Kill } else { Switch::Release },
+            },
+            Kind::Firm(news) => (**news).clone(),
+            _ => return self.run(event),
+        };
+        let symbol = event.symbol;
+        let reply = if matches!(&news, FirmNews::Pull { account } if account.is_empty()) {
+            self.gateways.cut(true);
+            Reply::Other(json!({ "ok": true }))
+        } else {
+            self.run(event)?
         };
         // An action's row has the generation that follows from it.
-        kind.iter().for_each(|_| self.publish());
-        match kind {
-            Some(Kind::Kill(is_killed)) => self.record_action(kill_event(is_killed), who, "", ""),
-            Some(Kind::Firm(news)) => match *news {
-                FirmNews::Kill { account, is_killed } => {
-                    self.record_action(kill_event(is_killed), who, &account, "")
-                }
-                FirmNews::Pull { account } => self.record_action("pull", who, &account, ""),
-                FirmNews::Position { account, qty, price } => {
-                    let (account, symbol) = (account.into(), self.ledger.symbols.name(symbol).into());
-                    self.record_positions(&[Position { account, symbol, qty, price, profit: None }], who)
-                }
-                FirmNews::Outcome { .. } | FirmNews::Step(..) => {}
-            },
-            _ => {}
+        self.publish();
+        match news {
+            FirmNews::Switch { account, switch } => {
+                self.record_action(switch_event(switch), who, &account, "")
+            }
+            FirmNews::Pull { account } => self.record_action("pull", who, &account, ""),
+            FirmNews::Position { account, qty, price } => {
+                let symbol = self.journalled.symbols.name(symbol).into();
+                self.record_positions(
+                    &[Position { account: account.into(), symbol, qty, price, profit: None }],
+                    who,
+                );
+            }
+            FirmNews::Outcome { .. } | FirmNews::Step(..) => return Ok(reply),
         }
+        self.storage.ask_for_sync();
         Ok(reply)
     }
 
     fn run(&mut self, event: Event) -> Result<Reply> {
-        let (time, watched) = (event.time, (event.kind == Kind::Watch).then_some(event.symbol));
+        let time = event.time;
+        let watched = (event.kind == Kind::Watch).then_some(event.symbol);
         if let (Kind::News(News::Restore), Some(sequence)) = (&event.kind, event.id.number()) {
-            self.ledger.engine.gate.restore(sequence);
+            self.journalled.engine.gate.restore(sequence);
         }
         let mut events = vec![event];
-        self.translator.translate(&mut events, &mut self.ledger.symbols).map_err(|(_, error)| error)?;
-        events.iter().try_for_each(|event| self.ledger.apply(event))?;
-        Ok(self.ledger.recorder.judged.take().map(Reply::Verdict).unwrap_or_else(|| {
-            let mut reply = json!({ "ok": true, "time": time.to_string() });
-            if let Some(symbol) = watched {
-                reply["slot"] = json!(self.state().find(self.ledger.symbols.name(symbol)).map(Slot::index));
-            }
-            Reply::Other(reply)
-        }))
+        self.translator.translate(&mut events, &mut self.journalled.symbols).map_err(|(_, error)| error)?;
+        for event in &events {
+            self.journalled.apply(event)?;
+        }
+        if let Some(judged) = self.journalled.recorder.judged.take() {
+            return Ok(Reply::Verdict(judged));
+        }
+        let mut reply = json!({ "ok": true, "time": time.to_string() });
+        if let Some(symbol) = watched {
+            reply["slot"] = json!(self.state().find(self.journalled.symbols.name(symbol)).map(Slot::index));
+        }
+        Ok(Reply::Other(reply))
+    }
+}
+
+fn switch_event(switch: Switch) -> &'static str {
+    match switch {
+        Switch::ReduceOnly => "reduce_only",
+        Switch::Kill | Switch::Release => kill_event(switch == Switch::Kill),
     }
 }
 
 /// A client acts on its reply, so a gate that only observes accepts, and gives the reason as a warning.
-fn waved_through(row: Judged) -> Judged {
-    if row.verdict.passes() {
-        row
-    } else {
-        Judged { verdict: Verdict::Accept, warning: Some(row.verdict.name()), has_account: true, ..row }
+fn wave_through(judged: &mut Judged) {
+    if !judged.verdict.passes() {
+        judged.warning = Some(judged.verdict.name());
+        judged.verdict = Verdict::Accept;
+        judged.has_account = true;
     }
 }

@@ -1,23 +1,26 @@
-//! Keeps the ledger, the card and the shared table in step with the clock and the feed.
+//! Keeps the engine, the card and the shared table in step with the clock and the feed.
 
 mod accounts;
 mod answers;
 
-use crate::accounts::KeptAccounts;
-use crate::card::{self, CardMonitor};
+pub use accounts::NewLimits;
+
+use crate::actions::{Actions, Who};
+use crate::card::{self, CardChoice, CardMonitor};
 use crate::clock::Clock;
 use crate::disk::Disk;
 use crate::feed::{Feed, translate};
 use crate::gateway::{Board, Cores, Gateways};
 use crate::generations::Generations;
-use crate::ledger::Ledger;
+use crate::journalled::Journalled;
 use crate::parts::Parts;
 use crate::recorder::Recorder;
 use crate::recovery::recover;
 use crate::reminders::Reminders;
 use crate::shared::SharedTable;
 use crate::status::Status;
-use crate::trail::Trail;
+use crate::storage::{Follower, Storage};
+use crate::wakeup::Wakeup;
 use limitgate_engine::wire::Translator;
 use limitgate_engine::{Kind, State};
 use limitgate_gate::Verdict;
@@ -40,18 +43,21 @@ const LATENESS: Duration = Duration::from_millis(20);
 /// after those were last emptied.
 const SHARED_FEED_LEASE: Duration = Duration::from_millis(250);
 
+/// At a stop, the rows of operators' actions wait this long for the audit trail to make room.
+const LAST_ROWS: Duration = Duration::from_secs(3);
+
 pub struct Server {
-    ledger: Ledger,
+    journalled: Journalled,
     translator: Translator,
     clock: Clock,
     shared: Option<SharedTable>,
     card: Option<CardMonitor>,
     feed: Option<Feed>,
     generations: Generations,
-    /// These stop before the trail does, so that it gets their last rows.
+    /// These and the card stop before the storage does, so that it gets their last records.
     gateways: Gateways,
-    trail: Option<Trail>,
-    accounts: Option<KeptAccounts>,
+    storage: Storage,
+    actions: Actions,
     is_observing: bool,
     reminders: Reminders,
     files_checked: Instant,
@@ -60,24 +66,20 @@ pub struct Server {
     clock_stepped: Option<Instant>,
 }
 
+/// How far the disks must have got for all that has been applied to be durable.
+#[derive(Clone, Copy, Default)]
+pub struct Ticket {
+    journal: u64,
+    log: u64,
+}
+
 fn kill_event(is_killed: bool) -> &'static str {
     if is_killed { "kill" } else { "release" }
 }
 
 impl Server {
     pub fn start(parts: Parts) -> Result<Self> {
-        let Parts {
-            rulebook,
-            thresholds,
-            translator,
-            mut clock,
-            mut journal,
-            timeline,
-            feed,
-            gateways,
-            trail,
-            ..
-        } = parts;
+        let Parts { rulebook, mut clock, mut journal, timeline, .. } = parts;
         let rows =
             timeline.as_ref().map(|timeline| (timeline.format, timeline_header(timeline.format).to_vec()));
         let mut recorder = Recorder { timeline: rows, is_recovering: true, ..Recorder::default() };
@@ -85,76 +87,98 @@ impl Server {
         recovered.engine.report_quotes(&mut recorder);
         recorder.is_recovering = false;
         let has_recovered = recovered.date.is_some();
-        let mut ledger = Ledger::new(recovered, recorder, Disk::start(journal, timeline)?, rulebook.choices);
-        ledger.advance(clock.now())?;
-        let (reminders, files_checked, timer_lateness) =
-            (Reminders::default(), Instant::now(), Duration::ZERO);
+        let mut journalled =
+            Journalled::new(recovered, recorder, Disk::start(journal, timeline)?, rulebook.choices);
+        journalled.advance(clock.now())?;
         let mut server = Self {
-            ledger,
-            translator,
+            journalled,
+            translator: parts.translator,
             clock,
             shared: None,
             card: None,
-            feed,
+            feed: parts.feed,
             generations: Generations::default(),
-            gateways,
-            trail,
-            accounts: parts.accounts,
+            gateways: parts.gateways,
+            storage: parts.storage,
+            actions: Actions::default(),
             is_observing: parts.is_observing,
-            reminders,
-            files_checked,
-            timer_lateness,
+            reminders: Reminders::default(),
+            files_checked: Instant::now(),
+            timer_lateness: Duration::ZERO,
             clock_stepped: None,
         };
-        thresholds.map_or(Ok(()), |thresholds| server.load(thresholds))?;
-        server.open_accounts()?;
-        server.join_the_market(parts.card.as_ref().is_some_and(|card| card.cable.is_some()))?;
-        let accounts = server.accounts.as_ref().map(|kept| kept.accounts.clone());
-        server.card = parts
-            .card
-            .map(|card| CardMonitor::attach(card, &mut server.ledger, accounts.as_ref(), has_recovered))
-            .transpose()?;
-        server.shared = parts.publisher.map(|publisher| SharedTable::new(publisher, parts.facts));
-        if let Some(board) = server.generations.board.clone() {
-            server.publish();
-            board.open(server.clock.clone(), server.feed.as_ref().map(|feed| feed.backlog.clone()), accounts);
-            server.gateways.announce();
+        if let Some(thresholds) = parts.thresholds {
+            server.load(thresholds)?;
         }
-        server.ledger.wait_for_disk();
-        server
-            .state()
-            .market()
-            .conditions()
-            .iter()
-            .for_each(|now| info!(event = "standing", row = %change_json(now)));
+        if server.is_observing {
+            warn!(
+                event = "observe",
+                "the gate is only observing: it judges and records every order, and refuses none"
+            );
+        }
+        if let Some(firm) = parts.firm {
+            server.open_accounts(firm)?;
+        }
+        server.send_actions();
+        server.join_the_market(parts.card.as_ref().is_some_and(|card| card.cable.is_some()))?;
+        if let Some(card) = parts.card {
+            server.attach_card(card, has_recovered)?;
+        }
+        server.shared = parts.publisher.map(|publisher| SharedTable::new(publisher, parts.facts));
+        server.open_gateways();
+        server.journalled.wait_for_disk();
+        for now in &server.state().market().conditions() {
+            info!(event = "standing", row = %change_json(now));
+        }
         Ok(server)
+    }
+
+    fn attach_card(&mut self, card: CardChoice, has_recovered: bool) -> Result<()> {
+        self.card =
+            Some(CardMonitor::attach(card, &mut self.journalled, &self.storage.recording, has_recovered)?);
+        Ok(())
+    }
+
+    /// Lets orders pass, which have waited or been refused until now.
+    fn open_gateways(&mut self) {
+        let Some(board) = self.generations.board.clone() else { return };
+        self.publish();
+        let backlog = self.feed.as_ref().map(|feed| feed.backlog.clone());
+        board.open(self.clock.clone(), backlog, self.shared_risk().cloned());
+        self.gateways.announce();
     }
 
     /// Begins to follow the feed, and gives the market every definition that a gateway or a cable will need.
     fn join_the_market(&mut self, has_cable: bool) -> Result<()> {
-        let (ledger, translator) = (&mut self.ledger, &mut self.translator);
+        let Self { journalled, translator, .. } = self;
         let has_sessions = has_cable || !self.gateways.routes().is_empty();
-        ledger.apply_own(Kind::News(News::FeedServes(self.feed.is_some())))?;
+        journalled.apply_own(Kind::News(News::FeedServes(self.feed.is_some())))?;
         // With no feed of its own, the server still goes by what its card has heard and lost.
-        let is_followed = |id: &ChannelId| {
-            self.feed.as_ref().map_or(*id == CARD_CHANNEL, |feed| feed.channels.contains(id))
+        let is_followed = |id: &ChannelId| match &self.feed {
+            Some(feed) => feed.channels.contains(id),
+            None => *id == CARD_CHANNEL,
         };
-        let left: Vec<_> =
-            ledger.state().market().channels().map(|(id, _)| id).filter(|id| !is_followed(id)).collect();
-        left.into_iter()
-            .try_for_each(|id| ledger.apply_own(Kind::News(News::Channel(id, ChannelNews::Left))))?;
-        ledger.apply_own(Kind::News(News::ClockStepped(false)))?;
-        if self.feed.is_some() || has_sessions {
-            translator.recall_watches(ledger.state());
+        let channels = journalled.state().market().channels().map(|(id, _)| id);
+        let left: Vec<ChannelId> = channels.filter(|id| !is_followed(id)).collect();
+        for id in left {
+            journalled.apply_own(Kind::News(News::Channel(id, ChannelNews::Left)))?;
         }
-        self.feed.iter_mut().try_for_each(|feed| feed.begin(ledger, translator, self.clock.speed()))?;
+        journalled.apply_own(Kind::News(News::ClockStepped(false)))?;
+        if self.feed.is_some() || has_sessions {
+            translator.recall_watches(journalled.state());
+        }
+        if let Some(feed) = &mut self.feed {
+            feed.begin(journalled, translator, self.clock.speed())?;
+        }
         if has_sessions {
             let mut definitions = Vec::new();
-            translate(ledger, &mut definitions, |out| translator.define_ahead(out))?;
-            definitions.iter().try_for_each(|event| ledger.apply(event))?;
+            translate(journalled, &mut definitions, |out| translator.define_ahead(out))?;
+            for event in &definitions {
+                journalled.apply(event)?;
+            }
             if self.gateways.board().is_none() {
-                let (board, trail) = (Board::new(self.clock.clone(), self.is_observing), self.trail.as_ref());
-                self.gateways.start(board, trail.map(|trail| &trail.sender), &Cores::default())?;
+                let board = Board::new(self.clock.clone(), self.is_observing);
+                self.gateways.start(board, &self.storage, &Cores::default())?;
             }
             self.generations.board = self.gateways.board().cloned();
         }
@@ -162,11 +186,11 @@ impl Server {
     }
 
     pub fn state(&self) -> &State {
-        self.ledger.state()
+        self.journalled.state()
     }
 
     pub fn has_card(&self) -> bool {
-        self.ledger.engine.gate.has_card()
+        self.journalled.engine.gate.has_card()
     }
 
     pub fn backend(&self) -> &str {
@@ -175,21 +199,31 @@ impl Server {
 
     /// Why the gate has been closed for good, if it has.
     pub fn closed(&self) -> Option<&str> {
-        self.ledger.closed()
+        self.journalled.closed()
     }
 
-    /// The ticket that the journal must reach for all that has been applied to be durable.
-    pub(crate) fn ticket(&self) -> u64 {
-        self.ledger.ticket()
+    pub(crate) fn ticket(&self) -> Ticket {
+        Ticket { journal: self.journalled.ticket(), log: self.storage.ticket() }
     }
 
-    pub(crate) fn disk(&self) -> &Disk {
-        &self.ledger.disk
+    /// A log that cannot be written has its records in shared memory, which no reply need wait beyond.
+    pub(crate) fn is_durable(&self, ticket: Ticket) -> bool {
+        self.journalled.disk.has_synced(ticket.journal) && self.storage.has_answered(ticket.log)
+    }
+
+    /// Each is woken when a reply may have become ready.
+    pub(crate) fn wakeups(&self) -> impl Iterator<Item = &Wakeup> {
+        [self.journalled.disk.wakeup()].into_iter().chain(&self.storage.wakeup)
+    }
+
+    /// `None` unless the firm has limits of its own.
+    pub(crate) fn follower(&self) -> Option<&Follower> {
+        self.shared_risk().and(self.storage.follower())
     }
 
     /// How many replies have had this verdict.
     pub fn count_of(&self, verdict: Verdict) -> u64 {
-        self.ledger.recorder.verdicts[verdict as usize]
+        self.journalled.recorder.verdicts[verdict as usize]
     }
 
     pub(crate) fn status(&self) -> Status<'_> {
@@ -200,12 +234,9 @@ impl Server {
             generation: self.generations.present,
             feed: self.feed.as_ref().map(|feed| (feed, &self.translator)),
             routes: self.gateways.routes(),
-            sessions_fault: self.gateways.sessions_fault().or_else(|| self.accounts.as_ref()?.fault()),
-            accounts: self.accounts.as_ref().map(|kept| &*kept.accounts),
+            storage: &self.storage,
             is_observing: self.is_observing,
             cable: self.card.as_ref().and_then(|card| card.cable.as_ref()),
-            verdicts_lost: self.verdicts_lost(),
-            trail: self.trail.as_ref(),
         }
     }
 
@@ -219,9 +250,8 @@ impl Server {
         self.gateways.are_responsive()
     }
 
-    /// How many rows the audit trail lacks.
-    fn verdicts_lost(&self) -> u64 {
-        self.trail.as_ref().map_or(0, Trail::lacking)
+    pub fn storage(&self) -> &Storage {
+        &self.storage
     }
 
     pub fn timer_lateness(&self) -> Duration {
@@ -252,17 +282,21 @@ impl Server {
             Some(_) => self.clock.between(self.clock.now(), self.translator.deadline()),
             None => Duration::MAX,
         };
-        self.until_due().min(for_the_feed).min(if self.has_card() { card::POLL } else { HEARTBEAT })
+        let has_chores = self.has_card() || (!self.actions.is_empty() && self.storage.is_keeping_up());
+        self.until_due().min(for_the_feed).min(if has_chores { card::POLL } else { HEARTBEAT })
     }
 
     /// Takes what the feed has sent, and publishes its effect. `is_readable` is the poll's word that
     /// something has come.
     pub fn hear(&mut self, is_readable: bool) -> Result<()> {
-        self.feed.iter_mut().for_each(|feed| feed.is_readable |= is_readable);
+        if let Some(feed) = &mut self.feed {
+            feed.is_readable |= is_readable;
+        }
         loop {
             self.on_feed(Feed::take_turn)?;
-            if !self.feed.as_ref().is_some_and(Feed::is_catching_up) {
-                self.feed.iter().for_each(Feed::end_reading);
+            let Some(feed) = &self.feed else { return Ok(()) };
+            if !feed.is_catching_up() {
+                feed.end_reading();
                 return Ok(());
             }
         }
@@ -270,23 +304,25 @@ impl Server {
 
     /// As [`hear`](Self::hear), for packets that are already in memory, each with its feed's address.
     pub fn hear_packets<'a>(&mut self, packets: impl Iterator<Item = (SocketAddr, &'a [u8])>) -> Result<()> {
-        self.on_feed(|feed, ledger, translator, _| {
-            packets.for_each(|(to, packet)| feed.hear(to, packet, true, ledger, translator));
+        self.on_feed(|feed, journalled, translator, _| {
+            for (to, packet) in packets {
+                feed.hear(to, packet, true, journalled, translator);
+            }
             Ok(())
         })
     }
 
     fn on_feed(
         &mut self,
-        work: impl FnOnce(&mut Feed, &mut Ledger, &mut Translator, &Clock) -> Result<()>,
+        work: impl FnOnce(&mut Feed, &mut Journalled, &mut Translator, &Clock) -> Result<()>,
     ) -> Result<()> {
         if self.feed.is_some() {
             self.begin_events()?;
         }
         if let Some(feed) = &mut self.feed {
-            work(feed, &mut self.ledger, &mut self.translator, &self.clock)?;
-            self.generations.halt_ahead(feed.halts(&self.ledger.symbols));
-            feed.settle(&mut self.ledger, &mut self.translator)?;
+            work(feed, &mut self.journalled, &mut self.translator, &self.clock)?;
+            self.generations.halt_ahead(feed.halts(&self.journalled.symbols));
+            feed.settle(&mut self.journalled, &mut self.translator)?;
             self.publish();
         }
         Ok(())
@@ -295,7 +331,7 @@ impl Server {
     /// Brings the market to the present, and makes room for the symbols of new events.
     fn begin_events(&mut self) -> Result<()> {
         self.run_timers()?;
-        if self.ledger.renew_symbols() {
+        if self.journalled.renew_symbols() {
             self.translator.forget_symbols();
         }
         Ok(())
@@ -304,9 +340,9 @@ impl Server {
     /// Puts new thresholds in force.
     pub fn load(&mut self, thresholds: ThresholdTable) -> Result<()> {
         self.run_timers()?;
-        self.ledger.apply_own(Kind::News(News::Thresholds(Box::new(thresholds))))?;
+        self.journalled.apply_own(Kind::News(News::Thresholds(Box::new(thresholds))))?;
         self.publish();
-        self.ledger.sync();
+        self.journalled.sync();
         if self.closed().is_none() {
             info!(event = "limits", "the limits files are in force");
         }
@@ -314,10 +350,11 @@ impl Server {
     }
 
     fn run_timers(&mut self) -> Result<()> {
-        let (now, due) = (self.clock.now(), self.state().market().due());
+        let now = self.clock.now();
+        let due = self.state().market().due();
         if self.closed().is_none() {
             let day = self.state().market().day_start();
-            self.ledger.advance(now)?;
+            self.journalled.advance(now)?;
             self.check_clock()?;
             if due <= now {
                 self.publish();
@@ -340,52 +377,90 @@ impl Server {
         if is_in_doubt == self.state().market().has_clock_stepped() {
             return Ok(());
         }
-        self.ledger.apply_own(Kind::News(News::ClockStepped(is_in_doubt)))
+        self.journalled.apply_own(Kind::News(News::ClockStepped(is_in_doubt)))
     }
 
     /// Does all that does not wait for a client, and sends the journal to its disk.
     pub fn turn(&mut self) -> Result<()> {
         self.run_timers()?;
-        let channel = self.feed.as_ref().and_then(|feed| feed.channels.first().copied());
-        let trail = self.trail.as_ref().map(|trail| &trail.sender);
-        let (was_killed, table) = (self.state().is_killed(), self.board().map(|board| board.table()));
-        let table = table.as_ref().map(|table| &***table);
-        self.card
-            .iter_mut()
-            .try_for_each(|card| card.poll(&mut self.ledger, &mut self.translator, channel, table, trail))?;
-        if self.state().is_killed() != was_killed {
-            self.record_action(kill_event(!was_killed), ("card", ""), "", "");
-        }
+        self.poll_card()?;
         self.follow_card()?;
         self.follow_accounts();
+        self.send_actions();
         if self.files_checked.elapsed() >= HEARTBEAT {
-            self.files_checked = Instant::now();
-            self.feed.iter_mut().for_each(|feed| feed.health.note_sides(&feed.sockets, self.files_checked));
-            self.shared.iter_mut().for_each(SharedTable::repair);
-            self.reminders.note_sources(self.ledger.state().market(), self.generations.present);
-            self.reminders.note_lost_verdicts(self.verdicts_lost());
+            self.beat();
         }
         self.publish();
-        self.ledger.sync();
+        self.journalled.sync();
         if self.closed().is_some() {
             self.publish();
         }
-        self.translator.take_warnings().iter().for_each(|warning| warn!(event = "input", "{warning}"));
-        self.reminders.give(self.ledger.state().market(), &self.clock);
+        for warning in self.translator.take_warnings() {
+            warn!(event = "input", "{warning}");
+        }
+        self.reminders.give(self.journalled.state().market(), &self.clock);
+        Ok(())
+    }
+
+    /// Puts what an operator has done in the audit trail.
+    pub(crate) fn record_action(&mut self, event: &'static str, who: Who, account: &str, detail: &str) {
+        if self.storage.recording.trail.is_some() {
+            self.actions.push(self.journalled.now(), self.generations.present, event, who, account, detail);
+        }
+    }
+
+    fn send_actions(&mut self) {
+        if !self.actions.is_empty() {
+            self.send_actions_if(self.storage.is_keeping_up());
+        }
+    }
+
+    fn send_actions_if(&mut self, has_room: bool) {
+        if let Some(trail) = &mut self.storage.recording.trail {
+            self.actions.send_some(trail, has_room);
+        }
+    }
+
+    /// The work that is done only once in each heartbeat.
+    fn beat(&mut self) {
+        self.files_checked = Instant::now();
+        if let Some(feed) = &mut self.feed {
+            feed.health.note_sides(&feed.sockets, self.files_checked);
+        }
+        if let Some(shared) = &mut self.shared {
+            shared.repair();
+        }
+        self.log_prices();
+        self.reminders.note_sources(self.journalled.state().market(), self.generations.present);
+        self.reminders.note_lost_verdicts(self.storage.rows_lacking());
+    }
+
+    fn poll_card(&mut self) -> Result<()> {
+        let Some(card) = &mut self.card else { return Ok(()) };
+        let channel = self.feed.as_ref().and_then(|feed| feed.channels.first().copied());
+        let table = self.generations.board.as_ref().map(|board| board.table());
+        let was_killed = self.journalled.state().is_killed();
+        card.poll(&mut self.journalled, &mut self.translator, channel, table.as_deref().map(Arc::as_ref))?;
+        if self.state().is_killed() != was_killed {
+            self.record_action(kill_event(!was_killed), Who::CARD, "", "");
+        }
         Ok(())
     }
 
     fn follow_card(&mut self) -> Result<()> {
-        self.card.iter_mut().try_for_each(|card| card.follow(&mut self.ledger, &mut self.translator))
+        match &mut self.card {
+            Some(card) => card.follow(&mut self.journalled, &mut self.translator),
+            None => Ok(()),
+        }
     }
 
     fn publish(&mut self) {
         let good_for = self.until_due().saturating_add(LATENESS);
-        self.generations.update(&mut self.ledger, &mut self.translator, good_for);
+        self.generations.update(&mut self.journalled, &mut self.translator, good_for);
         if let Some(shared) = &mut self.shared {
             let lease = |feed: &Feed| SHARED_FEED_LEASE.saturating_sub(feed.backlog.age(Instant::now()));
             shared.update(
-                &self.ledger.engine,
+                &self.journalled.engine,
                 self.feed.as_ref().map_or(good_for, |feed| good_for.min(lease(feed))),
             );
         }
@@ -397,19 +472,21 @@ impl Server {
             self.card.as_mut().and_then(|card| card.cable.take()).zip(self.generations.board.as_ref())
         {
             // The card is closed first, so that no order passes after the last record that is read.
-            self.ledger.engine.gate.on_card(|gate| Ok(gate.card().lease(Duration::ZERO)?));
-            cable.read_records(
-                &mut self.ledger,
-                &board.table(),
-                self.trail.as_ref().map(|trail| &trail.sender),
-                || true,
-            );
+            self.journalled.engine.gate.on_card(|gate| Ok(gate.card().lease(Duration::ZERO)?));
+            cable.read_records(&mut self.journalled, &board.table(), || true);
         }
-        self.accounts.iter_mut().for_each(KeptAccounts::finish);
-        self.trail.iter_mut().for_each(Trail::finish);
-        self.ledger.save_quotes();
-        self.ledger.finish();
-        info!(event = "stopped", verdicts_lost = self.trail.as_ref().map(Trail::lacking));
+        self.log_prices();
+        let until = Instant::now() + LAST_ROWS;
+        while !self.actions.is_empty() {
+            let may_send = self.storage.is_keeping_up() || Instant::now() > until;
+            self.send_actions_if(may_send);
+            std::thread::sleep(card::POLL);
+        }
+        self.storage.finish();
+        self.journalled.save_quotes();
+        self.journalled.finish();
+        let verdicts_lost = self.storage.recording.trail.as_ref().map(|_| self.storage.rows_lacking());
+        info!(event = "stopped", verdicts_lost);
         self.closed().map_or(Ok(()), |why| Err(Error::Failure(why.into())))
     }
 }

@@ -1,6 +1,6 @@
 //! A firm's business message: it is judged, and then sent on under the exchange's number, or answered here.
 
-use super::state::{MOST_UNREAD, Outboxes, Relay};
+use super::state::{Outboxes, Relay};
 use crate::fault::Fault;
 use crate::judge::Judge;
 use crate::record::{Record, Refused};
@@ -64,7 +64,8 @@ impl<J: Judge> Relay<J> {
         now: Duration,
         out: &mut Outboxes,
     ) -> Result<(), Fault> {
-        let (first, number) = (details.unwrap_or(numbered).number(), numbered.number());
+        let first = details.unwrap_or(numbered).number();
+        let number = numbered.number();
         if self.own.is_standing_by {
             self.take_over(Numbers { firm_next: Some(first), exchange_next: None })?;
         }
@@ -87,7 +88,8 @@ impl<J: Judge> Relay<J> {
             Some(Vec::new())
         };
         if let Some(barred) = barred {
-            let (frame, message) = (numbered.frame, Message::read(numbered.frame));
+            let frame = numbered.frame;
+            let message = Message::read(numbered.frame);
             // The exchange has yet to take this number, so it has not applied an earlier message that had it.
             if !is_repeated {
                 self.judge.hear(SessionNews::NotApplied(first..number.saturating_add(1)));
@@ -106,9 +108,9 @@ impl<J: Judge> Relay<J> {
             }
             if !is_withheld {
                 let outer = |inner: u32| session.numbering.request_outer(inner);
-                details.into_iter().for_each(|details| {
-                    details.field.set(copy(&mut out.to_exchange, details.frame), outer(first))
-                });
+                if let Some(details) = details {
+                    details.field.set(copy(&mut out.to_exchange, details.frame), outer(first));
+                }
                 numbered
                     .field
                     .set(self.ruling.copy_kept(frame, &message, &mut out.to_exchange), outer(number));
@@ -125,11 +127,14 @@ impl<J: Judge> Relay<J> {
     /// Takes the firm's word that `next` is its next number, where a reject has left that in doubt.
     #[inline]
     pub(super) fn follow_firm_to(&mut self, next: u32, session: &mut Session) {
-        let (own, unnumbered) = (self.own.firm_next, std::mem::take(&mut self.own.unnumbered));
+        let own = self.own.firm_next;
+        let unnumbered = std::mem::take(&mut self.own.unnumbered);
         if next < own && std::mem::take(&mut self.own.may_repeat) {
             self.own.firm_next = next;
         } else if next > own && next - own <= unnumbered {
-            (own..next).for_each(|number| session.record(Record::Withheld(number)));
+            for number in own..next {
+                session.record(Record::Withheld(number));
+            }
             self.own.firm_next = next;
         }
     }
@@ -173,7 +178,8 @@ impl<J: Judge> Relay<J> {
         session: &mut Session,
         out: &mut Outboxes,
     ) {
-        let (index, (place, _)) = (session.reject_count(), session.numbering.next_reject());
+        let index = session.reject_count();
+        let (place, _) = session.numbering.next_reject();
         session.record(Record::Refused(Refused {
             number,
             withheld,
@@ -181,10 +187,10 @@ impl<J: Judge> Relay<J> {
             place,
             reject: &self.scratch,
         }));
-        match &mut self.own.unsent_rejects {
-            unsent if unsent.start < unsent.end => unsent.end = index + 1,
-            unsent if out.to_firm.len() >= MOST_UNREAD => *unsent = index..index + 1,
-            _ => out.to_firm.extend_from_slice(&self.scratch),
+        if self.is_firm_busy(out) {
+            self.own.backlog.push_reject(index);
+        } else {
+            out.to_firm.extend_from_slice(&self.scratch);
         }
     }
 }

@@ -22,12 +22,17 @@ impl<J: Judge> Relay<J> {
 
     /// Tells the firm of those messages in the exchange's Not Applied that were really lost.
     pub(super) fn not_applied(&mut self, frame: &[u8], out: &mut Outboxes) {
-        let (shared, from, next) = (self.session.clone(), FROM_SEQ_NO.get(frame), self.own.established_at);
-        let (session, stated_end) = (&mut *shared.lock(), from.saturating_add(MSG_COUNT.get(frame)));
+        let shared = self.session.clone();
+        let from = FROM_SEQ_NO.get(frame);
+        let next = self.own.established_at;
+        let session = &mut *shared.lock();
+        let stated_end = from.saturating_add(MSG_COUNT.get(frame));
         // After Establish, CME's count includes the number that it gave, which no message has had yet.
         let counts_next = from < next && stated_end.checked_sub(1) == Some(next);
-        let (end, mut ignored_to) = (stated_end - u32::from(counts_next), 0);
-        if !std::mem::replace(&mut self.own.has_reported_gap, true) && from < next {
+        let end = stated_end - u32::from(counts_next);
+        let mut ignored_to = 0;
+        let is_from_establish = !std::mem::replace(&mut self.own.has_reported_gap, true) && from < next;
+        if is_from_establish {
             // The last fill never reached the exchange. That gap was not foreseen, so messages may
             // have been sent into it.
             if session.numbering.has_filled_past(from) {
@@ -55,6 +60,9 @@ impl<J: Judge> Relay<J> {
             // heartbeat that has crossed this message has answered it already.
             if ignored_to > 0 || self.own.last_heartbeat <= lost.start {
                 self.own.firm_next = self.own.firm_next.min(lost.start);
+                self.own.may_skip = true;
+            } else if is_from_establish && self.own.first_heartbeat > lost.end {
+                self.judge.hear(SessionNews::NotApplied(lost.end..self.own.first_heartbeat));
             }
         } else if self.own.gap_end.is_none() {
             self.send_sequence(numbering.request_outer(self.own.firm_next), &mut out.to_exchange);

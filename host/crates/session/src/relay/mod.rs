@@ -5,10 +5,12 @@
 //! the firm's own number, and answers with Not Applied. The gateway tells the firm only of messages
 //! that were really lost, and then fills the rest of the gap with a Sequence message.
 
+mod backlog;
 mod business;
 mod gap;
 mod requests;
 mod responses;
 mod state;
 
+pub use backlog::Bounds;
 pub use state::{Outboxes, Relay};

@@ -1,7 +1,7 @@
 //! The firm's frames, on their way to the exchange.
 
 use super::business::Numbered;
-use super::state::{MOST_UNREAD, Outboxes, Phase, Relay};
+use super::state::{Outboxes, Phase, Relay};
 use crate::fault::Fault;
 use crate::judge::Judge;
 use crate::record::Record;
@@ -10,7 +10,7 @@ use limitgate_globex::ilink::frames::{OutOfStep, copy, first_frame, has_field};
 use limitgate_globex::ilink::layout::{
     establish, header, negotiate, new_order, retransmit_request, sequence,
 };
-use limitgate_globex::ilink::{Message, sort};
+use limitgate_globex::ilink::{Message, SessionNews, sort};
 use std::time::Duration;
 
 /// Nothing more is judged while this much waits for the exchange, so that no verdict grows old here.
@@ -28,7 +28,8 @@ impl<J: Judge> Relay<J> {
     pub fn take_requests(&mut self, bytes: &[u8], now: Duration, out: &mut Outboxes) -> Result<usize, Fault> {
         let unsent = out.to_exchange.len();
         if matches!(self.own.phase, Phase::AwaitingGap(until) if until <= now) {
-            (self.own.phase, self.own.has_reported_gap) = (Phase::Established, true);
+            self.own.phase = Phase::Established;
+            self.own.has_reported_gap = true;
             self.fill_gap(&mut self.session.clone().lock(), &mut out.to_exchange);
         }
         let used = self.take_frames(bytes, now, out)?;
@@ -39,7 +40,8 @@ impl<J: Judge> Relay<J> {
             self.send_sequence(next, &mut out.to_exchange);
         }
         if out.to_exchange.len() > unsent || unsent > 0 {
-            (self.own.last_sent, self.own.owes_heartbeat) = (now, false);
+            self.own.last_sent = now;
+            self.own.owes_heartbeat = false;
         }
         Ok(used)
     }
@@ -47,7 +49,8 @@ impl<J: Judge> Relay<J> {
     #[inline]
     fn take_frames(&mut self, bytes: &[u8], now: Duration, out: &mut Outboxes) -> Result<usize, Fault> {
         // This is set again below, if the details still wait.
-        let (mut details_wait, mut used) = (self.own.details_wait.take(), 0);
+        let mut details_wait = self.own.details_wait.take();
+        let mut used = 0;
         while out.to_exchange.len() < MOST_UNSENT
             && let Some(frame) = frame_of(&bytes[used..])?
         {
@@ -71,14 +74,15 @@ impl<J: Judge> Relay<J> {
             }
             let mut owner = None;
             if message.is_details_on_demand() {
-                let (next, until) =
-                    (frame_of(&bytes[used + frame.len()..])?, details_wait.unwrap_or(now + DETAILS_WAIT));
+                let next = frame_of(&bytes[used + frame.len()..])?;
+                let until = details_wait.unwrap_or(now + DETAILS_WAIT);
                 if next.is_none() && now < until {
                     self.own.details_wait = Some(until);
                     break;
                 }
                 let follows = |next: &Numbered| message.number().checked_add(1) == Some(next.number());
-                (owner, details_wait) = (next.and_then(Numbered::of).filter(follows), None);
+                owner = next.and_then(Numbered::of).filter(follows);
+                details_wait = None;
             }
             self.business(owner.map(|_| message), owner.unwrap_or(message), now, out)?;
             used += frame.len() + owner.map_or(0, |owner| owner.frame.len());
@@ -103,18 +107,20 @@ impl<J: Judge> Relay<J> {
     fn session_request(&mut self, frame: &[u8], out: &mut Outboxes) {
         match header::TEMPLATE.get(frame) {
             negotiate::TEMPLATE if !self.is_established() => {
-                let (session, firm) = (negotiate::SESSION.get(frame), negotiate::FIRM.get(frame));
+                let session = negotiate::SESSION.get(frame);
+                let firm = negotiate::FIRM.get(frame);
                 self.own.name = SessionName { session, firm, uuid: negotiate::UUID.get(frame) };
             }
             establish::TEMPLATE if self.own.phase == Phase::Unestablished => {
-                let (session, firm) = (establish::SESSION.get(frame), establish::FIRM.get(frame));
+                let session = establish::SESSION.get(frame);
+                let firm = establish::FIRM.get(frame);
                 self.own.name = SessionName { session, firm, uuid: establish::UUID.get(frame) };
                 self.own.phase = Phase::Establishing(establish::NEXT_SEQ_NO.get(frame));
                 self.own.keep_alive = Duration::from_millis(establish::KEEP_ALIVE_INTERVAL.get(frame).into());
             }
             sequence::TEMPLATE => return self.sequence(frame, out),
             // CME takes one such request at a time, so only the last need wait.
-            retransmit_request::TEMPLATE if self.owes_the_firm() || out.to_firm.len() >= MOST_UNREAD => {
+            retransmit_request::TEMPLATE if self.owes_the_firm() || self.is_firm_busy(out) => {
                 return self.own.waiting_request = Some(frame.into());
             }
             retransmit_request::TEMPLATE => return self.request_again(frame, out),
@@ -125,7 +131,8 @@ impl<J: Judge> Relay<J> {
 
     /// A heartbeat, or the firm's own filling of a gap.
     fn sequence(&mut self, frame: &[u8], out: &mut Outboxes) {
-        let (shared, next) = (self.session.clone(), sequence::NEXT_SEQ_NO.get(frame));
+        let shared = self.session.clone();
+        let next = sequence::NEXT_SEQ_NO.get(frame);
         let session = &mut *shared.lock();
         if !self.own.is_standing_by {
             self.follow_firm_to(next, session);
@@ -133,7 +140,15 @@ impl<J: Judge> Relay<J> {
         if self.own.gap_end.take_if(|end| next >= *end).is_some() {
             session.record(Record::Filled(next));
         }
-        (self.own.firm_next, self.own.last_heartbeat) = (self.own.firm_next.max(next), next);
+        // What the firm has sent into the gap was ignored, and it now skips that too.
+        if std::mem::take(&mut self.own.may_skip) && next > self.own.firm_next {
+            self.judge.hear(SessionNews::NotApplied(self.own.firm_next..next));
+        }
+        self.own.firm_next = self.own.firm_next.max(next);
+        self.own.last_heartbeat = next;
+        if self.own.first_heartbeat == 0 {
+            self.own.first_heartbeat = next;
+        }
         sequence::NEXT_SEQ_NO.set(copy(&mut out.to_exchange, frame), session.numbering.request_outer(next));
     }
 

@@ -1,11 +1,12 @@
 //! The exchange's frames, on their way to the firm.
 
-use super::state::{MOST_UNREAD, Outboxes, Phase, Relay};
+use super::backlog::Waiting;
+use super::state::{Outboxes, Phase, Relay};
 use crate::fault::Fault;
 use crate::judge::Judge;
 use crate::record::Record;
 use crate::session::Session;
-use crate::sessions::{Numbers, SharedSession};
+use crate::sessions::{Numbers, SessionName, SharedSession};
 use limitgate_globex::ilink::frames::{OutOfStep, copy, first_frame};
 use limitgate_globex::ilink::layout::{
     BACKUP, NO_U32, PRIMARY, business_reject, establishment_ack as ack, establishment_reject, header,
@@ -30,26 +31,53 @@ impl<J: Judge> Relay<J> {
             self.send_what_waits(out);
         }
         let mut used = 0;
-        while out.to_firm.len() < MOST_UNREAD
+        while self.own.backlog.size() < self.bounds.unread
             && let Some(frame) =
                 first_frame(&bytes[used..]).map_err(|OutOfStep| Fault::OutOfStep("exchange"))?
         {
+            let must_wait = self.is_firm_busy(out);
+            let start = out.to_firm.len();
             self.response(frame, now, out)?;
+            if must_wait {
+                self.own.backlog.push_frames(&out.to_firm[start..]);
+                out.to_firm.truncate(start);
+            }
             used += frame.len();
         }
+        self.tell_of_backlog();
         Ok(used)
     }
 
-    /// It leaves nothing waiting unless it fills the outbox, so no later message can overtake one of these.
     #[cold]
     fn send_what_waits(&mut self, out: &mut Outboxes) {
-        while out.to_firm.len() < MOST_UNREAD
-            && let Some(index) = self.own.unsent_rejects.next()
+        while out.to_firm.len() < self.bounds.outbox
+            && let Some(waiting) = self.own.backlog.pop()
         {
-            self.session.lock().copy_reject(index, self.own.name.uuid, &mut out.to_firm);
+            match waiting {
+                Waiting::Frames(frames) => out.to_firm.extend_from_slice(&frames),
+                Waiting::Rejects(one) => {
+                    self.session.lock().copy_reject(one.start, self.own.name.uuid, &mut out.to_firm);
+                }
+            }
         }
-        if let Some(request) = self.own.waiting_request.take_if(|_| out.to_firm.len() < MOST_UNREAD) {
+        if !self.is_firm_busy(out)
+            && let Some(request) = self.own.waiting_request.take()
+        {
             self.request_again(&request, out);
+        }
+    }
+
+    #[inline]
+    fn tell_of_backlog(&mut self) {
+        let is_behind = self.own.backlog.size() >= self.bounds.behind;
+        if is_behind != self.own.is_firm_behind {
+            self.own.is_firm_behind = is_behind;
+            self.judge.hear(SessionNews::Behind(is_behind));
+        }
+        let is_unread = self.own.backlog.size() >= self.bounds.unread;
+        if is_unread != self.own.is_exchange_unread {
+            self.own.is_exchange_unread = is_unread;
+            self.judge.hear(SessionNews::Unread(is_unread));
         }
     }
 
@@ -68,7 +96,8 @@ impl<J: Judge> Relay<J> {
             }
             (ack::TEMPLATE, Phase::Establishing(next)) => self.established(frame, next, now, out)?,
             (establishment_reject::TEMPLATE, Phase::Establishing(_)) | (terminate::TEMPLATE, _) => {
-                (self.own.phase, self.own.gap_end) = (Phase::Unestablished, None);
+                self.own.phase = Phase::Unestablished;
+                self.own.gap_end = None;
                 self.leave_session();
                 self.judge.hear(SessionNews::Left);
                 copy(&mut out.to_firm, frame);
@@ -115,11 +144,13 @@ impl<J: Judge> Relay<J> {
 
     #[inline]
     fn business_response(&mut self, frame: &[u8], now: Duration, out: &mut Outboxes) -> Result<(), Fault> {
-        let (uuid, outer) = (response::UUID.get(frame), response::SEQ_NUM.get(frame));
+        let uuid = response::UUID.get(frame);
+        let outer = response::SEQ_NUM.get(frame);
         if self.own.is_standing_by && uuid == self.own.name.uuid {
             self.take_over(Numbers { firm_next: None, exchange_next: Some(outer) })?;
         }
-        let (shared, sent) = (self.session_of(uuid), copy(&mut out.to_firm, frame));
+        let shared = self.session_of(uuid);
+        let sent = copy(&mut out.to_firm, frame);
         let Some(mut session) = shared.as_ref().map(SharedSession::lock) else { return Ok(()) };
         let Session { numbering, progress, .. } = &mut *session;
         let inner = numbering.response_inner(outer);
@@ -150,17 +181,22 @@ impl<J: Judge> Relay<J> {
 
     /// The number of the last message that the firm was sent under the UUID before this one.
     fn last_of_previous(&self, frame: &[u8], uuid: Field<u64>, number: Field<u32>) -> u32 {
-        let (uuid, outer) = (uuid.get(frame), number.get(frame));
+        let uuid = uuid.get(frame);
+        let outer = number.get(frame);
         let session = if uuid == 0 || outer == NO_U32 { None } else { self.earlier_session(uuid) };
         session.map_or(outer, |session| session.lock().numbering.response_inner(outer + 1) - 1)
     }
 
     fn tell_of_start(&mut self, frame: &[u8]) {
         self.tell_of_stream();
-        let (uuid, last) = (ack::PREVIOUS_UUID.get(frame), ack::PREVIOUS_SEQ_NO.get(frame));
-        if ![0, u64::MAX, self.own.name.uuid].contains(&uuid) && last != NO_U32 {
-            let earlier = self.earlier_session(uuid).map(|session| session.lock().name().to_owned());
-            self.judge.hear(SessionNews::FollowsOn { stream: earlier.as_deref(), last });
+        let uuid = ack::PREVIOUS_UUID.get(frame);
+        let last = ack::PREVIOUS_SEQ_NO.get(frame);
+        if [0, u64::MAX].contains(&uuid) {
+            self.judge.hear(SessionNews::FollowsOn { stream: None, last: 0 });
+        } else if uuid != self.own.name.uuid && last != NO_U32 {
+            let earlier =
+                self.sessions.name_of_earlier(SessionName { uuid, ..self.own.name }, &self.upstream);
+            self.judge.hear(SessionNews::FollowsOn { stream: Some(&earlier), last });
         }
         self.judge.hear(SessionNews::Next { number: ack::NEXT_SEQ_NO.get(frame), is_start: true });
     }
@@ -172,15 +208,22 @@ impl<J: Judge> Relay<J> {
         now: Duration,
         out: &mut Outboxes,
     ) -> Result<(), Fault> {
-        let (name, upstream) = (self.own.name, &self.upstream);
+        let name = self.own.name;
+        let upstream = &self.upstream;
         let is_backup = ack::FAULT_TOLERANCE_INDICATOR.get(frame) == BACKUP;
         let primary = if is_backup { self.sessions.primary_of(name, upstream)? } else { None };
         self.own.is_standing_by = primary.is_some();
         let numbers = Numbers { firm_next: Some(next), exchange_next: Some(ack::NEXT_SEQ_NO.get(frame)) };
         self.session = primary.map_or_else(|| self.sessions.take_over(name, upstream, numbers), Ok)?;
         self.judge.established(name);
-        (self.own.phase, self.own.firm_next, self.own.last_sent) = (Phase::Established, next, now);
-        (self.own.established_at, self.own.has_reported_gap, self.own.establishment) = (next, false, None);
+        self.own.phase = Phase::Established;
+        self.own.firm_next = next;
+        self.own.last_sent = now;
+        self.own.established_at = next;
+        self.own.has_reported_gap = false;
+        self.own.may_skip = false;
+        self.own.establishment = None;
+        self.own.first_heartbeat = 0;
         self.own.last_heartbeat = 0;
         if let stated @ 1.. = ack::KEEP_ALIVE_INTERVAL.get(frame) {
             self.own.keep_alive = Duration::from_millis(stated.into());
@@ -191,11 +234,13 @@ impl<J: Judge> Relay<J> {
                 session.record(Record::Rewound(next));
             }
             let progress = &mut session.progress;
-            (progress.establishments, progress.is_connected, progress.firm_next) =
-                (progress.establishments + 1, true, next);
+            progress.establishments += 1;
+            progress.is_connected = true;
+            progress.firm_next = next;
             self.own.establishment = Some(progress.establishments);
             if session.numbering.request_outer(next) != next {
-                (self.own.phase, self.own.gap_end) = (Phase::AwaitingGap(now + GAP_WAIT), Some(next));
+                self.own.phase = Phase::AwaitingGap(now + GAP_WAIT);
+                self.own.gap_end = Some(next);
             }
         }
         if !self.own.is_standing_by {

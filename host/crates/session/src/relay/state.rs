@@ -1,5 +1,6 @@
 //! What a relay knows of its connection, and which session that carries.
 
+use super::backlog::{Backlog, Bounds};
 use crate::fault::Fault;
 use crate::judge::Judge;
 use crate::retransmit::Retransmit;
@@ -9,12 +10,8 @@ use crate::sessions::{Numbers, SessionName, Sessions, SharedSession};
 use limitgate_globex::ilink::SessionNews;
 use limitgate_globex::ilink::frames::append;
 use limitgate_globex::ilink::layout::{PRIMARY, sequence};
-use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
-
-/// While this much waits for the firm, the exchange is not read, and rejects wait in the session.
-pub(super) const MOST_UNREAD: usize = 256 << 10;
 
 /// Whole frames that wait to be written.
 pub struct Outboxes {
@@ -24,7 +21,10 @@ pub struct Outboxes {
 
 impl Default for Outboxes {
     fn default() -> Self {
-        Self { to_exchange: Vec::with_capacity(1 << 14), to_firm: Vec::with_capacity(2 * MOST_UNREAD) }
+        Self {
+            to_exchange: Vec::with_capacity(1 << 14),
+            to_firm: Vec::with_capacity(2 * Bounds::default().outbox),
+        }
     }
 }
 
@@ -53,9 +53,12 @@ pub(super) struct Connection {
     pub firm_next: u32,
     /// The number that Establish gave, and whether the exchange has reported a gap since.
     pub established_at: u32,
-    /// The number in the firm's last Sequence since then, or zero.
+    /// The numbers in the firm's first and last Sequence since then, or zero.
+    pub first_heartbeat: u32,
     pub last_heartbeat: u32,
     pub has_reported_gap: bool,
+    /// The firm has been told of a gap, and has sent no Sequence since.
+    pub may_skip: bool,
     /// The exchange takes nothing from this number on until the gap before it is filled.
     pub gap_end: Option<u32>,
     /// The exchange has rejected a message as having used no number, so the firm may use one again.
@@ -64,9 +67,12 @@ pub(super) struct Connection {
     pub unnumbered: u32,
     /// Party details wait until then for the message that they belong to.
     pub details_wait: Option<Duration>,
-    /// The rejects that wait for the firm to read, and a request for old messages that waits behind them.
-    pub unsent_rejects: Range<usize>,
+    /// What waits for the firm to read, and a request for old messages that waits behind that.
+    pub backlog: Backlog,
     pub waiting_request: Option<Vec<u8>>,
+    /// What the judge was last told of the backlog.
+    pub is_firm_behind: bool,
+    pub is_exchange_unread: bool,
     /// The session's keep-alive interval, and when the exchange was last sent anything.
     pub keep_alive: Duration,
     pub last_sent: Duration,
@@ -78,6 +84,7 @@ pub(super) struct Connection {
 /// Each time is on one clock that never goes back, and that all the relays of a [`Sessions`] share.
 pub struct Relay<J> {
     pub judge: J,
+    pub bounds: Bounds,
     pub(super) sessions: Arc<Sessions>,
     pub(super) upstream: String,
     pub(super) session: SharedSession,
@@ -90,15 +97,15 @@ pub struct Relay<J> {
 impl<J> Relay<J> {
     /// `upstream` names the exchange's end, such as by its address.
     pub fn new(judge: J, sessions: Arc<Sessions>, upstream: String) -> Self {
-        let (session, scratch) = (SharedSession::new(Session::unsaved()), Vec::with_capacity(1 << 13));
         Self {
             judge,
+            bounds: Bounds::default(),
             sessions,
             upstream,
-            session,
+            session: SharedSession::new(Session::unsaved()),
             own: Connection::default(),
             ruling: Ruling::new(),
-            scratch,
+            scratch: Vec::with_capacity(1 << 13),
         }
     }
 
@@ -125,7 +132,13 @@ impl<J> Relay<J> {
     /// Whether [`take_responses`](Self::take_responses) has something for the firm, even with no new bytes.
     #[inline]
     pub fn owes_the_firm(&self) -> bool {
-        !self.own.unsent_rejects.is_empty() || self.own.waiting_request.is_some()
+        !self.own.backlog.is_empty() || self.own.waiting_request.is_some()
+    }
+
+    /// Whether the next message for the firm must join the backlog.
+    #[inline]
+    pub(super) fn is_firm_busy(&self, out: &Outboxes) -> bool {
+        !self.own.backlog.is_empty() || out.to_firm.len() >= self.bounds.outbox
     }
 
     /// The session with this UUID: the present one, or an earlier one that came through here.
@@ -138,7 +151,7 @@ impl<J> Relay<J> {
         }
     }
 
-    /// The numbers of an earlier session whose file cannot be used are passed on as they are.
+    /// The numbers of an earlier session whose numbering is lost are passed on as they are.
     pub(super) fn earlier_session(&self, uuid: u64) -> Option<SharedSession> {
         let name = SessionName { uuid, ..self.own.name };
         let own = self.sessions.own(name, &self.upstream).ok()?;
@@ -179,6 +192,7 @@ impl<J: Judge> Relay<J> {
         self.judge.hear(SessionNews::Carries {
             stream: self.session.lock().name(),
             session: &self.own.name.label(),
+            segment: &self.upstream,
         });
     }
 }

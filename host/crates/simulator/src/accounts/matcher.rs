@@ -1,325 +1,369 @@
 //! A market segment that keeps each order and each position, by CME's rules for replaces, spreads and busts.
 
+use super::contracts::{
+    self, CONTRACTS, ContractId, SPREAD, TICK, contract_of, security_of, side_code, side_of, to_wire,
+};
+use super::model::Held;
 use crate::book::{Matching, Report, report};
 use crate::sbe::ilink::*;
-use crate::sbe::{Block, padded};
-use crate::terms::{FAR, LISTED, Outcome, REFERENCE, SPREAD, on_wire};
+use crate::sbe::{Block, padded, unpadded};
+use crate::terms::Outcome;
 use fastrand::Rng;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-pub const BUY: u8 = 1;
-pub const SELL: u8 = 2;
 pub const GOOD_TILL: u8 = 1;
 
-#[derive(Clone, Default)]
-struct Resting {
+#[derive(Clone, Copy, Default)]
+pub struct Resting {
     cl_ord_id: [u8; 20],
-    security_id: u32,
-    side: u8,
-    cum_qty: u32,
-    leaves_qty: u32,
+    pub party: u64,
+    pub contract: ContractId,
+    pub side: i64,
+    filled: u32,
+    pub left: u32,
     time_in_force: u8,
     /// As its first replace chose.
     is_mitigated: Option<bool>,
     is_quote: bool,
-    /// It has filled since the firm's last message was taken.
-    has_just_filled: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Trade {
-    sec_exec_id: u64,
+    id: u64,
     order_id: u64,
-    security_id: u32,
-    side: u8,
+    party: u64,
+    contract: ContractId,
+    side: i64,
     qty: u32,
-    points: i64,
+    price: i64,
 }
 
-#[derive(Default)]
+/// What a bust has done to a position.
+pub struct Bust {
+    pub party: u64,
+    pub contract: ContractId,
+    pub change: i64,
+}
+
 pub struct Matcher {
-    /// By the exchange's id.
-    resting: BTreeMap<u64, Resting>,
+    rng: Rng,
+    /// Both are by the exchange's id. The second has each order as it was first taken, whether or not it has ended.
+    pub resting: BTreeMap<u64, Resting>,
+    taken: BTreeMap<u64, Resting>,
     /// The fills that may yet be cancelled or corrected.
     trades: Vec<Trade>,
-    /// By security: the position, and its cost in points.
-    held: BTreeMap<u32, (i64, i64)>,
+    /// By party.
+    pub held: BTreeMap<u64, [Held; contracts::COUNT]>,
     serial: u64,
-    /// How many contracts busts have taken back.
-    pub undone: i64,
-    pub busts: u64,
+    /// How many replaces have followed straight on a fill of their own orders.
     pub crossed_replaces: u64,
+    just_filled: Option<u64>,
 }
 
-fn sign(side: u8) -> i64 {
-    if side == BUY { 1 } else { -1 }
+/// A report of an order, with the fields that all of those have.
+macro_rules! of_order {
+    ($name:ident, $order_id:expr, $order:expr, { $($field:ident $(: $value:expr)?),* }) => {
+        report!($name {
+            order_id: $order_id,
+            cl_ord_id: $order.cl_ord_id,
+            party_details_list_req_id: $order.party,
+            security_id: security_of($order.contract),
+            side: side_code($order.side),
+            time_in_force: $order.time_in_force
+            $(, $field $(: $value)?)*
+        })
+    };
 }
 
-/// Each month that one contract trades, with whether it is on the order's own side.
-fn months(security: u32) -> Vec<(u32, i64)> {
-    if security == SPREAD.0 { vec![(LISTED[0].id, -1), (FAR.0, 1)] } else { vec![(security, 1)] }
+/// A report of a trade that is not its order's own.
+macro_rules! of_trade {
+    ($name:ident, $trade:expr, { $($field:ident $(: $value:expr)?),* }) => {
+        report!($name {
+            sec_exec_id: $trade.id,
+            order_id: $trade.order_id,
+            party_details_list_req_id: $trade.party,
+            security_id: security_of($trade.contract),
+            side: side_code($trade.side),
+            last_qty: $trade.qty,
+            last_px: to_wire($trade.price)
+            $(, $field $(: $value)?)*
+        })
+    };
 }
 
+/// What the firm has the exchange do.
 impl Matcher {
+    pub fn new(rng: Rng) -> Self {
+        Self {
+            rng,
+            resting: BTreeMap::new(),
+            taken: BTreeMap::new(),
+            trades: Vec::new(),
+            held: BTreeMap::new(),
+            serial: 0,
+            crossed_replaces: 0,
+            just_filled: None,
+        }
+    }
+
     fn next_id(&mut self) -> u64 {
         self.serial += 1;
         self.serial
     }
 
-    /// Its random part keeps it apart from the other segment's.
-    fn exec_id(&mut self, rng: &mut Rng) -> [u8; 40] {
-        padded(&format!("{}:{}", self.next_id(), rng.u64(..)))
+    /// One of the orders with these ids. It mostly rests.
+    pub fn any_order(&mut self, known: &BTreeSet<u64>) -> Option<(u64, Resting)> {
+        let orders = if self.rng.u8(..8) == 0 { &self.taken } else { &self.resting };
+        let known: Vec<_> = orders.iter().filter(|(id, _)| known.contains(id)).collect();
+        self.rng.choice(known).map(|(&id, &order)| (id, order))
     }
 
-    pub fn held(&self, security: u32) -> (i64, i64) {
-        self.held.get(&security).copied().unwrap_or_default()
-    }
-
-    pub fn sizes(&self) -> impl Iterator<Item = i64> {
-        self.resting.values().map(|order| order.leaves_qty.into())
-    }
-
-    /// The position over these months if all that would move it one way filled. `way` is 1 for long.
-    pub fn worst(&self, among: &[u32], way: i64) -> i64 {
-        let moved = |order: &Resting| {
-            let net: i64 = months(order.security_id)
-                .iter()
-                .filter(|(month, _)| among.contains(month))
-                .map(|(_, ratio)| ratio)
-                .sum();
-            (way * sign(order.side) * net * i64::from(order.leaves_qty)).max(0)
+    fn new_order(&mut self, new: &NewOrderSingle) -> Report {
+        let order_id = self.next_id();
+        let order = Resting {
+            cl_ord_id: new.cl_ord_id,
+            party: new.party_details_list_req_id,
+            contract: contract_of(new.security_id),
+            side: side_of(new.side),
+            left: new.order_qty,
+            time_in_force: new.time_in_force,
+            ..Resting::default()
         };
-        among.iter().map(|&month| way * self.held(month).0).sum::<i64>()
-            + self.resting.values().map(moved).sum::<i64>()
+        if self.rng.u8(..11) == 0 {
+            return of_order!(ExecutionReportReject, order_id, order, {});
+        }
+        self.resting.insert(order_id, order);
+        self.taken.insert(order_id, order);
+        of_order!(ExecutionReportNew, order_id, order, { order_qty: order.left })
     }
 
-    /// An order's id, its security and its side.
-    pub fn any_order(&self, rng: &mut Rng) -> Option<(u64, u32, u8)> {
-        let orders: Vec<_> = self.resting.iter().filter(|(_, order)| !order.is_quote).collect();
-        rng.choice(orders).map(|(&id, order)| (id, order.security_id, order.side))
+    fn cancelled(order_id: u64, order: Resting) -> Report {
+        of_order!(ExecutionReportCancel, order_id, order, { cum_qty: order.filled })
+    }
+
+    fn replace(&mut self, replace: &OrderCancelReplaceRequest) -> Report {
+        let &OrderCancelReplaceRequest { cl_ord_id, order_id, order_qty, ofm_override, .. } = replace;
+        let is_refused = self.rng.u8(..11) == 0;
+        let Some(order) = self.resting.get_mut(&order_id).filter(|_| !is_refused) else {
+            return report!(OrderCancelReplaceReject { cl_ord_id, order_id });
+        };
+        self.crossed_replaces += u64::from(self.just_filled == Some(order_id));
+        if !*order.is_mitigated.get_or_insert(ofm_override == 1) {
+            order.filled = 0;
+        }
+        order.cl_ord_id = cl_ord_id;
+        order.party = replace.party_details_list_req_id;
+        order.left = order_qty.saturating_sub(order.filled);
+        let order = *order;
+        if order.left == 0 {
+            self.resting.remove(&order_id);
+            return Self::cancelled(order_id, order);
+        }
+        of_order!(ExecutionReportModify, order_id, order, { order_qty, cum_qty: order.filled, leaves_qty: order.left })
+    }
+
+    fn quote(&mut self, quote: &MassQuote) -> Report {
+        let mut refused = Vec::new();
+        for entry in &quote.quote_entries {
+            let has_cancel = entry.bid_size == 0 || entry.offer_size == 0;
+            if !has_cancel && self.rng.u8(..8) == 0 {
+                let &MassQuoteQuoteEntries { quote_entry_id, security_id, .. } = entry;
+                refused.push(MassQuoteAckQuoteEntries {
+                    quote_entry_id,
+                    security_id,
+                    quote_entry_reject_reason: 8,
+                    quote_set_id: 0,
+                });
+                continue;
+            }
+            for (side, left) in [(1, entry.bid_size), (-1, entry.offer_size)] {
+                if left != u32::MAX {
+                    self.rest_quote(Resting {
+                        cl_ord_id: padded(&entry.quote_entry_id.to_string()),
+                        party: quote.party_details_list_req_id,
+                        contract: contract_of(entry.security_id),
+                        side,
+                        left,
+                        is_quote: true,
+                        ..Resting::default()
+                    });
+                }
+            }
+        }
+        report!(MassQuoteAck { quote_id: quote.quote_id, quote_entries: refused })
+    }
+
+    fn rest_quote(&mut self, quote: Resting) {
+        self.resting
+            .retain(|_, old| !old.is_quote || (old.contract, old.side) != (quote.contract, quote.side));
+        if quote.left > 0 {
+            let order_id = self.next_id();
+            self.resting.insert(order_id, quote);
+        }
+    }
+
+    /// Tag 298 says whether it is of an instrument, of a group or of all.
+    fn cancel_quotes(&mut self, cancel: &QuoteCancel) -> Report {
+        let entry = &cancel.quote_entries[0];
+        let is_meant = |contract: ContractId| match cancel.quote_cancel_type {
+            1 => security_of(contract) == entry.security_id,
+            3 => CONTRACTS[contract].group == unpadded(&entry.security_group),
+            _ => true,
+        };
+        self.resting.retain(|_, order| !order.is_quote || !is_meant(order.contract));
+        report!(QuoteCancelAck { quote_id: cancel.quote_id, quote_status: cancel.quote_cancel_type })
+    }
+
+    fn answer(&mut self, frame: &[u8]) -> Outcome<Report> {
+        if let Some(new) = NewOrderSingle::from_frame(frame) {
+            Ok(self.new_order(&new))
+        } else if let Some(replace) = OrderCancelReplaceRequest::from_frame(frame) {
+            Ok(self.replace(&replace))
+        } else if let Some(OrderCancelRequest { cl_ord_id, order_id, .. }) = Block::from_frame(frame) {
+            Ok(match self.resting.remove(&order_id) {
+                Some(order) => Self::cancelled(order_id, Resting { cl_ord_id, ..order }),
+                None => report!(OrderCancelReject { cl_ord_id, order_id }),
+            })
+        } else if let Some(quote) = MassQuote::from_frame(frame) {
+            Ok(self.quote(&quote))
+        } else {
+            let cancel = QuoteCancel::from_frame(frame).ok_or("the matcher has no use for this message")?;
+            Ok(self.cancel_quotes(&cancel))
+        }
+    }
+
+    /// The answers to a request for the status of every order that rests, and of one that has ended.
+    pub fn statuses(&mut self) -> Vec<Report> {
+        let ended = self.taken.iter().rfind(|(id, _)| !self.resting.contains_key(id));
+        let ended = ended.map(|(&id, &order)| (id, Resting { left: 0, ..order }));
+        let resting =
+            self.resting.iter().filter(|(_, order)| !order.is_quote).map(|(&id, &order)| (id, order));
+        let status = |(order_id, order): (u64, Resting)| {
+            let ord_status = if order.left == 0 { b'4' } else { b'0' };
+            of_order!(ExecutionReportStatus, order_id, order, { ord_status, cum_qty: order.filled, leaves_qty: order.left })
+        };
+        resting.chain(ended).map(status).collect()
+    }
+}
+
+/// What the exchange does of its own accord.
+impl Matcher {
+    /// Its random part keeps it apart from the other segment's.
+    fn exec_id(&mut self) -> [u8; 40] {
+        padded(&format!("{}:{}", self.next_id(), self.rng.u64(..)))
     }
 
     fn book(&mut self, trade: Trade, times: i64) {
-        let (held, moved) = (
-            self.held.entry(trade.security_id).or_default(),
-            times * sign(trade.side) * i64::from(trade.qty),
-        );
-        *held = (held.0 + moved, held.1 + moved * trade.points);
+        let held = &mut self.held.entry(trade.party).or_default()[trade.contract];
+        held.trade(times * trade.side * i64::from(trade.qty), trade.price);
     }
 
     /// Fills a part of anything that rests.
-    pub fn fill(&mut self, rng: &mut Rng) -> Vec<Report> {
-        let Some((&order_id, order)) = rng.choice(&mut self.resting) else { return Vec::new() };
-        let last_qty = rng.u32(1..=order.leaves_qty);
-        (order.cum_qty, order.leaves_qty, order.has_just_filled) =
-            (order.cum_qty + last_qty, order.leaves_qty - last_qty, true);
-        let Resting { cl_ord_id, security_id, side, cum_qty, leaves_qty, time_in_force, .. } = *order;
-        self.resting.retain(|_, order| order.leaves_qty > 0);
-        let (sec_exec_id, exec_id, is_spread) =
-            (rng.u64(1..1 << 60), self.exec_id(rng), security_id == SPREAD.0);
+    pub fn fill_any(&mut self) -> Vec<Report> {
+        match self.rng.choice(self.resting.keys()) {
+            Some(&order_id) => self.fill(order_id),
+            None => Vec::new(),
+        }
+    }
+
+    fn fill(&mut self, order_id: u64) -> Vec<Report> {
+        let Some(order) = self.resting.get_mut(&order_id) else { return Vec::new() };
+        let last_qty = if self.rng.bool() { self.rng.u32(1..=order.left) } else { (order.left - 1).max(1) };
+        order.filled += last_qty;
+        order.left -= last_qty;
+        let order = *order;
+        self.resting.retain(|_, order| order.left > 0);
+        self.just_filled = Some(order_id);
+        let id = self.rng.u64(1..1 << 60);
         let mut reports = Vec::new();
-        if is_spread {
-            reports.push(report!(ExecutionReportTradeSpread {
-                exec_id,
-                cl_ord_id,
-                order_id,
-                security_id,
-                side,
-                last_qty,
-                cum_qty,
-                leaves_qty,
-                sec_exec_id,
+        if order.contract == SPREAD {
+            reports.push(of_order!(ExecutionReportTradeSpread, order_id, order, {
+                exec_id: self.exec_id(), sec_exec_id: id, last_qty, cum_qty: order.filled, leaves_qty: order.left,
                 total_num_securities: 2
             }));
         }
-        for (security_id, ratio) in months(security_id) {
-            let (side, points) =
-                (if ratio > 0 { side } else { BUY + SELL - side }, REFERENCE + rng.i64(-9..10));
-            let (trade, last_px, exec_id) = (
-                Trade { sec_exec_id, order_id, security_id, side, qty: last_qty, points },
-                on_wire(points),
-                self.exec_id(rng),
-            );
+        for &(contract, ratio) in CONTRACTS[order.contract].legs {
+            let price = CONTRACTS[contract].price + TICK * self.rng.i64(-16..17);
+            let trade = Trade {
+                id,
+                order_id,
+                party: order.party,
+                contract,
+                side: order.side * ratio,
+                qty: last_qty,
+                price,
+            };
             self.book(trade, 1);
-            self.trades.extend((!is_spread).then_some(trade));
-            reports.push(match is_spread {
-                true => report!(ExecutionReportTradeSpreadLeg {
-                    exec_id,
-                    cl_ord_id,
-                    order_id,
-                    security_id,
-                    side,
-                    last_qty,
-                    last_px,
-                    sec_exec_id
-                }),
-                false => report!(ExecutionReportTradeOutright {
-                    exec_id,
-                    cl_ord_id,
-                    order_id,
-                    security_id,
-                    side,
-                    last_qty,
-                    last_px,
-                    cum_qty,
-                    leaves_qty,
-                    time_in_force,
-                    sec_exec_id
-                }),
-            });
+            let exec_id = self.exec_id();
+            if order.contract == SPREAD {
+                reports.push(
+                    of_trade!(ExecutionReportTradeSpreadLeg, trade, { exec_id, cl_ord_id: order.cl_ord_id }),
+                );
+            } else {
+                self.trades.push(trade);
+                reports.push(of_order!(ExecutionReportTradeOutright, order_id, order, {
+                    exec_id, sec_exec_id: id, last_qty, last_px: to_wire(price), cum_qty: order.filled, leaves_qty: order.left
+                }));
+            }
         }
         reports
     }
 
-    /// Cancels a fill, or corrects its price.
-    pub fn undo_a_fill(&mut self, rng: &mut Rng) -> Vec<Report> {
-        let Some(old) = rng.choice(0..self.trades.len()).map(|place| self.trades.swap_remove(place)) else {
-            return Vec::new();
-        };
-        let is_bust = rng.bool();
-        let new = if is_bust {
-            old
-        } else {
-            Trade { sec_exec_id: rng.u64(1..1 << 60), points: old.points + 3, ..old }
-        };
-        self.book(old, -1);
-        self.book(new, (!is_bust).into());
-        self.trades.extend((!is_bust).then_some(new));
-        (self.undone, self.busts) = (self.undone + i64::from(is_bust) * i64::from(old.qty), self.busts + 1);
-        let Trade { sec_exec_id, order_id, security_id, side, qty: last_qty, points } = new;
-        let (exec_type, orig_secondary_execution_id) =
-            if is_bust { (b'H', u64::MAX) } else { (b'G', old.sec_exec_id) };
-        vec![report!(ExecutionReportTradeAddendumOutright {
-            exec_id: self.exec_id(rng),
-            exec_type,
-            sec_exec_id,
-            orig_secondary_execution_id,
-            order_id,
-            security_id,
-            side,
-            last_qty,
-            last_px: on_wire(points)
-        })]
+    fn take_any_trade(&mut self) -> Option<Trade> {
+        let trade = self.trades.swap_remove(self.rng.choice(0..self.trades.len())?);
+        self.book(trade, -1);
+        Some(trade)
     }
 
-    fn cancelled(order_id: u64, Resting { cl_ord_id, security_id, side, cum_qty, .. }: Resting) -> Report {
-        report!(ExecutionReportCancel { cl_ord_id, order_id, security_id, side, cum_qty })
+    pub fn bust_a_fill(&mut self) -> Option<(Report, Bust)> {
+        let trade = self.take_any_trade()?;
+        let report = of_trade!(ExecutionReportTradeAddendumOutright, trade, { exec_id: self.exec_id(), exec_type: b'H' });
+        Some((
+            report,
+            Bust { party: trade.party, contract: trade.contract, change: -trade.side * i64::from(trade.qty) },
+        ))
     }
 
-    fn replace(
-        &mut self,
-        OrderCancelReplaceRequest { cl_ord_id, order_id, order_qty, ofm_override, .. }: OrderCancelReplaceRequest,
-    ) -> Report {
-        let Some(mut order) = self.resting.remove(&order_id) else {
-            return report!(OrderCancelReplaceReject { cl_ord_id, order_id });
-        };
-        self.crossed_replaces += u64::from(order.has_just_filled);
-        if !*order.is_mitigated.get_or_insert(ofm_override == 1) {
-            order.cum_qty = 0;
-        }
-        (order.cl_ord_id, order.leaves_qty) = (cl_ord_id, order_qty.saturating_sub(order.cum_qty));
-        let Resting { security_id, side, cum_qty, leaves_qty, time_in_force, .. } = order;
-        if leaves_qty == 0 {
-            return Self::cancelled(order_id, order);
-        }
-        self.resting.insert(order_id, order);
-        report!(ExecutionReportModify {
-            cl_ord_id,
-            order_id,
-            security_id,
-            side,
-            order_qty,
-            cum_qty,
-            leaves_qty,
-            time_in_force
-        })
-    }
-
-    fn quote(&mut self, entry: &MassQuoteQuoteEntries) {
-        for (side, leaves_qty) in
-            [(BUY, entry.bid_size), (SELL, entry.offer_size)].into_iter().filter(|&(_, qty)| qty != u32::MAX)
-        {
-            let (security_id, cl_ord_id, order_id) =
-                (entry.security_id, padded(&entry.quote_entry_id.to_string()), self.next_id());
-            self.resting.retain(|_, old| !old.is_quote || (old.security_id, old.side) != (security_id, side));
-            self.resting.extend((leaves_qty > 0).then(|| {
-                (
-                    order_id,
-                    Resting {
-                        cl_ord_id,
-                        security_id,
-                        side,
-                        leaves_qty,
-                        is_quote: true,
-                        ..Resting::default()
-                    },
-                )
-            }));
-        }
-    }
-
-    fn answer(&mut self, frame: &[u8]) -> Outcome<Report> {
-        Ok(
-            if let Some(NewOrderSingle { cl_ord_id, security_id, side, order_qty, time_in_force, .. }) =
-                Block::from_frame(frame)
-            {
-                let order_id = self.next_id();
-                if order_id.is_multiple_of(11) {
-                    return Ok(report!(ExecutionReportReject { cl_ord_id, security_id, side, order_qty }));
-                }
-                self.resting.insert(
-                    order_id,
-                    Resting {
-                        cl_ord_id,
-                        security_id,
-                        side,
-                        leaves_qty: order_qty,
-                        time_in_force,
-                        ..Resting::default()
-                    },
-                );
-                report!(ExecutionReportNew {
-                    cl_ord_id,
-                    order_id,
-                    security_id,
-                    side,
-                    order_qty,
-                    time_in_force
-                })
-            } else if let Some(request) = OrderCancelReplaceRequest::from_frame(frame) {
-                self.replace(request)
-            } else if let Some(OrderCancelRequest { cl_ord_id, order_id, .. }) = Block::from_frame(frame) {
-                match self.resting.remove(&order_id) {
-                    Some(order) => Self::cancelled(order_id, Resting { cl_ord_id, ..order }),
-                    None => report!(OrderCancelReject { cl_ord_id, order_id }),
-                }
-            } else if let Some(MassQuote { quote_id, quote_entries, .. }) = Block::from_frame(frame) {
-                quote_entries.iter().for_each(|entry| self.quote(entry));
-                report!(MassQuoteAck { quote_id })
-            } else {
-                let QuoteCancel { quote_id, quote_cancel_type, .. } =
-                    Block::from_frame(frame).ok_or("the matcher has no use for this message")?;
-                self.resting.retain(|_, order| !order.is_quote);
-                report!(QuoteCancelAck { quote_id, quote_status: quote_cancel_type })
-            },
-        )
+    pub fn correct_a_price(&mut self) -> Option<Report> {
+        let old = self.take_any_trade()?;
+        let new = Trade { id: self.rng.u64(1..1 << 60), price: old.price + 12 * TICK, ..old };
+        self.book(new, 1);
+        self.trades.push(new);
+        Some(of_trade!(ExecutionReportTradeAddendumOutright, new, {
+            exec_id: self.exec_id(), exec_type: b'G', orig_secondary_execution_id: old.id
+        }))
     }
 }
 
 impl Matching for Matcher {
+    /// An order may fill before the next message is taken, though that is already on its way.
     fn take(&mut self, frame: &[u8]) -> Outcome<Vec<Report>> {
-        let answer = self.answer(frame)?;
-        self.resting.values_mut().for_each(|order| order.has_just_filled = false);
-        Ok(vec![answer])
+        let mut reports = vec![self.answer(frame)?];
+        self.just_filled = None;
+        if self.rng.u8(..3) == 0 {
+            let replaced = OrderCancelReplaceRequest::from_frame(frame).map(|replace| replace.order_id);
+            reports.extend(self.fill(replaced.unwrap_or(self.serial)));
+        }
+        Ok(reports)
     }
 
     /// It spares good-till orders.
     fn cancel_all(&mut self) -> Vec<Report> {
-        let gone = self.resting.extract_if(.., |_, order| order.time_in_force != GOOD_TILL);
-        let (quotes, orders): (Vec<_>, Vec<_>) = gone.partition(|(_, order)| order.is_quote);
-        let of_quotes = (!quotes.is_empty()).then(|| {
-            report!(QuoteCancelAck { cancelled_symbol: padded("ES"), unsolicited_cancel_type: b'1' })
-        });
-        orders.into_iter().map(|(id, order)| Self::cancelled(id, order)).chain(of_quotes).collect()
+        let mut reports = Vec::new();
+        let mut groups = BTreeSet::new();
+        for (order_id, order) in self.resting.extract_if(.., |_, order| order.time_in_force != GOOD_TILL) {
+            if order.is_quote {
+                groups.insert(CONTRACTS[order.contract].group);
+            } else {
+                reports.push(Self::cancelled(order_id, order));
+            }
+        }
+        for group in groups {
+            reports.push(report!(QuoteCancelAck {
+                cancelled_symbol: padded(group),
+                unsolicited_cancel_type: b'A'
+            }));
+        }
+        reports
     }
 }

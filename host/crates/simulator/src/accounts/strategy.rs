@@ -1,104 +1,201 @@
-//! The orders of a firm that presses against its limits.
+//! The orders of a firm that presses against every one of its limits.
 
-use super::matcher::{BUY, GOOD_TILL, Matcher, SELL};
+use super::contracts::{
+    CALL, CONTRACTS, ContractId, FAR, MICRO, NEAR, PUT, SPREAD, TICK, UNLISTED, UNQUOTED, security_of,
+    side_code, to_wire,
+};
+use super::limits::{OTHER_PARTY, USUAL_PARTY};
+use super::matcher::{GOOD_TILL, Resting};
 use crate::firm::Firm;
 use crate::orders::{Ask, Kind, Message};
 use crate::sbe::ilink::*;
 use crate::sbe::{Block, padded};
-use crate::terms::{FAR, LISTED, REFERENCE, SPREAD, on_wire};
 use fastrand::Rng;
 use std::time::Duration;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Style {
-    /// Every replace has in-flight mitigation, and nothing is quoted.
-    Mitigated,
-    /// Any message, under `strict_replaces`.
-    Strict,
-    /// Any message. A replace that crosses a fill may then pass a limit, so only the counting is checked.
-    Loose,
+/// The ids of quotes' entries begin here, apart from those of orders.
+pub const FIRST_ENTRY: u32 = 900_000;
+
+/// What a seed trades, with the likelier ones listed more often.
+const MENUS: [&[ContractId]; 4] = [
+    &[NEAR],
+    &[NEAR, FAR, SPREAD, SPREAD],
+    &[CALL, PUT, CALL, PUT, NEAR],
+    &[NEAR, NEAR, NEAR, FAR, FAR, SPREAD, SPREAD, MICRO, MICRO, CALL, CALL, PUT, UNQUOTED, UNLISTED],
+];
+
+pub struct Strategy {
+    menu: &'static [ContractId],
+    /// The side that it mostly takes.
+    bias: i64,
 }
 
-/// It looks at the book to choose an order, of those whose acknowledgements it has had.
-pub fn send(firm: &mut Firm, book: &Matcher, style: Style, months: usize, now: Duration, rng: &mut Rng) {
-    let (choice, chosen) = (
-        rng.u8(..if style == Style::Mitigated { 8 } else { 11 }),
-        book.any_order(rng).filter(|(id, ..)| firm.order_ids.contains(id)),
-    );
-    let (order_qty, side, month) = (
-        rng.u32(1..9),
-        if rng.u8(..3) == 0 { SELL } else { BUY },
-        [LISTED[0].id, FAR.0][rng.usize(..months)],
-    );
-    let points = REFERENCE + rng.i64(-9..10);
-    let price = |security: u32| on_wire(if security == SPREAD.0 { points - REFERENCE } else { points });
-    firm.send_made(Kind::Limit, now, |seq_num, serial| {
-        let (mut id, cl_ord_id) = (serial.to_string(), padded(&serial.to_string()));
-        let frame = match (choice, chosen) {
-            (4..7, Some((order_id, security_id, side))) => {
-                let ofm_override = (style == Style::Mitigated || rng.bool()).into();
-                let price = price(security_id);
-                OrderCancelReplaceRequest {
+/// What an order and a replace both have.
+#[derive(Clone, Copy)]
+struct Terms {
+    contract: ContractId,
+    side: i64,
+    party: u64,
+    qty: u32,
+    /// Tag 40.
+    kind: u8,
+    price: i64,
+    stop: i64,
+}
+
+/// The fields that an order and a replace share.
+macro_rules! with_terms {
+    ($name:ident, $terms:expr, $number:expr, $serial:expr) => {
+        $name {
+            seq_num: $number,
+            cl_ord_id: padded(&$serial.to_string()),
+            security_id: security_of($terms.contract),
+            side: side_code($terms.side),
+            party_details_list_req_id: $terms.party,
+            order_qty: $terms.qty,
+            ord_type: $terms.kind,
+            price: to_wire($terms.price),
+            stop_px: if b"34".contains(&$terms.kind) { to_wire($terms.stop) } else { i64::MAX },
+            ..Default::default()
+        }
+    };
+}
+
+fn party(rng: &mut Rng) -> u64 {
+    if rng.u8(..3) == 0 { OTHER_PARTY } else { USUAL_PARTY }
+}
+
+/// It is seldom far through the market, and more seldom off the tick.
+fn price(contract: ContractId, side: i64, rng: &mut Rng) -> i64 {
+    let off_tick = if rng.u8(..60) == 0 { 10 } else { 0 };
+    CONTRACTS[contract].price + side * TICK * rng.i64(-30..12) + off_tick
+}
+
+fn terms(contract: ContractId, side: i64, party: u64, rng: &mut Rng) -> Terms {
+    let price = price(contract, side, rng);
+    let qty = if rng.u8(..80) == 0 { 0 } else { rng.u32(1..9) * if contract == MICRO { 7 } else { 1 } };
+    // Whatever its type, it carries a price.
+    let kind = b"1K34".get(rng.usize(..30)).filter(|_| contract != UNQUOTED).copied().unwrap_or(b'2');
+    Terms { contract, side, party, qty, kind, price, stop: price - side * TICK * rng.i64(0..14) }
+}
+
+fn send(firm: &mut Firm, now: Duration, make: impl FnOnce(u32, u32) -> (Vec<u8>, Vec<String>)) {
+    firm.send_made(Kind::Limit, now, |number, serial| {
+        let (frame, ids) = make(number, serial);
+        Message { frame, asks: ids.into_iter().map(|id| Ask { id, prices: None }).collect() }
+    });
+}
+
+impl Strategy {
+    pub fn random(rng: &mut Rng) -> Self {
+        Self { menu: MENUS[rng.usize(..MENUS.len())], bias: if rng.bool() { 1 } else { -1 } }
+    }
+
+    fn contract(&self, rng: &mut Rng) -> ContractId {
+        self.menu[rng.usize(..self.menu.len())]
+    }
+
+    /// `known` is an order whose acknowledgement the firm has had. It may have ended since.
+    pub fn act(&self, firm: &mut Firm, known: Option<(u64, Resting)>, now: Duration, rng: &mut Rng) {
+        match (rng.u8(..20), known) {
+            (0..5, Some((order_id, order))) => replace(firm, order_id, &order, now, rng),
+            (5..8, Some((order_id, order))) => send(firm, now, |seq_num, serial| {
+                let cancel = OrderCancelRequest {
                     seq_num,
-                    security_id,
-                    cl_ord_id,
                     order_id,
-                    order_qty,
-                    side,
-                    price,
-                    ofm_override,
-                    ord_type: b'2',
-                    ..Default::default()
-                }
-                .frame()
-            }
-            (7, Some((order_id, security_id, side))) => {
-                OrderCancelRequest { seq_num, security_id, cl_ord_id, order_id, side, ..Default::default() }
-                    .frame()
-            }
-            (8..10, _) => {
-                id = format!("{serial}/1");
-                let (bid_px, offer_px, bid_size) = (price(month), price(month), rng.u32(..6));
-                let entry = MassQuoteQuoteEntries {
-                    quote_entry_id: 1,
-                    security_id: month,
-                    bid_px,
-                    offer_px,
-                    bid_size,
-                    offer_size: order_qty,
+                    cl_ord_id: padded(&serial.to_string()),
+                    security_id: security_of(order.contract),
+                    side: side_code(order.side),
                     ..Default::default()
                 };
-                MassQuote {
-                    seq_num,
-                    quote_id: serial,
-                    tot_no_quote_entries: 1,
-                    quote_entries: vec![entry],
-                    ..Default::default()
-                }
-                .frame()
-            }
-            (10, _) => {
-                QuoteCancel { seq_num, quote_id: serial, quote_cancel_type: 4, ..Default::default() }.frame()
-            }
-            _ => {
-                let (security_id, time_in_force) = (
-                    if choice < 2 && months == 2 { SPREAD.0 } else { month },
-                    if rng.u8(..3) == 0 { GOOD_TILL } else { 0 },
-                );
-                NewOrderSingle {
-                    seq_num,
-                    security_id,
-                    cl_ord_id,
-                    order_qty,
-                    side,
-                    price: price(security_id),
-                    time_in_force,
-                    ord_type: b'2',
-                    ..Default::default()
-                }
-                .frame()
-            }
+                (cancel.frame(), vec![serial.to_string()])
+            }),
+            (8..12, _) => self.quote(firm, now, rng),
+            (12, _) => self.cancel_quotes(firm, now, rng),
+            _ => self.order(firm, now, rng),
+        }
+    }
+
+    fn order(&self, firm: &mut Firm, now: Duration, rng: &mut Rng) {
+        let side = if rng.u8(..3) == 0 { -self.bias } else { self.bias };
+        let terms = terms(self.contract(rng), side, party(rng), rng);
+        let time_in_force = if rng.u8(..3) == 0 { GOOD_TILL } else { 0 };
+        for _ in 0..if rng.u8(..10) == 0 { 3 } else { 1 } {
+            send(firm, now, |number, serial| {
+                let order =
+                    NewOrderSingle { time_in_force, ..with_terms!(NewOrderSingle, terms, number, serial) };
+                (order.frame(), vec![serial.to_string()])
+            });
+        }
+    }
+
+    fn quote(&self, firm: &mut Firm, now: Duration, rng: &mut Rng) {
+        let mut contracts = vec![self.contract(rng), self.contract(rng)];
+        contracts.retain(|&contract| contract != SPREAD);
+        contracts.dedup();
+        if contracts.is_empty() {
+            return;
+        }
+        let party = if rng.u8(..6) == 0 { OTHER_PARTY } else { USUAL_PARTY };
+        send(firm, now, |seq_num, quote_id| {
+            let quote_entries: Vec<_> = contracts.iter().map(|&contract| entry(contract, rng)).collect();
+            let ids =
+                quote_entries.iter().map(|entry| format!("{quote_id}/{}", entry.quote_entry_id)).collect();
+            let quote = MassQuote {
+                seq_num,
+                quote_id,
+                party_details_list_req_id: party,
+                tot_no_quote_entries: quote_entries.len() as u8,
+                quote_entries,
+                ..Default::default()
+            };
+            (quote.frame(), ids)
+        });
+    }
+
+    fn cancel_quotes(&self, firm: &mut Firm, now: Duration, rng: &mut Rng) {
+        let contract = self.contract(rng);
+        let entry = QuoteCancelQuoteEntries {
+            security_id: security_of(contract),
+            security_group: padded(CONTRACTS[contract].group),
         };
-        Message { frame, asks: vec![Ask { id, prices: None }] }
-    });
+        let quote_cancel_type = [1, 3, 4][rng.usize(..3)];
+        send(firm, now, |seq_num, quote_id| {
+            let cancel = QuoteCancel {
+                seq_num,
+                quote_id,
+                quote_cancel_type,
+                quote_entries: vec![entry],
+                ..Default::default()
+            };
+            (cancel.frame(), vec![quote_id.to_string()])
+        });
+    }
+}
+
+/// A side may be cancelled, and the offer may be left as it is.
+fn entry(contract: ContractId, rng: &mut Rng) -> MassQuoteQuoteEntries {
+    let has_offer = rng.u8(..5) != 0;
+    MassQuoteQuoteEntries {
+        quote_entry_id: FIRST_ENTRY + contract as u32,
+        security_id: security_of(contract),
+        bid_px: to_wire(price(contract, 1, rng)),
+        bid_size: rng.u32(..6),
+        offer_px: if has_offer { to_wire(price(contract, -1, rng)) } else { i64::MAX },
+        offer_size: if has_offer { rng.u32(..6) } else { u32::MAX },
+        ..Default::default()
+    }
+}
+
+/// Several may follow each other with no wait for an answer, and one may have another party than its order.
+fn replace(firm: &mut Firm, order_id: u64, order: &Resting, now: Duration, rng: &mut Rng) {
+    for _ in 0..if rng.u8(..3) == 0 { 4 } else { 1 } {
+        let party = if rng.u8(..8) == 0 { party(rng) } else { order.party };
+        let terms = terms(order.contract, order.side, party, rng);
+        let ofm_override = rng.bool().into();
+        send(firm, now, |number, serial| {
+            let plain = with_terms!(OrderCancelReplaceRequest, terms, number, serial);
+            (OrderCancelReplaceRequest { order_id, ofm_override, ..plain }.frame(), vec![serial.to_string()])
+        });
+    }
 }

@@ -51,7 +51,9 @@ pub trait Block: Sized {
 
     fn with_header(&self, mut out: Vec<u8>) -> Vec<u8> {
         let header = [Self::LENGTH].into_iter().chain(Self::TEMPLATE).chain(Self::SCHEMA_AND_VERSION);
-        header.for_each(|word| word.write(&mut out));
+        for word in header {
+            word.write(&mut out);
+        }
         self.write(&mut out);
         let length = out.len() as u16;
         out[..2].copy_from_slice(&length.to_le_bytes());
@@ -76,6 +78,10 @@ pub trait Block: Sized {
             .flatten()
             .filter(|_| frame.is_empty())
     }
+}
+
+pub fn has_frame(stream: &[u8]) -> bool {
+    u16::read(&mut &stream[..]).is_some_and(|length| usize::from(length) <= stream.len())
 }
 
 /// Takes the first iLink frame out of a stream, once all of it is there.
@@ -124,7 +130,9 @@ macro_rules! structs {
                 out.resize(end, 0);
                 $(
                     out.extend($entry::LENGTH.to_le_bytes().into_iter().chain([0; $header - 3]).chain([self.$group.len() as u8]));
-                    self.$group.iter().for_each(|entry| entry.write(out));
+for entry in self.$group.iter() {
+entry.write(out);
+}
                 )*
             }
 

@@ -275,7 +275,7 @@ impl Blotter {
             let has_own_price = !self.is_of_fills && !self.word(self.fill_price).is_empty();
             let price = self.records.price(if has_own_price { self.fill_price } else { self.price })?;
             let price = price.ok_or_else(|| self.records.table.fault("the fill has no price; add it"))?;
-            return Ok(Kind::fill(Some(side), price, qty, &self.records.table.text(self.account)));
+            return Ok(Kind::fill(Some(side), price, qty, &self.records.table.text(self.account), ""));
         }
         let ([price, stop], table) = (self.prices()?, &self.records.table);
 
@@ -288,6 +288,8 @@ impl Blotter {
             stop,
             tif,
             account: &table.text(self.account),
+            // A broker's replace gives the order's whole size, as FIX does.
+            is_mitigated: kind == OrderKind::Replace,
             ..FullOrder::new((), side, qty, price)
         }))
     }

@@ -1,7 +1,7 @@
 //! The columns of an event file, which are also the keys of a JSON event.
 
 /// Each column's name, then the others that it goes by.
-pub const COLUMNS: [&[&str]; 20] = [
+pub const COLUMNS: [&[&str]; 22] = [
     &["time", "timestamp", "datetime"],
     &["event"],
     &["symbol", "contract"],
@@ -23,6 +23,8 @@ pub const COLUMNS: [&[&str]; 20] = [
     &["otherprice"],
     // The audit trail's, for a message that could not be judged.
     &["reason"],
+    &["mitigated"],
+    &["fillid"],
 ];
 
 /// The prices that an event may leave out. Were one of them misspelt, it would pass for absent:

@@ -1,6 +1,6 @@
 //! The words of the `event` column.
 
-pub const EVENTS: &str = "order, replace, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, release, pull, leaves, position or clock";
+pub const EVENTS: &str = "order, replace, cancel, trade, fill, quote, settle, index, fixing, list, nyse_halt, nyse_resume, declare, band, status, watch, unwatch, restore, kill, reduce_only, release, pull, leaves, position or clock";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Word {
@@ -23,6 +23,7 @@ pub enum Word {
     Unwatch,
     Restore,
     Kill,
+    ReduceOnly,
     Release,
     Pull,
     Leaves,
@@ -51,6 +52,7 @@ pub fn word(text: &[u8]) -> Option<Word> {
         b"watch" => Word::Watch,
         b"unwatch" => Word::Unwatch,
         b"kill" => Word::Kill,
+        b"reduceonly" => Word::ReduceOnly,
         b"release" => Word::Release,
         b"restore" => Word::Restore,
         b"pull" => Word::Pull,

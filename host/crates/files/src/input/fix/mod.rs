@@ -155,7 +155,16 @@ impl Message<'_> {
         let tif =
             self.get(tag::TIME_IN_FORCE).and_then(|code| tif_named(code.as_bytes())).unwrap_or_default();
         let account = self.get(tag::ACCOUNT).unwrap_or_default();
-        Ok(Kind::of_order(&FullOrder { kind, stop, tif, account, ..FullOrder::new((), side, qty, price) }))
+        // In FIX a replace gives the order's whole size, fills included.
+        let is_mitigated = kind == OrderKind::Replace;
+        Ok(Kind::of_order(&FullOrder {
+            kind,
+            stop,
+            tif,
+            account,
+            is_mitigated,
+            ..FullOrder::new((), side, qty, price)
+        }))
     }
 
     /// Whether it looks like iLink 2, whose prices are whole numbers in the wire's units.

@@ -55,7 +55,7 @@ fn outcome(message: &Message) -> Result<Option<Outcome>, String> {
     let (is_report, undoes) = (message.get(tag::MSG_TYPE) == Some("8"), message.get(tag::EXEC_REF_ID));
     match (what, message.get(tag::EXEC_TRANS_TYPE).unwrap_or_default()) {
         _ if message.get(tag::MSG_TYPE) == Some("9") => {
-            Ok((message.get(tag::REJECT_RESPONSE_TO) != Some("1")).then_some(Outcome::ReplaceRefused))
+            Ok((message.get(tag::REJECT_RESPONSE_TO) != Some("1")).then_some(Outcome::Replaced(None)))
         }
         _ if !is_report => Ok(None),
         // A spread's summary. Its legs have reports of their own.
@@ -73,11 +73,14 @@ fn outcome(message: &Message) -> Result<Option<Outcome>, String> {
                 .get(tag::ORIG_CL_ORD_ID)
                 .is_some_and(|id| id != "0" && Some(id) != message.get(tag::CL_ORD_ID)) =>
         {
-            Ok(Some(Outcome::ReplaceRefused))
+            Ok(Some(Outcome::Replaced(None)))
         }
         ("3" | "4" | "8" | "C", _) => Ok(Some(Outcome::Leaves(0))),
-        ("5" | "D", _) if message.get(tag::LEAVES_QTY).is_some() => leaves(),
-        ("5", _) => Ok(Some(Outcome::Leaves(message.size(tag::ORDER_QTY, 0)?))),
+        ("D", _) if message.get(tag::LEAVES_QTY).is_some() => leaves(),
+        ("5", _) => {
+            let size = if message.get(tag::LEAVES_QTY).is_some() { tag::LEAVES_QTY } else { tag::ORDER_QTY };
+            Ok(Some(Outcome::Replaced(Some(message.size(size, 0)?))))
+        }
         _ => Ok(None),
     }
 }

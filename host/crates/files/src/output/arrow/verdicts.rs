@@ -44,9 +44,9 @@ impl Verdicts {
         for (builder, limit) in self.limits.iter_mut().zip(Limits::sides(row.limits)) {
             builder.append_option(decimal(limit));
         }
-        self.side.append_option(unless_empty(side_name(row.side)));
-        self.price.append_option(decimal(row.price));
-        self.qty.append_option(row.qty);
+        self.side.append_option(unless_empty(side_name(row.terms.side)));
+        self.price.append_option(decimal(row.terms.price));
+        self.qty.append_option(row.terms.qty);
         if let Some(builders) = &mut self.firms_texts {
             append(
                 builders,

@@ -4,7 +4,7 @@ use super::day::{Contract, Day, Holding, Shading, TradeDate};
 use super::marks::Shape;
 use crate::output::summary::wall;
 use foldhash::HashMap;
-use limitgate_engine::firm::Accounts;
+use limitgate_engine::firm::SharedRisk;
 use limitgate_engine::{Batch, Event, Kind, State};
 use limitgate_gate::{Entry, Price, Quote, Slot, Verdict, symbol};
 use limitgate_market::{Bar, Change, Condition, Time, What};
@@ -45,9 +45,9 @@ pub struct Report {
 }
 
 fn label(row: &Judged) -> String {
-    let price = row.price.or(row.stop).map_or("the market".into(), |price| price.to_string());
-    let qty = row.qty.map(|qty| qty.to_string()).unwrap_or_default();
-    let (time, side, reason) = (wall(row.time), side_name(row.side), row.verdict.name());
+    let price = row.terms.price.or(row.terms.stop).map_or("the market".into(), |price| price.to_string());
+    let qty = row.terms.qty.map(|qty| qty.to_string()).unwrap_or_default();
+    let (time, side, reason) = (wall(row.time), side_name(row.terms.side), row.verdict.name());
     let words = [&time, row.event, &row.id, side, &qty, &row.symbol, "at", &price];
     format!("{}: {reason}", words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
 }
@@ -195,9 +195,9 @@ impl Report {
     }
 
     /// A table is drawn on each day on which it has a position or a working order.
-    pub fn accounts(&mut self, time: Time, accounts: &Accounts) {
+    pub fn accounts(&mut self, time: Time, risk: &SharedRisk) {
         let holdings = &mut self.today.holdings;
-        for (index, now) in accounts.hold().exposures().enumerate() {
+        for (index, now) in risk.lock().ledger().exposures().enumerate() {
             self.followed.resize_with(self.followed.len().max(index + 1), Followed::default);
             let (followed, sizes) = (&mut self.followed[index], [now.position, now.worst[0], now.worst[1]]);
             let before = std::mem::replace(&mut followed.sizes, sizes);

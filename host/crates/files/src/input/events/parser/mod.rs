@@ -43,8 +43,9 @@ pub struct Events {
     low: usize,
     high: usize,
     confirm: usize,
-    /// The stop price, the time in force, the account, the kind, the other side's price and the reason.
-    more: [usize; 6],
+    /// The stop price, the time in force, the account, the kind, the other side's price, the reason, the
+    /// mitigation and a fill's id.
+    more: [usize; 8],
     /// The table has one of those.
     has_more: bool,
     /// Other columns whose names resemble an optional one's.
@@ -113,7 +114,7 @@ impl Events {
             high,
             confirm,
             more,
-            has_more: more != [ABSENT; 6],
+            has_more: more.iter().any(|&column| column != ABSENT),
             warned_of_a_tif: false,
             lookalikes,
             warned_of_no_price,
@@ -252,7 +253,7 @@ impl Events {
             Word::Fill => {
                 let price = self.table.price(self.price)?.ok_or_else(|| self.missing("price"))?;
                 let side = (!self.table.row.cell(self.side).is_empty()).then(|| self.side()).transpose()?;
-                *kind = Kind::fill(side, price, self.qty()?, &self.account())
+                *kind = Kind::fill(side, price, self.qty()?, &self.account(), &self.table.text(self.more[7]))
             }
             Word::Quote if self.bid == ABSENT && self.ask == ABSENT => {
                 return Err(self.missing("bid or ask column"));
@@ -262,7 +263,7 @@ impl Events {
             }
             Word::Watch => *kind = Kind::Watch,
             Word::Unwatch => *kind = Kind::Unwatch,
-            Word::Kill | Word::Release | Word::Pull | Word::Leaves | Word::Position => {
+            Word::Kill | Word::ReduceOnly | Word::Release | Word::Pull | Word::Leaves | Word::Position => {
                 *kind = self.of_account(word, context.has_accounts)?
             }
             Word::Clock => *kind = Kind::Clock,
@@ -272,7 +273,7 @@ impl Events {
     }
 
     fn full_order(&mut self, word: Word, context: &mut Context) -> Result<Kind> {
-        let [stop, tif, account, kind, other_price, reason] = self.more;
+        let [stop, tif, account, kind, other_price, reason, mitigated, _] = self.more;
         let unjudged = [Verdict::Malformed, Verdict::Unsupported, Verdict::UnknownUnits];
         if let Some(verdict) =
             unjudged.into_iter().find(|verdict| verdict.name().as_bytes() == self.table.row.cell(reason))
@@ -299,6 +300,11 @@ impl Events {
                     .to_string(),
             );
         }
+        let is_mitigated = match simplified(self.table.row.cell(mitigated)).as_str() {
+            "yes" | "y" | "true" | "1" => true,
+            "" | "no" | "n" | "false" | "0" => false,
+            _ => return Err(self.table.cell_fault(mitigated, "is neither yes nor no")),
+        };
         let account = &String::from_utf8_lossy(self.table.row.cell(account));
         Ok(Kind::of_order(&FullOrder {
             kind,
@@ -306,6 +312,7 @@ impl Events {
             other_price,
             tif: named.unwrap_or_default(),
             account,
+            is_mitigated,
             ..plain
         }))
     }

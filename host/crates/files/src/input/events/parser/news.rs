@@ -8,6 +8,7 @@ use limitgate_gate::{Lock, Price, State};
 use limitgate_market::News;
 use limitgate_market::rulebook::Level;
 use limitgate_records::Result;
+use limitgate_risk::Switch;
 
 impl Events {
     pub(super) fn account(&self) -> String {
@@ -16,7 +17,7 @@ impl Events {
 
     /// With no risk file, a kill or a release is of the whole gate, whatever account it names.
     pub(super) fn of_account(&mut self, word: Word, has_accounts: bool) -> Result<Kind> {
-        let (account, is_killed) = (self.account().into(), word == Word::Kill);
+        let account = self.account().into();
         if matches!(word, Word::Leaves | Word::Position) && self.table.row.cell(self.qty).is_empty() {
             return Err(self.missing("qty"));
         }
@@ -31,8 +32,10 @@ impl Events {
                 FirmNews::Position { account, qty, price: price.ok_or_else(|| self.missing("price"))? }
             }
             Word::Pull => FirmNews::Pull { account },
-            _ if has_accounts && !self.account().is_empty() => FirmNews::Kill { account, is_killed },
-            _ => return Ok(Kind::Kill(is_killed)),
+            Word::ReduceOnly => FirmNews::Switch { account, switch: Switch::ReduceOnly },
+            _ if !has_accounts || self.account().is_empty() => return Ok(Kind::Kill(word == Word::Kill)),
+            Word::Kill => FirmNews::Switch { account, switch: Switch::Kill },
+            _ => FirmNews::Switch { account, switch: Switch::Release },
         };
         Ok(Kind::Firm(news.into()))
     }

@@ -1,0 +1,267 @@
+//! All that can change a ledger.
+//!
+//! An event is a decision that has been made, so applying one judges nothing. The log stores these in Borsh's
+//! encoding: a change to any type here needs a new version of the log, and a migration.
+
+use crate::ids::{AccountId, ContractId, HoldingId, OrderId, StreamId};
+use crate::limits::RiskLimits;
+use crate::report::{Group, Pulled, Report};
+use crate::terms::Prices;
+use crate::ticks::Tick;
+use borsh::{BorshDeserialize, BorshSerialize};
+use compact_str::CompactString;
+use limitgate_gate::{OrderKind, Price, Side, Specs};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Those that give something its id are rare, and keep their names behind a pointer.
+#[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Event {
+    /// A risk file is in force.
+    Limits(Arc<RiskLimits>),
+    /// A contract is new, or has new terms.
+    Contract(Box<Definition>),
+    /// An account has its first dealings in a contract.
+    Holding(AccountId, ContractId),
+    /// A connection has begun to carry a stream.
+    Connected(Box<StreamName>),
+    Prices(ContractId, Prices),
+    Sent(Sent),
+    Report(Source, Report),
+    Stream(StreamId, StreamEvent),
+    /// With no account, it is of the whole firm.
+    Switch(Option<AccountId>, Switch),
+    /// An account has reached its limit with this loss, in billionths of billionths.
+    Loss(AccountId, i128),
+    /// An operator gives a position. `profit` is what it has made so far, in billionths of billionths.
+    Position {
+        holding: HoldingId,
+        qty: i32,
+        price: Price,
+        profit: Option<i128>,
+    },
+    /// An operator is about to give an account's positions, which ends any doubt of them.
+    Stated(AccountId),
+    /// A start has read the table of positions with this fingerprint.
+    Opening(u32),
+    /// A position that was carried over is to be counted from its settlement or its fixing.
+    Settled(ContractId, Price),
+    Day(Box<Day>),
+    /// A server has started, at this time.
+    Started(i64),
+    /// The log is not whole.
+    Harmed(Box<Harm>),
+}
+
+/// A contract's terms, with nothing left to its symbol or its product.
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Definition {
+    /// With its years in full.
+    pub name: CompactString,
+    pub product: CompactString,
+    pub is_option: bool,
+    pub group: Group,
+    pub tick: Tick,
+    pub specs: Specs,
+    /// An outright has none. No leg is a spread, and none is listed twice.
+    pub legs: Vec<Leg>,
+    pub expiry: Option<i64>,
+    /// These are the exchange's own terms, and not a guess from the symbol.
+    pub is_defined: bool,
+}
+
+/// How many of a contract one spread buys. A leg that it sells has a negative ratio.
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Leg {
+    pub contract: ContractId,
+    pub ratio: i16,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, BorshSerialize, BorshDeserialize)]
+pub struct StreamName {
+    /// It outlasts a failover and a restart.
+    pub name: String,
+    /// The session's id and the firm's, as the risk file spells them. Empty if it is not known.
+    pub label: String,
+    /// The exchange's address, which tells one market segment from another.
+    pub segment: String,
+}
+
+/// The ids of a mass quote, of one of its entries, and of that entry's set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct QuoteIds {
+    pub quote: u32,
+    pub entry: u32,
+    pub set: u16,
+}
+
+/// How a replace or a quote counts until it is answered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Claim {
+    /// The order can come to this size, less all that has filled of it.
+    pub size_in_all: u32,
+    /// So many more can fill, after all that rests has.
+    pub beside: u32,
+    pub is_unmitigated: bool,
+}
+
+/// The message of a session that an order was sent in.
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Message {
+    pub stream: StreamId,
+    /// The firm's sequence number.
+    pub number: u32,
+    pub party: u64,
+}
+
+/// What an order does to those that are working.
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Effect {
+    /// It is one more, and counts as its size from now on.
+    Rests,
+    /// It changes this order.
+    Changes(OrderId, Claim),
+    /// It is a first quote, or a replace of an order that is not known here, whose number it may give.
+    Awaits(u64, Claim),
+}
+
+/// An order has left, or a side of a quote.
+#[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Sent {
+    /// In nanoseconds.
+    pub time: i64,
+    pub holding: HoldingId,
+    pub kind: OrderKind,
+    pub side: Side,
+    pub qty: u32,
+    /// Its limit, or else its stop price.
+    pub price: Option<Price>,
+    pub is_good_till: bool,
+    pub name: CompactString,
+    pub effect: Effect,
+    /// It is the first of its message to pass, so it counts towards the account's rate.
+    pub is_new_message: bool,
+    /// `None` if it came in no session.
+    pub message: Option<Message>,
+    pub quote: Option<QuoteIds>,
+}
+
+/// Where a report comes from.
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Source {
+    /// A file, a client or an operator, with the account that it names and the order that it has been found to be of.
+    Caller { account: AccountId, order: Option<OrderId> },
+    /// A session. The number is the exchange's.
+    Stream(Message),
+}
+
+/// What a connection shows of its stream.
+#[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum StreamEvent<C = ContractId> {
+    /// The exchange's last message before this stream had this number, in that stream if it came through here.
+    /// The number is zero if there was none.
+    FollowsOn {
+        earlier: Option<StreamId>,
+        last: u32,
+    },
+    /// The exchange has answered Establish, and its next report will have this number.
+    Established(u32),
+    /// Likewise, by a heartbeat or by the report itself.
+    Next(u32),
+    /// All that the report with this number says has been applied.
+    Heard(u32),
+    /// The exchange has applied none of the firm's messages with these numbers.
+    NotApplied(Range<u32>),
+    /// The firm's message with this number asks for quotes to be cancelled. They count until it is answered.
+    Pull {
+        number: u32,
+        quote: u32,
+        pulled: Pulled<C>,
+    },
+    /// Likewise for one side, by an entry of a mass quote that has no size.
+    PullSide {
+        number: u32,
+        ids: QuoteIds,
+        contract: C,
+        side: Side,
+    },
+    /// Whether the connection has stopped reading the exchange's reports.
+    Unread(bool),
+    Disconnected,
+}
+
+impl<C> StreamEvent<C> {
+    /// The same event, with its contract named in another way.
+    pub fn resolve<D>(&self, resolve: &mut impl FnMut(&C) -> D) -> StreamEvent<D> {
+        match *self {
+            Self::FollowsOn { earlier, last } => StreamEvent::FollowsOn { earlier, last },
+            Self::Established(number) => StreamEvent::Established(number),
+            Self::Next(number) => StreamEvent::Next(number),
+            Self::Heard(number) => StreamEvent::Heard(number),
+            Self::NotApplied(ref numbers) => StreamEvent::NotApplied(numbers.clone()),
+            Self::Pull { number, quote, ref pulled } => {
+                let pulled =
+                    pulled.try_resolve(|contract| Some(resolve(contract))).expect("each contract has a name");
+                StreamEvent::Pull { number, quote, pulled }
+            }
+            Self::PullSide { number, ids, ref contract, side } => {
+                StreamEvent::PullSide { number, ids, contract: resolve(contract), side }
+            }
+            Self::Unread(is_unread) => StreamEvent::Unread(is_unread),
+            Self::Disconnected => StreamEvent::Disconnected,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Switch {
+    Kill,
+    ReduceOnly,
+    Release,
+}
+
+impl Switch {
+    /// Its name as an event, and in the audit trail.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Kill => "kill",
+            Self::ReduceOnly => "reduce_only",
+            Self::Release => "release",
+        }
+    }
+}
+
+/// What keeps an account closed until an operator releases it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Holds {
+    pub is_killed: bool,
+    pub is_reduce_only: bool,
+    /// The loss at which it reached its limit, in billionths of billionths.
+    pub reached_loss: Option<i128>,
+}
+
+/// Every hold that is in force. The log keeps these apart from the events, so that damage to one lifts no kill.
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Switches {
+    pub(crate) is_firm_reduce_only: bool,
+    /// Every account that the next risk file adds is to be killed.
+    pub(crate) kills_new_accounts: bool,
+    pub(crate) accounts: Vec<(String, Holds)>,
+}
+
+#[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Harm {
+    /// The machine stopped, so the last events may not have been kept.
+    EndLost,
+    /// Events are missing. These are the holds that were in force after them, if those are known.
+    Damaged(Option<Switches>),
+}
+
+/// A new trade date.
+#[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Day {
+    /// In nanoseconds since 1970.
+    pub start: i64,
+    pub year: i16,
+    pub expired: Vec<ContractId>,
+}

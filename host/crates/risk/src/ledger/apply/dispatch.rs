@@ -1,0 +1,55 @@
+//! Sends each kind of event to the code for it.
+
+use crate::event::{Event, StreamEvent};
+use crate::ids::StreamId;
+use crate::ledger::parts::Asked;
+use crate::ledger::state::Ledger;
+
+impl Ledger {
+    #[inline]
+    pub fn apply(&mut self, event: &Event) {
+        match *event {
+            Event::Sent(ref sent) => self.count_sent(sent),
+            Event::Report(source, ref report) => self.take_report(source, report),
+            Event::Stream(stream, ref event) => self.follow_stream(stream, event),
+            Event::Prices(contract, prices) => self.set_prices(contract, prices),
+            Event::Holding(account, contract) => _ = self.holding(account, contract),
+            Event::Contract(ref terms) => self.define(terms),
+            Event::Connected(ref name) => self.connect(name),
+            Event::Limits(ref limits) => self.set_limits(limits),
+            Event::Switch(account, switch) => self.throw(account, switch),
+            Event::Loss(account, loss) => self.change_holds(account, |holds| holds.reached_loss = Some(loss)),
+            Event::Stated(account) => self.take_statement(account),
+            Event::Position { holding, qty, price, profit } => {
+                self.set_position(holding, qty.into(), price, profit)
+            }
+            Event::Opening(fingerprint) => self.opening = fingerprint,
+            Event::Settled(contract, price) => self.settle(contract, price),
+            Event::Day(ref day) => self.begin_day(day),
+            Event::Started(now) => self.restart(now),
+            Event::Harmed(ref harm) => self.take_harm(harm),
+        }
+    }
+
+    #[inline]
+    fn follow_stream(&mut self, stream: StreamId, event: &StreamEvent) {
+        match *event {
+            StreamEvent::Heard(number) => self.note_heard(stream, number),
+            StreamEvent::Next(number) => self.announce(stream, number),
+            StreamEvent::Established(number) => self.establish(stream, number),
+            StreamEvent::FollowsOn { earlier, last } => self.follow_on(stream, earlier, last),
+            StreamEvent::NotApplied(ref numbers) => self.withdraw_numbers(stream, numbers.clone()),
+            StreamEvent::Pull { number, quote, pulled } => {
+                self.sessions.ask(stream, number, Asked::Pull { quote, pulled })
+            }
+            StreamEvent::PullSide { number, ids, contract, side } => {
+                self.ask_to_pull_side(stream, number, ids, contract, side)
+            }
+            StreamEvent::Unread(is_unread) => {
+                self.sessions.streams[stream].is_unread = is_unread;
+                self.find_doubts();
+            }
+            StreamEvent::Disconnected => self.disconnect(stream),
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! What an operator does, and what a restart does.
+
+use crate::event::{Harm, Holds, Switch, Switches};
+use crate::ids::{AccountId, HoldingId};
+use crate::ledger::parts::{Stake, Statement, Traded};
+use crate::ledger::state::Ledger;
+use crate::terms::Prices;
+use limitgate_gate::Price;
+
+impl Ledger {
+    pub(super) fn change_holds(&mut self, account: AccountId, change: impl FnOnce(&mut Holds)) {
+        let holds = &mut self.accounts[account].holds;
+        let before = *holds;
+        change(holds);
+        self.outbox.have_switches_changed |= *holds != before;
+    }
+
+    /// The kill switch of the whole gate is not the ledger's. A release leaves the hold of a loss that still stands.
+    pub(super) fn throw(&mut self, account: Option<AccountId>, switch: Switch) {
+        match (account, switch) {
+            (None, Switch::Kill) => {}
+            (None, _) => {
+                self.is_firm_reduce_only = switch == Switch::ReduceOnly;
+                self.outbox.have_switches_changed = true;
+            }
+            (Some(id), Switch::Kill) => self.change_holds(id, |holds| holds.is_killed = true),
+            (Some(id), Switch::ReduceOnly) => self.change_holds(id, |holds| holds.is_reduce_only = true),
+            (Some(id), Switch::Release) => {
+                let loss_stands = self.accounts[id].is_past_its_loss();
+                self.change_holds(id, |holds| {
+                    let reached_loss = holds.reached_loss.filter(|_| loss_stands);
+                    *holds = Holds { reached_loss, ..Holds::default() };
+                });
+            }
+        }
+    }
+
+    /// The positions that follow include all that the account's sessions have sent so far, whether or not it has come.
+    pub(super) fn take_statement(&mut self, id: AccountId) {
+        for stream in self.sessions.streams.ids() {
+            let (session, label) = self.sessions.of_stream(stream);
+            if !self.sessions.labels[label].accounts().any(|account| account == id) {
+                continue;
+            }
+            if self.sessions.all[session].spread_fill.as_ref().is_some_and(|spread| spread.account == id) {
+                self.finish_spread_fill(session);
+            }
+            let own = &mut self.sessions.streams[stream];
+            let is_away = (own.connections == 0 && !own.has_ended) || own.is_unread;
+            if is_away || !own.missing.is_empty() {
+                let unsure_below = if is_away { Statement::AWAY } else { 0 };
+                own.statements
+                    .insert(id, Statement { fills_below: own.next, busts_below: own.next, unsure_below });
+            }
+            let session = &mut self.sessions.all[session];
+            // The orders' totals would now show fills as missed that these positions include.
+            session.is_mendable &= own.missing.is_empty();
+            session.early_corrections.retain(|early| self.holdings[early.holding].account != id);
+        }
+        let account = &mut self.accounts[id];
+        account.needs_positions = false;
+        account.is_stated = true;
+        self.find_doubts();
+    }
+
+    /// The day's profit stays as it is, unless it is given: what the position loses goes at its mark, and what it
+    /// gains comes at `price`.
+    pub(super) fn set_position(&mut self, id: HoldingId, qty: i64, price: Price, profit: Option<i128>) {
+        let holding = &self.holdings[id];
+        let account = holding.account;
+        let held = holding.stake.position;
+        let kept = if held.signum() == qty.signum() { held.signum() * held.abs().min(qty.abs()) } else { 0 };
+        let closed =
+            Traded { qty: kept - held, price: holding.stake.mark(&self.contracts[holding.contract]) };
+        let opened = Traded { qty: qty - kept, price: price.nanos() };
+        self.change_stake(id, |stake| match profit {
+            Some(earlier_profit) => {
+                let cost = Traded { qty, price: price.nanos() }.cost();
+                *stake =
+                    Stake { position: qty, cost, last: price.nanos(), earlier_profit, ..Stake::default() };
+            }
+            None => {
+                stake.trade(closed.qty, closed.cost());
+                stake.trade(opened.qty, opened.cost());
+                if kept == 0 && qty != 0 {
+                    stake.last = price.nanos();
+                }
+            }
+        });
+        self.note_profit(account);
+    }
+
+    /// No connection has outlasted the last server, and its market prices may be old. Each position keeps its mark.
+    pub(super) fn restart(&mut self, now: i64) {
+        for stream in self.sessions.streams.values_mut() {
+            stream.connections = 0;
+            stream.is_unread = false;
+        }
+        for holding in self.holdings.all.values_mut().filter(|holding| holding.stake.position != 0) {
+            holding.stake.last = holding.stake.mark(&self.contracts[holding.contract]);
+        }
+        for contract in self.contracts.all.values_mut() {
+            contract.prices = Prices::default();
+        }
+        // A clock that is not the real one may begin again at an earlier time.
+        for account in self.accounts.all.values_mut() {
+            account.sent.retain(|&time| time <= now);
+            if account.run.time > now {
+                account.run = Default::default();
+            }
+        }
+        self.outbox.have_switches_changed = true;
+        self.find_doubts();
+    }
+
+    pub(super) fn take_harm(&mut self, harm: &Harm) {
+        if let Harm::Damaged(switches) = harm {
+            self.doubts_new_accounts = true;
+            match switches {
+                Some(switches) => self.set_switches(switches),
+                None => self.kill_all(),
+            }
+        }
+        for account in self.accounts.all.values_mut().filter(|account| !account.name.is_empty()) {
+            account.needs_positions = true;
+        }
+    }
+
+    fn set_switches(&mut self, switches: &Switches) {
+        self.is_firm_reduce_only = switches.is_firm_reduce_only;
+        self.kills_new_accounts = switches.kills_new_accounts;
+        for account in self.accounts.all.values_mut() {
+            account.holds = Holds::default();
+        }
+        let known = self.accounts.by_any_name();
+        for (name, holds) in &switches.accounts {
+            let id = known.get(name.as_str()).copied().unwrap_or_else(|| self.accounts.add(name));
+            let account = &mut self.accounts[id];
+            account.holds = *holds;
+            account.lacks_heir = !account.is_listed();
+        }
+    }
+
+    fn kill_all(&mut self) {
+        self.kills_new_accounts = true;
+        for account in self.accounts.all.values_mut().filter(|account| !account.name.is_empty()) {
+            account.holds.is_killed = true;
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A firm moves to a new UUID. Its orders rest on, and the exchange reports on them in the new stream.
+
+use crate::ids::{SessionId, StreamId};
+use crate::ledger::parts::Stream;
+use crate::ledger::state::Ledger;
+
+impl Ledger {
+    /// The exchange's last message before this stream had the number `last`, in `earlier` if that came through here.
+    pub(super) fn follow_on(&mut self, id: StreamId, earlier: Option<StreamId>, last: u32) {
+        let earlier = earlier.filter(|&earlier| earlier != id);
+        let since = match earlier {
+            Some(earlier) => {
+                self.announce(earlier, last.saturating_add(1));
+                // The session's past is known, so any report that has come before this connection is missing.
+                let next = &mut self.sessions.streams[id].next;
+                *next = (*next).max(1);
+                self.succeed(earlier, id);
+                self.sessions.streams[earlier].serial
+            }
+            None if last == 0 => 0,
+            None => {
+                if self.sessions.streams[id].next == 0 {
+                    self.note_unseen_past(id);
+                }
+                return;
+            }
+        };
+        // A stream in between has had no message, so nothing that was sent in it was applied.
+        let own = &self.sessions.streams[id];
+        let is_silent = |other: &Stream| {
+            (since + 1..own.serial).contains(&other.serial)
+                && other.next <= 1
+                && other.day == self.day
+                && !own.name.segment.is_empty()
+                && other.name.segment == own.name.segment
+        };
+        for silent in self.sessions.streams.select(is_silent) {
+            self.succeed(silent, id);
+        }
+        self.find_doubts();
+    }
+
+    fn succeed(&mut self, earlier: StreamId, later: StreamId) {
+        let (kept, label) = self.sessions.of_stream(earlier);
+        let (merged, later_label) = self.sessions.of_stream(later);
+        if label != later_label {
+            return;
+        }
+        if kept != merged {
+            self.merge_sessions(kept, merged);
+        }
+        self.sessions.streams[earlier].has_ended = true;
+        self.withdraw_if_ended(earlier);
+    }
+
+    /// The second is nearly always new, and has nothing to move.
+    fn merge_sessions(&mut self, kept: SessionId, merged: SessionId) {
+        self.finish_spread_fill(merged);
+        if self.sessions.all[merged].orders > 0 {
+            for order in self.orders.select(|order| order.session.is_some_and(|(own, _)| own == merged)) {
+                self.move_to_session(order, kept);
+            }
+        }
+        let had_gap = self.sessions.misses_reports(merged);
+        let old = self.sessions.all.remove(merged);
+        assert_eq!(old.orders, 0, "a session goes only after its orders");
+        let session = &mut self.sessions.all[kept];
+        session.requests.reserve(old.requests.capacity());
+        session.requests.extend(old.requests);
+        session.early_corrections.extend(old.early_corrections);
+        session.was_cut_off |= old.was_cut_off;
+        session.is_mendable &= !had_gap;
+        session.last_order_before_gap = session.last_order_before_gap.max(old.last_order_before_gap);
+        for stream in self.sessions.streams.values_mut().filter(|stream| stream.session == merged) {
+            stream.session = kept;
+        }
+    }
+
+    /// Once every report of an ended stream has come, what it has left unanswered never reached the exchange.
+    pub(super) fn withdraw_if_ended(&mut self, id: StreamId) {
+        let stream = &self.sessions.streams[id];
+        if stream.has_ended && stream.missing.is_empty() {
+            self.withdraw_numbers(id, 0..u32::MAX);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The contracts that the firm has had to do with, each with its terms and its market prices.
+
+use crate::event::Definition;
+use crate::ids::{ContractId, HoldingId};
+use crate::slab::Slab;
+use crate::terms::Prices;
+use crate::ticks::Multiples;
+use borsh::{BorshDeserialize, BorshSerialize};
+use compact_str::CompactString;
+use foldhash::HashMap;
+use limitgate_gate::symbol::Shape;
+use std::ops::{Index, IndexMut};
+
+#[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
+pub struct Contract {
+    pub terms: Definition,
+    pub prices: Prices,
+    #[borsh(skip)]
+    pub multiples: Multiples,
+    /// Each account's holding of it.
+    #[borsh(skip)]
+    pub holdings: Vec<HoldingId>,
+}
+
+impl Contract {
+    /// As the exchange spells it.
+    pub fn symbol(&self) -> String {
+        Shape::parse(&self.terms.name).map_or_else(|| self.terms.name.to_string(), Shape::exchange_name)
+    }
+
+    pub fn is_spread(&self) -> bool {
+        !self.terms.legs.is_empty()
+    }
+}
+
+#[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
+pub struct Contracts {
+    pub all: Slab<ContractId, Contract>,
+    #[borsh(skip)]
+    by_name: HashMap<CompactString, ContractId>,
+}
+
+impl Contracts {
+    /// `name` has its years in full.
+    pub fn named(&self, name: &str) -> Option<ContractId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// Adds a contract, or gives the one of that name new terms.
+    pub fn define(&mut self, terms: &Definition) -> ContractId {
+        let id = self.named(&terms.name).unwrap_or_else(|| self.all.insert(Contract::default()));
+        self.all[id].terms = terms.clone();
+        self.index(id);
+        id
+    }
+
+    pub fn index(&mut self, id: ContractId) {
+        let contract = &mut self.all[id];
+        contract.multiples = Multiples::of(contract.terms.tick);
+        self.by_name.insert(contract.terms.name.clone(), id);
+    }
+
+    pub fn remove(&mut self, id: ContractId) {
+        let contract = self.all.remove(id);
+        assert!(contract.holdings.is_empty(), "a contract goes only after its holdings");
+        self.by_name.remove(&contract.terms.name);
+    }
+}
+
+impl Index<ContractId> for Contracts {
+    type Output = Contract;
+
+    #[inline]
+    fn index(&self, id: ContractId) -> &Contract {
+        &self.all[id]
+    }
+}
+
+impl IndexMut<ContractId> for Contracts {
+    #[inline]
+    fn index_mut(&mut self, id: ContractId) -> &mut Contract {
+        &mut self.all[id]
+    }
+}

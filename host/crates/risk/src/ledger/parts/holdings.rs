@@ -1,0 +1,134 @@
+//! What each account has of each contract, and the counters that its orders there charge.
+
+use super::contracts::Contract;
+use super::counters::Charge;
+use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
+use crate::slab::Slab;
+use borsh::{BorshDeserialize, BorshSerialize};
+use foldhash::HashMap;
+use limitgate_gate::{Price, Side};
+use smallvec::SmallVec;
+use std::ops::{Index, IndexMut};
+
+/// A position, and what it has cost. Prices are in billionths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Stake {
+    pub position: i64,
+    /// The sum of each size times its price, since the start of the trade date.
+    pub cost: i128,
+    /// What it is marked at while it has no market price: that of its last fill, or that it opened at.
+    pub last: i64,
+    /// The position that was carried over from the trade date before, and its price.
+    pub carried: i64,
+    pub carried_price: i64,
+    /// Profit that an operator has given with the position, in billionths of billionths.
+    pub earlier_profit: i128,
+}
+
+impl Stake {
+    pub fn trade(&mut self, qty: i64, cost: i128) {
+        self.position += qty;
+        self.cost = self.cost.saturating_add(cost);
+    }
+
+    /// The price at which it could be closed.
+    #[inline]
+    pub fn mark(&self, contract: &Contract) -> i64 {
+        let exit = if self.position > 0 { Side::Sell } else { Side::Buy };
+        contract.prices.market(exit).map_or(self.last, Price::nanos)
+    }
+
+    /// In billionths of billionths.
+    #[inline]
+    pub fn profit(&self, contract: &Contract) -> i128 {
+        // Far past any limit, and so small that the sum over all contracts cannot overflow.
+        const MOST: i128 = i128::MAX >> 24;
+        let worth = i128::from(self.position) * i128::from(self.mark(contract));
+        let multiplier = contract.terms.specs.multiplier.map_or(0, Price::nanos);
+        let profit = worth.saturating_sub(self.cost).saturating_mul(multiplier.into());
+        profit.saturating_add(self.earlier_profit).clamp(-MOST, MOST)
+    }
+}
+
+/// An outright that one of a contract trades. An outright is its own only leg.
+#[derive(Clone, Copy)]
+pub struct PlannedLeg {
+    pub holding: HoldingId,
+    pub contract: ContractId,
+    /// The counter of the account's position in that outright.
+    pub counter: CounterId,
+    /// How many of its table's parts one of it counts for.
+    pub parts: u32,
+    pub ratio: i16,
+    /// The place of the account's table that limits it. `None` if it may not be traded.
+    pub table: Option<u16>,
+}
+
+/// All that an order needs, worked out when the holding is made or its limits change.
+#[derive(Clone, Default)]
+pub struct Plan {
+    pub legs: SmallVec<[PlannedLeg; 1]>,
+    /// The products' counters come before those of their contracts, as their limits do in a reject.
+    pub charges: SmallVec<[Charge; 2]>,
+}
+
+#[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
+pub struct Holding {
+    pub account: AccountId,
+    pub contract: ContractId,
+    pub stake: Stake,
+    /// By side: all that may yet fill of the orders in this very contract.
+    #[borsh(skip)]
+    pub working: [i64; 2],
+    /// As it was last marked.
+    #[borsh(skip)]
+    pub profit: i128,
+    /// The counter of its position. `None` until it is planned.
+    #[borsh(skip)]
+    pub counter: Option<CounterId>,
+    #[borsh(skip)]
+    pub plan: Plan,
+}
+
+#[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
+pub struct Holdings {
+    pub all: Slab<HoldingId, Holding>,
+    #[borsh(skip)]
+    by_owner: HashMap<(AccountId, ContractId), HoldingId>,
+}
+
+impl Holdings {
+    #[inline]
+    pub fn find(&self, account: AccountId, contract: ContractId) -> Option<HoldingId> {
+        self.by_owner.get(&(account, contract)).copied()
+    }
+
+    pub fn index(&mut self, id: HoldingId) {
+        let Holding { account, contract, .. } = self.all[id];
+        let twin = self.by_owner.insert((account, contract), id);
+        assert!(twin.is_none(), "an account has one holding of a contract");
+    }
+
+    pub fn remove(&mut self, id: HoldingId) -> Holding {
+        let holding = self.all.remove(id);
+        assert_eq!(holding.working, [0; 2], "a holding goes only after its orders");
+        self.by_owner.remove(&(holding.account, holding.contract));
+        holding
+    }
+}
+
+impl Index<HoldingId> for Holdings {
+    type Output = Holding;
+
+    #[inline]
+    fn index(&self, id: HoldingId) -> &Holding {
+        &self.all[id]
+    }
+}
+
+impl IndexMut<HoldingId> for Holdings {
+    #[inline]
+    fn index_mut(&mut self, id: HoldingId) -> &mut Holding {
+        &mut self.all[id]
+    }
+}

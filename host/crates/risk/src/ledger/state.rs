@@ -1,0 +1,106 @@
+//! The ledger's parts, and what its owner may ask of it.
+
+use super::parts::{Accounts, Contracts, Counters, Fills, Holdings, Orders, Sessions};
+use crate::event::{Holds, Switches};
+use crate::ids::{AccountId, ContractId, OrderId, StreamId};
+use crate::limits::RiskLimits;
+use borsh::{BorshDeserialize, BorshSerialize};
+use std::sync::Arc;
+
+/// What a new risk file has done to the accounts, apart from changing their limits.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Notice {
+    /// The account has a new name, and keeps all else.
+    Renamed { old: String, new: String },
+    /// The account takes orders that another has taken, so it has that one's holds. `from` is empty if no
+    /// account took them. `is_in_doubt` if that one has positions, of which this one's share is not known.
+    Inherits { account: String, from: String, is_in_doubt: bool },
+}
+
+/// What the ledger leaves for its owner. No snapshot has it, and a replica drops it.
+#[derive(Clone, Default)]
+pub(crate) struct Outbox {
+    /// Accounts that may have reached their loss.
+    pub losses_due: Vec<AccountId>,
+    pub notices: Vec<Notice>,
+    pub have_switches_changed: bool,
+    /// Room for a list of orders, so that a cancel of quotes allocates nothing.
+    pub scratch: Vec<OrderId>,
+}
+
+/// The sum of all events so far.
+#[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
+pub struct Ledger {
+    pub(crate) limits: Arc<RiskLimits>,
+    pub(crate) accounts: Accounts,
+    pub(crate) contracts: Contracts,
+    pub(crate) holdings: Holdings,
+    pub(crate) orders: Orders,
+    pub(crate) sessions: Sessions,
+    pub(crate) fills: Fills,
+    /// The start of the trade date, and its year.
+    pub(crate) day: i64,
+    pub(crate) year: i16,
+    /// The fingerprint of the last table of positions that a start has read.
+    pub(crate) opening: u32,
+    pub(crate) is_firm_reduce_only: bool,
+    /// After damage, an account that the next risk file adds may be one that the log has lost.
+    pub(crate) doubts_new_accounts: bool,
+    pub(crate) kills_new_accounts: bool,
+    /// A replay begins where its files do, so what a session did before them puts nothing in doubt.
+    #[borsh(skip)]
+    pub(crate) is_replay: bool,
+    #[borsh(skip)]
+    pub(crate) counters: Counters,
+    #[borsh(skip)]
+    pub(crate) outbox: Outbox,
+}
+
+impl Ledger {
+    pub fn account_name(&self, account: AccountId) -> &str {
+        &self.accounts[account].name
+    }
+
+    /// The account of this name, or with no name the default one.
+    #[inline]
+    pub fn account_named(&self, name: &str) -> Option<AccountId> {
+        self.accounts.named(name)
+    }
+
+    /// With its years in full.
+    pub fn contract_name(&self, contract: ContractId) -> &str {
+        &self.contracts[contract].terms.name
+    }
+
+    /// The start of the trade date, in nanoseconds since 1970.
+    #[inline]
+    pub fn day(&self) -> i64 {
+        self.day
+    }
+
+    pub fn limits(&self) -> &Arc<RiskLimits> {
+        &self.limits
+    }
+
+    pub fn stream_named(&self, name: &str) -> Option<StreamId> {
+        self.sessions.stream_named(name)
+    }
+
+    pub fn stream_names(&self) -> impl Iterator<Item = &str> {
+        self.sessions.streams.iter().map(|(_, stream)| stream.name.name.as_str())
+    }
+
+    /// The highest number of the firm's that may be unanswered.
+    pub fn highest_asked(&self, stream: StreamId) -> u32 {
+        self.sessions.streams[stream].highest_asked
+    }
+
+    pub fn switches(&self) -> Switches {
+        let held = self.accounts.all.iter().filter(|(_, account)| account.holds != Holds::default());
+        Switches {
+            is_firm_reduce_only: self.is_firm_reduce_only,
+            kills_new_accounts: self.kills_new_accounts,
+            accounts: held.map(|(_, account)| (account.name.to_string(), account.holds)).collect(),
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! The limits in the form that a card enforces: fixed terms for each class of contracts, and the room that is
+//! left in each sum which an order adds to. `docs/cable.md` says where that is stricter than the checks here.
+
+use crate::event::Leg;
+use crate::ids::{AccountId, ContractId};
+use crate::ledger::parts::{Contract, NO_LIMIT, Rules, Table};
+use crate::ledger::state::Ledger;
+use crate::limits::{AccountLimits, Limit, RiskLimits};
+use crate::terms::leg_side;
+use limitgate_gate::{Price, Side, Verdict};
+
+/// A sum that is limited. A table is named by its place among its account's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pool {
+    /// In contracts.
+    Contract(ContractId, Side),
+    /// These two are in the table's parts.
+    Product(u16, Side),
+    Options(u16),
+}
+
+/// How much an order may add to a sum, and how much would only reduce a position. `None` is any amount.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Room {
+    pub within_limit: Option<i64>,
+    pub reducing: Option<i64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct AccountRoom {
+    pub is_killed: bool,
+    pub is_in_doubt: bool,
+    /// It has reached its loss, or an operator has said so.
+    pub may_only_reduce: bool,
+    pub working: Option<i64>,
+    pub messages: Option<i64>,
+}
+
+/// What an account may do on one side of a contract. A limit that is left out, or only warns, is `None`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct CardTerms {
+    pub takes_market_orders: bool,
+    pub lacks_market: bool,
+    pub most_traded: Option<i64>,
+    pub most: Option<i64>,
+    /// Of a spread.
+    pub most_by_value: Option<i64>,
+    /// Of an outright: the most that its size times its price may be, in billionths of points.
+    pub most_value: Option<i128>,
+    pub most_through: Option<i128>,
+    pub may_reduce: bool,
+    /// What one contract adds to. A pool is always in the same one of the two places.
+    pub draws: [Option<(Pool, i64)>; 2],
+}
+
+/// A leg, with the place of the table that limits it and the parts that one of it counts for there.
+#[derive(Clone, Copy)]
+struct LimitedLeg {
+    contract: ContractId,
+    ratio: i64,
+    table: u16,
+    parts: i64,
+}
+
+/// `None` if the limit is left out, or only warns.
+fn enforced(rules: &Rules, reason: Verdict, most: i64) -> Option<i64> {
+    (most != NO_LIMIT && rules.enforces(reason)).then_some(most)
+}
+
+fn least(one: Option<i64>, other: Option<i64>) -> Option<i64> {
+    one.into_iter().chain(other).min()
+}
+
+impl RiskLimits {
+    /// Why a card cannot enforce them, if it cannot.
+    pub fn unfit_for_a_card(&self, sessions: &[&str]) -> Option<String> {
+        let is_used = |own: &&AccountLimits| {
+            own.is_default || own.sessions.iter().any(|name| sessions.contains(&name.as_str()))
+        };
+        for own in self.accounts.iter().filter(is_used) {
+            let cause = if !own.parties.is_empty() {
+                "tell parties apart; give the account a session of its own"
+            } else if own.maxima.get(Limit::Repeats).is_some() && !own.warn.contains(&Verdict::Repeated) {
+                "enforce max_repeats; leave that out, or add \"repeated\" to warn"
+            } else {
+                continue;
+            };
+            return Some(format!("account {}: the card in a cable cannot {cause}", own.name));
+        }
+        None
+    }
+}
+
+impl Ledger {
+    /// The account that takes a session's orders.
+    pub fn account_of_session(&self, label: &str) -> Option<AccountId> {
+        match self.sessions.label_named(label) {
+            Some(label) => self.sessions.labels[label].rest,
+            None => self.accounts.default,
+        }
+    }
+
+    /// An outright is its own only leg.
+    fn legs_of(&self, contract: ContractId) -> Vec<Leg> {
+        let legs = &self.contracts[contract].terms.legs;
+        if legs.is_empty() { vec![Leg { contract, ratio: 1 }] } else { legs.clone() }
+    }
+
+    /// Contracts with the same answer have the same terms in all these accounts. `None` if none may trade it.
+    /// An option that one of them holds may stand apart, so that an order which reduces it can be told.
+    pub fn class_of(
+        &self,
+        id: ContractId,
+        accounts: &[AccountId],
+        may_stand_apart: bool,
+    ) -> Option<(String, bool)> {
+        let legs = self.legs_of(id);
+        let may_trade = |&account: &AccountId| {
+            let rules = &self.accounts[account].rules;
+            rules.table_of(&self.contracts[legs[0].contract].terms).is_some()
+                || !rules.enforces(Verdict::NotPermitted)
+        };
+        if !accounts.iter().any(may_trade) {
+            return None;
+        }
+        let is_held = |&account: &AccountId| {
+            self.holdings.find(account, id).is_some_and(|holding| self.holdings[holding].stake.position != 0)
+        };
+        let terms = &self.contracts[id].terms;
+        let has_options = legs.iter().any(|leg| self.contracts[leg.contract].terms.is_option);
+        if !has_options || (may_stand_apart && accounts.iter().any(is_held)) {
+            return Some((terms.name.to_string(), true));
+        }
+        let describe = |leg: &Leg| {
+            let own = &self.contracts[leg.contract].terms;
+            format!("{} {} {}", own.product, own.is_option, leg.ratio.abs())
+        };
+        Some((format!("{:?} {:?}", legs.iter().map(describe).collect::<Vec<_>>(), terms.specs), false))
+    }
+
+    /// `None` if the account may not trade it, or a card cannot count it. Unless it `stands_apart`, the terms are
+    /// of its class.
+    pub fn card_terms(
+        &self,
+        account: AccountId,
+        id: ContractId,
+        side: Side,
+        stands_apart: bool,
+    ) -> Option<CardTerms> {
+        let rules = &self.accounts[account].rules;
+        rules.limits.as_ref()?;
+        let specs = self.contracts[id].terms.specs;
+        let mut terms = CardTerms {
+            takes_market_orders: !rules.bars_market_orders || !rules.enforces(Verdict::NotPermitted),
+            most_traded: specs.most_qty.map(i64::from).filter(|_| rules.enforces(Verdict::BadSize)),
+            ..CardTerms::default()
+        };
+        let mut legs = Vec::new();
+        for Leg { contract, ratio } in self.legs_of(id) {
+            let Some((table, parts)) = rules.table_of(&self.contracts[contract].terms) else {
+                return Some(terms).filter(|_| !rules.enforces(Verdict::NotPermitted));
+            };
+            legs.push(LimitedLeg { contract, ratio: ratio.into(), table, parts });
+        }
+        for leg in &legs {
+            let table = &rules.tables[usize::from(leg.table)];
+            let traded = &self.contracts[leg.contract];
+            let most = enforced(rules, Verdict::OrderSize, table.max_order).map(|most| most / leg.parts);
+            terms.most = least(terms.most, most);
+            let market = traded.prices.market(leg_side(side, leg.ratio)).filter(|_| stands_apart);
+            let as_leg = (legs.len() > 1).then_some((market, leg.ratio.abs()));
+            limit_value(&mut terms, rules, table, traded, as_leg);
+        }
+        let table = &rules.tables[usize::from(legs[0].table)];
+        if table.limits_through() && rules.enforces(Verdict::ThroughMarket) {
+            terms.most_through = table.max_through.or(specs.band.map(|band| band.nanos().into()));
+            terms.lacks_market |= terms.most_through.is_none() && rules.enforces(Verdict::NoMarket);
+        }
+        add_draws(&mut terms, rules, &legs, side, stands_apart).then_some(terms)
+    }
+
+    pub fn room(&self, id: AccountId, pool: Pool) -> Room {
+        let account = &self.accounts[id];
+        let rules = &account.rules;
+        let enforced = |most: i64| enforced(rules, Verdict::Position, most);
+        match pool {
+            Pool::Contract(contract, side) => {
+                let Some(own) = self.contracts.all.get(contract) else { return Room::default() };
+                let (most, parts) = match rules.table_of(&own.terms) {
+                    Some((table, parts)) => {
+                        (enforced(rules.tables[usize::from(table)].max_contract_position), parts)
+                    }
+                    None => (None, 1),
+                };
+                let counter =
+                    self.holdings.find(id, contract).and_then(|holding| self.holdings[holding].counter);
+                let worst = counter.map_or(0, |counter| self.counters[counter].worst(side) / parts);
+                Room { within_limit: most.map(|most| most / parts - worst), reducing: Some(-worst) }
+            }
+            // The card lets an order that reduces pass any limit. To sell one leg of a spread is to go short the
+            // product, so an order reduces only as far as the product has room.
+            Pool::Product(table, side) => {
+                let Some(table) = rules.tables.get(usize::from(table)) else { return Room::default() };
+                let net = &self.counters[table.net];
+                let within_limit = enforced(net.most).map(|most| most - net.worst(side));
+                Room { within_limit, reducing: within_limit }
+            }
+            // Options have no counters of their own on a card, so the one that is nearest to its limit binds them all.
+            Pool::Options(place) => {
+                let Some(table) = rules.tables.get(usize::from(place)) else { return Room::default() };
+                let gross = &self.counters[table.position()];
+                let in_all = enforced(gross.most).map(|most| most - gross.position);
+                let in_one = enforced(table.max_contract_position).filter(|&most| most < gross.most);
+                let in_one = in_one.map(|most| most - self.fullest_contracts(account)[usize::from(place)]);
+                Room { within_limit: least(in_all, in_one), reducing: None }
+            }
+        }
+    }
+
+    /// `now` is in nanoseconds.
+    pub fn account_room(&self, id: AccountId, now: i64) -> AccountRoom {
+        let account = &self.accounts[id];
+        let rules = &account.rules;
+        let is_at_loss = account.loss_hold().is_some() && rules.enforces(Verdict::Loss);
+        AccountRoom {
+            is_killed: account.holds.is_killed,
+            is_in_doubt: account.doubt().is_some(),
+            may_only_reduce: is_at_loss || account.holds.is_reduce_only || self.is_firm_reduce_only,
+            working: enforced(rules, Verdict::WorkingOrders, rules.max_working)
+                .map(|most| most - account.working),
+            messages: enforced(rules, Verdict::Rate, rules.max_rate).map(|most| most - account.rate(now)),
+        }
+    }
+}
+
+/// Returns whether a card can count an order with these legs, or need not.
+fn add_draws(
+    terms: &mut CardTerms,
+    rules: &Rules,
+    legs: &[LimitedLeg],
+    side: Side,
+    stands_apart: bool,
+) -> bool {
+    let first = legs[0];
+    let of_contract =
+        |leg: LimitedLeg| Some((Pool::Contract(leg.contract, leg_side(side, leg.ratio)), leg.ratio.abs()));
+    let of_product =
+        Some((Pool::Product(first.table, leg_side(side, first.ratio)), first.parts * first.ratio.abs()));
+    let is_first_short = leg_side(side, first.ratio) == Side::Sell;
+    let is_one_table = legs.iter().all(|leg| leg.table == first.table);
+    terms.may_reduce = true;
+    terms.draws = match *legs {
+        _ if is_one_table && rules.tables[usize::from(first.table)].gross.is_some() => {
+            let parts = legs.iter().map(|leg| leg.ratio.abs() * leg.parts).sum();
+            terms.may_reduce = stands_apart && legs.len() == 1;
+            [of_contract(first).filter(|_| terms.may_reduce), Some((Pool::Options(first.table), parts))]
+        }
+        [_] if is_first_short => [of_product, of_contract(first)],
+        [_] => [of_contract(first), of_product],
+        [_, second] if is_one_table && first.ratio * first.parts + second.ratio * second.parts == 0 => {
+            let [long, short] = if is_first_short { [second, first] } else { [first, second] };
+            [of_contract(long), of_contract(short)]
+        }
+        _ => {
+            terms.may_reduce = false;
+            let limit = |leg: &LimitedLeg| rules.tables[usize::from(leg.table)].max_contract_position;
+            return legs.iter().all(|leg| enforced(rules, Verdict::Position, limit(leg)).is_none());
+        }
+    };
+    true
+}
+
+/// `as_leg` is a leg's market price and its count, or `None` for an outright.
+fn limit_value(
+    terms: &mut CardTerms,
+    rules: &Rules,
+    table: &Table,
+    traded: &Contract,
+    as_leg: Option<(Option<Price>, i64)>,
+) {
+    let multiplier =
+        traded.terms.specs.multiplier.map(|multiplier| i128::from(multiplier.nanos()).abs().max(1));
+    let lacks_price = table.max_value.is_some() && as_leg.is_some_and(|(price, _)| price.is_none());
+    let lacks_multiplier = multiplier.is_none() && (table.max_value.is_some() || rules.max_loss.is_some());
+    terms.lacks_market |= (lacks_price || lacks_multiplier) && rules.enforces(Verdict::NoMarket);
+    let Some((most, multiplier)) = table.max_value.zip(multiplier) else { return };
+    if !rules.enforces(Verdict::OrderValue) {
+        return;
+    }
+    match as_leg {
+        None => terms.most_value = Some(most / multiplier),
+        Some((price, count)) => {
+            let each = price.map_or(0, |price| i128::from(price.nanos()).abs() * i128::from(count));
+            let most = (most / multiplier).checked_div(each).and_then(|most| most.try_into().ok());
+            terms.most_by_value = least(terms.most_by_value, most);
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! How each account stands, for people.
+
+use crate::amount::Amount;
+use crate::ledger::parts::{Account, NO_LIMIT, SECOND, Stake, Table};
+use crate::ledger::state::Ledger;
+use crate::limits::{AccountLimits, Limit};
+use limitgate_gate::{Price, Side, Verdict};
+
+/// How much of one limit is in use. A limit on each order has no use between orders.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Use {
+    /// Such as `ES` or `ES.options`. It is empty for the account's own limits.
+    pub product: String,
+    pub limit: Limit,
+    pub used: Option<Amount>,
+    /// `None` if it is the instrument's band.
+    pub most: Option<Amount>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AccountUse {
+    pub name: String,
+    /// What its orders are refused for, if it is closed.
+    pub closed: Option<Verdict>,
+    pub working: i64,
+    pub profit: Amount,
+    pub uses: Vec<Use>,
+}
+
+/// An account's position in one table of the risk file. Sizes are in parts, `scale` to a contract.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Exposure<'a> {
+    pub account: &'a str,
+    pub product: &'a str,
+    pub is_options: bool,
+    pub scale: i64,
+    pub position: i64,
+    /// The position if every working buy were to fill, and if every sell were. Options have one worst case.
+    pub worst: [i64; 2],
+    pub max_position: Option<i64>,
+}
+
+/// An order or a side of a quote that is counted as working.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Resting {
+    pub account: String,
+    pub id: String,
+    pub symbol: String,
+    pub side: Side,
+    pub qty: i64,
+    pub is_good_till: bool,
+    pub is_quote: bool,
+}
+
+/// A row of a table of positions.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Position {
+    /// Empty for the default one.
+    pub account: String,
+    /// Empty for a row that only names an account, which may have no position.
+    pub symbol: String,
+    /// A short position is negative.
+    pub qty: i32,
+    /// What its profit is counted from.
+    pub price: Price,
+    /// What the contract has made on this trade date before that.
+    pub profit: Option<Amount>,
+}
+
+impl Default for Position {
+    fn default() -> Self {
+        Self {
+            account: String::new(),
+            symbol: String::new(),
+            qty: 0,
+            price: Price::from_nanos(0),
+            profit: None,
+        }
+    }
+}
+
+impl Ledger {
+    /// Each account of the file, with its limits.
+    fn listed(&self) -> impl Iterator<Item = (&Account, &AccountLimits)> {
+        self.accounts.all.iter().filter_map(|(_, account)| Some((account, account.rules.limits.as_deref()?)))
+    }
+
+    /// `now` is in nanoseconds.
+    pub fn usage(&self, now: i64) -> Vec<AccountUse> {
+        let mut usage = Vec::new();
+        for (account, limits) in self.listed() {
+            let mut uses = own_uses(account, limits, now);
+            self.add_uses_of_tables(account, limits, &mut uses);
+            usage.push(AccountUse {
+                name: account.name.to_string(),
+                closed: self.closed(account),
+                working: account.working,
+                profit: Amount::of_money(account.profit),
+                uses,
+            });
+        }
+        usage
+    }
+
+    fn closed(&self, account: &Account) -> Option<Verdict> {
+        if account.holds.is_killed {
+            Some(Verdict::Killed)
+        } else if account.doubt().is_some() {
+            Some(Verdict::UnknownPosition)
+        } else if account.loss_hold().is_some() && account.rules.enforces(Verdict::Loss) {
+            Some(Verdict::Loss)
+        } else if account.holds.is_reduce_only || self.is_firm_reduce_only {
+            Some(Verdict::ReduceOnly)
+        } else {
+            None
+        }
+    }
+
+    fn add_uses_of_tables(&self, account: &Account, limits: &AccountLimits, uses: &mut Vec<Use>) {
+        let fullest = self.fullest_contracts(account);
+        for (((product, is_options, maxima), table), fullest) in
+            limits.tables().zip(&account.rules.tables).zip(fullest)
+        {
+            for limit in Limit::OF_PRODUCT {
+                let most = maxima.in_force(limit);
+                if most.is_none() && !(limit == Limit::Through && maxima.is_through_band) {
+                    continue;
+                }
+                let used = match limit {
+                    Limit::Position => Some(self.counters[table.position()].worse_side()),
+                    Limit::ContractPosition => Some(fullest),
+                    _ => None,
+                };
+                uses.push(Use {
+                    product: format!("{}{}", product.code, if is_options { ".options" } else { "" }),
+                    limit,
+                    used: used.map(|parts| Amount::of_parts(parts, table.scale)),
+                    most,
+                });
+            }
+        }
+    }
+
+    /// For each of an account's tables: the worse side of the contract whose worse side is largest.
+    pub(super) fn fullest_contracts(&self, account: &Account) -> Vec<i64> {
+        let mut fullest = vec![0; account.rules.tables.len()];
+        for &holding in &account.holdings {
+            if let [leg] = self.holdings[holding].plan.legs[..]
+                && let Some(table) = leg.table
+            {
+                let so_far = &mut fullest[usize::from(table)];
+                *so_far = self.counters[leg.counter].worse_side().max(*so_far);
+            }
+        }
+        fullest
+    }
+
+    /// One for each table of each account, always in the same order.
+    pub fn exposures(&self) -> impl Iterator<Item = Exposure<'_>> {
+        self.listed().flat_map(move |(account, limits)| {
+            let tables = limits.tables().zip(&account.rules.tables);
+            tables.map(move |((product, ..), table)| self.exposure(&account.name, &product.code, table))
+        })
+    }
+
+    fn exposure<'a>(&self, account: &'a str, product: &'a str, table: &Table) -> Exposure<'a> {
+        let net = &self.counters[table.net];
+        let limited = &self.counters[table.position()];
+        Exposure {
+            account,
+            product,
+            is_options: table.gross.is_some(),
+            scale: table.scale,
+            position: net.position,
+            worst: match table.gross {
+                Some(_) => [limited.position; 2],
+                None => [net.worst(Side::Buy), -net.worst(Side::Sell)],
+            },
+            max_position: Some(limited.most).filter(|&most| most != NO_LIMIT),
+        }
+    }
+
+    /// Each position at its mark, with the trade date's profit so far. An account with none has a row of its own.
+    pub fn positions(&self) -> Vec<Position> {
+        let mut rows = Vec::new();
+        for (account, _) in self.listed() {
+            let first = rows.len();
+            for holding in account.holdings.iter().map(|&id| &self.holdings[id]) {
+                if holding.stake != Stake::default() {
+                    let contract = &self.contracts[holding.contract];
+                    rows.push(Position {
+                        account: account.name.to_string(),
+                        symbol: contract.symbol(),
+                        qty: holding.stake.position.clamp(i32::MIN.into(), i32::MAX.into()) as i32,
+                        price: Price::from_nanos(holding.stake.mark(contract)),
+                        profit: Some(Amount::of_money(holding.profit)),
+                    });
+                }
+            }
+            if rows.len() == first {
+                rows.push(Position { account: account.name.to_string(), ..Position::default() });
+            }
+        }
+        rows
+    }
+
+    /// The working orders of an account, or with no name of all.
+    pub fn resting(&self, account: &str) -> impl Iterator<Item = Resting> {
+        let is_wanted = move |name: &str| account.is_empty() || name == account;
+        let own = self.orders.iter().filter(move |(_, order)| is_wanted(self.account_name(order.account)));
+        own.map(|(_, order)| Resting {
+            account: self.account_name(order.account).into(),
+            id: order.name.to_string(),
+            symbol: self.contracts[order.contract].symbol(),
+            side: order.side,
+            qty: order.counted(),
+            is_good_till: order.is_good_till,
+            is_quote: order.quote.is_some(),
+        })
+    }
+
+    /// How many [`resting`](Self::resting) gives.
+    pub fn count_resting(&self, account: &str) -> i64 {
+        let own = self.accounts.all.iter().filter(|(_, own)| account.is_empty() || own.name == account);
+        own.map(|(_, own)| own.working).sum()
+    }
+
+    /// Each account of the file, whether it is killed, and whether it may only reduce.
+    pub fn operators_holds(&self) -> impl Iterator<Item = (&str, bool, bool)> {
+        self.listed().map(|(account, _)| {
+            let is_reduce_only = account.holds.is_reduce_only || self.is_firm_reduce_only;
+            (account.name.as_str(), account.holds.is_killed, is_reduce_only)
+        })
+    }
+}
+
+fn own_uses(account: &Account, limits: &AccountLimits, now: i64) -> Vec<Use> {
+    let mut uses = Vec::new();
+    for limit in Limit::OF_ACCOUNT {
+        let used = match limit {
+            Limit::Working => Amount::whole(account.working),
+            Limit::Rate => Amount::whole(account.rate(now)),
+            Limit::Repeats if now.saturating_sub(account.run.time) < SECOND => {
+                Amount::whole(account.run.count)
+            }
+            Limit::Loss => Amount::of_money((-account.profit).max(0)),
+            _ => Amount::default(),
+        };
+        if let Some(most) = limits.maxima.get(limit) {
+            uses.push(Use { product: String::new(), limit, used: Some(used), most: Some(most) });
+        }
+    }
+    uses
+}

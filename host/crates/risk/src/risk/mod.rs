@@ -1,0 +1,11 @@
+//! The owner of a ledger, which makes every decision that the ledger is told of.
+
+mod judging;
+mod market;
+mod operator;
+mod reports;
+mod state;
+mod survey;
+
+pub use operator::{NotKnown, Opening};
+pub use state::Risk;

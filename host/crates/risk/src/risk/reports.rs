@@ -1,0 +1,150 @@
+//! Takes what the exchange says, in a session or by way of a caller.
+
+use super::operator::NotKnown;
+use super::state::Risk;
+use crate::event::{Event, Message, Source, StreamEvent, StreamName};
+use crate::ids::{AccountId, ContractId, OrderId, StreamId};
+use crate::ledger::Scope;
+use crate::report::{OrderName, Report};
+use std::cmp::Reverse;
+
+impl Risk {
+    /// A connection has begun to carry this stream.
+    pub fn connect(&mut self, name: &StreamName) -> StreamId {
+        self.commit(&Event::Connected(name.clone().into()));
+        let id = self.ledger.stream_named(&name.name).expect("it has just connected");
+        if self.ledger.sessions.streams[id].connections == 1 {
+            self.cuts.retain(|&cut| cut != id);
+        }
+        id
+    }
+
+    /// All else that a connection shows, but its reports.
+    #[inline]
+    pub fn follow(&mut self, stream: StreamId, event: StreamEvent) {
+        if let StreamEvent::NotApplied(numbers) = &event {
+            if numbers.start > self.ledger.highest_asked(stream) {
+                return;
+            }
+            self.counted_message = None;
+        }
+        self.commit(&Event::Stream(stream, event));
+        self.test_losses();
+    }
+
+    /// Takes all that one message of the exchange's says, unless it has been heard before.
+    #[inline]
+    pub fn hear(&mut self, stream: StreamId, number: u32, party: u64, reports: impl Iterator<Item = Report>) {
+        let own = &self.ledger.sessions.streams[stream];
+        if !own.awaits(number) {
+            return;
+        }
+        if number > own.next {
+            self.commit(&Event::Stream(stream, StreamEvent::Next(number)));
+        }
+        let message = Message { stream, number, party };
+        for report in reports {
+            if self.refused.is_some() && self.is_of_refused_message(message, &report) {
+                self.leave_out(&report);
+            } else {
+                self.commit_report(Source::Stream(message), report);
+            }
+        }
+        self.commit(&Event::Stream(stream, StreamEvent::Heard(number)));
+        self.test_losses();
+    }
+
+    #[inline]
+    fn commit_report(&mut self, source: Source, report: Report) {
+        let is_of_spread = report.fill().is_some_and(|fill| self.ledger.contracts[fill.contract].is_spread());
+        if is_of_spread || matches!(report, Report::Leaves { is_status: true, .. }) {
+            self.log_prices();
+        }
+        self.commit(&Event::Report(source, report));
+    }
+
+    fn is_of_refused_message(&self, message: Message, report: &Report) -> bool {
+        let (_, label) = self.ledger.sessions.of_stream(message.stream);
+        report.order().is_some_and(|name| {
+            self.was_refused(Scope::Label(label), name) && !self.ledger.has_order_of(message, name)
+        })
+    }
+
+    fn was_refused(&self, scope: Scope, name: &OrderName) -> bool {
+        self.refused.as_ref().is_some_and(|refused| refused.orders.contains(&(scope, name.name.clone())))
+    }
+
+    fn leave_out(&mut self, report: &Report) {
+        if let (Some(refused), Some(fill)) = (&mut self.refused, report.fill())
+            && (fill.report == 0 || refused.fills.insert(fill.report))
+        {
+            refused.fill_count += 1;
+        }
+    }
+
+    /// How many fills of refused orders a replay has left out.
+    pub fn fills_left_out(&self) -> u64 {
+        self.refused.as_ref().map_or(0, |refused| refused.fill_count)
+    }
+
+    /// Takes a report from a file, a client or an operator, who may name the account. Returns whether it was
+    /// counted, as it is unless it has been before or a replay has refused its order. A fill of no account is an error.
+    pub fn report(&mut self, account: &str, report: Report) -> Result<bool, NotKnown> {
+        let Some(name) = report.order() else { return Ok(false) };
+        let contract = report.fill().map(|fill| fill.contract);
+        let order = self.order_of_caller(account, name, contract, contract.is_none());
+        let own = match order {
+            Some(order) => Ok(self.ledger.orders[order].account),
+            None => self.required(account),
+        };
+        let scope = Scope::Account(*own.as_ref().unwrap_or(&AccountId::UNASSIGNED));
+        if order.is_none() && self.was_refused(scope, name) {
+            self.leave_out(&report);
+            return Ok(false);
+        }
+        // A file may say that an order has ended which it never had, and so was of no account.
+        if own.is_err() && report.fill().is_none() && (account.is_empty() || self.refused.is_some()) {
+            return Ok(false);
+        }
+        let account = own?;
+        if report.fill().is_some_and(|fill| self.ledger.fills.has_counted(fill.trade, fill.report)) {
+            return Ok(false);
+        }
+        self.commit_report(Source::Caller { account, order }, report);
+        self.test_losses();
+        Ok(true)
+    }
+
+    /// An operator may name an order of a session, and a report that names no account may be of any. The named
+    /// or the default account's own comes first, then one in the fill's `contract`, and then the newest.
+    fn order_of_caller(
+        &self,
+        account: &str,
+        name: &OrderName,
+        contract: Option<ContractId>,
+        may_be_quote: bool,
+    ) -> Option<OrderId> {
+        let own = self.ledger.account_named(account);
+        let orders = &self.ledger.orders;
+        let is_allowed = |id: &OrderId| account.is_empty() || Some(orders[*id].account) == own;
+        let rank = |id: &OrderId| {
+            let order = &orders[*id];
+            let is_elsewhere = contract.is_some_and(|contract| contract != order.contract);
+            (Some(order.scope()) != own.map(Scope::Account), is_elsewhere, Reverse(id.serial))
+        };
+        let named = orders.all_named(&name.name).map(|(id, _)| id).filter(is_allowed).min_by_key(rank);
+        // No index has a quote by its name, or the second of two orders with one name.
+        let must_search =
+            may_be_quote && self.refused.is_none() && orders.has_unnamed() && !name.name.is_empty();
+        if named.is_some() || !must_search {
+            return named;
+        }
+        orders.select(|order| order.name == name.name).into_iter().filter(is_allowed).min_by_key(rank)
+    }
+
+    /// The account of the working order with this id, or else the one that is named.
+    pub fn owner(&self, account: &str, id: &str) -> Option<AccountId> {
+        let order = self.order_of_caller(account, &OrderName::new(id.into(), 0), None, false);
+        order.map(|order| self.ledger.orders[order].account).or(self.ledger.account_named(account))
+    }
+}

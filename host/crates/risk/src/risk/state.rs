@@ -1,0 +1,191 @@
+//! Applies each event, keeps it for the log, and notices each loss that follows from it.
+
+use crate::breach::{Breach, Finding};
+use crate::directory::{Directory, InstrumentId};
+use crate::event::{Event, Message, Switches};
+use crate::ids::{AccountId, StreamId};
+use crate::ledger::{Ledger, Scope};
+use crate::terms::Products;
+use borsh::BorshSerialize;
+use compact_str::CompactString;
+use foldhash::HashSet;
+use limitgate_gate::Verdict;
+
+/// The room that is kept for events. A whole table of positions takes more, and gives it back.
+const EVENTS_ROOM: usize = 1 << 16;
+
+/// What a replay has refused, and the exchange would therefore never have reported on.
+#[derive(Default)]
+pub(super) struct Refused {
+    pub orders: HashSet<(Scope, CompactString)>,
+    /// Their fills: the ids of those that have one, and how many there are in all.
+    pub fills: HashSet<u64>,
+    pub fill_count: u64,
+}
+
+#[derive(Default)]
+pub struct Risk {
+    /// Every order is sent whatever its verdict, and so is counted.
+    pub is_observing: bool,
+    pub(crate) ledger: Ledger,
+    pub(super) directory: Directory,
+    /// The events that the log has yet to take. `None` if there is no log.
+    pub(super) events: Option<Vec<u8>>,
+    pub(super) unlogged_prices: Vec<InstrumentId>,
+    /// `None` unless the orders are past ones.
+    pub(super) refused: Option<Refused>,
+    /// `None` unless limits are being found that fit the orders. It takes each breach of the order in hand.
+    pub(super) survey: Option<Vec<Breach>>,
+    /// Each account's breaches so far: the largest of each limit, and one of each other kind.
+    pub(super) surveyed: Vec<(AccountId, Breach)>,
+    /// What the second side of a quote or a cross is to be answered.
+    pub(super) second_side: Option<Finding>,
+    /// The last message that has counted towards a rate.
+    pub(super) counted_message: Option<Message>,
+    /// The accounts that have reached their loss since these were last taken.
+    losers: Vec<AccountId>,
+    /// The streams whose connections are to be dropped, and whether any has been added since the last look.
+    pub(super) cuts: Vec<StreamId>,
+    has_new_cuts: bool,
+    /// Steps with each change of a price, a definition or a hold.
+    pub(super) revision: u64,
+}
+
+impl Risk {
+    /// It has no account until it is given limits.
+    pub fn new(products: Products) -> Self {
+        Self { directory: Directory::new(products, 0), ..Self::default() }
+    }
+
+    /// For past orders, of which reports may come though they are refused.
+    pub fn for_replay(products: Products) -> Self {
+        let mut risk = Self::new(products);
+        risk.refused = Some(Refused::default());
+        risk.ledger.is_replay = true;
+        risk
+    }
+
+    #[inline]
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
+    /// Makes room, so that no order and no fill allocates until there are many.
+    pub fn reserve(&mut self) {
+        self.ledger.orders.reserve(7 << 11);
+        self.ledger.fills.reserve(7 << 14);
+    }
+
+    /// From now on, each event waits until it is [taken](Self::take_events).
+    pub fn keep_events(&mut self) {
+        self.events = Some(Vec::with_capacity(EVENTS_ROOM));
+    }
+
+    /// Gives `append` the events since the last call, if there are any.
+    #[inline]
+    pub fn take_events(&mut self, append: impl FnOnce(&[u8])) {
+        if let Some(events) = self.events.as_mut().filter(|events| !events.is_empty()) {
+            append(events);
+            events.clear();
+            events.shrink_to(EVENTS_ROOM);
+        }
+    }
+
+    /// Every hold, if any has changed since the last call.
+    #[inline]
+    pub fn take_switches(&mut self) -> Option<Switches> {
+        let have_changed = std::mem::take(&mut self.ledger.outbox.have_switches_changed);
+        have_changed.then(|| self.ledger.switches())
+    }
+
+    #[inline]
+    pub(super) fn keep(&mut self, event: &Event) {
+        if let Some(events) = &mut self.events {
+            event.serialize(events).expect("a vector takes every byte");
+        }
+    }
+
+    /// For an event whose effect does not depend on market prices.
+    #[inline]
+    pub(super) fn commit(&mut self, event: &Event) {
+        self.keep(event);
+        self.ledger.apply(event);
+    }
+
+    /// For any other. A replica must have the same prices when it comes to the event.
+    pub(super) fn commit_at_present_prices(&mut self, event: &Event) {
+        self.log_prices();
+        self.commit(event);
+    }
+
+    /// Prices change far more often than anything else, so the log has them only when this is called.
+    pub fn log_prices(&mut self) {
+        while let Some(id) = self.unlogged_prices.pop() {
+            let instrument = &mut self.directory[id];
+            instrument.has_unlogged_prices = false;
+            let contract = instrument.contract.expect("prices are logged before their contract is forgotten");
+            let prices = instrument.prices;
+            self.keep(&Event::Prices(contract, prices));
+        }
+    }
+
+    /// To be called whenever the state is whole again. An account that lacks a report has no known profit.
+    #[inline]
+    pub(super) fn test_losses(&mut self) {
+        while let Some(id) = self.ledger.outbox.losses_due.pop() {
+            let account = &self.ledger.accounts[id];
+            let is_known = !account.lacks_reports && !account.needs_positions;
+            if is_known && account.holds.reached_loss.is_none() && account.is_past_its_loss() {
+                self.reach_loss(id);
+            }
+        }
+    }
+
+    #[cold]
+    fn reach_loss(&mut self, id: AccountId) {
+        let account = &self.ledger.accounts[id];
+        let cancels_on_loss = account.rules.limits.as_ref().is_some_and(|limits| limits.cancels_on_loss);
+        let must_cancel = cancels_on_loss && account.rules.enforces(Verdict::Loss) && !self.is_observing;
+        self.commit_at_present_prices(&Event::Loss(id, -account.profit));
+        self.losers.push(id);
+        self.revision += 1;
+        if must_cancel {
+            self.cut_sessions(Some(id));
+        }
+    }
+
+    /// The accounts that have reached their loss since the last call.
+    pub fn take_losers(&mut self) -> Vec<String> {
+        self.losers.drain(..).map(|id| self.ledger.account_name(id).into()).collect()
+    }
+
+    /// Marks the connections of an account, or of all, to be dropped.
+    pub(super) fn cut_sessions(&mut self, account: Option<AccountId>) {
+        let sessions = &self.ledger.sessions;
+        for (id, stream) in sessions.streams.iter().filter(|(_, stream)| stream.connections > 0) {
+            let label = &sessions.labels[sessions.all[stream.session].label];
+            let mut users = label.accounts().chain(label.users.values().copied());
+            if account.is_none() || users.any(|user| Some(user) == account) {
+                self.has_new_cuts = true;
+                if !self.cuts.contains(&id) {
+                    self.cuts.push(id);
+                }
+            }
+        }
+    }
+
+    /// Whether any connection has been marked to be dropped since the last call.
+    #[inline]
+    pub fn take_cuts(&mut self) -> bool {
+        std::mem::take(&mut self.has_new_cuts)
+    }
+
+    #[inline]
+    pub fn must_cut(&self, stream: StreamId) -> bool {
+        self.cuts.contains(&stream)
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+}

@@ -1,0 +1,149 @@
+//! Finds the tightest limits that would have passed a run of orders. Every limit is zero and refuses nothing, and
+//! the largest breach of each is kept.
+
+use super::state::Risk;
+use crate::amount::Amount;
+use crate::breach::{Breach, Cause};
+use crate::ids::{AccountId, ContractId};
+use crate::ledger::Ticket;
+use crate::limits::{AccountLimits, Limit, Maxima, ProductLimits, RiskLimits};
+use crate::terms::Products;
+use limitgate_gate::FullOrder;
+
+/// The account of the orders that name none.
+const DEFAULT: &str = "default";
+
+fn zeros(limits: &[Limit]) -> Maxima {
+    let mut maxima = Maxima::default();
+    for &limit in limits {
+        maxima.set(limit, Some(Amount::default()));
+    }
+    maxima
+}
+
+/// Whether one of the two breaches can stand for both.
+fn is_alike(one: &Breach, other: &Breach) -> bool {
+    match (*one, *other) {
+        (Breach::Over { limit, table, .. }, Breach::Over { limit: other, table: other_table, .. })
+        | (Breach::Lacks { limit, table, .. }, Breach::Lacks { limit: other, table: other_table, .. }) => {
+            limit == other && table == other_table
+        }
+        (Breach::Because(cause), Breach::Because(other)) => cause == other,
+        (Breach::OffTick { .. }, Breach::OffTick { .. })
+        | (Breach::BadSize { .. }, Breach::BadSize { .. }) => true,
+        _ => false,
+    }
+}
+
+impl Risk {
+    /// It begins with no account, and adds accounts and products as the orders need.
+    pub fn surveying(products: Products) -> Self {
+        let mut risk = Self::for_replay(products);
+        risk.survey = Some(Vec::new());
+        risk
+    }
+
+    /// Adds the account of this name, or of this session, unless there is one.
+    pub(super) fn survey_account(&mut self, name: &str, label: Option<String>) {
+        let name = label.as_deref().unwrap_or(name);
+        if self.ledger.account_named(name).is_some() {
+            return;
+        }
+        let account = AccountLimits {
+            name: if name.is_empty() { DEFAULT } else { name }.into(),
+            is_default: name.is_empty(),
+            sessions: label.iter().filter(|label| !label.is_empty()).cloned().collect(),
+            bars_market_orders: true,
+            maxima: zeros(&[Limit::Working, Limit::Rate, Limit::Repeats]),
+            ..AccountLimits::default()
+        };
+        let mut limits = RiskLimits::clone(&self.ledger.limits);
+        match limits.accounts.iter_mut().find(|other| other.name == account.name) {
+            Some(other) => other.is_default = true,
+            None => limits.accounts.push(account),
+        }
+        self.set_limits(limits);
+    }
+
+    /// Lists the order's account, and each of its products. Each product has a table of options from the start, so
+    /// that no table ever changes its place.
+    pub(super) fn list_for_survey(&mut self, order: &FullOrder<ContractId>, ticket: &Ticket) {
+        let label = ticket.stream.map(|stream| self.ledger.sessions.streams[stream].name.label.clone());
+        self.survey_account(order.account, label);
+        let Some(id) = self.account_of(order.account, ticket) else { return };
+        let holding = self.holding(id, order.instrument);
+        while let Some(leg) = self.ledger.holdings[holding].plan.legs.iter().find(|leg| leg.table.is_none()) {
+            let mut limits = RiskLimits::clone(&self.ledger.limits);
+            let own = limits.accounts.iter_mut().find(|own| own.name == self.ledger.account_name(id));
+            own.expect("an order's account is listed").products.push(ProductLimits {
+                code: self.ledger.contracts[leg.contract].terms.product.to_string(),
+                includes: Vec::new(),
+                futures: zeros(&Limit::OF_PRODUCT),
+                options: Some(zeros(&Limit::OF_PRODUCT)),
+            });
+            self.set_limits(limits);
+        }
+    }
+
+    #[inline]
+    pub(super) fn note_for_survey(&mut self, account: AccountId) {
+        let Some(breaches) = &mut self.survey else { return };
+        for breach in breaches.drain(..) {
+            let known =
+                self.surveyed.iter_mut().find(|(own, other)| *own == account && is_alike(other, &breach));
+            match (known, breach) {
+                (Some((_, Breach::Over { asked: most, .. })), Breach::Over { asked, .. }) => {
+                    *most = asked.max(*most)
+                }
+                (Some(_), _) => {}
+                (None, _) => self.surveyed.push((account, breach)),
+            }
+        }
+    }
+
+    /// The most that each account has used. A limit whose market price was ever lacking is left out.
+    pub fn surveyed(&self) -> RiskLimits {
+        let mut all = RiskLimits::default();
+        for (id, account) in self.ledger.accounts.all.iter() {
+            let Some(mut limits) = account.rules.limits.as_deref().cloned() else { continue };
+            for (_, breach) in self.surveyed.iter().filter(|(own, _)| *own == id) {
+                allow(&mut limits, *breach);
+            }
+            let contracts =
+                account.holdings.iter().map(|&id| &self.ledger.contracts[self.ledger.holdings[id].contract]);
+            let outrights: Vec<_> =
+                contracts.filter(|contract| !contract.is_spread()).map(|own| &own.terms).collect();
+            for product in &mut limits.products {
+                let has_options = outrights.iter().any(|own| own.is_option && own.product == product.code);
+                product.options.take_if(|_| !has_options);
+            }
+            let knows_multipliers = outrights.iter().all(|own| own.specs.multiplier.is_some());
+            let loss = Amount::of_money(account.worst_loss);
+            limits.maxima.set(Limit::Loss, Some(loss).filter(|loss| knows_multipliers && loss.0 > 0));
+            all.accounts.push(limits);
+        }
+        all
+    }
+}
+
+/// Changes the limits so that this is no breach of them.
+fn allow(limits: &mut AccountLimits, breach: Breach) {
+    match breach {
+        Breach::Over { limit, table, asked, .. } => {
+            let maxima = maxima_with(limits, limit, table);
+            maxima.set(limit, maxima.get(limit).map(|_| asked.min(Amount::MOST)));
+        }
+        Breach::Lacks { limit, table, .. } => maxima_with(limits, limit, table).set(limit, None),
+        Breach::Because(Cause::MarketOrder) => limits.bars_market_orders = false,
+        Breach::OffTick { .. } | Breach::BadSize { .. } => limits.warn.push(breach.verdict()),
+        Breach::Because(_) => {}
+    }
+}
+
+/// The table that has a limit: the account's own, or the one at this place among its products'.
+fn maxima_with(limits: &mut AccountLimits, limit: Limit, table: u16) -> &mut Maxima {
+    let products = limits.products.iter_mut();
+    let mut tables =
+        products.flat_map(|product| [&mut product.futures].into_iter().chain(&mut product.options));
+    tables.nth(table.into()).filter(|_| Limit::OF_PRODUCT.contains(&limit)).unwrap_or(&mut limits.maxima)
+}

@@ -1,0 +1,99 @@
+//! What the accounts trade. Prices are in hundredths of a point, and a side is 1 to buy and -1 to sell.
+
+/// Its place in [`CONTRACTS`].
+pub type ContractId = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Table {
+    Futures,
+    Options,
+    /// No account lists its product.
+    None,
+}
+
+pub struct Contract {
+    pub symbol: &'static str,
+    pub group: &'static str,
+    pub table: Table,
+    /// How many tenths of its product's contract one of it counts for.
+    pub tenths: i64,
+    /// The dollars that one point is worth.
+    pub multiplier: i64,
+    /// Near which it trades.
+    pub price: i64,
+    /// Each outright that buying one trades, with its side. An outright is its own only leg.
+    pub legs: &'static [(ContractId, i64)],
+}
+
+pub const NEAR: ContractId = 0;
+pub const FAR: ContractId = 1;
+pub const MICRO: ContractId = 2;
+pub const CALL: ContractId = 3;
+pub const PUT: ContractId = 4;
+/// An option that never has a market price.
+pub const UNQUOTED: ContractId = 5;
+pub const UNLISTED: ContractId = 6;
+pub const SPREAD: ContractId = 7;
+pub const COUNT: usize = 8;
+
+pub const TICK: i64 = 25;
+
+const FUTURE: Contract = Contract {
+    symbol: "",
+    group: "ES",
+    table: Table::Futures,
+    tenths: 10,
+    multiplier: 50,
+    price: 500_000,
+    legs: &[],
+};
+const OPTION: Contract = Contract { group: "EW", table: Table::Options, price: 4000, ..FUTURE };
+
+pub const CONTRACTS: [Contract; COUNT] = [
+    Contract { symbol: "ESM5", legs: &[(NEAR, 1)], ..FUTURE },
+    Contract { symbol: "ESU5", legs: &[(FAR, 1)], ..FUTURE },
+    Contract { symbol: "MESM5", group: "MS", tenths: 1, multiplier: 5, legs: &[(MICRO, 1)], ..FUTURE },
+    Contract { symbol: "ESM5 C5000", legs: &[(CALL, 1)], ..OPTION },
+    Contract { symbol: "ESM5 P5000", legs: &[(PUT, 1)], ..OPTION },
+    Contract { symbol: "ESM5 C6000", legs: &[(UNQUOTED, 1)], ..OPTION },
+    Contract {
+        symbol: "NQM5",
+        group: "NQ",
+        table: Table::None,
+        multiplier: 20,
+        legs: &[(UNLISTED, 1)],
+        ..FUTURE
+    },
+    Contract { symbol: "ESM5-ESU5", price: 0, legs: &[(NEAR, -1), (FAR, 1)], ..FUTURE },
+];
+
+/// A figure for each contract.
+pub type ByContract = [i64; COUNT];
+
+const FIRST_SECURITY: u32 = 101;
+
+pub fn security_of(contract: ContractId) -> u32 {
+    FIRST_SECURITY + contract as u32
+}
+
+pub fn contract_of(security: u32) -> ContractId {
+    (security - FIRST_SECURITY) as usize
+}
+
+/// With a display factor of 0.01.
+pub fn to_wire(price: i64) -> i64 {
+    price * 1_000_000_000
+}
+
+pub fn from_wire(mantissa: i64) -> Option<i64> {
+    (mantissa != i64::MAX).then_some(mantissa / 1_000_000_000)
+}
+
+/// Tag 54.
+pub fn side_code(side: i64) -> u8 {
+    if side > 0 { 1 } else { 2 }
+}
+
+pub fn side_of(code: u8) -> i64 {
+    if code == 1 { 1 } else { -1 }
+}

@@ -1,0 +1,10 @@
+//! A plain model of the firm's own limits, by `docs/risk.md`. It keeps only what has passed and what has been heard,
+//! and works out every order and every sum afresh for each verdict.
+
+mod accounts;
+mod history;
+mod messages;
+mod verdict;
+mod working;
+
+pub use accounts::{Held, Model};

@@ -1,0 +1,48 @@
+//! The promise, as the exchange sees it: whatever it does with the orders that have passed, no position goes further
+//! past a limit than it already was. Only a bust can take it there, and by no more than its own size.
+
+use super::contracts::ContractId;
+use super::limits::Limits;
+use super::worst_case::{MEASURES, Stakes};
+use crate::terms::{Outcome, require};
+
+/// For one account: how high each measure may be.
+#[derive(Default)]
+pub struct Ceilings([i64; MEASURES.len()]);
+
+impl Ceilings {
+    /// A lower limit binds only once the orders that passed under the old one have reached the exchange.
+    pub fn take_limits(&mut self, limits: &Limits) {
+        for (ceiling, measure) in self.0.iter_mut().zip(MEASURES) {
+            *ceiling = measure.limit(limits).max(*ceiling);
+        }
+    }
+
+    /// A bust has changed a position by so much.
+    pub fn take_bust(&mut self, contract: ContractId, change: i64) {
+        let mut moved = Stakes::default();
+        moved.positions[contract] = change;
+        for (ceiling, measure) in self.0.iter_mut().zip(MEASURES) {
+            *ceiling += moved.worst(measure).max(0);
+        }
+    }
+
+    /// Nothing is on its way to the exchange or back, so the gate has no reason to let anything go further.
+    pub fn lower(&mut self, limits: &Limits, stakes: &Stakes) {
+        self.0 = MEASURES.map(|measure| measure.limit(limits).max(stakes.worst(measure)));
+    }
+
+    /// What rests could all fill at any moment, so it is held to them too.
+    pub fn check(&self, limits: &Limits, stakes: &Stakes) -> Outcome {
+        for (&ceiling, measure) in self.0.iter().zip(MEASURES) {
+            let worst = stakes.worst(measure);
+            require(worst <= ceiling, || {
+                format!(
+                    "at the exchange, {measure:?} of {} could reach {worst} tenths, which is over {ceiling}",
+                    limits.name
+                )
+            })?;
+        }
+        Ok(())
+    }
+}

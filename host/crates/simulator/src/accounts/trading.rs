@@ -1,0 +1,334 @@
+//! One seed's run: random steps, then a calm in which the books must agree.
+
+use super::contracts::{self, CONTRACTS, ContractId, TICK, UNQUOTED};
+use super::limits::{ACCOUNTS, AccountId, Limits, SESSIONS, account_of, risk_file};
+use super::matcher::Matcher;
+use super::model::{Held, Model};
+use super::promise::Ceilings;
+use super::strategy::Strategy;
+use super::worst_case::Stakes;
+use crate::exchange::Exchange;
+use crate::firm::Firm;
+use crate::gate::Gate;
+use crate::judge::{Note, time};
+use crate::link::Link;
+use crate::storage::Machine;
+use crate::tally::Tally;
+use crate::terms::{Outcome, require, trace};
+use fastrand::Rng;
+use limitgate_risk::Amount;
+use limitgate_session::{Bounds, Fault};
+use std::time::Duration;
+
+const STEPS: usize = 70;
+/// A few reports are enough to leave a firm behind.
+const BOUNDS: Bounds = Bounds { outbox: 600, behind: 2500, unread: 4000 };
+
+pub(super) struct Session {
+    pub firm: Firm,
+    pub exchange: Exchange<Matcher>,
+    pub link: Option<Link>,
+}
+
+impl Session {
+    fn new(name: &str, rng: &mut Rng) -> Self {
+        let mut exchange = Exchange::new(Matcher::new(rng.fork()));
+        exchange.counts_next = rng.u8(..4) != 0;
+        Self { firm: Firm::named(name), exchange, link: None }
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.link.as_ref().is_some_and(Link::is_idle)
+            && self.firm.is_settled()
+            && self.firm.outbox.is_empty()
+            && self.exchange.outbox.is_empty()
+    }
+}
+
+pub struct Trading {
+    pub(super) rng: Rng,
+    pub(super) now: Duration,
+    strategy: Strategy,
+    pub(super) sessions: [Session; SESSIONS.len()],
+    pub(super) machine: Machine,
+    pub(super) gate: Gate,
+    pub(super) model: Model,
+    pub(super) ceilings: [Ceilings; ACCOUNTS],
+    /// The log may have lost a session's records, so the gate may refuse to establish that session.
+    pub(super) may_lose_sessions: bool,
+    pub(super) tally: Tally,
+}
+
+impl Trading {
+    pub fn new(seed: u64) -> Outcome<Self> {
+        let mut rng = Rng::with_seed(!seed);
+        let machine = Machine::new();
+        let model = Model::new(std::array::from_fn(|account| Limits::random(account, &mut rng)));
+        trace(|| risk_file(&model.limits));
+        let mut trading = Self {
+            now: Duration::ZERO,
+            strategy: Strategy::random(&mut rng),
+            sessions: SESSIONS.map(|name| Session::new(name, &mut rng)),
+            gate: Gate::with_accounts(&machine, &risk_file(&model.limits), Duration::ZERO)?,
+            machine,
+            model,
+            ceilings: Default::default(),
+            may_lose_sessions: false,
+            tally: Tally::default(),
+            rng,
+        };
+        trading.raise_ceilings();
+        for contract in (0..contracts::COUNT).filter(|&contract| contract != UNQUOTED) {
+            trading.move_market(contract)?;
+        }
+        Ok(trading)
+    }
+
+    pub fn run(mut self) -> Outcome<Tally> {
+        self.settle()?;
+        for step in 0..STEPS {
+            self.now += Duration::from_millis(self.rng.u64(1..50));
+            self.step().and_then(|()| self.turn(true)).map_err(|broken| format!("step {step}: {broken}"))?;
+        }
+        self.calm().map_err(|broken| format!("at the end: {broken}"))?;
+        for Session { exchange, .. } in &self.sessions {
+            self.tally.crossed_replaces += exchange.book.crossed_replaces;
+        }
+        Ok(self.tally)
+    }
+
+    fn step(&mut self) -> Outcome {
+        let place = self.rng.usize(..SESSIONS.len());
+        let account = self.rng.usize(..ACCOUNTS);
+        let choice = self.rng.u16(..1000);
+        trace(|| format!("{:>12?} session {place}, account {account}, step {choice}", self.now));
+        let Session { firm, exchange, link } = &mut self.sessions[place];
+        match choice {
+            0..560 if firm.can_send() => {
+                for _ in 0..self.rng.u8(1..3) {
+                    self.strategy.act(
+                        firm,
+                        exchange.book.any_order(&firm.order_ids),
+                        self.now,
+                        &mut self.rng,
+                    );
+                }
+            }
+            560..700 => {
+                let reports = exchange.book.fill_any();
+                exchange.send(reports);
+            }
+            700..715 => self.bust(place),
+            715..725 => {
+                let report = exchange.book.correct_a_price();
+                exchange.send(report);
+            }
+            725..740 if firm.can_send() => firm.ask_for_old(&mut self.rng),
+            740..800 => {
+                if let Some(link) = link {
+                    link.is_stalled = [self.rng.u8(..4) == 0, self.rng.u8(..3) == 0];
+                }
+            }
+            800..840 => {
+                let contract = self.rng.usize(..UNQUOTED);
+                self.move_market(contract)?;
+            }
+            840..870 => self.cut(place),
+            870..875 => self.change_uuid(place)?,
+            875..890 => self.crash(place)?,
+            890..893 => self.harm()?,
+            893..897 => self.machine.disk.contents().is_full = true,
+            897..920 => self.machine.disk.contents().is_full = false,
+            920..935 => self.reload()?,
+            935..970 => self.throw_a_switch(account)?,
+            970..980 => self.give_positions_in_a_gap(place, account)?,
+            980..990 => self.ask_for_statuses(place)?,
+            990..1000 => self.end_doubts()?,
+            _ => {}
+        }
+        self.check_promise()
+    }
+
+    fn bust(&mut self, place: usize) {
+        let exchange = &mut self.sessions[place].exchange;
+        if let Some((report, bust)) = exchange.book.bust_a_fill() {
+            exchange.send([report]);
+            self.ceilings[account_of(place, bust.party)].take_bust(bust.contract, bust.change);
+            self.tally.busts += 1;
+        }
+    }
+
+    fn move_market(&mut self, contract: ContractId) -> Outcome {
+        let bid = CONTRACTS[contract].price + TICK * self.rng.i64(-12..10);
+        let market = [bid, bid + TICK * self.rng.i64(1..4)];
+        self.model.markets[contract] = Some(market);
+        self.model.test_losses();
+        self.gate.set_market(CONTRACTS[contract].symbol, market, self.now)
+    }
+
+    /// The gate reads a session's connection, which the firm makes again if it is lost.
+    pub(super) fn read(&mut self, place: usize, is_rough: bool) -> Outcome {
+        let Session { firm, exchange, link } = &mut self.sessions[place];
+        let link = link.get_or_insert_with(|| {
+            firm.connect();
+            let mut relay = self.gate.relay(format!("segment-{place}"));
+            relay.bounds = BOUNDS;
+            Link::new(relay)
+        });
+        let outcome = link.read(firm, exchange, self.now, is_rough.then_some(&mut self.rng));
+        for note in std::mem::take(&mut link.relay.judge.notes) {
+            let Note::Judged(judgement) = note else {
+                self.model.hear(place, note, exchange.previous_uuid);
+                continue;
+            };
+            trace(|| format!("    the verdicts are {:?}", judgement.verdicts));
+            self.model.check(place, &judgement, self.now).inspect_err(|_| {
+                let risk = self.gate.risk().lock();
+                trace(|| {
+                    format!(
+                        "{:#?}\n{:#?}",
+                        risk.ledger().positions(),
+                        Vec::from_iter(risk.ledger().resting(""))
+                    )
+                });
+            })?;
+            for &(_, verdict) in judgement.verdicts.iter().filter(|_| !self.model.has_lost_past) {
+                self.tally.by_model[verdict as usize] += 1;
+            }
+        }
+        match outcome {
+            Ok(()) => Ok(()),
+            Err(Fault::NumberingLost(_)) if self.may_lose_sessions => {
+                firm.give_up_session();
+                self.cut(place);
+                Ok(())
+            }
+            Err(fault) => Err(format!("the gate has closed a connection: {fault}")),
+        }
+    }
+
+    /// Everything that is due happens. Unless `is_rough`, the network delivers all that waits.
+    pub(super) fn turn(&mut self, is_rough: bool) -> Outcome {
+        for place in 0..self.sessions.len() {
+            self.read(place, is_rough)?;
+            let Session { firm, exchange, link } = &mut self.sessions[place];
+            if let Some(link) = link {
+                link.write(firm, exchange, self.now, is_rough.then_some(&mut self.rng))?;
+            }
+            exchange.take_turn(self.now)?;
+            firm.take_turn(self.now)?;
+            firm.beat_if_due(self.now);
+        }
+        self.gate.storage.work(&mut self.rng);
+        self.check_promise()
+    }
+
+    /// Runs with no fault until both sessions have nothing on its way.
+    pub(super) fn settle(&mut self) -> Outcome {
+        for link in self.sessions.iter_mut().flat_map(|session| &mut session.link) {
+            link.is_stalled = [false; 2];
+        }
+        for _ in 0..400 {
+            self.now += Duration::from_millis(2);
+            self.turn(false)?;
+            if self.sessions.iter().all(Session::is_quiet) {
+                return Ok(());
+            }
+        }
+        Err("a session never comes to rest".into())
+    }
+
+    /// What an account holds at the exchange.
+    pub(super) fn held(&self, account: AccountId) -> [Held; contracts::COUNT] {
+        let mut sums = [Held::default(); contracts::COUNT];
+        for (place, session) in self.sessions.iter().enumerate() {
+            let own =
+                session.exchange.book.held.iter().filter(|&(&party, _)| account_of(place, party) == account);
+            for (sum, held) in own.flat_map(|(_, held)| held.iter().enumerate()) {
+                sums[sum].qty += held.qty;
+                sums[sum].cost += held.cost;
+            }
+        }
+        sums
+    }
+
+    fn check_promise(&mut self) -> Outcome {
+        let mut stakes: [Stakes; ACCOUNTS] = std::array::from_fn(|account| Stakes {
+            positions: self.held(account).map(|held| held.qty),
+            ..Stakes::default()
+        });
+        for (place, session) in self.sessions.iter().enumerate() {
+            for order in session.exchange.book.resting.values() {
+                stakes[account_of(place, order.party)].add_working(
+                    order.contract,
+                    order.side,
+                    order.left.into(),
+                );
+            }
+        }
+        let is_quiet = self.sessions.iter().all(Session::is_quiet);
+        for ((ceilings, limits), stakes) in self.ceilings.iter_mut().zip(&self.model.limits).zip(&stakes) {
+            ceilings.check(limits, stakes)?;
+            if is_quiet {
+                ceilings.lower(limits, stakes);
+            }
+        }
+        Ok(())
+    }
+
+    fn calm(&mut self) -> Outcome {
+        self.machine.disk.contents().is_full = false;
+        self.end_doubts()?;
+        self.gate.check_replica(self.now)?;
+        let risk = self.gate.risk().lock();
+        let usage = risk.ledger().usage(time(self.now).0);
+        require(
+            usage.iter().all(|account| account.closed != Some(limitgate_gate::Verdict::UnknownPosition)),
+            || "an account is still in doubt".into(),
+        )?;
+        let rows = risk.ledger().positions();
+        for (account, limits) in self.model.limits.iter().enumerate() {
+            for (contract, held) in self.held(account).into_iter().enumerate() {
+                let symbol = CONTRACTS[contract].symbol;
+                let row = rows
+                    .iter()
+                    .find(|row| row.account == limits.name && row.symbol == symbol)
+                    .cloned()
+                    .unwrap_or_default();
+                let profit = dollars(held.profit(contract, row.price.nanos() / 10_000_000));
+                require((row.qty.into(), row.profit.unwrap_or_default()) == (held.qty, profit), || {
+                    format!(
+                        "the exchange has {held:?} of {symbol} with a profit of {profit}, and the gate has {row:?}"
+                    )
+                })?;
+            }
+        }
+        self.compare_orders(risk.ledger().resting("").map(|order| order.qty).collect())
+    }
+
+    /// The gate counts just what the model does. That is just what rests, unless the firm itself cannot know what
+    /// has become of an order, since a report or the word of a gap is lost for good.
+    fn compare_orders(&self, mut counted: Vec<i64>) -> Outcome {
+        let books = self.sessions.iter().map(|session| &session.exchange.book);
+        let mut resting: Vec<i64> =
+            books.flat_map(|book| book.resting.values()).map(|order| order.left.into()).collect();
+        let mut by_model = self.model.counted();
+        for sizes in [&mut counted, &mut resting, &mut by_model] {
+            sizes.sort_unstable_by(|one, other| other.cmp(one));
+        }
+        require(self.model.has_lost_past || counted == by_model, || {
+            format!("the gate counts {counted:?}, and the model {by_model:?}")
+        })?;
+        let covers = counted.len() >= resting.len()
+            && counted.iter().zip(&resting).all(|(counted, resting)| counted >= resting);
+        let has_lost_reports =
+            self.model.has_lost_past || self.sessions.iter().any(|session| session.firm.is_in_doubt());
+        require(counted == resting || (has_lost_reports && covers), || {
+            format!("{resting:?} rest at the exchange, and the gate counts {counted:?}")
+        })
+    }
+}
+
+pub(super) fn dollars(cents: i64) -> Amount {
+    Amount::parse(&format!("{cents}e-2")).expect("it is a number")
+}

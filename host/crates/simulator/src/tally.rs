@@ -1,0 +1,65 @@
+//! How much a run has done, which shows that its checks have had something to check.
+
+use limitgate_gate::Verdict;
+use std::fmt::{self, Display};
+
+macro_rules! tally {
+    ($($(#[$doc:meta])* $field:ident,)*) => {
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub struct Tally {
+            $($(#[$doc])* pub $field: u64,)*
+            /// By their codes: the verdicts that had to be exactly the plain model's.
+            pub by_model: [u64; Verdict::CODES],
+        }
+
+        impl Tally {
+            /// Each count with its name, apart from those of verdicts.
+            pub fn counts(&self) -> Vec<(&'static str, u64)> {
+                vec![$((stringify!($field), self.$field),)*]
+            }
+        }
+
+        impl std::ops::Add for Tally {
+            type Output = Self;
+
+            fn add(self, other: Self) -> Self {
+                Self {
+                    $($field: self.$field + other.$field,)*
+                    by_model: std::array::from_fn(|code| self.by_model[code] + other.by_model[code]),
+                }
+            }
+        }
+    };
+}
+
+tally! {
+    applied,
+    refused,
+    skipped,
+    traded,
+    /// Verdicts that had to be exactly the market's own.
+    in_sight,
+    crashes,
+    failovers,
+    /// Replaces that followed straight on a fill of their own orders.
+    crossed_replaces,
+    busts,
+    reloads,
+    /// Tables of positions that an operator has given.
+    statements,
+    new_uuids,
+    /// Flipped bits, and losses of power.
+    harms,
+}
+
+impl Display for Tally {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for (name, count) in self.counts() {
+            writeln!(out, "{count:>12} {name}")?;
+        }
+        for verdict in Verdict::ALL.into_iter().filter(|&verdict| self.by_model[verdict as usize] > 0) {
+            writeln!(out, "{:>12} {}, as the model has it", self.by_model[verdict as usize], verdict.name())?;
+        }
+        Ok(())
+    }
+}
