@@ -57,8 +57,8 @@ fn rejects_that_outgrow_the_ring_reach_the_disk_later_and_a_crash_before_then_is
         let server = serve(&desk, &upstream);
         let mut script = Script::begin(&server, 0, &upstream);
         server.limit_files(Some(8192));
-        refuse(&mut script.firm, 1..40_001);
-        script.firm.send(a_cancel(40_001));
+        refuse(&mut script.firm, 1..80_001);
+        script.firm.send(a_cancel(80_001));
         script.exchange.expect("516 #1");
         if has_room_again {
             server.limit_files(None);
@@ -69,11 +69,11 @@ fn rejects_that_outgrow_the_ring_reach_the_disk_later_and_a_crash_before_then_is
         let server = serve(&desk, &upstream);
         let mut script = Script::connect(&server, 0, &upstream);
         if has_room_again {
-            script = script.establish([40_002, 1]);
+            script = script.establish([80_002, 1]);
             script.exchange.send(report(UUID, 1));
-            script.firm.expect("522 #40001");
+            script.firm.expect("522 #80001");
         } else {
-            let establish = std::panic::AssertUnwindSafe(|| drop(script.establish([40_002, 1])));
+            let establish = std::panic::AssertUnwindSafe(|| drop(script.establish([80_002, 1])));
             assert!(std::panic::catch_unwind(establish).is_err(), "the connection is closed");
             server.await_log("gateway", "for want of room on the disk; negotiate a new UUID");
         }

@@ -262,3 +262,23 @@ fn a_market_order_is_known_by_its_type_whatever_price_it_carries() {
     let desk = crate::risk_files::desk(&risk("market_orders = false", LIMIT));
     assert_eq!(answers(&crate::risk_files::judged(desk.write("fix.log", log), "fix.log")), ["not_permitted"]);
 }
+
+#[test]
+fn the_answer_to_a_firms_own_cancel_frees_no_other_quote_of_the_group_that_it_names() {
+    let (desk, exchange) = (Desk::new(), upstream());
+    let server = start(desk.write("risk.toml", risk("", LIMIT)), &[&exchange], "");
+    let mut script = Script::begin(&server, 0, &exchange);
+    script.passes(a_bid(1, 6));
+    script.hears(quote_taken(1, 1));
+    for (number, code, group, left) in [(2, b'0', "ES", vec![6]), (3, b'A', "", vec![])] {
+        script.hears(message(layout::quote_cancel_ack::TEMPLATE, layout::quote_cancel_ack::BLOCK, |frame| {
+            use layout::quote_cancel_ack as ack;
+            ack::SEQ_NUM.set(frame, number);
+            ack::UUID.set(frame, UUID);
+            ack::QUOTE_ID.set(frame, 9);
+            ack::UNSOLICITED_CANCEL_TYPE.set(frame, code);
+            ack::CANCELLED_SYMBOL.set(frame, padded(group));
+        }));
+        assert_eq!(server.working(), left);
+    }
+}

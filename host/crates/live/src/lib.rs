@@ -23,6 +23,7 @@ mod journalled;
 mod json_log;
 mod listener;
 mod metrics;
+mod new_limits;
 mod parts;
 mod private;
 mod protocol;

@@ -62,6 +62,26 @@ impl AccountId {
     pub(crate) const UNASSIGNED: Self = Self(0);
 }
 
+impl HoldingId {
+    /// It fills the gaps of an index.
+    pub(crate) const NONE: Self = Self(u32::MAX);
+}
+
+impl CounterId {
+    /// The ids from this on are of holdings' own positions, and the others are of tables.
+    const FIRST_OF_HOLDING: u32 = 1 << 31;
+
+    #[inline]
+    pub(crate) fn of(holding: HoldingId) -> Self {
+        Self(Self::FIRST_OF_HOLDING + holding.0)
+    }
+
+    #[inline]
+    pub(crate) fn holding(self) -> Option<HoldingId> {
+        self.0.checked_sub(Self::FIRST_OF_HOLDING).map(HoldingId)
+    }
+}
+
 /// An order's place, and which of the orders that have had that place it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct OrderId {

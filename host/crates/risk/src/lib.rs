@@ -37,6 +37,7 @@ mod limits;
 mod report;
 mod risk;
 mod shards;
+mod simd;
 mod slab;
 mod terms;
 mod ticks;

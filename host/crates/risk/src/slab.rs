@@ -3,6 +3,7 @@
 //! Events name things by their places. So a snapshot keeps the order of the free places too, and a ledger that is
 //! read from one goes on to choose the same places as the ledger that it was taken from.
 
+use crate::simd::prefetch_item;
 use borsh::{BorshDeserialize, BorshSerialize};
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
@@ -58,6 +59,18 @@ impl<I: Id, T> Slab<I, T> {
     #[inline]
     pub fn get(&self, id: I) -> Option<&T> {
         self.items.get(id.place())?.as_ref()
+    }
+
+    /// Asks for an item's memory, and does not wait for it.
+    #[inline]
+    pub fn prefetch(&self, id: I) {
+        prefetch_item(&self.items, id.place());
+    }
+
+    /// Likewise for the place that the next item will take.
+    #[inline]
+    pub fn prefetch_next(&self) {
+        prefetch_item(&self.items, self.free.last().map_or(self.items.len(), |&place| place as usize));
     }
 
     pub fn contains(&self, id: I) -> bool {

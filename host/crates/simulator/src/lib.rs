@@ -8,6 +8,7 @@
 
 mod accounts;
 mod book;
+mod contracts;
 mod disk;
 mod exchange;
 mod feed;

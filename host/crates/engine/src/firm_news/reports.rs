@@ -16,7 +16,9 @@ const ENDED: &[u8] = b"248CU";
 /// Tag 297.
 const REJECTED: u8 = 5;
 /// Tag 9775: the exchange has cancelled quotes since their connection was lost.
-const ON_DISCONNECT: u8 = b'1';
+const ON_DISCONNECT: u8 = b'A';
+/// The same tag's null, as a real answer to a firm's own cancel has it.
+const SOLICITED: u8 = b'0';
 
 /// It is never zero, and it is the same in every build, since logs keep it.
 fn hash(parts: &[&[u8]]) -> u64 {
@@ -189,7 +191,7 @@ fn pulled<C>(frame: &[u8]) -> Option<Report<C>> {
     use to::quote_cancel_ack::*;
     let symbol = text(&CANCELLED_SYMBOL.get(frame));
     match UNSOLICITED_CANCEL_TYPE.get(frame) {
-        0 | u8::MAX => {
+        0 | SOLICITED | u8::MAX => {
             let first = after_root(frame).and_then(|groups| group(groups, 1));
             let has_errors = first.is_some_and(|(failed, rest)| {
                 failed.len() > 0 || group(rest, 1).is_some_and(|(sets, _)| sets.len() > 0)

@@ -2,6 +2,7 @@
 
 use super::Server;
 use crate::actions::Who;
+use crate::new_limits::NewLimits;
 use crate::parts::FirmLimits;
 use crate::protocol::Reply;
 use limitgate_engine::firm::{Firm, LockedRisk, SharedRisk};
@@ -16,18 +17,6 @@ use tracing::{error, info, warn};
 /// A query lists no more working orders than this.
 const MOST_LISTED: usize = 10_000;
 const GIVE_POSITIONS: &str = "give each account's positions with limitgate risk positions --load";
-
-/// A risk file that is ready to be put in force. Comparing files takes time, so another thread may make it.
-pub struct NewLimits {
-    limits: Arc<RiskLimits>,
-    differences: Vec<Difference>,
-}
-
-impl NewLimits {
-    pub fn new(limits: RiskLimits, in_force: &RiskLimits) -> Self {
-        Self { differences: limits.differences_from(in_force), limits: limits.into() }
-    }
-}
 
 impl Server {
     pub(super) fn shared_risk(&self) -> Option<&Arc<SharedRisk>> {

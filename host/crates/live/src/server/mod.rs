@@ -3,8 +3,6 @@
 mod accounts;
 mod answers;
 
-pub use accounts::NewLimits;
-
 use crate::actions::{Actions, Who};
 use crate::card::{self, CardChoice, CardMonitor};
 use crate::clock::Clock;

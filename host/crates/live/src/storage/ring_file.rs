@@ -14,8 +14,8 @@ use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 const FOLDER: &str = "/dev/shm";
-/// 16 MiB.
-pub const RING_WORDS: usize = 1 << 21;
+/// 32 MiB. It holds what comes while a snapshot is made and written.
+pub const RING_WORDS: usize = 1 << 22;
 const OWNER_ROOM: u64 = 8192;
 const SIZE: u64 = OWNER_ROOM + 8 * (HEADER_WORDS + RING_WORDS) as u64;
 

@@ -50,6 +50,11 @@ impl Risk {
         let account = self.account_of(order.account, ticket);
         let mut finding = Finding { account, ..Finding::of_rules(verdict) };
         let holding = self.holding(account.unwrap_or(AccountId::UNASSIGNED), order.instrument);
+        self.ledger.prefetch_holding(holding);
+        if order.kind == OrderKind::New {
+            self.ledger.orders.prefetch_next();
+            self.ledger.orders.prefetch_name(order.id);
+        }
         let mut judged = self.ledger.examine(holding, order, ticket);
         judged.is_new_message = self.is_new_message(order, ticket);
         let first_side = self.second_side.take().filter(|_| ticket.is_second);

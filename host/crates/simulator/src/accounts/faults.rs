@@ -1,8 +1,8 @@
 //! What goes wrong with connections, with the gate's process, and with its machine.
 
-use super::contracts::CONTRACTS;
 use super::limits::{ACCOUNTS, risk_file};
 use super::trading::Trading;
+use crate::contracts::CONTRACTS;
 use crate::gate::Gate;
 use crate::terms::{Outcome, require, trace};
 use limitgate_storage::Trouble;

@@ -1,10 +1,10 @@
 //! A market segment that keeps each order and each position, by CME's rules for replaces, spreads and busts.
 
-use super::contracts::{
-    self, CONTRACTS, ContractId, SPREAD, TICK, contract_of, security_of, side_code, side_of, to_wire,
-};
 use super::model::Held;
 use crate::book::{Matching, Report, report};
+use crate::contracts::{
+    self, CONTRACTS, ContractId, SPREAD, TICK, contract_of, security_of, side_code, side_of, to_wire,
+};
 use crate::sbe::ilink::*;
 use crate::sbe::{Block, padded, unpadded};
 use crate::terms::Outcome;

@@ -4,7 +4,6 @@
 //! Each verdict must be the plain model's. The exchange's own worst case must keep the promise. At the end the
 //! gate must know what the exchange does: each position, what it has made, and each order that rests.
 
-pub mod contracts;
 mod faults;
 mod limits;
 mod matcher;

@@ -1,9 +1,9 @@
 //! What an operator does while the accounts trade.
 
-use super::contracts::{CONTRACTS, ContractId, UNLISTED};
 use super::limits::{ACCOUNTS, AccountId, Limits, risk_file, sessions_of};
 use super::model::Held;
 use super::trading::{Trading, dollars};
+use crate::contracts::{CONTRACTS, ContractId, UNLISTED};
 use crate::terms::{Outcome, trace};
 use limitgate_gate::Price;
 use limitgate_risk::{Position, Switch};

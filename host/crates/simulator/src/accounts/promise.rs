@@ -1,9 +1,9 @@
 //! The promise, as the exchange sees it: whatever it does with the orders that have passed, no position goes further
 //! past a limit than it already was. Only a bust can take it there, and by no more than its own size.
 
-use super::contracts::ContractId;
 use super::limits::Limits;
 use super::worst_case::{MEASURES, Stakes};
+use crate::contracts::ContractId;
 use crate::terms::{Outcome, require};
 
 /// For one account: how high each measure may be.

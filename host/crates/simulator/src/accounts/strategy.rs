@@ -1,20 +1,17 @@
 //! The orders of a firm that presses against every one of its limits.
 
-use super::contracts::{
-    CALL, CONTRACTS, ContractId, FAR, MICRO, NEAR, PUT, SPREAD, TICK, UNLISTED, UNQUOTED, security_of,
-    side_code, to_wire,
-};
 use super::limits::{OTHER_PARTY, USUAL_PARTY};
 use super::matcher::{GOOD_TILL, Resting};
+use crate::contracts::{
+    CALL, CONTRACTS, ContractId, FAR, FIRST_ENTRY, MICRO, NEAR, PUT, SPREAD, TICK, UNLISTED, UNQUOTED,
+    security_of, side_code, to_wire,
+};
 use crate::firm::Firm;
 use crate::orders::{Ask, Kind, Message};
 use crate::sbe::ilink::*;
 use crate::sbe::{Block, padded};
 use fastrand::Rng;
 use std::time::Duration;
-
-/// The ids of quotes' entries begin here, apart from those of orders.
-pub const FIRST_ENTRY: u32 = 900_000;
 
 /// What a seed trades, with the likelier ones listed more often.
 const MENUS: [&[ContractId]; 4] = [

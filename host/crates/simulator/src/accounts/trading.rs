@@ -1,12 +1,12 @@
 //! One seed's run: random steps, then a calm in which the books must agree.
 
-use super::contracts::{self, CONTRACTS, ContractId, TICK, UNQUOTED};
 use super::limits::{ACCOUNTS, AccountId, Limits, SESSIONS, account_of, risk_file};
 use super::matcher::Matcher;
 use super::model::{Held, Model};
 use super::promise::Ceilings;
 use super::strategy::Strategy;
 use super::worst_case::Stakes;
+use crate::contracts::{self, CONTRACTS, ContractId, TICK, UNQUOTED};
 use crate::exchange::Exchange;
 use crate::firm::Firm;
 use crate::gate::Gate;

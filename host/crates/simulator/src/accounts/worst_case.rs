@@ -1,7 +1,7 @@
 //! The sums that the limits on position bind, worked out afresh from positions and from all that could fill.
 
-use super::contracts::{ByContract, CALL, CONTRACTS, ContractId, FAR, MICRO, NEAR, PUT, Table, UNQUOTED};
 use super::limits::Limits;
+use crate::contracts::{ByContract, CALL, CONTRACTS, ContractId, FAR, MICRO, NEAR, PUT, Table, UNQUOTED};
 
 /// Each is in tenths of a contract.
 #[derive(Clone, Copy, Debug)]

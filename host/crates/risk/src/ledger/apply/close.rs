@@ -119,9 +119,7 @@ impl Ledger {
             account.holdings.retain(|&holding| !expired.contains(&self.holdings[holding].contract));
         }
         for id in self.holdings.all.select(|holding| expired.contains(&holding.contract)) {
-            if let Some(counter) = self.holdings.remove(id).counter {
-                self.counters.remove(counter);
-            }
+            self.holdings.remove(id);
         }
         for &contract in in_order {
             self.contracts[contract].holdings.clear();

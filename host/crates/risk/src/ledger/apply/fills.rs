@@ -19,6 +19,9 @@ enum Booking {
 impl Ledger {
     #[inline]
     pub(super) fn filled(&mut self, origin: Origin, name: &OrderName, fill: &Fill, left: Option<u32>) {
+        if let Origin::Stream(at) = origin {
+            self.prefetch_for_fill(at, name, fill);
+        }
         let order = self.find_filled(origin, name);
         let account = self.account_of_report(origin, order);
         let Some(traded) = self.note_fill(account, order, fill) else { return };
@@ -34,6 +37,17 @@ impl Ledger {
             _ => {}
         }
         self.correct_early(origin);
+    }
+
+    /// None of these waits for another, as they would if each were first touched where it is used.
+    #[inline]
+    fn prefetch_for_fill(&self, at: Numbered, name: &OrderName, fill: &Fill) {
+        let account = self.sessions.labels[at.label].account(at.party);
+        if let Some(holding) = account.and_then(|account| self.holdings.find(account, fill.contract)) {
+            self.prefetch_holding(holding);
+        }
+        self.fills.prefetch(fill.trade);
+        self.orders.prefetch_name(&name.name);
     }
 
     /// What a fill moves. `None` if it has been counted before, or if its side is not known.

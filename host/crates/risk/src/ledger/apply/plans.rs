@@ -1,7 +1,7 @@
 //! Works out which counters each holding charges, and keeps positions and profit in step with them.
 
 use crate::event::{Definition, Leg};
-use crate::ids::{AccountId, ContractId, HoldingId};
+use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
 use crate::ledger::parts::{Charge, Counter, Holding, NO_LIMIT, Plan, PlannedLeg, Rules, Stake, Traded};
 use crate::ledger::state::Ledger;
 use crate::limits::{AccountLimits, Limit};
@@ -17,6 +17,14 @@ impl Ledger {
             Some(holding) => holding,
             None => self.add_holding(account, contract),
         }
+    }
+
+    /// A large firm's holdings are mostly not in the cache. Asking for all that is needed of one at once takes no
+    /// longer than asking for a part.
+    #[inline]
+    pub(crate) fn prefetch_holding(&self, id: HoldingId) {
+        self.holdings.all.prefetch(id);
+        self.counters.prefetch(id);
     }
 
     #[cold]
@@ -37,7 +45,7 @@ impl Ledger {
 
     /// Gives a holding a new counter of its position, at zero.
     fn add_counter(&mut self, id: HoldingId) {
-        let holding = &mut self.holdings[id];
+        let holding = &self.holdings[id];
         let rules = &self.accounts[holding.account].rules;
         let counter = match rules.table_of(&self.contracts[holding.contract].terms) {
             Some((place, _)) => {
@@ -46,9 +54,7 @@ impl Ledger {
             }
             None => Counter::new(NO_LIMIT, None),
         };
-        if let Some(old) = holding.counter.replace(self.counters.add(counter)) {
-            self.counters.remove(old);
-        }
+        self.counters.begin(id, counter);
     }
 
     /// Plans a holding, and charges all that it has to counters that do not have it yet.
@@ -96,9 +102,7 @@ impl Ledger {
         PlannedLeg {
             holding,
             contract,
-            counter: self.holdings[holding]
-                .counter
-                .expect("each holding has its counter before any is planned"),
+            counter: CounterId::of(holding),
             parts: table.map_or(1, |(_, parts)| parts as u32),
             ratio,
             table: table.map(|(place, _)| place),

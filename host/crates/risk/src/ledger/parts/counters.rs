@@ -1,8 +1,9 @@
 //! The sums that limits bind. An order charges a list of them that was worked out beforehand, each with a weight.
 
-use crate::ids::CounterId;
+use crate::ids::{CounterId, HoldingId};
 use crate::limits::Limit;
-use crate::slab::Slab;
+use crate::simd::prefetch_item;
+use crate::slab::{Id, Slab};
 use crate::terms::{leg_side, signed};
 use limitgate_gate::Side;
 use std::ops::Index;
@@ -50,24 +51,42 @@ pub struct Charge {
 }
 
 #[derive(Clone, Default)]
-pub struct Counters(Slab<CounterId, Counter>);
+pub struct Counters {
+    of_tables: Slab<CounterId, Counter>,
+    /// Each has its holding's place, so that the two can be fetched from memory at once.
+    of_holdings: Vec<Counter>,
+}
 
 impl Index<CounterId> for Counters {
     type Output = Counter;
 
     #[inline]
     fn index(&self, id: CounterId) -> &Counter {
-        &self.0[id]
+        match id.holding() {
+            Some(holding) => &self.of_holdings[holding.place()],
+            None => &self.of_tables[id],
+        }
     }
 }
 
 impl Counters {
     pub fn add(&mut self, counter: Counter) -> CounterId {
-        self.0.insert(counter)
+        self.of_tables.insert(counter)
+    }
+
+    /// Begins the counter of a holding's position, or begins it again.
+    pub fn begin(&mut self, holding: HoldingId, counter: Counter) {
+        self.of_holdings.resize(self.of_holdings.len().max(holding.place() + 1), counter);
+        self.of_holdings[holding.place()] = counter;
+    }
+
+    #[inline]
+    pub fn prefetch(&self, holding: HoldingId) {
+        prefetch_item(&self.of_holdings, holding.place());
     }
 
     pub fn remove(&mut self, id: CounterId) {
-        self.0.remove(id);
+        self.of_tables.remove(id);
     }
 
     /// Counts so many more contracts as working on this side, or with a negative size so many fewer.
@@ -92,12 +111,15 @@ impl Counters {
 
     #[inline]
     fn change(&mut self, id: CounterId, change: impl FnOnce(&mut Counter)) {
-        let counter = &mut self.0[id];
+        let counter = match id.holding() {
+            Some(holding) => &mut self.of_holdings[holding.place()],
+            None => &mut self.of_tables[id],
+        };
         let before = counter.worse_side();
         change(counter);
         if let Some(gross) = counter.gross {
             let raised = counter.worse_side() - before;
-            self.0[gross].position += raised;
+            self.of_tables[gross].position += raised;
         }
     }
 }

@@ -44,6 +44,12 @@ impl Fills {
         self.0.reserve(count, |known| spread(known.trade));
     }
 
+    /// Brings the table's part for this fill into the cache, while other memory is on its way.
+    #[inline]
+    pub fn prefetch(&self, trade: u64) {
+        std::hint::black_box(self.0.part(spread(trade)).iter_hash(spread(trade)).next().is_some());
+    }
+
     /// Notes a fill. Returns whether it is new, and not a report that has been counted before.
     #[inline]
     pub fn note(&mut self, trade: u64, report: u64, traded: Traded) -> bool {

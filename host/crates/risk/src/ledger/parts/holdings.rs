@@ -3,9 +3,8 @@
 use super::contracts::Contract;
 use super::counters::Charge;
 use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
-use crate::slab::Slab;
+use crate::slab::{Id, Slab};
 use borsh::{BorshDeserialize, BorshSerialize};
-use foldhash::HashMap;
 use limitgate_gate::{Price, Side};
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut};
@@ -83,9 +82,6 @@ pub struct Holding {
     /// As it was last marked.
     #[borsh(skip)]
     pub profit: i128,
-    /// The counter of its position. `None` until it is planned.
-    #[borsh(skip)]
-    pub counter: Option<CounterId>,
     #[borsh(skip)]
     pub plan: Plan,
 }
@@ -93,26 +89,30 @@ pub struct Holding {
 #[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
 pub struct Holdings {
     pub all: Slab<HoldingId, Holding>,
+    /// By the places of the contract and of the account. It is far smaller than a hash table, and so stays in the cache.
     #[borsh(skip)]
-    by_owner: HashMap<(AccountId, ContractId), HoldingId>,
+    by_owner: Vec<Vec<HoldingId>>,
 }
 
 impl Holdings {
     #[inline]
     pub fn find(&self, account: AccountId, contract: ContractId) -> Option<HoldingId> {
-        self.by_owner.get(&(account, contract)).copied()
+        self.by_owner.get(contract.place())?.get(account.place()).copied().filter(|&id| id != HoldingId::NONE)
     }
 
     pub fn index(&mut self, id: HoldingId) {
         let Holding { account, contract, .. } = self.all[id];
-        let twin = self.by_owner.insert((account, contract), id);
-        assert!(twin.is_none(), "an account has one holding of a contract");
+        self.by_owner.resize_with(self.by_owner.len().max(contract.place() + 1), Vec::new);
+        let of_contract = &mut self.by_owner[contract.place()];
+        of_contract.resize(of_contract.len().max(account.place() + 1), HoldingId::NONE);
+        let twin = std::mem::replace(&mut of_contract[account.place()], id);
+        assert_eq!(twin, HoldingId::NONE, "an account has one holding of a contract");
     }
 
     pub fn remove(&mut self, id: HoldingId) -> Holding {
         let holding = self.all.remove(id);
         assert_eq!(holding.working, [0; 2], "a holding goes only after its orders");
-        self.by_owner.remove(&(holding.account, holding.contract));
+        self.by_owner[holding.contract.place()][holding.account.place()] = HoldingId::NONE;
         holding
     }
 }

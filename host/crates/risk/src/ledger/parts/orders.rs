@@ -211,6 +211,17 @@ impl Orders {
         self.hasher.hash_one(number) as u32
     }
 
+    /// Brings the index's part for this name into the cache, while other memory is on its way.
+    #[inline]
+    pub fn prefetch_name(&self, name: &str) {
+        std::hint::black_box(self.by_name.places(self.name_hash(name)).next());
+    }
+
+    #[inline]
+    pub fn prefetch_next(&self) {
+        self.all.prefetch_next();
+    }
+
     /// The orders with this name, in any scope.
     #[inline]
     pub fn all_named(&self, name: &str) -> impl Iterator<Item = (OrderId, &Order)> {
@@ -228,6 +239,7 @@ impl Orders {
     #[inline]
     pub fn numbered(&self, label: LabelId, number: u64) -> impl Iterator<Item = (OrderId, &Order)> {
         let alike = self.by_number.places(self.number_hash(number));
+        let alike = alike.inspect(|&place| self.all.prefetch(place));
         let orders = alike.map(|place| (self.id_at(place), &self.all[place]));
         orders.filter(move |(_, order)| order.number == number && order.scope() == Scope::Label(label))
     }

@@ -2,7 +2,7 @@
 //! left in each sum which an order adds to. `docs/cable.md` says where that is stricter than the checks here.
 
 use crate::event::Leg;
-use crate::ids::{AccountId, ContractId};
+use crate::ids::{AccountId, ContractId, CounterId};
 use crate::ledger::parts::{Contract, NO_LIMIT, Rules, Table};
 use crate::ledger::state::Ledger;
 use crate::limits::{AccountLimits, Limit, RiskLimits};
@@ -192,8 +192,7 @@ impl Ledger {
                     }
                     None => (None, 1),
                 };
-                let counter =
-                    self.holdings.find(id, contract).and_then(|holding| self.holdings[holding].counter);
+                let counter = self.holdings.find(id, contract).map(CounterId::of);
                 let worst = counter.map_or(0, |counter| self.counters[counter].worst(side) / parts);
                 Room { within_limit: most.map(|most| most / parts - worst), reducing: Some(-worst) }
             }

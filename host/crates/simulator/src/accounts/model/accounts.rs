@@ -2,8 +2,8 @@
 
 use super::history::{History, Place};
 use super::messages::{Order, Report, Trade, report};
-use crate::accounts::contracts::{self, CONTRACTS, ContractId};
 use crate::accounts::limits::{ACCOUNTS, AccountId, Limits, SESSIONS, account_of, sessions_of};
+use crate::contracts::{self, CONTRACTS, ContractId};
 use crate::judge::Note;
 use limitgate_risk::Switch;
 use std::time::Duration;

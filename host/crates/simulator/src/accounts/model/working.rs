@@ -2,7 +2,7 @@
 
 use super::history::{History, Passed};
 use super::messages::{Kind, Order, Report};
-use crate::accounts::strategy::FIRST_ENTRY;
+use crate::contracts::FIRST_ENTRY;
 use std::collections::BTreeMap;
 
 /// An order, or one side of a contract's quote.

@@ -70,6 +70,8 @@ pub const CONTRACTS: [Contract; COUNT] = [
 /// A figure for each contract.
 pub type ByContract = [i64; COUNT];
 
+/// The ids of quotes' entries begin here, apart from those of orders.
+pub const FIRST_ENTRY: u32 = 900_000;
 const FIRST_SECURITY: u32 = 101;
 
 pub fn security_of(contract: ContractId) -> u32 {
