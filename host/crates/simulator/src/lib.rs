@@ -101,11 +101,12 @@ mod tests {
     #[test]
     fn seeds_with_rare_turns_keep_every_promise() {
         for seed in [
-            18_975,  // A spread fills after its replace's acknowledgement was missed.
-            55_716,  // A late packet fills part of a gap.
-            128_463, // A spread's older fill is heard between the legs of a newer one.
-            245_299, // A refused quote that cancels its other side is sent again.
-            395_638, // The firm's heartbeat crosses Not Applied, and an unknown message follows.
+            11_525,  // A UUID that the gate never sees has a report.
+            19_595,  // A bust names an ended order, which another account's replace names too.
+            37_355,  // Two bits flip, and the second takes a session's name.
+            91_377,  // Likewise, and the session is then established again.
+            98_412,  // Quotes outlast a UUID that the gate never sees.
+            109_118, // A late fill names an ended order, which a newer replace names too.
         ] {
             super::run(seed, false).unwrap();
         }

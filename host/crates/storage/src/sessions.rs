@@ -104,11 +104,11 @@ fn take_change(sessions: &mut BTreeMap<String, KeptSession>, bytes: &[u8], now: 
     Some(())
 }
 
-/// Each session is first said to be lost, so that damage to its records cannot make it one that was never known.
+/// Each session has two frames, so that damage to one cannot make it a session that was never known.
 pub fn write_sessions(out: &mut Vec<u8>, sessions: &BTreeMap<String, KeptSession>, position: u64) {
     for (name, KeptSession { began, records }) in sessions {
-        let whole = records.as_ref().map(|records| Change::Begins(*began, records));
-        for change in [Change::Lost(*began)].into_iter().chain(whole) {
+        let last = records.as_ref().map_or(Change::Lost(*began), |records| Change::Begins(*began, records));
+        for change in [Change::Lost(*began), last] {
             let bytes = borsh::to_vec(&(name, change)).expect("a vector takes every byte");
             write_frame(out, Record { topic: SESSIONS, position, bytes: &bytes });
         }

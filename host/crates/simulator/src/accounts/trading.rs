@@ -303,6 +303,7 @@ impl Trading {
                 })?;
             }
         }
+        trace(|| format!("{:#?}", Vec::from_iter(risk.ledger().resting(""))));
         self.compare_orders(risk.ledger().resting("").map(|order| order.qty).collect())
     }
 

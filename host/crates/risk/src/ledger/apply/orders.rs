@@ -72,6 +72,10 @@ impl Ledger {
             assert_eq!(sent.kind, OrderKind::Quote, "only a quote has a quote's ids");
             let group = self.contracts[order.contract].terms.group;
             order.quote = Some(Quote { entry: ids.entry, set: ids.set, group });
+        } else if let (Some(_), Some(message)) = (claim, sent.message) {
+            // It replaces an order that is not working, so no report from before now can say that the order rests.
+            let stream = &self.sessions.streams[message.stream];
+            order.heard = stream.rank(stream.next);
         }
         self.add_order(order)
     }

@@ -21,6 +21,7 @@ impl Ledger {
             None => {
                 if self.sessions.streams[id].next == 0 {
                     self.note_unseen_past(id);
+                    self.join_own_segment(id);
                 }
                 return;
             }
@@ -40,17 +41,35 @@ impl Ledger {
         self.find_doubts();
     }
 
-    fn succeed(&mut self, earlier: StreamId, later: StreamId) {
+    /// Another UUID has come between, so the ends of the earlier streams are not known. Their orders are this
+    /// session's all the same.
+    fn join_own_segment(&mut self, id: StreamId) {
+        let own = &self.sessions.streams[id];
+        let is_earlier = |other: &Stream| {
+            other.serial < own.serial
+                && !own.name.segment.is_empty()
+                && other.name.segment == own.name.segment
+        };
+        for earlier in self.sessions.streams.select(is_earlier) {
+            self.join(earlier, id);
+        }
+    }
+
+    /// Makes two streams one session's. Returns whether they can be, as they cannot with different labels.
+    fn join(&mut self, earlier: StreamId, later: StreamId) -> bool {
         let (kept, label) = self.sessions.of_stream(earlier);
         let (merged, later_label) = self.sessions.of_stream(later);
-        if label != later_label {
-            return;
-        }
-        if kept != merged {
+        if label == later_label && kept != merged {
             self.merge_sessions(kept, merged);
         }
-        self.sessions.streams[earlier].has_ended = true;
-        self.withdraw_if_ended(earlier);
+        label == later_label
+    }
+
+    fn succeed(&mut self, earlier: StreamId, later: StreamId) {
+        if self.join(earlier, later) {
+            self.sessions.streams[earlier].has_ended = true;
+            self.withdraw_if_ended(earlier);
+        }
     }
 
     /// The second is nearly always new, and has nothing to move.
