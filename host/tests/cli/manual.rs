@@ -107,11 +107,11 @@ fn each_request_gets_the_reply_that_is_shown_and_each_event_has_one() {
         .take_while(|line| !line.is_empty());
     let events: Vec<_> =
         table.flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2)).collect();
-    assert_eq!(events.len(), 24);
+    assert_eq!(events.len(), 25);
     // These need a risk file, which the page's server lacks.
-    events.iter().filter(|event| !["leaves", "position", "pull"].contains(event)).for_each(|event| {
-        assert!(requests.contains(&format!("\"event\":\"{event}\"")), "{event} has no example")
-    });
+    events.iter().filter(|event| !["leaves", "position", "pull", "reduce_only"].contains(event)).for_each(
+        |event| assert!(requests.contains(&format!("\"event\":\"{event}\"")), "{event} has no example"),
+    );
 }
 
 #[test]

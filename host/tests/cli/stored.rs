@@ -60,7 +60,7 @@ fn a_kill_at_any_write_of_a_start_loses_nothing() {
         let mut strace = desk.program("strace");
         strace.args(["-f", "-o", "/dev/null", "-e", &format!("inject={call}:signal=KILL")]);
         for path in [LOG, "journal/accounts/log.new", "journal/accounts"] {
-            strace.arg("-P").arg(desk.path(path));
+            strace.args(["-P", path, "-P"]).arg(desk.path(path));
         }
         strace
             .arg(env!("CARGO_BIN_EXE_limitgate"))

@@ -190,7 +190,12 @@ fn rows_that_the_disk_refuses_wait_and_close_the_gate_to_orders_before_any_is_lo
     assert_eq!([(); 3].map(|()| outcome(&mut trader, buy(4700, "a"))), ["accepted"; 3]);
     server.await_status("/verdicts_waiting", 3);
     let mut client = server.client();
-    let accepted = (0..100_000).take_while(|_| client.answer("sell ESM5 4700") == "accept").count();
+    // A long id fills the ring sooner.
+    let order = format!(
+        r#"{{"event":"order","symbol":"ESM5","side":"sell","price":4700,"id":"{}"}}"#,
+        "a".repeat(400)
+    );
+    let accepted = (0..100_000).take_while(|_| client.ask_raw(&order)["verdict"] == "accept").count();
     assert!((10_000..100_000).contains(&accepted), "{accepted}");
     assert!(outcome(&mut trader, buy(4700, "b")).contains("closed: the audit trail cannot be written"));
     assert_eq!(

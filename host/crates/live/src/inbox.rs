@@ -40,6 +40,7 @@ impl Inbox {
     }
 
     pub fn drop_line(&mut self) {
+        assert!(self.is_whole, "only a whole line is answered");
         self.bytes.drain(..=self.length);
         self.bytes.shrink_to(LONGEST_LINE);
         self.length = 0;

@@ -83,6 +83,7 @@ impl Numbering {
     /// The exchange has been told that the firm's next message has this inner number.
     pub fn fill(&mut self, inner: u32) {
         self.rewind(inner);
+        assert_eq!(self.bases.first(), Some(&0), "every number has a base at or under it");
         self.bases.push(inner);
     }
 
@@ -142,7 +143,9 @@ impl Numbering {
         (self.exchange_next, self.exchange_next.saturating_add(self.places.len() as u32))
     }
 
-    pub fn add_reject(&mut self, place: u32) {
+    /// `index` is its place among the session's rejects.
+    pub fn add_reject(&mut self, index: usize, place: u32) {
+        assert_eq!(index, self.places.len(), "every reject is numbered, in its turn");
         self.announce(place);
         self.places.push(self.exchange_next);
     }
@@ -167,7 +170,7 @@ mod tests {
                     let (place, number) = numbering.next_reject();
                     assert_eq!(number as usize, seen.len());
                     numbering.withhold(inner);
-                    numbering.add_reject(place);
+                    numbering.add_reject(numbering.places.len(), place);
                     seen.push(None);
                 } else {
                     sent.push((inner, outer));

@@ -54,6 +54,7 @@ impl Rejects {
 
     /// Appends a reject, and returns it. `None` if it is no longer kept.
     pub fn copy<'a>(&self, index: usize, out: &'a mut Vec<u8>) -> Option<&'a mut [u8]> {
+        assert!(index < self.count, "only a reject that has been made is asked for");
         let page = &self.pages[self.pages.partition_point(|page| page.first <= index).checked_sub(1)?];
         let start = |place: usize| page.starts.get(place).map_or(page.bytes.len(), |&start| start as usize);
         let mut runs = &page.bytes[start(index - page.first)..start(index - page.first + 1)];

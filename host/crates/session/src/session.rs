@@ -95,7 +95,7 @@ impl Session {
                 let position = self.answered.partition_point(|earlier| earlier.number <= number);
                 self.answered
                     .insert(position, Answered { number, fingerprint, index: self.rejects.count() as u32 });
-                self.numbering.add_reject(place);
+                self.numbering.add_reject(self.rejects.count(), place);
                 self.rejects.push(reject);
                 self.progress.firm_next = self.progress.firm_next.max(number.saturating_add(1));
             }

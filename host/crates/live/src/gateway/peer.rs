@@ -94,6 +94,7 @@ impl Peer {
 
     #[inline]
     pub fn consume(&mut self, length: usize) {
+        assert!(length <= self.unread.len(), "only bytes that have come are taken");
         self.unread.start += length;
         // What is left is moved only once as much has been taken. Until then it has over half of the inbox.
         let Range { start, end } = self.unread;

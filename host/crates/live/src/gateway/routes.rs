@@ -48,6 +48,7 @@ impl Gateways {
     /// Begins to carry sessions and their cancels. Orders pass once a server has opened the board.
     /// The threads log where the calling one does.
     pub fn start(&mut self, board: Board, storage: &Storage, Cores(cores): &Cores) -> Result<()> {
+        assert!(self.board.is_none(), "the gateways start once");
         let board = self.board.insert(board.into());
         let failure = |error| Error::failure("cannot start the gateway", error);
         let count = if cores.is_empty() { self.routes.len() } else { cores.len().min(self.routes.len()) };

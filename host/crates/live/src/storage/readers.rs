@@ -40,6 +40,7 @@ impl Reader {
     /// It needs no record before this.
     pub fn move_to(&self, cursor: Cursor) {
         let mut cursors = self.readers.cursors();
+        assert!(cursor.has_reached(cursors[self.place]), "what a reader has passed may have been released");
         if std::mem::replace(&mut cursors[self.place], cursor) != cursor {
             self.log().release(cursors.iter().copied().fold(cursor, Cursor::min));
         }

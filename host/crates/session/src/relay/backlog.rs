@@ -73,6 +73,7 @@ impl Backlog {
             rejects.start += 1;
             return Some(Waiting::Rejects(rejects.start - 1..rejects.start));
         }
+        assert!(self.size == 0 || !self.waiting.is_empty(), "its size is that of its frames");
         let oldest = self.waiting.pop_front()?;
         if let Waiting::Frames(frames) = &oldest {
             self.size -= frames.len();

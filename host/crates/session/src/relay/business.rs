@@ -66,6 +66,11 @@ impl<J: Judge> Relay<J> {
     ) -> Result<(), Fault> {
         let first = details.unwrap_or(numbered).number();
         let number = numbered.number();
+        assert_eq!(
+            number - first,
+            u32::from(details.is_some()),
+            "party details come just before their message"
+        );
         if self.own.is_standing_by {
             self.take_over(Numbers { firm_next: Some(first), exchange_next: None })?;
         }
