@@ -282,3 +282,27 @@ fn the_answer_to_a_firms_own_cancel_frees_no_other_quote_of_the_group_that_it_na
         assert_eq!(server.working(), left);
     }
 }
+
+#[test]
+fn under_reduce_only_just_what_reduces_passes_until_a_release_and_the_trail_replays() {
+    let (desk, exchange) = (Desk::new(), upstream());
+    let server = start(desk.write("risk.toml", risk("", LIMIT)), &[&exchange], "");
+    let mut client = server.client();
+    assert_eq!(client.ask_raw(r#"{"event":"position","symbol":"ESM5","qty":2,"price":4700}"#)["ok"], true);
+    for account in ["desk", ""] {
+        let switch = |event: &str| serde_json::json!({ "event": event, "account": account }).to_string();
+        assert_eq!(client.ask_raw(&switch("reduce_only"))["ok"], true);
+        assert_eq!(server.states(), ["reduce_only"]);
+        assert_eq!(
+            ["buy ESM5 4700", "sell ESM5 4700"].map(|order| client.answer(order)),
+            ["reduce_only", "accept"]
+        );
+        assert_eq!(client.ask_raw(&switch("release"))["ok"], true);
+        assert_eq!(client.answer("buy ESM5 4700"), "accept");
+    }
+    server.stop();
+    assert_eq!(desk.read("trail.csv").matches("-05:00,reduce_only,").count(), 2);
+    for options in ["", "--risk risk.toml"] {
+        desk.run(&format!("replay trail.csv {options}")).ok();
+    }
+}

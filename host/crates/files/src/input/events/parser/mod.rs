@@ -175,6 +175,7 @@ impl Events {
                     | Word::Restore
                     | Word::Kill
                     | Word::Release
+                    | Word::ReduceOnly
                     | Word::Pull
                     | Word::Leaves
                     | Word::Clock
