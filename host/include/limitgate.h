@@ -33,6 +33,7 @@ enum {
     LIMITGATE_VERDICT_WORKING_ORDERS = 27,
     LIMITGATE_VERDICT_RATE = 28,
     LIMITGATE_VERDICT_REPEATED = 29,
+    LIMITGATE_VERDICT_REDUCE_ONLY = 30,
 };
 
 /* Whether an order with this verdict may be sent. */

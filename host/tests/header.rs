@@ -19,3 +19,15 @@ fn the_c_header_is_up_to_date() {
     }
     assert!(std::fs::read(path).unwrap() == made, "run `make generated`");
 }
+
+#[test]
+fn the_c_headers_name_every_verdict() {
+    let (main, abi) = (include_str!("../include/limitgate.h"), include_str!("../include/limitgate_abi.h"));
+    for verdict in limitgate::Verdict::ALL {
+        let name = format!("LIMITGATE_VERDICT_{}", verdict.name().to_uppercase());
+        let code = verdict as u8;
+        let is_named =
+            main.contains(&format!("{name} = {code},")) || abi.contains(&format!("{name} {code:#04x} "));
+        assert!(is_named, "{name} is missing from cbindgen.toml");
+    }
+}

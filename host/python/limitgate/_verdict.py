@@ -33,6 +33,7 @@ class Verdict(StrEnum):
     WORKING_ORDERS = auto()
     RATE = auto()
     REPEATED = auto()
+    REDUCE_ONLY = auto()
 
     def __bool__(self) -> bool:
         return self in ("accept", "queue")
