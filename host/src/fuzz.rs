@@ -108,7 +108,7 @@ pub fn accounts(bytes: &[u8]) {
     for template in 521..=571 {
         let scale = |_| Some((contract, DisplayFactor::new("0.01".parse().ok()?)?));
         let party = reports::read(&encode::ilink::frame(template, bytes), scale, &mut reports);
-        risk.hear(stream, template as u32 - 520, party, reports.drain(..));
+        risk.handle_reports(stream, template as u32 - 520, party, reports.drain(..));
     }
     let beginning = BEGINNINGS[bytes.len() % BEGINNINGS.len()];
     replay(

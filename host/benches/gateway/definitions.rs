@@ -24,7 +24,7 @@ fn cost(count: u32) -> f64 {
         .map(|packet| {
             let start = Instant::now();
             server
-                .hear_packets([(addresses.0[0], &packet[..])].into_iter())
+                .handle_packets([(addresses.0[0], &packet[..])].into_iter())
                 .and_then(|()| server.turn())
                 .unwrap();
             start.elapsed()

@@ -66,7 +66,7 @@ pub fn run() {
         for turn in packets.chunks(PER_TURN) {
             let copies =
                 turn.iter().flat_map(|packet| addresses.0[..feeds].iter().map(move |&to| (to, &packet[..])));
-            server.hear_packets(copies).and_then(|()| server.turn()).unwrap();
+            server.handle_packets(copies).and_then(|()| server.turn()).unwrap();
         }
         (packets.len() * feeds) as f64 / start.elapsed().as_secs_f64() / 1e6
     };

@@ -214,7 +214,7 @@ fn requoting(contracts: usize) -> impl FnMut() -> Duration {
     let mut number = 0;
     let mut requote = move |contract| {
         let answer = |risk: &mut Risk, number: u32| {
-            risk.hear(
+            risk.handle_reports(
                 stream,
                 number,
                 0,

@@ -262,7 +262,7 @@ fn a_server_that_hears_the_feed_gives_the_card_its_restore_once_its_own_snapshot
         limitgate::Verdict::from_code(verdict as u64).name()
     };
     let hear = |bench: &mut Bench, feed: usize, packet: Vec<u8>| {
-        bench.server.hear_packets([(feeds.0[feed], &packet[..])].into_iter()).unwrap();
+        bench.server.handle_packets([(feeds.0[feed], &packet[..])].into_iter()).unwrap();
         bench.poll();
     };
     // Both join in mid-week, at packet 50.

@@ -47,7 +47,7 @@ fn each_instrument_stands_as_before_the_halt_or_as_after_it() {
         let mut numbers = 1..;
         let mut hear = |server: &mut Server, message: Vec<u8>| {
             let packet = mdp::packet(numbers.next().unwrap(), 0, &[message]);
-            server.hear_packets([(addresses.0[0], &packet[..])].into_iter()).unwrap();
+            server.handle_packets([(addresses.0[0], &packet[..])].into_iter()).unwrap();
             Arc::clone(&server.board().unwrap().table())
         };
         for _ in 0..60 {

@@ -73,7 +73,7 @@ impl Stage {
     }
 
     /// Times the exchange's frames likewise.
-    fn hear(&mut self, reports: &[u8]) -> Duration {
+    fn deliver(&mut self, reports: &[u8]) -> Duration {
         let frames = frames(reports);
         let now = self.now();
         let mut sent = 0;
@@ -94,7 +94,7 @@ impl Stage {
         for request in frames(requests) {
             self.messages.answer(request, &mut answers);
         }
-        let times = [self.send(requests), self.hear(&answers)];
+        let times = [self.send(requests), self.deliver(&answers)];
         self.firm.note_acknowledged(&frames(&answers));
         times
     }
@@ -115,7 +115,7 @@ impl Stage {
             let (_, fill) = self.messages.book.trade_against(self.firm.take_any_working()).unwrap();
             self.messages.report(&fill, &mut reports);
         }
-        self.hear(&reports)
+        self.deliver(&reports)
     }
 
     fn quotes(&mut self) -> [Duration; 2] {

@@ -123,7 +123,7 @@ pub fn run(
 
     while !stop.load(Relaxed) && (works_alone || clients.expects_more()) {
         let has_packets = clients.wait(server.longest_sleep())?;
-        server.hear(has_packets)?;
+        server.read_feed(has_packets)?;
         if reload.is_none()
             && let Some(uid) = signals.take_reload()
         {

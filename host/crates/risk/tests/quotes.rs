@@ -18,7 +18,7 @@ impl Session {
     /// Returns how many sides are left.
     fn answer(&mut self) -> i64 {
         let answer = Report::QuoteAnswered { quote: self.number, is_taken: true };
-        self.risk.hear(self.stream, self.number, 0, [answer].into_iter());
+        self.risk.handle_reports(self.stream, self.number, 0, [answer].into_iter());
         self.risk.ledger().count_resting("")
     }
 

@@ -21,5 +21,5 @@ pub trait Judge {
     fn established(&mut self, name: SessionName);
 
     /// Takes all that shows what has become of the orders, before the firm is told of it.
-    fn hear(&mut self, news: SessionNews);
+    fn handle_news(&mut self, news: SessionNews);
 }

@@ -218,10 +218,10 @@ impl Gate {
         self.publish(now)
     }
 
-    pub fn hear(&mut self, market: usize, packet: &Packet, now: Duration) -> Outcome {
+    pub fn handle_packet(&mut self, market: usize, packet: &Packet, now: Duration) -> Outcome {
         let is_timely = packet.sent.abs_diff(stamp(now)) < TOLERANCE;
         self.translate(now, |translator, out| {
-            translator.hear(address(market, packet.side), &packet.bytes, is_timely, out)
+            translator.handle_packet(address(market, packet.side), &packet.bytes, is_timely, out)
         })
     }
 

@@ -126,7 +126,7 @@ impl Judge for NotingJudge {
         self.notes.push(Note::Established { uuid: name.uuid });
     }
 
-    fn hear(&mut self, news: SessionNews) {
+    fn handle_news(&mut self, news: SessionNews) {
         let Some(risk) = &mut self.judge.risk else { return };
         self.notes.extend(match news.clone() {
             SessionNews::FollowsOn { last, .. } => Some(Note::FollowsOn { last }),
@@ -140,6 +140,6 @@ impl Judge for NotingJudge {
             }
             SessionNews::Carries { .. } | SessionNews::Ended | SessionNews::Left => None,
         });
-        risk.hear(news, || self.table.borrow());
+        risk.handle_news(news, || self.table.borrow());
     }
 }

@@ -139,7 +139,9 @@ impl World {
                 step!("feeds go down or come up", channel.is_down = [(); 2].map(|()| rng.u8(..3) == 0))
             }
             142..148 => return self.recover_feed(place),
-            148 => step!("a packet from last week", self.gate.hear(place, &channel.old_packet(), now)?),
+            148 => {
+                step!("a packet from last week", self.gate.handle_packet(place, &channel.old_packet(), now)?)
+            }
             149..155 => step!(
                 "a stall or its end",
                 link.iter_mut().for_each(|link| link.is_stalled = [(); 2].map(|()| rng.u8(..3) == 0))
@@ -165,7 +167,7 @@ impl World {
 
     /// Everything that is due happens. Unless `is_rough`, the network delivers all that waits.
     fn turn(&mut self, is_rough: bool) -> Outcome {
-        self.hear()?;
+        self.deliver_packets()?;
         for place in 0..self.markets.len() {
             self.read(place, is_rough)?;
             let Market { firm, exchange, link, .. } = &mut self.markets[place];
@@ -178,13 +180,13 @@ impl World {
         Ok(())
     }
 
-    fn hear(&mut self) -> Outcome {
+    fn deliver_packets(&mut self) -> Outcome {
         // A wait that is over ends before the packets that come after it are read.
         self.gate.publish(self.now)?;
         for (place, Market { channel, .. }) in self.markets.iter_mut().enumerate() {
             channel.beat_if_due(self.now, &mut self.rng);
             for packet in channel.arrivals(self.now).iter() {
-                self.gate.hear(place, packet, self.now)?;
+                self.gate.handle_packet(place, packet, self.now)?;
             }
         }
         self.gate.publish(self.now)
@@ -269,7 +271,7 @@ impl World {
     fn crash(&mut self) -> Outcome {
         self.note(0, "a crash");
         let place = self.rng.usize(..2);
-        self.hear().and_then(|()| self.read(place, true))?;
+        self.deliver_packets().and_then(|()| self.read(place, true))?;
         self.has_lost_records |= self.gate.storage.die(&mut self.rng);
         for market in &mut self.markets {
             market.cut();

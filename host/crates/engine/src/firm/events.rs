@@ -190,7 +190,7 @@ impl Firm {
                 let resolve =
                     |report: &Report<CompactString>| report.resolve(&mut |symbol| risk.contract(symbol));
                 let reports: Vec<Report> = reports.iter().map(resolve).collect();
-                risk.hear(stream, *number, *party, reports.into_iter());
+                risk.handle_reports(stream, *number, *party, reports.into_iter());
             }
         }
         Ok(())

@@ -94,7 +94,7 @@ impl SessionRisk {
 
     /// `table` names the securities of reports. It is asked for only if there is one.
     #[inline]
-    pub fn hear<T: std::ops::Deref<Target: std::borrow::Borrow<IdTable>>>(
+    pub fn handle_news<T: std::ops::Deref<Target: std::borrow::Borrow<IdTable>>>(
         &mut self,
         news: SessionNews,
         table: impl FnOnce() -> T,
@@ -149,7 +149,7 @@ impl SessionRisk {
             |security| self.contracts.scale(security, table, &mut risk),
             &mut self.reports,
         );
-        risk.hear(stream, number, party, self.reports.drain(..));
+        risk.handle_reports(stream, number, party, self.reports.drain(..));
         self.must_cut |= risk.must_cut(own);
     }
 

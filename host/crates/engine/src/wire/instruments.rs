@@ -215,8 +215,12 @@ impl Instruments {
     /// Sends the symbol's definition if the directory has one, and returns its id.
     pub fn introduce(&mut self, name: &str, out: &mut Output) -> Result<Option<SecurityId>> {
         let id = self.directory.by_symbol(name).map(|instrument| instrument.id);
-        self.awaited.extend(id.is_none().then(|| exchange_name(name)));
-        id.map_or(Ok(()), |id| self.send(id, out)).map(|()| id)
+        if let Some(id) = id {
+            self.send(id, out)?;
+        } else {
+            self.awaited.insert(exchange_name(name));
+        }
+        Ok(id)
     }
 
     /// With no definition of a watched symbol, `config.xml` may still give its security group.

@@ -77,7 +77,13 @@ impl Translator {
     /// Takes a packet, which is not read unless it `is_timely`: sent at about the time that the clock shows.
     /// Call [`settle`](Self::settle) once every socket has had its turn.
     #[inline]
-    pub fn hear(&mut self, to: SocketAddr, packet: &[u8], is_timely: bool, out: &mut Output) -> Result<()> {
+    pub fn handle_packet(
+        &mut self,
+        to: SocketAddr,
+        packet: &[u8],
+        is_timely: bool,
+        out: &mut Output,
+    ) -> Result<()> {
         self.datagram(to, packet, is_timely, out).map(drop)
     }
 

@@ -94,9 +94,9 @@ impl Session {
         format!("{} {uuid} {}", self.listed.name, self.listed.flow.exchange)
     }
 
-    fn hear(&mut self, news: SessionNews, table: &IdTable) {
+    fn handle_news(&mut self, news: SessionNews, table: &IdTable) {
         if let Some(risk) = &mut self.judge.risk {
-            risk.hear(news, || table);
+            risk.handle_news(news, || table);
         }
     }
 
@@ -106,12 +106,15 @@ impl Session {
         let stream = self.stream(uuid);
         let session = self.listed.name.clone();
         let segment = self.listed.flow.exchange.to_string();
-        self.hear(SessionNews::Carries { stream: &stream, session: &session, segment: &segment }, table);
+        self.handle_news(
+            SessionNews::Carries { stream: &stream, session: &session, segment: &segment },
+            table,
+        );
     }
 
     /// Reports may still come, and are still counted.
     fn leave(&mut self, table: &IdTable) {
-        self.hear(SessionNews::Ended, table);
+        self.handle_news(SessionNews::Ended, table);
     }
 
     pub fn take(&mut self, segment: Recorded, context: &mut Context) {
@@ -232,22 +235,25 @@ impl Session {
                 if previous != UUID.get(&frame) {
                     let earlier = (previous != 0).then(|| self.stream(previous));
                     let last = if previous == 0 { 0 } else { PREVIOUS_SEQ_NO.get(&frame) };
-                    self.hear(SessionNews::FollowsOn { stream: earlier.as_deref(), last }, table);
+                    self.handle_news(SessionNews::FollowsOn { stream: earlier.as_deref(), last }, table);
                 }
-                self.hear(SessionNews::Next { number: NEXT_SEQ_NO.get(&frame), is_start: true }, table);
+                self.handle_news(
+                    SessionNews::Next { number: NEXT_SEQ_NO.get(&frame), is_start: true },
+                    table,
+                );
             }
             sequence::TEMPLATE => {
                 if self.uuid.is_none() {
                     self.carry(sequence::UUID.get(&frame), table);
                 }
-                self.hear(
+                self.handle_news(
                     SessionNews::Next { number: sequence::NEXT_SEQ_NO.get(&frame), is_start: false },
                     table,
                 );
             }
             not_applied::TEMPLATE => {
                 let from = not_applied::FROM_SEQ_NO.get(&frame);
-                self.hear(
+                self.handle_news(
                     SessionNews::NotApplied(from..from.saturating_add(not_applied::MSG_COUNT.get(&frame))),
                     table,
                 );
@@ -259,7 +265,7 @@ impl Session {
                     self.carry(uuid, table);
                 }
                 let earlier = (self.uuid != Some(uuid)).then(|| self.stream(uuid));
-                self.hear(
+                self.handle_news(
                     SessionNews::Report {
                         frame: &frame,
                         number: response::SEQ_NUM.get(&frame),

@@ -159,7 +159,7 @@ impl Feed {
         let confirms_clock = sent != 0 && clock.agrees_with(sent, socket.emptied..now);
         self.confirmed_clock = if confirms_clock { Some(now) } else { self.confirmed_clock };
         let to = socket.feed.address;
-        self.hear(to, packet, confirms_clock || sent == 0, journalled, translator);
+        self.handle_packet(to, packet, confirms_clock || sent == 0, journalled, translator);
         true
     }
 
@@ -216,7 +216,7 @@ impl Feed {
 
     /// Takes one packet. What it says is applied by the next [`settle`](Self::settle).
     #[inline]
-    pub(crate) fn hear(
+    pub(crate) fn handle_packet(
         &mut self,
         to: SocketAddr,
         packet: &[u8],
@@ -224,9 +224,9 @@ impl Feed {
         journalled: &mut Journalled,
         translator: &mut Translator,
     ) {
-        if let Err(cause) =
-            translate(journalled, &mut self.events, |out| translator.hear(to, packet, is_timely, out))
-        {
+        if let Err(cause) = translate(journalled, &mut self.events, |out| {
+            translator.handle_packet(to, packet, is_timely, out)
+        }) {
             self.warn(&format!("a packet to {to} is lost: {cause}"));
             if let Some((id, _)) = translator.listed_channels().find(to) {
                 translate(journalled, &mut self.events, |out| translator.lose(id, 0, out)).ok();

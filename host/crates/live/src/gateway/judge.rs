@@ -125,10 +125,10 @@ impl Judge for BoardJudge {
     }
 
     #[inline]
-    fn hear(&mut self, news: SessionNews) {
+    fn handle_news(&mut self, news: SessionNews) {
         self.if_starting(|starting, id| starting.note_news(id, news.clone()));
         if let Some(risk) = &mut self.judge.risk {
-            risk.hear(news, || self.board.table());
+            risk.handle_news(news, || self.board.table());
         }
     }
 

@@ -68,7 +68,7 @@ impl Note {
             Self::Disconnected => return judge.risk = None,
         };
         if let Some(risk) = &mut judge.risk {
-            risk.hear(news, || view.table);
+            risk.handle_news(news, || view.table);
         }
     }
 }

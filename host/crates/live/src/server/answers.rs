@@ -18,7 +18,7 @@ impl Server {
     /// The reply to one line. One that acknowledges a change must wait for the disk, as a connection sees to.
     pub fn answer(&mut self, parser: &mut Parser, line: &[u8]) -> Result<Reply> {
         if self.feed.as_ref().is_some_and(|feed| !feed.backlog.is_recent(Instant::now())) {
-            self.hear(false)?;
+            self.read_feed(false)?;
         }
         self.begin_events()?;
         let is_log_full = self.storage.recording.is_full();

@@ -286,7 +286,7 @@ impl Server {
 
     /// Takes what the feed has sent, and publishes its effect. `is_readable` is the poll's word that
     /// something has come.
-    pub fn hear(&mut self, is_readable: bool) -> Result<()> {
+    pub fn read_feed(&mut self, is_readable: bool) -> Result<()> {
         if let Some(feed) = &mut self.feed {
             feed.is_readable |= is_readable;
         }
@@ -300,11 +300,14 @@ impl Server {
         }
     }
 
-    /// As [`hear`](Self::hear), for packets that are already in memory, each with its feed's address.
-    pub fn hear_packets<'a>(&mut self, packets: impl Iterator<Item = (SocketAddr, &'a [u8])>) -> Result<()> {
+    /// As [`read_feed`](Self::read_feed), for packets that are already in memory, each with its feed's address.
+    pub fn handle_packets<'a>(
+        &mut self,
+        packets: impl Iterator<Item = (SocketAddr, &'a [u8])>,
+    ) -> Result<()> {
         self.on_feed(|feed, journalled, translator, _| {
             for (to, packet) in packets {
-                feed.hear(to, packet, true, journalled, translator);
+                feed.handle_packet(to, packet, true, journalled, translator);
             }
             Ok(())
         })

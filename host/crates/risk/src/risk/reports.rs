@@ -34,7 +34,13 @@ impl Risk {
 
     /// Takes all that one message of the exchange's says, unless it has been heard before.
     #[inline]
-    pub fn hear(&mut self, stream: StreamId, number: u32, party: u64, reports: impl Iterator<Item = Report>) {
+    pub fn handle_reports(
+        &mut self,
+        stream: StreamId,
+        number: u32,
+        party: u64,
+        reports: impl Iterator<Item = Report>,
+    ) {
         let own = &self.ledger.sessions.streams[stream];
         if !own.awaits(number) {
             return;

@@ -97,7 +97,7 @@ impl<J: Judge> Relay<J> {
             let message = Message::read(numbered.frame);
             // The exchange has yet to take this number, so it has not applied an earlier message that had it.
             if !is_repeated {
-                self.judge.hear(SessionNews::NotApplied(first..number.saturating_add(1)));
+                self.judge.handle_news(SessionNews::NotApplied(first..number.saturating_add(1)));
             }
             self.ruling.make(&mut self.judge, frame, &message, &barred, now);
             let is_withheld = self.ruling.withholds(&message);

@@ -52,7 +52,7 @@ impl<J: Judge> Relay<J> {
         };
         let lost = numbering.request_inner(from)..lost_to.max(ignored_to);
         if !lost.is_empty() {
-            self.judge.hear(SessionNews::NotApplied(lost.clone()));
+            self.judge.handle_news(SessionNews::NotApplied(lost.clone()));
             let sent = copy(&mut out.to_firm, frame);
             FROM_SEQ_NO.set(sent, lost.start);
             MSG_COUNT.set(sent, (lost.len() as u32).saturating_add((counts_next && lost.end == next).into()));
@@ -62,7 +62,7 @@ impl<J: Judge> Relay<J> {
                 self.own.firm_next = self.own.firm_next.min(lost.start);
                 self.own.may_skip = true;
             } else if is_from_establish && self.own.first_heartbeat > lost.end {
-                self.judge.hear(SessionNews::NotApplied(lost.end..self.own.first_heartbeat));
+                self.judge.handle_news(SessionNews::NotApplied(lost.end..self.own.first_heartbeat));
             }
         } else if self.own.gap_end.is_none() {
             self.send_sequence(numbering.request_outer(self.own.firm_next), &mut out.to_exchange);

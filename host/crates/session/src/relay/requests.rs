@@ -142,7 +142,7 @@ impl<J: Judge> Relay<J> {
         }
         // What the firm has sent into the gap was ignored, and it now skips that too.
         if std::mem::take(&mut self.own.may_skip) && next > self.own.firm_next {
-            self.judge.hear(SessionNews::NotApplied(self.own.firm_next..next));
+            self.judge.handle_news(SessionNews::NotApplied(self.own.firm_next..next));
         }
         self.own.firm_next = self.own.firm_next.max(next);
         self.own.last_heartbeat = next;

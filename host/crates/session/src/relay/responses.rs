@@ -72,12 +72,12 @@ impl<J: Judge> Relay<J> {
         let is_behind = self.own.backlog.size() >= self.bounds.behind;
         if is_behind != self.own.is_firm_behind {
             self.own.is_firm_behind = is_behind;
-            self.judge.hear(SessionNews::Behind(is_behind));
+            self.judge.handle_news(SessionNews::Behind(is_behind));
         }
         let is_unread = self.own.backlog.size() >= self.bounds.unread;
         if is_unread != self.own.is_exchange_unread {
             self.own.is_exchange_unread = is_unread;
-            self.judge.hear(SessionNews::Unread(is_unread));
+            self.judge.handle_news(SessionNews::Unread(is_unread));
         }
     }
 
@@ -99,7 +99,7 @@ impl<J: Judge> Relay<J> {
                 self.own.phase = Phase::Unestablished;
                 self.own.gap_end = None;
                 self.leave_session();
-                self.judge.hear(SessionNews::Left);
+                self.judge.handle_news(SessionNews::Left);
                 copy(&mut out.to_firm, frame);
             }
             (sequence::TEMPLATE, _) => {
@@ -110,7 +110,7 @@ impl<J: Judge> Relay<J> {
                     })?;
                 }
                 if !self.own.is_standing_by {
-                    self.judge.hear(SessionNews::Next {
+                    self.judge.handle_news(SessionNews::Next {
                         number: sequence::NEXT_SEQ_NO.get(frame),
                         is_start: false,
                     });
@@ -164,7 +164,7 @@ impl<J: Judge> Relay<J> {
             }
         }
         let earlier = (uuid != self.own.name.uuid).then(|| session.name());
-        self.judge.hear(SessionNews::Report { frame: sent, number: outer, earlier });
+        self.judge.handle_news(SessionNews::Report { frame: sent, number: outer, earlier });
         self.own.retransmit.sent(uuid, inner, &session, &mut out.to_firm);
         Ok(())
     }
@@ -192,13 +192,13 @@ impl<J: Judge> Relay<J> {
         let uuid = ack::PREVIOUS_UUID.get(frame);
         let last = ack::PREVIOUS_SEQ_NO.get(frame);
         if [0, u64::MAX].contains(&uuid) {
-            self.judge.hear(SessionNews::FollowsOn { stream: None, last: 0 });
+            self.judge.handle_news(SessionNews::FollowsOn { stream: None, last: 0 });
         } else if uuid != self.own.name.uuid && last != NO_U32 {
             let earlier =
                 self.sessions.name_of_earlier(SessionName { uuid, ..self.own.name }, &self.upstream);
-            self.judge.hear(SessionNews::FollowsOn { stream: Some(&earlier), last });
+            self.judge.handle_news(SessionNews::FollowsOn { stream: Some(&earlier), last });
         }
-        self.judge.hear(SessionNews::Next { number: ack::NEXT_SEQ_NO.get(frame), is_start: true });
+        self.judge.handle_news(SessionNews::Next { number: ack::NEXT_SEQ_NO.get(frame), is_start: true });
     }
 
     fn established(

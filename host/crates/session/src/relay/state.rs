@@ -189,7 +189,7 @@ impl<J: Judge> Relay<J> {
     }
 
     pub(super) fn tell_of_stream(&mut self) {
-        self.judge.hear(SessionNews::Carries {
+        self.judge.handle_news(SessionNews::Carries {
             stream: self.session.lock().name(),
             session: &self.own.name.label(),
             segment: &self.upstream,

@@ -178,7 +178,7 @@ impl Trading {
         let outcome = link.read(firm, exchange, self.now, is_rough.then_some(&mut self.rng));
         for note in std::mem::take(&mut link.relay.judge.notes) {
             let Note::Judged(judgement) = note else {
-                self.model.hear(place, note, exchange.previous_uuid);
+                self.model.handle_note(place, note, exchange.previous_uuid);
                 continue;
             };
             trace(|| format!("    the verdicts are {:?}", judgement.verdicts));

@@ -47,7 +47,9 @@ pub struct Report {
 fn label(row: &Judged) -> String {
     let price = row.terms.price.or(row.terms.stop).map_or("the market".into(), |price| price.to_string());
     let qty = row.terms.qty.map(|qty| qty.to_string()).unwrap_or_default();
-    let (time, side, reason) = (wall(row.time), side_name(row.terms.side), row.verdict.name());
+    let time = wall(row.time);
+    let side = side_name(row.terms.side);
+    let reason = row.verdict.name();
     let words = [&time, row.event, &row.id, side, &qty, &row.symbol, "at", &price];
     format!("{}: {reason}", words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
 }

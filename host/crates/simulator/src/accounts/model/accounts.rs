@@ -183,13 +183,13 @@ impl Model {
     }
 
     /// `previous` is the last UUID before the present one under which the exchange has sent a report.
-    pub fn hear(&mut self, session: usize, note: Note, previous: u64) {
+    pub fn handle_note(&mut self, session: usize, note: Note, previous: u64) {
         let history = &mut self.sessions[session];
         match note {
             Note::Established { uuid } => history.establish(uuid),
             Note::FollowsOn { last } => history.follow_on((previous, last)),
             Note::Next(number) => history.announce((history.uuid, number)),
-            Note::Report { number, frame } => history.hear(number, report(&frame)),
+            Note::Report { number, frame } => history.handle_report(number, report(&frame)),
             Note::NotApplied(numbers) => return history.withdraw(numbers),
             Note::Behind(is_behind) => return history.is_behind = is_behind,
             Note::Unread(is_unread) => return history.is_unread = is_unread,

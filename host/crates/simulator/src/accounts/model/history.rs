@@ -72,7 +72,7 @@ impl History {
         self.reports.contains_key(&place) || self.unfinished.iter().any(|(own, _)| *own == place)
     }
 
-    pub fn hear(&mut self, number: u32, report: Report) {
+    pub fn handle_report(&mut self, number: u32, report: Report) {
         let place = (self.uuid, number);
         if place < self.next_place() {
             if !self.has(place) {
