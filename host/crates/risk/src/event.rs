@@ -155,14 +155,22 @@ pub enum Source {
     Stream(Message),
 }
 
+/// The last message that the exchange had sent to a session before one of its streams began.
+#[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct LastMessage {
+    /// The name of the stream that it was sent in.
+    pub stream: String,
+    /// Zero if there was none.
+    pub number: u32,
+}
+
 /// What a connection shows of its stream.
 #[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
 pub enum StreamEvent<C = ContractId> {
-    /// The exchange's last message before this stream had this number, in that stream if it came through here.
-    /// The number is zero if there was none.
+    /// The exchange's last message before this stream. `earlier` is its stream, if that came through here.
     FollowsOn {
         earlier: Option<StreamId>,
-        last: u32,
+        last: LastMessage,
     },
     /// The exchange has answered Establish, and its next report will have this number.
     Established(u32),
@@ -194,7 +202,7 @@ impl<C> StreamEvent<C> {
     /// The same event, with its contract named in another way.
     pub fn resolve<D>(&self, resolve: &mut impl FnMut(&C) -> D) -> StreamEvent<D> {
         match *self {
-            Self::FollowsOn { earlier, last } => StreamEvent::FollowsOn { earlier, last },
+            Self::FollowsOn { earlier, ref last } => StreamEvent::FollowsOn { earlier, last: last.clone() },
             Self::Established(number) => StreamEvent::Established(number),
             Self::Next(number) => StreamEvent::Next(number),
             Self::Heard(number) => StreamEvent::Heard(number),

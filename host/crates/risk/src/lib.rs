@@ -45,7 +45,7 @@ pub mod version_1;
 
 pub use amount::Amount;
 pub use breach::{Breach, Cause, Finding, Missing};
-pub use event::{Event, Harm, QuoteIds, StreamEvent, StreamName, Switch, Switches};
+pub use event::{Event, Harm, LastMessage, QuoteIds, StreamEvent, StreamName, Switch, Switches};
 pub use file::FileError;
 pub use ids::{AccountId, ContractId, StreamId};
 pub use ledger::{

@@ -107,6 +107,11 @@ mod tests {
             91_377,  // Likewise, and the session is then established again.
             98_412,  // Quotes outlast a UUID that the gate never sees.
             109_118, // A late fill names an ended order, which a newer replace names too.
+            544_497, // A connection is lost between the legs of a spread's fill, which alone would be a loss.
+            563_502, // A limit is raised while the report of a bust is on its way.
+            671_345, // As 544,497, after a retransmission.
+            681_797, // After a UUID that the gate never sees, a fill comes before the next is established.
+            713_632, // Two UUIDs in a row follow the same one that the gate never sees.
         ] {
             super::run(seed, false).unwrap();
         }

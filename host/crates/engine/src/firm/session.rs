@@ -9,7 +9,7 @@ use limitgate_globex::ilink::{Message, Part, SessionNews};
 use limitgate_globex::{DisplayFactor, SecurityId};
 use limitgate_market::Time;
 use limitgate_risk::{
-    Breach, Cause, ContractId, Finding, Report, Risk, StreamEvent, StreamId, StreamName, Ticket,
+    Breach, Cause, ContractId, Finding, LastMessage, Report, Risk, StreamEvent, StreamId, StreamName, Ticket,
 };
 use std::sync::Arc;
 
@@ -114,6 +114,7 @@ impl SessionRisk {
             }
             SessionNews::FollowsOn { stream, last } => {
                 let earlier = stream.and_then(|name| self.shared.lock().ledger().stream_named(name));
+                let last = LastMessage { stream: stream.unwrap_or_default().into(), number: last };
                 StreamEvent::FollowsOn { earlier, last }
             }
             SessionNews::Next { number, is_start: true } => StreamEvent::Established(number),

@@ -28,8 +28,12 @@ impl Risk {
             }
             self.counted_message = None;
         }
+        // Only the stream's own number, which comes next, shows whether a spread's fill lacks a leg.
+        let is_whole = !matches!(event, StreamEvent::FollowsOn { .. });
         self.commit(&Event::Stream(stream, event));
-        self.test_losses();
+        if is_whole {
+            self.test_losses();
+        }
     }
 
     /// Takes all that one message of the exchange's says, unless it has been heard before.

@@ -8,13 +8,18 @@ use crate::terms::{Outcome, require};
 
 /// For one account: how high each measure may be.
 #[derive(Default)]
-pub struct Ceilings([i64; MEASURES.len()]);
+pub struct Ceilings {
+    highest: [i64; MEASURES.len()],
+    /// How far busts have moved each, of which the gate may not have heard.
+    busted: [i64; MEASURES.len()],
+}
 
 impl Ceilings {
     /// A lower limit binds only once the orders that passed under the old one have reached the exchange.
+    /// A bust whose report is still on its way goes past the new limit, as it did past the old.
     pub fn take_limits(&mut self, limits: &Limits) {
-        for (ceiling, measure) in self.0.iter_mut().zip(MEASURES) {
-            *ceiling = measure.limit(limits).max(*ceiling);
+        for (place, measure) in MEASURES.into_iter().enumerate() {
+            self.highest[place] = self.highest[place].max(measure.limit(limits) + self.busted[place]);
         }
     }
 
@@ -22,19 +27,22 @@ impl Ceilings {
     pub fn take_bust(&mut self, contract: ContractId, change: i64) {
         let mut moved = Stakes::default();
         moved.positions[contract] = change;
-        for (ceiling, measure) in self.0.iter_mut().zip(MEASURES) {
-            *ceiling += moved.worst(measure).max(0);
+        for (place, measure) in MEASURES.into_iter().enumerate() {
+            let rise = moved.worst(measure).max(0);
+            self.highest[place] += rise;
+            self.busted[place] += rise;
         }
     }
 
     /// Nothing is on its way to the exchange or back, so the gate has no reason to let anything go further.
     pub fn lower(&mut self, limits: &Limits, stakes: &Stakes) {
-        self.0 = MEASURES.map(|measure| measure.limit(limits).max(stakes.worst(measure)));
+        self.highest = MEASURES.map(|measure| measure.limit(limits).max(stakes.worst(measure)));
+        self.busted.fill(0);
     }
 
     /// What rests could all fill at any moment, so it is held to them too.
     pub fn check(&self, limits: &Limits, stakes: &Stakes) -> Outcome {
-        for (&ceiling, measure) in self.0.iter().zip(MEASURES) {
+        for (&ceiling, measure) in self.highest.iter().zip(MEASURES) {
             let worst = stakes.worst(measure);
             require(worst <= ceiling, || {
                 format!(

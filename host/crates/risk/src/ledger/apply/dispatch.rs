@@ -37,7 +37,7 @@ impl Ledger {
             StreamEvent::Heard(number) => self.note_heard(stream, number),
             StreamEvent::Next(number) => self.announce(stream, number),
             StreamEvent::Established(number) => self.establish(stream, number),
-            StreamEvent::FollowsOn { earlier, last } => self.follow_on(stream, earlier, last),
+            StreamEvent::FollowsOn { earlier, ref last } => self.follow_on(stream, earlier, last),
             StreamEvent::NotApplied(ref numbers) => self.withdraw_numbers(stream, numbers.clone()),
             StreamEvent::Pull { number, quote, pulled } => {
                 self.sessions.ask(stream, number, Asked::Pull { quote, pulled })

@@ -1,27 +1,27 @@
 //! A firm moves to a new UUID. Its orders rest on, and the exchange reports on them in the new stream.
 
+use crate::event::LastMessage;
 use crate::ids::{SessionId, StreamId};
 use crate::ledger::parts::Stream;
 use crate::ledger::state::Ledger;
 
 impl Ledger {
-    /// The exchange's last message before this stream had the number `last`, in `earlier` if that came through here.
-    pub(super) fn follow_on(&mut self, id: StreamId, earlier: Option<StreamId>, last: u32) {
+    /// The exchange's last message before this stream was `last`, in `earlier` if that came through here.
+    pub(super) fn follow_on(&mut self, id: StreamId, earlier: Option<StreamId>, last: &LastMessage) {
         let earlier = earlier.filter(|&earlier| earlier != id);
         let since = match earlier {
             Some(earlier) => {
-                self.announce(earlier, last.saturating_add(1));
+                self.announce(earlier, last.number.saturating_add(1));
                 // The session's past is known, so any report that has come before this connection is missing.
                 let next = &mut self.sessions.streams[id].next;
                 *next = (*next).max(1);
                 self.succeed(earlier, id);
                 self.sessions.streams[earlier].serial
             }
-            None if last == 0 => 0,
+            None if last.number == 0 => 0,
             None => {
                 if self.sessions.streams[id].next == 0 {
-                    self.note_unseen_past(id);
-                    self.join_own_segment(id);
+                    self.follow_unseen(id, last);
                 }
                 return;
             }
@@ -39,6 +39,26 @@ impl Ledger {
             self.succeed(silent, id);
         }
         self.find_doubts();
+    }
+
+    /// The stream's first connection shows that the session has been sent a message that did not come through here.
+    fn follow_unseen(&mut self, id: StreamId, last: &LastMessage) {
+        // The exchange names the same message to each new UUID, until it has sent another.
+        let is_news =
+            !self.sessions.streams.iter().any(|(_, other)| other.unseen_before.as_ref() == Some(last));
+        self.sessions.streams[id].unseen_before = Some(last.clone());
+        if is_news {
+            self.note_unseen_past(id);
+        }
+        self.join_own_segment(id);
+        // Reports that came before this connection are awaited like any that are missing, since they may end orders
+        // that still count. They are not if positions have been given that may include their fills.
+        let (session, label) = self.sessions.of_stream(id);
+        let none_is_stated =
+            self.sessions.labels[label].accounts().all(|account| self.accounts[account].needs_positions);
+        if !is_news || (none_is_stated && self.sessions.all[session].orders > 0) {
+            self.sessions.streams[id].next = 1;
+        }
     }
 
     /// Another UUID has come between, so the ends of the earlier streams are not known. Their orders are this

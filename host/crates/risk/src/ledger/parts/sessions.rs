@@ -1,7 +1,7 @@
 //! The firm's sessions: whose orders each carries, what it has asked, and which of its reports have come.
 
 use super::fills::Traded;
-use crate::event::{Claim, QuoteIds, StreamName};
+use crate::event::{Claim, LastMessage, QuoteIds, StreamName};
 use crate::ids::{AccountId, ContractId, HoldingId, LabelId, OrderId, SessionId, StreamId};
 use crate::report::Pulled;
 use crate::slab::Slab;
@@ -187,6 +187,8 @@ pub struct Stream {
     pub has_ended: bool,
     /// The start of the last trade date on which it was connected.
     pub day: i64,
+    /// The last message before it, if that was sent where this gate could not see.
+    pub unseen_before: Option<LastMessage>,
 }
 
 impl Stream {

@@ -187,7 +187,8 @@ impl Model {
         let history = &mut self.sessions[session];
         match note {
             Note::Established { uuid } => history.establish(uuid),
-            Note::FollowsOn { last } => history.follow_on((previous, last)),
+            // The number of the next report comes straight after it, and shows what is missing.
+            Note::FollowsOn { last } => return history.follow_on((previous, last)),
             Note::Next(number) => history.announce((history.uuid, number)),
             Note::Report { number, frame } => history.handle_report(number, report(&frame)),
             Note::NotApplied(numbers) => return history.withdraw(numbers),
