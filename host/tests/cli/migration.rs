@@ -16,6 +16,8 @@ fn copy_of(sample: &str) -> Desk {
     let desk = Desk::new();
     let samples = format!("{HOST}/tests/samples/95cf67c");
     desk.shell(&format!("cp -R {samples}/{{risk.toml,held.csv,stopped/trail.csv,{sample}/journal}} .")).ok();
+    // Cargo cannot package a file with a colon in its name, so the sample gets its real name here.
+    desk.shell("mv journal/sessions/sample.session journal/sessions/-7-127.0.0.1:41001.session").ok();
     desk
 }
 

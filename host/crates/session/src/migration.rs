@@ -72,7 +72,7 @@ mod tests {
 
     const VERSION_1: &[u8] = include_bytes!("../../../tests/samples/093305d/rejects.session");
     const VERSION_2: &[u8] =
-        include_bytes!("../../../tests/samples/95cf67c/stopped/journal/sessions/-7-127.0.0.1:41001.session");
+        include_bytes!("../../../tests/samples/95cf67c/stopped/journal/sessions/sample.session");
 
     fn rejects(file: &[u8]) -> Option<usize> {
         let records = migrate(file)?;
