@@ -44,6 +44,7 @@ MDP_MESSAGES = {
     48: ("trades", 42),
     49: ("statistics", 33),
     50: ("limits", 34),
+    51: ("session_statistics", 35),
     52: ("snapshot", 38),
     54: ("future", 27),
     55: ("option", 41),
@@ -51,7 +52,7 @@ MDP_MESSAGES = {
 }
 SIMULATED_ILINK = [500, 501, 503, 504, 506, 507, 508, 509, 513, *range(514, 520), 521, 522, 523, 525, 528]
 SIMULATED_ILINK += [526, 527, 531, 532, 534, 535, 536, 544, 545, 548, 563]
-SIMULATED_MDP = [12, 30, 48, 50, 52]
+SIMULATED_MDP = [12, 30, 46, 48, 50, 52]
 
 
 @dataclass

@@ -45,7 +45,7 @@ pub struct Arguments {
     /// The contract or the index of a file that has no symbol column
     #[arg(long = "symbol", value_name = "[FILE=]SYMBOL", value_parser = ForFile::text, help_heading = "Ambiguous files")]
     named: Vec<ForFile<String>>,
-    /// The units of a FIX log's prices [default: wire for CME's own iLink 2, else points]
+    /// The units of a FIX log's prices [default: those that fit the day's references]
     #[arg(long, value_name = "UNITS", help_heading = "Ambiguous files")]
     fix_prices: Option<Units>,
     /// With --backend sim: write the captures' frames as a card in the cable would send them on

@@ -6,7 +6,7 @@ use limitgate_files::input::stream::Stream;
 use limitgate_files::input::{Hints, positions, risk};
 use limitgate_gate::symbol::Shape;
 use limitgate_market::rulebook::Rulebook;
-use limitgate_records::{Error, Result};
+use limitgate_records::{Error, Result, text};
 use limitgate_risk::{Position, Risk, RiskLimits};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -49,6 +49,15 @@ pub fn read_limits(path: &Path, codes: &BTreeSet<String>) -> Result<RiskLimits> 
     risk::read_limits(path, &|code| codes.contains(code))
 }
 
+/// Says on standard error how the table was read.
+pub fn read_positions(path: &Path, hints: &Hints, rulebook: &Rulebook) -> Result<Vec<Position>> {
+    let table = positions::read(Stream::open(path, hints)?, hints, rulebook)?;
+    for note in table.notes {
+        text::note(&note);
+    }
+    Ok(table.rows)
+}
+
 impl RiskFiles {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.risk.iter().chain(&self.positions).map(PathBuf::as_path)
@@ -59,6 +68,7 @@ impl RiskFiles {
         &self,
         codes: impl FnOnce() -> BTreeSet<String>,
         hints: &Hints,
+        rulebook: &Rulebook,
     ) -> Result<Option<(RiskLimits, Option<Vec<Position>>)>> {
         let Some(path) = &self.risk else {
             return self
@@ -67,7 +77,7 @@ impl RiskFiles {
                 .map_or(Ok(None), |_| Err(Error::input("--positions needs --risk")));
         };
         let limits = read_limits(path, &codes())?;
-        let rows = self.positions.as_deref().map(|path| positions::read(Stream::open(path, hints)?, hints));
+        let rows = self.positions.as_deref().map(|path| read_positions(path, hints, rulebook));
         Ok(Some((limits, rows.transpose()?)))
     }
 
@@ -77,7 +87,7 @@ impl RiskFiles {
         translator: &Translator,
         hints: &Hints,
     ) -> Result<Option<Firm>> {
-        let Some((limits, rows)) = self.read(|| product_codes(rulebook, translator), hints)? else {
+        let Some((limits, rows)) = self.read(|| product_codes(rulebook, translator), hints, rulebook)? else {
             return Ok(None);
         };
         let new = || {

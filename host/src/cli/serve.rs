@@ -298,7 +298,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     arguments.cable(translator.listed_channels(), 0)?;
     let codes =
         arguments.risk.risk.as_ref().map(|_| product_codes(&rulebook, &translator)).unwrap_or_default();
-    let risk = arguments.risk.read(|| codes.clone(), &setting.hints)?;
+    let risk = arguments.risk.read(|| codes.clone(), &setting.hints, &rulebook)?;
     let sessions = arguments.card_session.clone();
     risk.iter().try_for_each(|(limits, _)| check_for_card(limits, &sessions))?;
     // All that another server might hold is claimed before the card is wiped.

@@ -1,13 +1,15 @@
 //! The firm's own limits, inside a trading process.
 
 use super::Error;
-use limitgate_engine::firm::facts::{self, Facts, Holds};
+use limitgate_engine::firm::facts::{self, Holds};
 use limitgate_engine::firm::products;
 use limitgate_files::input::risk::read_limits;
 use limitgate_gate::symbol::{Shape, tidy};
 use limitgate_gate::{Contract, FullOrder, Price, SharedGate, Side, Verdict};
 use limitgate_market::rulebook::{Choices, Rulebook};
-use limitgate_risk::{Breach, Fill, OrderName, Position, Report, Risk, Switch, Terms, Ticket};
+use limitgate_risk::{
+    Breach, Facts, Fill, NotKnown, OrderName, Position, PriceNews, Report, Risk, Switch, Terms, Ticket,
+};
 use std::collections::HashMap;
 use std::path::Path;
 use std::time::Instant;
@@ -132,7 +134,14 @@ impl Account {
         self.follow(symbol);
         let fill =
             Fill { contract: self.risk.contract(symbol), side: Some(side), qty, price, report: 0, trade: 0 };
-        self.report(Report::Filled(OrderName::new(id.into(), 0), fill, None));
+        let report = Report::Filled(OrderName::new(id.into(), 0), fill, None);
+        if id.is_empty() {
+            // Another leg may follow, so the loss is tested only when the caller does something else.
+            self.risk.report_with_more(&self.name, report, 1).expect("its limits always have the account");
+        } else {
+            self.report(report);
+        }
+        self.risk.revalue();
     }
 
     /// The exchange says that so much of the order still works, which answers each replace. Zero ends the order.
@@ -148,7 +157,12 @@ impl Account {
     pub fn set_position(&mut self, symbol: &str, qty: i32, price: Price) -> Result<(), Error> {
         self.follow(symbol);
         let row = Position { account: self.name.clone(), symbol: symbol.into(), qty, price, profit: None };
-        self.risk.set_positions(&[row], false).map_err(|cause| Error::UnknownSymbol(cause.to_string()))
+        let outcome = self.risk.set_positions(&[row], false);
+        self.risk.take_notices();
+        outcome.map_err(|cause| match cause {
+            NotKnown::Price { .. } => Error::Invalid(cause.to_string()),
+            _ => Error::UnknownSymbol(cause.to_string()),
+        })
     }
 
     /// Reopens the account after it has reached `max_loss`, unless the loss still stands.
@@ -163,12 +177,13 @@ impl Account {
         Some(contract)
     }
 
-    /// Begins to follow the facts of a contract and of its legs.
+    /// Begins to follow the facts of a contract, and of its legs or its future.
     fn follow(&mut self, symbol: &str) {
         let name = tidy(symbol);
         let year = facts::day(&self.facts).map_or(0, |(_, year)| year);
         let name = Shape::parse(&name).map_or(name.clone(), |shape| shape.full_name(year));
-        for name in name.split('-').chain([name.as_str()]) {
+        let future = self.risk.future_of(&name);
+        for name in name.split('-').chain([name.as_str()]).chain(future.as_deref()) {
             if !self.followed.contains_key(name) {
                 self.followed.insert(name.into(), Facts::default());
                 self.taken = None;
@@ -192,6 +207,9 @@ impl Account {
             facts::day(&self.facts).filter(|&(start, _)| start > self.risk.ledger().day())
         {
             self.risk.begin_day(start, year, |_| false);
+            for known in self.followed.values_mut() {
+                *known = Facts { tick: known.tick, specs: known.specs, ..Facts::default() };
+            }
         }
         let holds = facts::holds(&self.facts, &self.name).unwrap_or_default();
         if holds.is_reduce_only != self.holds.is_reduce_only {
@@ -201,16 +219,19 @@ impl Account {
         }
         self.holds = holds;
         for (name, known) in &mut self.followed {
-            let now =
-                Facts::read(&self.facts, name).unwrap_or(Facts { prices: Default::default(), ..*known });
+            let unpriced = Facts { tick: known.tick, specs: known.specs, ..Facts::default() };
+            let now = facts::of_contract(&self.facts, name).unwrap_or(unpriced);
             if (now.tick, now.specs) != (known.tick, known.specs) {
                 self.risk.define(name, Terms { tick: now.tick, specs: now.specs, ..Terms::default() });
             }
+            if let Some(reference) = now.reference {
+                self.risk.hear(name, PriceNews::Reference(reference));
+            }
+            if (now.market, now.mark) != (known.market, known.mark) {
+                self.risk.hear(name, PriceNews::Told { market: now.market, mark: now.mark });
+            }
             *known = now;
         }
-        self.risk.settle(|name| self.followed.get(name)?.reference);
-        for (name, known) in &self.followed {
-            self.risk.set_prices(name, |prices| *prices = known.prices);
-        }
+        self.risk.revalue();
     }
 }

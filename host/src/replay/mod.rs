@@ -12,7 +12,7 @@ use limitgate_engine::{Engine, Observer};
 use limitgate_files::input::spellings::Spellings;
 use limitgate_files::input::stream::{Format, Stream};
 use limitgate_files::input::{Context, Source};
-use limitgate_files::input::{Filter, Hints, Merge};
+use limitgate_files::input::{Filter, FixLogs, Hints, Merge};
 use limitgate_live::journal;
 use limitgate_market::Market;
 use limitgate_market::limits::ThresholdTable;
@@ -83,6 +83,7 @@ impl Replay {
         let mut spellings = Spellings::new(rulebook.clone());
         merge.context.rulebook = Some(rulebook.clone());
         writers.rulebook = Some(rulebook.clone());
+        let mut fix_logs = FixLogs::default();
         let mut events = Vec::new();
         // The engine is made from these once the first event's time is known.
         let mut parts = Some((rulebook, thresholds, gate));
@@ -91,6 +92,7 @@ impl Replay {
         while has_more {
             has_more = merge.next(&mut events)?;
             spellings.apply(&mut events, &mut merge.context).map_err(|error| merge.locate(error))?;
+            fix_logs.collect(&mut spellings, &mut merge.context)?;
             merge.context.notes.drain(..).for_each(|note| writers.noted(note));
             let symbols = &mut merge.context.symbols;
             let translated = if has_more {
@@ -107,18 +109,17 @@ impl Replay {
                 .chain(translator.take_warnings())
                 .for_each(|warning| writers.warned(warning));
             let Some((first, last)) = events.first().zip(events.last()) else { continue };
+            writers.summary.span.get_or_insert((first.time, last.time)).1 = last.time;
             if let Some((rulebook, thresholds, gate)) = parts.take() {
                 let market = Market::new(rulebook, thresholds, first.time)
                     .map_err(|error| merge.locate((first.place, error)))?;
                 engine.insert(Engine::new(market, gate)).firm = firm.take().map(Box::new);
             }
-            engine
-                .iter_mut()
-                .try_for_each(|engine| engine.run(&events, &merge.context.symbols, writers))
-                .map_err(|error| merge.locate(error))?;
+            if let Some(engine) = &mut engine {
+                run_in_points(&mut events, engine, &mut fix_logs, &mut merge, writers)?;
+            }
             writers.check()?;
             writers.summary.events += events.len() as u64;
-            writers.summary.span.get_or_insert((first.time, last.time)).1 = last.time;
         }
         if let Some(count @ 1..) = risk.map(|risk| risk.lock().fills_left_out()) {
             writers.noted(format!(
@@ -134,4 +135,27 @@ impl Replay {
         }
         writers.check().map(|()| engine)
     }
+}
+
+/// A FIX log's units show only against the references that the engine has by then, so the events are run up to
+/// each one that needs that test.
+fn run_in_points<G: Gate>(
+    mut events: &mut [Event],
+    engine: &mut Engine<G>,
+    fix_logs: &mut FixLogs,
+    merge: &mut Merge,
+    writers: &mut Writers,
+) -> Result<()> {
+    while let Some(first) = events.first() {
+        if fix_logs.needs_test(first) {
+            engine.advance(first.time, writers).map_err(|error| merge.locate((first.place, error)))?;
+            let tested = fix_logs.test(first, engine.market(), &mut merge.context);
+            tested.map_err(|error| merge.locate((first.place, error)))?;
+        }
+        let (ready, rest) = events.split_at_mut(fix_logs.count_ready(events));
+        fix_logs.convert(ready).map_err(|error| merge.locate(error))?;
+        engine.run(ready, &merge.context.symbols, writers).map_err(|error| merge.locate(error))?;
+        events = rest;
+    }
+    Ok(())
 }

@@ -65,11 +65,10 @@ fn ticks_and_sizes_are_the_definitions() {
         order,ESM5-ESU5,buy,-0.05,15000 = accept
         order,ESM5-ESU5,buy,-0.01,1 = off_tick
         order,ESM5 P4500,buy,4.95,1 = accept
-        order,ESM5 P4500,buy,5.05,1 = off_tick
-        order,ESM5 P4500,buy,19.9,1 = accept
-        order,ESM5 P4500,buy,20.1,1 = off_tick
-        order,ESM5 P4500,buy,99.75,1 = accept
-        order,ESM5 P4500,buy,100.25,1 = off_tick
+        order,ESM5 P4500,buy,5.01,1 = off_tick
+        order,ESM5 P4500,buy,9.95,1 = accept
+        order,ESM5 P4500,buy,10.1,1 = off_tick
+        order,ESM5 P4500,buy,100.25,1 = accept
         order,ESM5 P4600,buy,5.1,1 = off_tick
         order,ESM5 P4600,buy,100.25,1 = accept
         order,ESM5 P4700,buy,5.01,1 = accept",
@@ -129,16 +128,16 @@ fn the_close_ends_day_orders_and_a_hold_for_loss_and_carries_positions_at_their_
         "fill,ESM5,buy,5000,2 = accept
         order,ESM5,buy,4900,3,kept,,,gtc = accept
         order,ESM5,buy,4900,5,ends = accept
-        quote,ESM5,,,,,4990,4990.25
+        quote,ESM5,,,,,4989.75,4990
         order,ESM5,buy,4900,1 = loss
         2025-04-07 15:00
         settle,SPX,,4950
         fixing,ESM5,,4950
         2025-04-08 09:00
-        quote,ESM5,,,,,4940.25,4940.5
+        quote,ESM5,,,,,4940,4940.25
         order,ESM5,buy,4900,6 = position
         order,ESM5,buy,4900,4 = accept
-        quote,ESM5,,,,,4940,4940.5
+        quote,ESM5,,,,,4939.75,4940
         order,ESM5,buy,4900,1 = loss",
     );
 }
@@ -216,9 +215,10 @@ fn a_table_of_positions_is_read_as_people_save_it_or_is_refused() {
     }
     for (rows, cause) in [
         ("nobody,ESM5,1,5000", "no account"),
-        ("desk,ES JUN25,1,5000", "no future or option"),
+        ("desk,SOMETHING ELSE,1,5000", "no future or option"),
+        ("desk,ES1!,1,5000", "names no month"),
         ("desk,ESM5-ESU5,1,5", "by its legs"),
-        ("desk,ESM5,1,", "line 2"),
+        ("desk,ESM5 P4500,1,", "line 2"),
         ("desk,ESM5,1.5,5000", "line 2"),
         ("desk,ESM5,1,5000\ndesk,ESM5,1,5000", "line 3"),
     ] {
@@ -246,6 +246,11 @@ fn a_fault_in_a_risk_file_is_named_with_its_line() {
         (risk("[accounts.other]\ndefault = true", ""), 5, "the default already"),
         (risk("", "").replace("version = 1", "version = 2"), 1, "version 1"),
         (risk("", "max_order 5"), 6, ""),
+        (risk("", "multiplier = 0"), 6, "above zero"),
+        (risk("", "multiplier = 50\n[accounts.other.products.ES]\nmultiplier = 5"), 8, "give it once"),
+        (format!("currency = 'dollars'\n{}", risk("", "")), 1, "three letters"),
+        (format!("rates.JPY = -1\n{}", risk("", "")), 1, "above zero"),
+        (format!("rates.USD = 2\n{}", risk("", "")), 1, "its rate is 1"),
     ] {
         desk(&text).run("risk check risk.toml").refused(&[&format!("risk.toml, line {line}"), cause]);
     }
@@ -310,4 +315,49 @@ fn a_suggested_file_passes_its_orders_and_refuses_far_larger_ones() {
     assert!(
         desk.write("orders.csv", BLOTTER).run("risk suggest orders.csv").ok().contains("max_position = 17 ")
     );
+}
+
+#[test]
+fn no_suggested_file_refuses_its_own_input() {
+    const CONTRACTS: [(&str, u32); 5] =
+        [("ESM5", 4990), ("ESU5", 4990), ("ESM5-ESU5", 1), ("ESM5 P4500", 1), ("ESM5 P4600", 5)];
+    for seed in 0..40 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut day = String::from("time,event,account,symbol,side,price,qty,id,bid,ask\n");
+        let mut second = 0;
+        for _ in 0..rng.u32(3..60) {
+            second += rng.u32(..2);
+            let account = rng.choice(["", "a", "A", "b"]).unwrap();
+            let (symbol, least) = rng.choice(CONTRACTS).unwrap();
+            let side = rng.choice(["buy", "sell"]).unwrap();
+            let price = least + rng.u32(..20);
+            let qty = rng.u32(1..30);
+            let id = rng.u32(..12);
+            let row = match rng.u8(..10) {
+                0 | 1 => format!("quote,,{symbol},,,,,{price},{}", price + 1),
+                2 if !symbol.contains('-') => format!("position,{account},{symbol},,{price},{qty},,,"),
+                3..6 => format!("fill,{account},{symbol},{side},{price},{qty},{id},,"),
+                6 => format!("order,{account},{symbol},{side},,{qty},{id},,"),
+                _ => format!("order,{account},{symbol},{side},{price},{qty},{id},,"),
+            };
+            day += &format!("2025-04-07 09:01:{second:02},{row}\n");
+        }
+        let desk = desk("");
+        desk.write("day.csv", day + "2025-04-07 09:02,order,,ESM5,buy,5000,1,last,,\n");
+        let suggested =
+            desk.run("risk suggest references.csv day.csv --instruments secdef.dat --margin 1").ok();
+        let replay = "replay references.csv day.csv --instruments secdef.dat --risk risk.toml --verdicts -";
+        let verdicts = desk.write("risk.toml", &suggested).run(replay).ok();
+        assert!(
+            answers(&verdicts).iter().all(|answer| answer == "accept"),
+            "seed {seed}\n{suggested}\n{verdicts}"
+        );
+    }
+}
+
+#[test]
+fn a_fill_with_no_order_is_allowed_for_in_a_suggested_file() {
+    let day = "time,event,account,symbol,side,price,qty\n2025-04-07 09:00,fill,a,ESM5,buy,5000,40\n";
+    let suggested = desk("").write("day.csv", day).run("risk suggest references.csv day.csv").ok();
+    assert!(suggested.contains("max_position = 60 ") && suggested.contains("max_order = 60 "), "{suggested}");
 }

@@ -260,7 +260,7 @@ fn the_standby_is_closed_until_it_is_handed_the_positions() {
     second.run("risk positions --socket sock --load held.csv").ok();
     script.is_refused(buy(2, 5, "d"), "would make 11");
     script.passes(buy(3, 3, "e"));
-    standby.client().tell("quote ESM5 4696.5 4697");
+    standby.client().tell("quote ESM5 4696 4696.5");
     script.is_refused(buy(4, 1, "f"), "max_loss is 1000, and the loss has reached 1050");
 }
 
@@ -302,7 +302,7 @@ fn reaching_the_loss_drops_the_session_and_an_exit_still_passes() {
     let mut script = Script::begin(&server, 0, &exchange);
     script.passes(buy(1, 2, "a"));
     script.hears(fill(1, "a", 71, [2, 0]));
-    server.client().tell("quote ESM5 4695 4696");
+    server.client().tell("quote ESM5 4694 4695");
     script.is_dropped();
     let mut script = Script::connect(&server, 0, &exchange).establish([2, 2]);
     script.is_refused(buy(2, 1, "b"), "limitgate loss");
@@ -399,7 +399,7 @@ fn a_process_has_its_accounts_limits_from_rust_and_from_c() {
     desk.run("kill --socket sock --account desk").ok();
     assert_eq!(check(&mut account, order("c", "4700", 1)), Verdict::Killed);
     desk.run("release --socket sock --account desk").ok();
-    server.client().tell("quote ESM5 4691 4692");
+    server.client().tell("quote ESM5 4690 4691");
     assert_eq!(check(&mut account, order("c", "4690", 1)), Verdict::Loss);
     assert!(Account::open(desk.path("table"), desk.path("risk.toml"), "nobody").is_err());
     server.stop();

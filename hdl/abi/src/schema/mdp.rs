@@ -48,6 +48,12 @@ super::messages! {
         HIGH_LIMIT_PRICE: i64 = 0 | 0x7fffffffffffffff, LOW_LIMIT_PRICE: i64 = 8 | 0x7fffffffffffffff,
         MAX_PRICE_VARIATION: i64 = 16 | 0x7fffffffffffffff, SECURITY_ID: u32 = 24, RPT_SEQ: u32 = 28,
     };
+    session_statistics = 51, 11, 11, 35 {
+        TRANSACT_TIME: u64 = 0, MATCH_EVENT_INDICATOR: u8 = 8,
+    } + md_entries = 24 {
+        MD_ENTRY_PX: i64 = 0, SECURITY_ID: u32 = 8, RPT_SEQ: u32 = 12, OPEN_CLOSE_SETTL_FLAG: u8 = 16 | 0xff,
+        MD_UPDATE_ACTION: u8 = 17, MD_ENTRY_TYPE: u8 = 18, MD_ENTRY_SIZE: u32 = 19 | 0x7fffffff,
+    };
     snapshot = 52, 59, 59, 38 {
         LAST_MSG_SEQ_NUM_PROCESSED: u32 = 0, TOT_NUM_REPORTS: u32 = 4, SECURITY_ID: u32 = 8,
         RPT_SEQ: u32 = 12, TRANSACT_TIME: u64 = 16, LAST_UPDATE_TIME: u64 = 24, TRADE_DATE: u16 = 32 | 0xffff,

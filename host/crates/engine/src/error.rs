@@ -32,6 +32,10 @@ pub enum Error {
     TooManySymbols(usize),
     #[error("this event is for an account, and there are none; give --risk")]
     NoRiskFile,
+    #[error("--positions: {0}")]
+    Opening(limitgate_risk::NotKnown),
+    #[error("{symbol} settles at {price}, and a price that limits are measured from must be above zero")]
+    NotPositive { symbol: String, price: limitgate_gate::Price },
     #[error(transparent)]
     Account(#[from] limitgate_risk::NotKnown),
     #[error(transparent)]

@@ -1,11 +1,12 @@
 //! What every input is turned into.
 
 use crate::datagram::Run;
-use crate::firm_news::{FirmNews, Sent};
+use crate::firm_news::{FirmNews, Outcome, Sent};
 use crate::memory::Memory;
 use crate::place::Place;
 use crate::symbols::Symbol;
 use compact_str::{CompactString, ToCompactString};
+use jiff::civil::Date;
 use limitgate_gate::{FullOrder, OrderKind, Price, Quote, Side, TimeInForce, Verdict};
 use limitgate_globex::ilink::Piece;
 use limitgate_market::{Bar, News, Time};
@@ -152,12 +153,9 @@ pub enum Kind {
     /// What only the firm's own limits have a use for. They keep a log of their own.
     #[serde(skip)]
     Firm(Box<FirmNews>),
-    /// One side of an option's quote, which only they need too.
+    /// A price that only they need, too.
     #[serde(skip)]
-    OptionBest {
-        side: Side,
-        price: Option<Price>,
-    },
+    Marking(Marking),
     #[serde(skip)]
     Bar(Bar),
     /// A [`Translator`](crate::wire::Translator) turns this and the next into other events.
@@ -167,6 +165,17 @@ pub enum Kind {
     Wire(Box<Wire>),
     #[serde(untagged)]
     News(News),
+}
+
+/// A price that no limit of the exchange's depends on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Marking {
+    /// The best price on one side, by all the levels of the book.
+    Best(Side, Option<Price>),
+    /// The indicative opening price. `None` withdraws it.
+    Indicative(Option<Price>),
+    /// One that may be zero or negative, with the trade date that it is of if that is known.
+    Settlement(Price, Option<Date>),
 }
 
 /// The rest of a [`FullOrder`]. Journals store this as it is: fields may be added, never changed.
@@ -192,6 +201,8 @@ pub struct FillTerms {
     pub account: CompactString,
     /// One id counts once.
     pub id: CompactString,
+    /// Of a spread's leg: how many more legs follow it.
+    pub legs_to_come: Option<u8>,
 }
 
 impl Kind {
@@ -245,8 +256,49 @@ impl Kind {
     /// The firm's own execution.
     pub fn fill(side: Option<Side>, price: Price, qty: u32, account: &str, id: &str) -> Self {
         let has_more = !account.is_empty() || !id.is_empty();
-        let more = has_more.then(|| Box::new(FillTerms { account: account.into(), id: id.into() }));
+        let more = has_more
+            .then(|| Box::new(FillTerms { account: account.into(), id: id.into(), legs_to_come: None }));
         Self::Fill { side, price, qty, more }
+    }
+
+    /// The account, the side and the size, if this is a fill of the firm's that undoes no other.
+    pub fn own_fill(&self) -> Option<(&str, Side, u32)> {
+        match self {
+            Self::Fill { side, qty, more, .. } => {
+                Some((more.as_ref().map_or("", |more| &more.account), (*side)?, *qty))
+            }
+            Self::Firm(news) => match **news {
+                FirmNews::Outcome { ref account, outcome: Outcome::Fill(ref fill) } if fill.is_new() => {
+                    Some((account, fill.side, fill.qty))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether it is the fill of one leg of a spread.
+    pub fn is_leg(&self) -> bool {
+        match self {
+            Self::Fill { more, .. } => more.as_ref().is_some_and(|more| more.legs_to_come.is_some()),
+            Self::Firm(news) => {
+                matches!(**news, FirmNews::Outcome { outcome: Outcome::Fill(ref fill), .. } if fill.legs_to_come.is_some())
+            }
+            _ => false,
+        }
+    }
+
+    /// Makes a fill of the firm's that of a leg, which so many more follow.
+    pub fn set_legs_to_come(&mut self, count: u8) {
+        match self {
+            Self::Fill { more, .. } => more.get_or_insert_default().legs_to_come = Some(count),
+            Self::Firm(news) => {
+                if let FirmNews::Outcome { outcome: Outcome::Fill(fill), .. } = &mut **news {
+                    fill.legs_to_come = Some(count);
+                }
+            }
+            _ => {}
+        }
     }
 
     /// The whole order, if this is one.

@@ -55,5 +55,5 @@ pub use {
     order::Class,
     price::write_fraction,
     row::Row,
-    specs::Specs,
+    specs::{Currency, Specs, StatedSpecs, Strike},
 };

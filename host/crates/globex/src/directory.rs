@@ -21,6 +21,8 @@ pub struct Directory {
 impl Directory {
     /// The most instruments that it holds. All of CME's are about 700,000.
     pub const CAPACITY: usize = 2_000_000;
+    /// A spread of spreads is opened no deeper than this, which ends any circle of definitions.
+    pub const DEEPEST_LEG: usize = 3;
 
     /// Adds an instrument, in place of any with its id. Returns whether that changed anything.
     pub fn insert(&mut self, instrument: Instrument) -> Result<bool, DirectoryFull> {
@@ -64,15 +66,21 @@ impl Directory {
         Some(&self.instruments[*self.by_symbol.get(symbol).or_else(respelt)? as usize])
     }
 
-    /// The symbol of the future that an option is on. A spread with options among its legs is on
-    /// the future of the first of them.
+    /// The symbol of the future that an option is on. A spread with options among its legs, or among those of a
+    /// spread that is one of its legs, is on the future of the first of them.
     pub fn future_of<'a>(&'a self, instrument: &'a Instrument) -> Option<&'a str> {
-        let of_option = |option: &'a Instrument| match &option.class {
+        self.future_within(instrument, Self::DEEPEST_LEG)
+    }
+
+    fn future_within<'a>(&'a self, instrument: &'a Instrument, depth: usize) -> Option<&'a str> {
+        match &instrument.class {
             Class::Option { future, .. } if !future.is_empty() => Some(future.as_str()),
             Class::Option { future_id, .. } => Some(self.by_id((*future_id)?)?.symbol.as_str()),
+            Class::Spread(_) if depth > 0 => {
+                self.legs(instrument)?.into_iter().find_map(|leg| self.future_within(leg, depth - 1))
+            }
             _ => None,
-        };
-        of_option(instrument).or_else(|| self.legs(instrument)?.into_iter().find_map(of_option))
+        }
     }
 
     /// The legs of a spread, if all of them are known.

@@ -56,9 +56,24 @@ pub struct Instrument {
     pub specs: Specs,
     /// For each of a spread's legs, how many of it one spread buys; negative if it sells them.
     pub ratios: Box<[i8]>,
+    /// Of a covered: each leg's tag 1017 in ten-thousandths, which is zero for all but its futures.
+    pub deltas: Box<[u32]>,
+    /// Tag 264: how many levels of its book the feed sends. Zero if that is not known.
+    pub depth: u8,
 }
 
 impl Instrument {
+    /// Takes each leg's delta. A spread that is no covered keeps none.
+    pub fn set_deltas(&mut self, deltas: Vec<u32>) {
+        let is_covered = deltas.iter().any(|&delta| delta != 0);
+        self.deltas = if is_covered { deltas.into() } else { Box::default() };
+    }
+
+    /// A price of the wire's, if its display factor is known.
+    pub(crate) fn in_points(&self, price: Option<WirePrice>) -> Option<Price> {
+        Some(self.factor?.to_points(price?))
+    }
+
     /// Takes the tick and the limits as the wire has them. With no factor they stay unknown.
     pub(crate) fn set_wire_prices(
         &mut self,

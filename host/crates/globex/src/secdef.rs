@@ -8,11 +8,15 @@ use crate::bytes::text;
 use crate::instrument::{Class, Code, Instrument, signed_ratio};
 use crate::units::{DisplayFactor, WirePrice};
 use jiff::civil::Date;
-use limitgate_gate::{Price, Specs};
+use limitgate_gate::{Currency, Price, StatedSpecs, Strike};
 
 const SECOND: i64 = 1_000_000_000;
 /// The value of tag 865 for the last trading time.
 const LAST_TRADE: &[u8] = b"7";
+/// The value of tag 871 under which the older layout names a tick table.
+const TICK_TABLE: &[u8] = b"23";
+/// The value of tag 1022 for the book of real orders, and not of implied ones.
+pub(crate) const OUTRIGHT_BOOK: &[u8] = b"GBX";
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum Error {
@@ -53,6 +57,12 @@ impl Field<'_> {
 
     fn number(self) -> Result<Price, Error> {
         Price::parse(self.value).map_err(|_| self.error("a number with at most 9 decimal places"))
+    }
+
+    /// In ten-thousandths. CME takes no account of its sign.
+    fn delta(self) -> Result<u32, Error> {
+        let delta = self.number()?.nanos().unsigned_abs().div_ceil(100_000);
+        delta.try_into().map_err(|_| self.error("a delta from 0.01 to 40"))
     }
 
     fn code(self) -> Result<Code, Error> {
@@ -115,10 +125,20 @@ struct Fields<'a> {
     /// Each leg's side and ratio.
     sides: Vec<u8>,
     ratios: Vec<u8>,
-    sizes: [u32; 2],
-    multiplier: Option<Field<'a>>,
+    deltas: Vec<u32>,
+    least_qty: u32,
+    most_qty: u32,
+    tick_value: Option<Field<'a>>,
+    units: Option<Field<'a>>,
+    currency: Option<Currency>,
     band: Option<Field<'a>>,
     tick_table: u8,
+    strike: Option<Field<'a>>,
+    is_call: Option<bool>,
+    depth: u8,
+    /// The attribute that is being read is the tick table, and the book is that of real orders.
+    in_tick_table: bool,
+    in_outright_book: bool,
     /// The event that is being read is the last trade.
     in_last_trade: bool,
     expiry_date: Option<Field<'a>>,
@@ -129,29 +149,41 @@ impl<'a> Fields<'a> {
     #[inline]
     fn take(&mut self, field: Field<'a>) -> Result<(), Error> {
         match field.tag {
+            15 => self.currency = Currency::new(field.value),
             35 => self.is_definition = field.value == b"d",
             48 => self.id = Some(field),
             52 => self.updated = self.updated.or(Some(field)),
             55 => self.tag_55 = Some(field),
             107 => self.tag_107 = Some(field),
             167 => self.is_option |= field.value == b"OOF",
+            201 => self.is_call = Some(field.value == b"1"),
+            202 => self.strike = Some(field),
+            264 if self.in_outright_book => self.depth = field.count()?,
             309 => self.future_id = self.future_id.or(Some(field)),
             311 => self.future = self.future.or(Some(field)),
-            461 => self.is_option |= field.value.starts_with(b"O"),
+            461 => self.take_classification(field.value),
             555 => self.is_spread = field.value != b"0",
-            562 => self.sizes[0] = field.count()?,
+            562 => self.least_qty = field.count()?,
             602 => self.legs.push(field.id()?),
             623 => self.ratios.push(field.count()?),
             624 => self.sides.push(field.count()?),
-            1140 => self.sizes[1] = field.count()?,
+            1140 => self.most_qty = field.count()?,
             1143 => self.band = Some(field),
-            1147 => self.multiplier = Some(field),
+            1146 => self.tick_value = Some(field),
+            1147 => self.units = Some(field),
             6350 => self.tick_table = field.count()?,
             779 => self.updated = Some(field),
             865 => self.in_last_trade = field.value == LAST_TRADE,
             866 if self.in_last_trade => self.expiry_date = Some(field),
+            871 => self.in_tick_table = field.value == TICK_TABLE,
+            872 if self.in_tick_table => self.tick_table = field.count()?,
             969 => self.tick = Some(field),
             980 => self.is_deleted = field.value == b"D",
+            1017 if !self.legs.is_empty() => {
+                self.deltas.resize(self.legs.len() - 1, 0);
+                self.deltas.push(field.delta()?);
+            }
+            1022 => self.in_outright_book = field.value == OUTRIGHT_BOOK,
             1145 if self.in_last_trade => self.expiry_time = Some(field),
             1148 => self.low = Some(field),
             1149 => self.high = Some(field),
@@ -162,6 +194,14 @@ impl<'a> Fields<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Tag 461 begins with OC for a call, and with OP for a put.
+    fn take_classification(&mut self, code: &[u8]) {
+        self.is_option |= code.starts_with(b"O");
+        if let [b'O', right @ (b'C' | b'P'), ..] = code {
+            self.is_call.get_or_insert(*right == b'C');
+        }
     }
 
     fn class(&mut self) -> Result<Class, Error> {
@@ -192,6 +232,7 @@ impl<'a> Fields<'a> {
         let expiry = self.expiry_time.map(|field| field.time(self.expiry_date)).transpose()?;
         let mut instrument = Instrument {
             channel: self.channel,
+            depth: self.depth,
             id: self.id.ok_or(Error::Missing(48))?.id()?,
             symbol: text(symbol.value),
             class: self.class()?,
@@ -206,14 +247,23 @@ impl<'a> Fields<'a> {
             Ok(field.map(Field::number).transpose()?.and_then(|price| WirePrice::new(price.nanos())))
         };
         instrument.set_wire_prices(price(self.tick)?, price(self.low)?, price(self.high)?);
-        let band = price(self.band)?.zip(instrument.factor).map(|(band, factor)| factor.to_points(band));
-        // A few contracts are larger than a price can be, and are left with no multiplier.
-        instrument.specs = Specs::new(
-            self.sizes,
-            self.multiplier.and_then(|field| field.number().ok()),
-            band,
-            self.tick_table,
-        );
+        // A few contracts are larger than a price can be, and are left with no value for a point.
+        let money = |field: Option<Field>| field?.number().ok();
+        let strike = instrument.in_points(price(self.strike)?).zip(self.is_call);
+        let stated = StatedSpecs {
+            least_qty: self.least_qty,
+            most_qty: self.most_qty,
+            tick: instrument.tick,
+            tick_value: money(self.tick_value),
+            units: money(self.units),
+            currency: self.currency,
+            band: instrument.in_points(price(self.band)?),
+            tick_table: self.tick_table,
+            strike: strike.map(|(price, is_call)| Strike { price, is_call }),
+        };
+        instrument.specs = stated.into();
+        self.deltas.resize(self.sides.len(), 0);
+        instrument.set_deltas(self.deltas);
         let ratios = self.ratios.into_iter().chain(std::iter::repeat(1));
         instrument.ratios =
             self.sides.into_iter().zip(ratios).map(|(side, ratio)| signed_ratio(side, ratio)).collect();

@@ -133,4 +133,10 @@ pub struct Definition {
     /// The legs of a spread of any kind, each with how many one spread buys. It is empty unless all are known.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub parts: Vec<(String, i8)>,
+    /// Of a covered: the delta of each of those in ten-thousandths, which is zero for all but its futures.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub deltas: Vec<u32>,
+    /// How many levels of its book the feed sends, if that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub depth: Option<u8>,
 }

@@ -4,7 +4,7 @@ use crate::amount::Amount;
 use crate::ids::AccountId;
 use crate::limits::Limit;
 use borsh::{BorshDeserialize, BorshSerialize};
-use limitgate_gate::{Price, Verdict};
+use limitgate_gate::{Currency, Price, Verdict};
 use std::fmt::{self, Display};
 
 /// Why an order is refused. `table` is the place of the limit's table among the account's, if it is a product's.
@@ -40,6 +40,7 @@ pub enum Breach {
 pub enum Missing {
     MarketPrice,
     Multiplier,
+    Rate(Currency),
     Band,
 }
 
@@ -112,6 +113,19 @@ impl Breach {
     }
 }
 
+impl Display for Missing {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::MarketPrice => out.write_str("the contract's market price, which is not known"),
+            Self::Band => out.write_str("the contract's band, which is not known"),
+            Self::Multiplier => {
+                out.write_str("a multiplier that is not known; give its product the key multiplier")
+            }
+            Self::Rate(currency) => write!(out, "the rate of {currency}; give it as rates.{currency}"),
+        }
+    }
+}
+
 impl Display for Breach {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
@@ -134,14 +148,7 @@ impl Display for Breach {
             Self::BadSize { qty, most, .. } => {
                 write!(out, "the exchange takes at most {most}, and this order has {qty}")
             }
-            Self::Lacks { what, limit, .. } => {
-                let what = match what {
-                    Missing::MarketPrice => "market price",
-                    Missing::Multiplier => "multiplier",
-                    Missing::Band => "band",
-                };
-                write!(out, "{} needs the contract's {what}, which is not known", limit.key())
-            }
+            Self::Lacks { what, limit, .. } => write!(out, "{} needs {what}", limit.key()),
             Self::Because(cause) => out.write_str(cause.row().1),
         }
     }

@@ -5,8 +5,9 @@
 
 use crate::ids::{AccountId, ContractId, HoldingId, OrderId, StreamId};
 use crate::limits::RiskLimits;
+use crate::money::Money;
+use crate::prices::Prices;
 use crate::report::{Group, Pulled, Report};
-use crate::terms::Prices;
 use crate::ticks::Tick;
 use borsh::{BorshDeserialize, BorshSerialize};
 use compact_str::CompactString;
@@ -39,7 +40,11 @@ pub enum Event {
         qty: i32,
         price: Price,
         profit: Option<i128>,
+        /// There has been a mark to test its price against.
+        is_tested: bool,
     },
+    /// That price has now been tested, and stands for this one. With none, it fits nothing.
+    Repriced(HoldingId, Option<Price>),
     /// An operator is about to give an account's positions, which ends any doubt of them.
     Stated(AccountId),
     /// A start has read the table of positions with this fingerprint.
@@ -63,6 +68,7 @@ pub struct Definition {
     pub group: Group,
     pub tick: Tick,
     pub specs: Specs,
+    pub money: Money,
     /// An outright has none. No leg is a spread, and none is listed twice.
     pub legs: Vec<Leg>,
     pub expiry: Option<i64>,
@@ -75,6 +81,27 @@ pub struct Definition {
 pub struct Leg {
     pub contract: ContractId,
     pub ratio: i16,
+    /// Of a covered's future: the share of that which trades, in ten-thousandths. Zero for any other leg.
+    pub delta: u32,
+}
+
+impl Leg {
+    pub(crate) const WHOLE_DELTA: i64 = 10_000;
+
+    /// An outright, as its own only leg.
+    pub(crate) fn only(contract: ContractId) -> Self {
+        Self { contract, ratio: 1, delta: 0 }
+    }
+
+    /// How many of it so many spreads trade. A covered's futures are rounded up.
+    #[inline]
+    pub(crate) fn size(ratio: i16, delta: u32, qty: i64) -> i64 {
+        let whole = qty.saturating_mul(ratio.unsigned_abs().into());
+        match delta {
+            0 => whole,
+            _ => whole.saturating_mul(delta.into()).saturating_add(Self::WHOLE_DELTA - 1) / Self::WHOLE_DELTA,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, BorshSerialize, BorshDeserialize)]
@@ -208,9 +235,7 @@ impl<C> StreamEvent<C> {
             Self::Heard(number) => StreamEvent::Heard(number),
             Self::NotApplied(ref numbers) => StreamEvent::NotApplied(numbers.clone()),
             Self::Pull { number, quote, ref pulled } => {
-                let pulled =
-                    pulled.try_resolve(|contract| Some(resolve(contract))).expect("each contract has a name");
-                StreamEvent::Pull { number, quote, pulled }
+                StreamEvent::Pull { number, quote, pulled: pulled.resolve(resolve) }
             }
             Self::PullSide { number, ids, ref contract, side } => {
                 StreamEvent::PullSide { number, ids, contract: resolve(contract), side }

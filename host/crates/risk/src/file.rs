@@ -2,7 +2,7 @@
 
 use crate::amount::{Amount, BILLION};
 use crate::limits::{AccountLimits, Limit, Maxima, ProductLimits, RiskLimits};
-use limitgate_gate::Verdict;
+use limitgate_gate::{Currency, Price, Verdict};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -71,6 +71,22 @@ fn number(key: &str, value: &Value) -> Outcome<Amount> {
     }
 }
 
+/// A multiplier or a rate.
+fn factor(key: &str, value: &Value) -> Outcome<Price> {
+    match number(key, value).map(|amount| i64::try_from(amount.0)) {
+        Ok(Ok(nanos @ 1..)) => Ok(Price::from_nanos(nanos)),
+        _ => fault(
+            value,
+            format!("{key} must be above zero and under 9 billion, with at most 9 decimal places"),
+        ),
+    }
+}
+
+fn currency(code: Option<&str>, value: &Value) -> Outcome<Currency> {
+    let found = code.and_then(|code| Currency::new(code.as_bytes()));
+    found.map_or_else(|| fault(value, "a currency is a code of three letters, such as \"USD\""), Ok)
+}
+
 /// Returns whether the key is that of one of `limits`.
 fn maximum(maxima: &mut Maxima, limits: &[Limit], key: &str, value: &Value) -> Outcome<bool> {
     let Some(&limit) = limits.iter().find(|limit| limit.key() == key) else { return Ok(false) };
@@ -135,7 +151,49 @@ impl Reader<'_> {
         Ok(code.into())
     }
 
-    fn product(&self, code: &str, whole: &Value, taken: &mut Vec<String>) -> Outcome<ProductLimits> {
+    fn take_multiplier(&mut self, code: &str, value: &Value) -> Outcome<()> {
+        let multiplier = factor("multiplier", value)?;
+        match self.limits.multipliers.insert(code.into(), multiplier) {
+            Some(other) if other != multiplier => {
+                fault(value, format!("another account gives {code} a multiplier of {other}; give it once"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A product that another includes has no limits of its own, but may have a table with only its multiplier.
+    fn products(&mut self, whole: &Value) -> Outcome<Vec<ProductLimits>> {
+        let is_only_a_multiplier = |value: &Value| {
+            value.get_ref().as_table().is_some_and(|keys| matches!(entries(keys)[..], [("multiplier", _)]))
+        };
+        let mut tables = table("products", whole)?;
+        tables.sort_by_key(|(_, value)| is_only_a_multiplier(value));
+        let mut products = Vec::new();
+        let mut taken: Vec<String> = Vec::new();
+        for (code, value) in tables {
+            if is_only_a_multiplier(value) && taken.iter().any(|other| other == code) {
+                self.take_multiplier(code, table(code, value)?[0].1)?;
+            } else {
+                products.push(self.product(code, value, &mut taken)?);
+            }
+        }
+        Ok(products)
+    }
+
+    fn take_rates(&mut self, whole: &Value) -> Outcome<()> {
+        for (code, value) in table("rates", whole)? {
+            let rate = factor("a rate", value)?.into();
+            let other = currency(Some(code), value)?;
+            if other == self.limits.currency && rate != Amount::whole(1) {
+                return fault(value, format!("{other} is the file's own currency, so its rate is 1"));
+            } else if self.limits.rates.insert(other, rate).is_some() {
+                return fault(value, format!("{other} has a rate already"));
+            }
+        }
+        Ok(())
+    }
+
+    fn product(&mut self, code: &str, whole: &Value, taken: &mut Vec<String>) -> Outcome<ProductLimits> {
         let mut product = ProductLimits { code: self.code(code, whole, taken)?, ..ProductLimits::default() };
         for (key, value) in table(code, whole)? {
             match key {
@@ -160,6 +218,7 @@ impl Reader<'_> {
                         );
                     }
                 }
+                "multiplier" => self.take_multiplier(code, value)?,
                 "options" => {
                     let options = product.options.insert(Maxima::default());
                     for (key, value) in table(key, value)? {
@@ -169,15 +228,19 @@ impl Reader<'_> {
                     }
                 }
                 _ if maximum(&mut product.futures, &Limit::OF_PRODUCT, key, value)? => {}
-                _ => return fault(value, format!("{key:?} is none of includes, options, {PRODUCT_KEYS}")),
+                _ => {
+                    return fault(
+                        value,
+                        format!("{key:?} is none of includes, options, multiplier, {PRODUCT_KEYS}"),
+                    );
+                }
             }
         }
         Ok(product)
     }
 
-    fn account(&self, name: &str, whole: &Value) -> Outcome<AccountLimits> {
+    fn account(&mut self, name: &str, whole: &Value) -> Outcome<AccountLimits> {
         let mut account = AccountLimits { name: name.into(), ..AccountLimits::default() };
-        let mut taken = Vec::new();
         if name.is_empty() {
             return fault(whole, "an account needs a name");
         }
@@ -195,12 +258,7 @@ impl Reader<'_> {
                 "market_orders" => account.bars_market_orders = !flag(key, value)?,
                 "strict_replaces" => account.has_loose_replaces = !flag(key, value)?,
                 "warn" => account.warn = list(key, value, reason)?,
-                "products" => {
-                    let products = table(key, value)?.into_iter();
-                    account.products = products
-                        .map(|(code, value)| self.product(code, value, &mut taken))
-                        .collect::<Outcome<_>>()?;
-                }
+                "products" => account.products = self.products(value)?,
                 _ if maximum(&mut account.maxima, &Limit::OF_ACCOUNT, key, value)? => {}
                 _ => return fault(value, format!("{key:?} is none of {ACCOUNT_KEYS}")),
             }
@@ -246,13 +304,20 @@ impl Reader<'_> {
             }
             None => return Err((0, "the file has no version; begin it with the line version = 1".into())),
         }
-        for (key, value) in root.into_iter().filter(|(key, _)| *key != "version") {
-            if key != "accounts" {
-                return fault(value, format!("{key:?} is neither version nor accounts"));
-            }
-            for (name, value) in table(key, value)? {
-                let account = self.account(name, value)?;
-                self.limits.accounts.push(account);
+        if let Some((_, value)) = root.iter().find(|(key, _)| *key == "currency") {
+            self.limits.currency = currency(value.get_ref().as_str(), value)?;
+        }
+        for (key, value) in root {
+            match key {
+                "version" | "currency" => {}
+                "rates" => self.take_rates(value)?,
+                "accounts" => {
+                    for (name, value) in table(key, value)? {
+                        let account = self.account(name, value)?;
+                        self.limits.accounts.push(account);
+                    }
+                }
+                _ => return fault(value, format!("{key:?} is none of version, currency, rates or accounts")),
             }
         }
         match self.limits.accounts.is_empty() {

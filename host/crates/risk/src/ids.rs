@@ -33,6 +33,10 @@ id!(
     ContractId
 );
 id!(
+    /// Anything that has been heard of, whether or not the ledger has it. No event names one.
+    InstrumentId
+);
+id!(
     /// One account's dealings in one contract.
     HoldingId
 );

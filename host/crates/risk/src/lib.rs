@@ -34,6 +34,9 @@ mod file;
 mod ids;
 mod ledger;
 mod limits;
+mod marks;
+mod money;
+mod prices;
 mod report;
 mod risk;
 mod shards;
@@ -53,7 +56,9 @@ pub use ledger::{
     Unreadable, Use,
 };
 pub use limits::{AccountLimits, Difference, Limit, Maxima, ProductLimits, RiskLimits};
+pub use marks::PriceNews;
+pub use money::{Money, Multiplier};
 pub use report::{Fill, Group, OrderName, Pulled, Report};
 pub use risk::{NotKnown, Opening, Risk};
-pub use terms::{Prices, Product, Products, Terms};
+pub use terms::{Facts, Part, Product, Products, Series, Terms};
 pub use ticks::{KNOWN_TABLES, Tick};

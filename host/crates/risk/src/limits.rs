@@ -2,7 +2,7 @@
 
 use crate::amount::Amount;
 use borsh::{BorshDeserialize, BorshSerialize};
-use limitgate_gate::Verdict;
+use limitgate_gate::{Currency, Price, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
@@ -177,6 +177,11 @@ impl AccountLimits {
 
 #[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct RiskLimits {
+    /// That of every sum of money in the file, and what one unit of each other currency is worth in it.
+    pub currency: Currency,
+    pub rates: BTreeMap<Currency, Amount>,
+    /// By product. One that any account gives serves them all.
+    pub multipliers: BTreeMap<String, Price>,
     pub accounts: Vec<AccountLimits>,
 }
 
@@ -190,9 +195,18 @@ pub struct Difference {
 }
 
 impl RiskLimits {
-    /// Every setting's value, by its account and its key.
+    /// Every setting's value, by its account and its key. Those of the whole file have no account.
     fn settings(&self) -> BTreeMap<(&str, String), String> {
         let mut settings = BTreeMap::new();
+        if self.currency != Currency::default() {
+            settings.insert(("", "currency".into()), self.currency.to_string());
+        }
+        for (currency, rate) in &self.rates {
+            settings.insert(("", format!("rates.{currency}")), rate.to_string());
+        }
+        for (product, multiplier) in &self.multipliers {
+            settings.insert(("", format!("products.{product}.multiplier")), multiplier.to_string());
+        }
         for account in &self.accounts {
             for (key, value) in account.settings() {
                 settings.insert((account.name.as_str(), key), value);

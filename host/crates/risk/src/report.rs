@@ -96,18 +96,30 @@ pub enum Report<C = ContractId> {
         entry: u32,
         side: Option<Side>,
     },
-    /// A mass quote, or a cancel of quotes, is answered.
+    /// A mass quote is answered.
     QuoteAnswered {
         quote: u32,
         is_taken: bool,
     },
+    /// A cancel of quotes is answered. One of all quotes is answered once for each group.
+    PullAnswered {
+        quote: u32,
+        group: Group,
+        is_taken: bool,
+    },
     /// The exchange has cancelled quotes unasked.
     Pulled(Pulled<C>),
+    /// Another session has cancelled quotes on behalf of this one, which need not be the one that is told.
+    PulledFor(CompactString, Pulled<C>),
     /// It may be a fill, and cannot be read.
     Unreadable,
 }
 
 impl<C> Pulled<C> {
+    pub(crate) fn resolve<D>(&self, resolve: &mut impl FnMut(&C) -> D) -> Pulled<D> {
+        self.try_resolve(|contract| Some(resolve(contract))).expect("every contract resolves")
+    }
+
     /// The same, with its contract named in another way. `None` if that has no name for it.
     pub fn try_resolve<D>(&self, resolve: impl FnOnce(&C) -> Option<D>) -> Option<Pulled<D>> {
         Some(match *self {
@@ -165,9 +177,10 @@ impl<C> Report<C> {
             Self::Rejected(number) => Report::Rejected(number),
             Self::EntryRefused { quote, entry, side } => Report::EntryRefused { quote, entry, side },
             Self::QuoteAnswered { quote, is_taken } => Report::QuoteAnswered { quote, is_taken },
-            Self::Pulled(ref pulled) => {
-                let pulled = pulled.try_resolve(|contract| Some(resolve(contract)));
-                Report::Pulled(pulled.expect("every contract resolves"))
+            Self::PullAnswered { quote, group, is_taken } => Report::PullAnswered { quote, group, is_taken },
+            Self::Pulled(ref pulled) => Report::Pulled(pulled.resolve(resolve)),
+            Self::PulledFor(ref session, ref pulled) => {
+                Report::PulledFor(session.clone(), pulled.resolve(resolve))
             }
             Self::Unreadable => Report::Unreadable,
         }

@@ -1,23 +1,46 @@
 //! What callers tell of products, contracts and their prices.
 
 use crate::ticks::Tick;
-use borsh::{BorshDeserialize, BorshSerialize};
 use compact_str::CompactString;
 use foldhash::HashMap;
+use limitgate_gate::symbol::Month;
 use limitgate_gate::{Price, Side, Specs};
+use std::sync::Arc;
 
 /// What the rules say of a product's futures, for a contract with no definition.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Product {
     pub tick: Option<Price>,
     pub multiplier: Option<Price>,
+    pub display_factor: Option<Price>,
 }
 
-#[derive(Clone, Debug, Default)]
+/// What the rules say of a series of options.
+pub struct Series {
+    pub future: String,
+    /// In nanoseconds since 1970.
+    pub expiry: i64,
+}
+
+type FindSeries = dyn Fn(&str, Month) -> Option<Series> + Send + Sync;
+
+#[derive(Clone, Default)]
 pub struct Products {
     pub futures: HashMap<String, Product>,
     /// The product that each class of options is on.
     pub options: HashMap<String, String>,
+    /// Finds a series by its class and its month.
+    pub series: Option<Arc<FindSeries>>,
+}
+
+/// A leg, as a definition lists it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub symbol: String,
+    /// How many of it one spread buys. A leg that it sells has a negative count.
+    pub ratio: i8,
+    /// Of a covered's future: tag 1017, in ten-thousandths. Zero for any other leg.
+    pub delta: u32,
 }
 
 /// What a definition says of a contract.
@@ -25,35 +48,28 @@ pub struct Products {
 pub struct Terms {
     /// Of an option, the product of its future. `None` leaves it to the symbol.
     pub product: Option<CompactString>,
-    pub is_option: bool,
+    /// Of an option, or of a spread that has one.
+    pub future: Option<String>,
+    pub display_factor: Option<Price>,
     /// Its security group, by which quotes are cancelled.
     pub group: CompactString,
     pub tick: Tick,
     pub specs: Specs,
-    /// Each leg, and how many of it one spread buys. A leg that it sells has a negative count.
-    pub legs: Vec<(String, i8)>,
+    pub legs: Vec<Part>,
     /// In nanoseconds since 1970.
     pub expiry: Option<i64>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
-pub struct Prices {
-    pub bid: Option<Price>,
-    pub ask: Option<Price>,
-    /// The trade date's last trade.
-    pub last: Option<Price>,
-}
-
-impl Prices {
-    /// The market price for an order on this side.
-    #[inline]
-    pub(crate) fn market(&self, side: Side) -> Option<Price> {
-        let best = match side {
-            Side::Buy => self.ask.or(self.bid),
-            Side::Sell => self.bid.or(self.ask),
-        };
-        best.or(self.last)
-    }
+/// All that is known of a contract's own prices and sizes. Its specs have its multiplier, from whatever source.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Facts {
+    /// By an order's side.
+    pub market: [Option<Price>; 2],
+    pub mark: Option<Price>,
+    /// The settlement or the fixing that the trade date begins from.
+    pub reference: Option<Price>,
+    pub tick: Tick,
+    pub specs: Specs,
 }
 
 /// A size with a sign: a sale is negative.

@@ -16,8 +16,7 @@ struct Session {
 
 impl Session {
     /// Returns how many sides are left.
-    fn answer(&mut self) -> i64 {
-        let answer = Report::QuoteAnswered { quote: self.number, is_taken: true };
+    fn answer(&mut self, answer: Report) -> i64 {
         self.risk.handle_reports(self.stream, self.number, 0, [answer].into_iter());
         self.risk.ledger().count_resting("")
     }
@@ -31,13 +30,13 @@ impl Session {
                 FullOrder { kind: OrderKind::Quote, ..FullOrder::new(contract, side, 1, "1".parse().ok()) };
             assert_eq!(self.risk.judge(&order, &ticket, Verdict::Accept, 0).verdict, Verdict::Accept);
         }
-        self.answer();
+        self.answer(Report::QuoteAnswered { quote: self.number, is_taken: true });
     }
 
     fn cancel(&mut self, pulled: Pulled) -> i64 {
         self.number += 1;
         self.risk.follow(self.stream, StreamEvent::Pull { number: self.number, quote: self.number, pulled });
-        self.answer()
+        self.answer(Report::PullAnswered { quote: self.number, group: Group::new("EW"), is_taken: true })
     }
 }
 
@@ -55,7 +54,8 @@ fn quotes_are_cancelled_by_instrument_by_set_by_group_and_all_at_once() {
     let mut contracts = Vec::new();
     for place in 0..CONTRACTS {
         let symbol = format!("ESM5 C{}", place + 1);
-        let terms = Terms { group: ["EW", "E1"][place % 2].into(), is_option: true, ..Terms::default() };
+        let terms =
+            Terms { group: ["EW", "E1"][place % 2].into(), future: Some("ESM5".into()), ..Terms::default() };
         session.risk.define(&symbol, terms);
         contracts.push(session.risk.contract(&symbol));
         session.quote(contracts[place], place as u16 % 5);

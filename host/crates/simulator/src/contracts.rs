@@ -23,6 +23,21 @@ pub struct Contract {
     pub price: i64,
     /// Each outright that buying one trades, with its side. An outright is its own only leg.
     pub legs: &'static [(ContractId, i64)],
+    /// Of a covered: the hundredths of a near future that buying one sells.
+    pub delta: i64,
+    /// Of an option on the near future: 1 for a call or -1 for a put, and its strike.
+    pub option: Option<(i64, i64)>,
+}
+
+impl Contract {
+    pub fn is_outright(&self) -> bool {
+        self.legs.len() == 1 && self.delta == 0
+    }
+
+    /// The most futures that an order of this size can trade.
+    pub fn futures(&self, qty: i64) -> i64 {
+        (qty * self.delta + 99) / 100
+    }
 }
 
 pub const NEAR: ContractId = 0;
@@ -30,13 +45,18 @@ pub const FAR: ContractId = 1;
 pub const MICRO: ContractId = 2;
 pub const CALL: ContractId = 3;
 pub const PUT: ContractId = 4;
-/// An option that never has a market price.
+/// An option that never has a quote.
 pub const UNQUOTED: ContractId = 5;
 pub const UNLISTED: ContractId = 6;
 pub const SPREAD: ContractId = 7;
-pub const COUNT: usize = 8;
+pub const COVERED: ContractId = 8;
+pub const COUNT: usize = 9;
 
 pub const TICK: i64 = 25;
+/// The billionths in a hundredth of a point.
+pub const NANOS: i64 = 10_000_000;
+/// The risk file is in euros, and a dollar is so many tenths of one.
+pub const RATE: i64 = 8;
 
 const FUTURE: Contract = Contract {
     symbol: "",
@@ -46,16 +66,19 @@ const FUTURE: Contract = Contract {
     multiplier: 50,
     price: 500_000,
     legs: &[],
+    delta: 0,
+    option: None,
 };
 const OPTION: Contract = Contract { group: "EW", table: Table::Options, price: 4000, ..FUTURE };
 
 pub const CONTRACTS: [Contract; COUNT] = [
     Contract { symbol: "ESM5", legs: &[(NEAR, 1)], ..FUTURE },
     Contract { symbol: "ESU5", legs: &[(FAR, 1)], ..FUTURE },
-    Contract { symbol: "MESM5", group: "MS", tenths: 1, multiplier: 5, legs: &[(MICRO, 1)], ..FUTURE },
-    Contract { symbol: "ESM5 C5000", legs: &[(CALL, 1)], ..OPTION },
-    Contract { symbol: "ESM5 P5000", legs: &[(PUT, 1)], ..OPTION },
-    Contract { symbol: "ESM5 C6000", legs: &[(UNQUOTED, 1)], ..OPTION },
+    // The risk file gives it another multiplier than the edition does.
+    Contract { symbol: "MESM5", group: "MS", tenths: 1, multiplier: 7, legs: &[(MICRO, 1)], ..FUTURE },
+    Contract { symbol: "ESM5 C5000", legs: &[(CALL, 1)], option: Some((1, 500_000)), ..OPTION },
+    Contract { symbol: "ESM5 P5000", legs: &[(PUT, 1)], option: Some((-1, 500_000)), ..OPTION },
+    Contract { symbol: "ESM5 C6000", legs: &[(UNQUOTED, 1)], option: Some((1, 600_000)), ..OPTION },
     Contract {
         symbol: "NQM5",
         group: "NQ",
@@ -65,6 +88,7 @@ pub const CONTRACTS: [Contract; COUNT] = [
         ..FUTURE
     },
     Contract { symbol: "ESM5-ESU5", price: 0, legs: &[(NEAR, -1), (FAR, 1)], ..FUTURE },
+    Contract { symbol: "UD:1V: CV 1", legs: &[(CALL, 1)], delta: 35, ..OPTION },
 ];
 
 /// A figure for each contract.

@@ -12,7 +12,12 @@ const GAP_WAIT: Duration = Duration::from_millis(10);
 const SNAPSHOT_LEAD: Duration = Duration::from_millis(50);
 const SILENCE: Duration = Duration::from_secs(32);
 /// The week's packets before the simulation's first.
-const PACKETS_BEFORE: u32 = 700;
+pub const PACKETS_BEFORE: u32 = 700;
+
+/// The bytes of a packet that holds one message.
+pub fn packet(number: u32, now: Duration, message: &[u8]) -> Vec<u8> {
+    [&number.to_le_bytes()[..], &stamp(now).to_le_bytes(), message].concat()
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Trading {
@@ -88,9 +93,8 @@ impl Channel {
 
     fn send(&mut self, side: Side, numbers: [u32; 2], message: &[u8], now: Duration, delay: Duration) {
         let [own, number] = numbers;
-        let sent = stamp(now);
-        let bytes = [&own.to_le_bytes()[..], &sent.to_le_bytes(), message].concat();
-        self.in_flight.push(Packet { side, bytes, sent, due: now + delay, number });
+        let bytes = packet(own, now, message);
+        self.in_flight.push(Packet { side, bytes, sent: stamp(now), due: now + delay, number });
     }
 
     fn publish(&mut self, trading: Trading, message: &[u8], now: Duration, rng: &mut Rng) {

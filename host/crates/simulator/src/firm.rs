@@ -55,6 +55,8 @@ pub struct Firm {
     pub outbox: Vec<u8>,
     /// By id.
     pub asks: BTreeMap<String, (Ask, Fate)>,
+    /// An id for each order that has been sent with that of an earlier one, and has not been refused by the gate.
+    pub twins: Vec<String>,
     /// How many contracts it has been told have traded, and whether it has lost a session's reports.
     pub traded: u64,
     pub has_lost_reports: bool,
@@ -310,6 +312,10 @@ impl Firm {
             None
         };
         for id in refused.into_iter().flatten() {
+            if let Some(place) = self.twins.iter().position(|twin| *twin == id) {
+                self.twins.swap_remove(place);
+                continue;
+            }
             self.connection.is_waiting &= id != self.serial.to_string();
             let (_, fate) =
                 self.asks.get_mut(&id).ok_or_else(|| format!("{id} is refused, and was never sent"))?;

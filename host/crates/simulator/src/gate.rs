@@ -1,5 +1,6 @@
 //! One run of the gate: its real translator, engine, catalog and sessions, joined as the live server joins them.
 
+use crate::accounts::Happening;
 use crate::contracts::{self, CONTRACTS, ContractId, NEAR, Table, security_of};
 use crate::feed::{Packet, Side};
 use crate::judge::{NotingJudge, time};
@@ -8,8 +9,8 @@ use crate::terms::{LISTED, Outcome, REFERENCE, stamp};
 use limitgate_engine::catalog::{Catalog, IdTable};
 use limitgate_engine::firm::{Firm, MessageJudge, RowSender, SessionRisk, SharedRisk, products};
 use limitgate_engine::wire::{Output, Translator};
-use limitgate_engine::{Batch, Engine, Event, Kind, Observer, Place, Symbols};
-use limitgate_gate::{Price, Quote, SoftwareGate};
+use limitgate_engine::{Batch, Engine, Event, Kind, Marking, Observer, Place, Symbols};
+use limitgate_gate::{Price, Quote, SoftwareGate, State};
 use limitgate_globex::channels::{Channel, Channels, Feed, FeedKind};
 use limitgate_globex::{Class, Code, Directory, DisplayFactor, Instrument};
 use limitgate_market::rulebook::{Choices, Rulebook};
@@ -30,7 +31,7 @@ static PRODUCTS: LazyLock<limitgate_risk::Products> = LazyLock::new(|| products(
 const TOLERANCE: u64 = 60_000_000_000;
 
 /// No socket is ever opened on it.
-fn address(market: usize, side: Side) -> SocketAddr {
+pub fn address(market: usize, side: Side) -> SocketAddr {
     ([127, 0, 0, 1], 1 + 3 * market as u16 + side as u16).into()
 }
 
@@ -52,7 +53,8 @@ pub struct Gate {
     pub storage: Storage,
 }
 
-fn translator() -> Result<Translator, Box<dyn Error>> {
+/// `depth` is how many levels of each book the feed sends.
+pub fn translator(depth: u8) -> Result<Translator, Box<dyn Error>> {
     let mut directory = Directory::default();
     let mut channels = Channels::default();
     for (market, listed) in LISTED.iter().enumerate() {
@@ -64,6 +66,7 @@ fn translator() -> Result<Translator, Box<dyn Error>> {
             group,
             asset: group,
             factor,
+            depth,
             ..Instrument::default()
         })?;
         let kinds = [
@@ -94,7 +97,11 @@ fn instrument(id: ContractId) -> Instrument {
         tick: Some(in_points(contracts::TICK)),
         ..Instrument::default()
     };
-    if contract.legs.len() > 1 {
+    if contract.delta > 0 {
+        instrument.class = Class::Spread([contract.legs[0].0, NEAR].map(security_of).into());
+        instrument.ratios = [1, -1].into();
+        instrument.deltas = [0, contract.delta as u32 * 100].into();
+    } else if contract.legs.len() > 1 {
         instrument.class = Class::Spread(contract.legs.iter().map(|&(leg, _)| security_of(leg)).collect());
         instrument.ratios = contract.legs.iter().map(|&(_, ratio)| ratio as i8).collect();
     } else if contract.table == Table::Options {
@@ -135,7 +142,7 @@ impl Gate {
     /// With references it computes limits of its own too.
     pub fn start(machine: &Machine, has_references: bool, is_killed: bool, now: Duration) -> Outcome<Self> {
         let (storage, _) = Storage::recover(machine)?;
-        let mut gate = Self::new(storage, translator().map_err(|error| error.to_string())?, now)?;
+        let mut gate = Self::new(storage, translator(10).map_err(|error| error.to_string())?, now)?;
         let reference = reference()?;
         gate.translate(now, |translator, out| {
             out.news("", News::FeedServes(true))?;
@@ -156,7 +163,7 @@ impl Gate {
             SharedRisk::new(Risk::resume(PRODUCTS.clone(), ledger, time(now).0), Some(storage.log.clone()));
         let mut gate = Self::new(storage, translator_of_accounts()?, now)?;
         let mut firm = Firm::new(risk.into(), Vec::new());
-        firm.follow(gate.engine.market());
+        firm.follow(gate.engine.state());
         gate.engine.firm = Some(firm.into());
         gate.set_limits(risk_file)?;
         let reference = reference()?;
@@ -164,15 +171,23 @@ impl Gate {
             for listed in &LISTED {
                 out.news(listed.index, News::Settle(reference))?;
             }
-            for future in CONTRACTS
-                .iter()
-                .filter(|contract| contract.legs.len() == 1 && contract.table != Table::Options)
-            {
-                out.news(future.symbol, News::Fixing(reference))?;
+            translator.define_ahead(out)?;
+            for contract in CONTRACTS.iter().filter(|contract| contract.is_outright()) {
+                let settlement = Marking::Settlement(in_points(contract.price), None);
+                match contract.option {
+                    Some(_) => out.push(contract.symbol, Default::default(), Kind::Marking(settlement))?,
+                    None => out.news(contract.symbol, News::Fixing(reference))?,
+                }
             }
-            translator.define_ahead(out)
+            Ok(())
         })?;
-        gate.publish(now).map(|()| gate)
+        gate.publish(now)?;
+        // Only the marks of what the firm has dealt in outlast a restart, and the model has them all do so.
+        for contract in &CONTRACTS {
+            gate.risk().lock().contract(contract.symbol);
+        }
+        gate.risk().lock().log_prices();
+        Ok(gate)
     }
 
     pub fn risk(&self) -> &Arc<SharedRisk> {
@@ -185,13 +200,24 @@ impl Gate {
         Ok(())
     }
 
-    /// The bid and the offer are in hundredths of a point.
-    pub fn set_market(&mut self, symbol: &str, market: [i64; 2], now: Duration) -> Outcome {
-        let [bid, ask] = market.map(|price| Some(in_points(price)));
-        self.translate(now, |_, out| out.push(symbol, Default::default(), Kind::Quote(Quote { bid, ask })))?;
+    pub fn tell_of_market(&mut self, symbol: &str, happening: Happening, now: Duration) -> Outcome {
+        let kind = match happening {
+            Happening::Quote { bid, offer } => {
+                Kind::Quote(Quote { bid: bid.map(in_points), ask: offer.map(in_points) })
+            }
+            Happening::Trade(price) => Kind::Trade { price: in_points(price), qty: 1 },
+            Happening::Indicative(price) => Kind::Marking(Marking::Indicative(Some(in_points(price)))),
+        };
+        self.translate(now, |_, out| out.push(symbol, Default::default(), kind))?;
         self.publish(now)?;
         self.risk().lock().log_prices();
         Ok(())
+    }
+
+    pub fn set_open(&mut self, product: &str, is_open: bool, now: Duration) -> Outcome {
+        let state = if is_open { State::Open } else { State::PreOpen };
+        self.translate(now, |_, out| out.news(product, News::Status(state)))?;
+        self.publish(now)
     }
 
     pub fn check_replica(&mut self, now: Duration) -> Outcome {
@@ -252,8 +278,15 @@ impl Gate {
         let log = risk.as_ref().map(|_| self.storage.log.clone());
         let trail = log.clone().map(|log| RowSender::new(log, Arc::new(|| {})));
         let judge = MessageJudge { risk, trail, session: Arc::default(), is_observing: false };
-        let noting =
-            NotingJudge { judge, table: self.table.clone(), log, notes: Vec::new(), is_unread: false };
+        let shared = self.engine.firm.as_ref().map(|firm| firm.risk.clone());
+        let noting = NotingJudge {
+            judge,
+            shared,
+            table: self.table.clone(),
+            log,
+            notes: Vec::new(),
+            is_unread: false,
+        };
         Relay::new(noting, self.storage.sessions.clone(), upstream)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::terms::stamp;
 use limitgate_engine::catalog::IdTable;
-use limitgate_engine::firm::{Caller, LOG_IS_FULL, MessageJudge, View, has_room_for_orders};
+use limitgate_engine::firm::{Caller, LOG_IS_FULL, MessageJudge, SharedRisk, View, has_room_for_orders};
 use limitgate_gate::Verdict;
 use limitgate_globex::ilink::{Ask, Message, Refusal, SessionNews};
 use limitgate_log::Log;
@@ -63,6 +63,8 @@ pub enum Note {
 
 pub struct NotingJudge {
     pub judge: MessageJudge,
+    /// `None` unless there are accounts.
+    pub shared: Option<Arc<SharedRisk>>,
     pub table: Rc<RefCell<IdTable>>,
     /// `None` unless orders need room in it.
     pub log: Option<Arc<Log>>,
@@ -140,6 +142,13 @@ impl Judge for NotingJudge {
             }
             SessionNews::Carries { .. } | SessionNews::Ended | SessionNews::Left => None,
         });
+        let is_report = matches!(news, SessionNews::Report { .. });
         risk.handle_news(news, || self.table.borrow());
+        // The server's own thread does this within a moment, and the model knows of no such moment.
+        if let Some(shared) = self.shared.as_ref().filter(|_| is_report) {
+            let mut risk = shared.lock();
+            risk.revalue();
+            risk.log_prices();
+        }
     }
 }

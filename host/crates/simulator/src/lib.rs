@@ -15,6 +15,8 @@ mod feed;
 mod firm;
 mod gate;
 mod judge;
+#[cfg(test)]
+mod levels;
 mod link;
 mod market;
 mod orders;
@@ -101,17 +103,7 @@ mod tests {
     #[test]
     fn seeds_with_rare_turns_keep_every_promise() {
         for seed in [
-            11_525,  // A UUID that the gate never sees has a report.
-            19_595,  // A bust names an ended order, which another account's replace names too.
-            37_355,  // Two bits flip, and the second takes a session's name.
-            91_377,  // Likewise, and the session is then established again.
-            98_412,  // Quotes outlast a UUID that the gate never sees.
-            109_118, // A late fill names an ended order, which a newer replace names too.
-            544_497, // A connection is lost between the legs of a spread's fill, which alone would be a loss.
-            563_502, // A limit is raised while the report of a bust is on its way.
-            671_345, // As 544,497, after a retransmission.
-            681_797, // After a UUID that the gate never sees, a fill comes before the next is established.
-            713_632, // Two UUIDs in a row follow the same one that the gate never sees.
+            2_521, // A covered is replaced with a smaller one, while its account may only reduce.
         ] {
             super::run(seed, false).unwrap();
         }

@@ -45,6 +45,7 @@ tally! {
     crossed_replaces,
     busts,
     reloads,
+    pre_opens,
     /// Tables of positions that an operator has given.
     statements,
     new_uuids,

@@ -19,6 +19,8 @@ pub const LISTED: [Listed; 2] = [
 
 /// 09:00 in Chicago on Monday 2025-04-07, in nanoseconds since 1970. Every other time counts from it.
 pub const START: u64 = 1_744_034_400_000_000_000;
+/// 08:30 in Chicago on 2025-06-20, when June's futures and their options expire.
+pub const EXPIRY: u64 = 1_750_426_200_000_000_000;
 /// Each future's fixing and its index's close, and the lower limit that follows from them.
 pub const REFERENCE: i64 = 5000;
 pub const LOWEST_LIMIT: i64 = 4650;

@@ -1,8 +1,10 @@
 //! `limitgate risk check`.
 
+use super::money;
 use crate::cli::globex::Globex;
 use crate::cli::risk_files::{product_codes, read_limits};
 use crate::cli::rules::Setting;
+use limitgate_engine::firm::products;
 use limitgate_gate::symbol::Shape;
 use limitgate_globex::Directory;
 use limitgate_market::rulebook::Choices;
@@ -28,11 +30,12 @@ pub fn run(Arguments { file, setting, globex }: Arguments) -> Result<()> {
     let translator = globex.translator(&rulebook, &setting.hints)?;
     let limits = read_limits(&file, &product_codes(&rulebook, &translator))?;
     let strangers = match limits.accounts.iter().any(|account| account.is_default) {
-        true => "",
+        true => "An order that names any other account is refused as unknown_account.\n",
         false => "No account is the default, so any other order is refused as unknown_account.\n",
     };
     print(
         limits.accounts.iter().map(account).collect::<String>()
+            + &money::describe(&limits, &products(&rulebook), translator.directory())
             + strangers
             + &ticks(&limits, translator.directory()),
     )
@@ -46,7 +49,9 @@ fn account(account: &AccountLimits) -> String {
         Some("the orders that name it".to_owned()),
         (!account.sessions.is_empty())
             .then(|| format!("those of the sessions {}{narrowed}", account.sessions.join(", "))),
-        account.is_default.then(|| "all that belong to no other account".into()),
+        account
+            .is_default
+            .then(|| "those that name no account, or are of a session that no account lists".into()),
     ];
     let warns: Vec<_> = account.warn.iter().map(|reason| reason.name()).collect();
     let notes = [

@@ -1,6 +1,7 @@
 //! `limitgate risk`.
 
 mod check;
+mod money;
 mod positions;
 mod suggest;
 

@@ -1,8 +1,9 @@
 //! `limitgate risk positions`.
 
 use crate::cli::control::{Socket, ask};
-use limitgate_files::input::stream::Stream;
-use limitgate_files::input::{Hints, positions};
+use crate::cli::risk_files::read_positions;
+use limitgate_files::input::Hints;
+use limitgate_market::rulebook::{Choices, Rulebook};
 use limitgate_records::text::{csv_cell, print};
 use limitgate_records::{Error, Result};
 use limitgate_risk::Position;
@@ -19,11 +20,14 @@ pub struct Arguments {
     /// Replace all the positions of the accounts in this table, and reopen those that were in doubt
     #[arg(long, value_name = "FILE")]
     load: Option<PathBuf>,
+    #[command(flatten)]
+    hints: Hints,
 }
 
-pub fn run(Arguments { socket, load }: Arguments) -> Result<()> {
+pub fn run(Arguments { socket, load, hints }: Arguments) -> Result<()> {
     let Some(path) = load else { return print(table(&ask(&socket.path, &json!({ "query": "positions" }))?)) };
-    let rows = positions::read(Stream::open(&path, &Hints::default())?, &Hints::default())?;
+    let rows = read_positions(&path, &hints, &Rulebook::new(Choices::default())?)?;
+    hints.require_all_used()?;
     if rows.is_empty() {
         return Err(Error::input(
             "the table has no rows; give an account with no position a row with only its name",

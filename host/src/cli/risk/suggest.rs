@@ -39,7 +39,7 @@ pub fn run(Arguments { files, margin, setting, globex }: Arguments) -> Result<()
     let surveyed = risk.lock().surveyed();
     if surveyed.accounts.iter().all(|account| account.products.is_empty()) {
         return Err(Error::input(
-            "the input has no order that the exchange would have taken; see what limitgate replay says of it",
+            "the input has no fill, and no order that the exchange would have taken; see what limitgate replay says of it",
         ));
     }
     let left_out = match writers.summary.refused()[0] {
@@ -103,6 +103,10 @@ fn account(account: &AccountLimits, margin: u32) -> String {
 
 fn lines(maxima: &Maxima, limits: &[Limit], margin: u32) -> String {
     let line = |&limit: &Limit| match maxima.get(limit) {
+        // A limit of zero would refuse every order, and the input has had none that this one binds.
+        Some(used) if used == Amount::default() && !matches!(limit, Limit::Through | Limit::Repeats) => {
+            format!("# {} is left out, since the input shows no use of it\n", limit.key())
+        }
         Some(used) => {
             // No past order need have crossed the market, or have followed another closely.
             let least = Amount::whole(u8::from(matches!(limit, Limit::Through | Limit::Repeats)));
@@ -113,9 +117,11 @@ fn lines(maxima: &Maxima, limits: &[Limit], margin: u32) -> String {
                 limit.unit()
             )
         }
-        None if limit == Limit::Loss => "# max_loss is left out, since the input shows no loss\n".into(),
+        None if limit == Limit::Loss => {
+            "# max_loss is left out, since the input shows no loss in dollars\n".into()
+        }
         None => format!(
-            "# {} is left out, since some order had no market price or multiplier; add quotes and definitions\n",
+            "# {} is left out, since some order had no market price, multiplier or rate; add quotes and definitions\n",
             limit.key()
         ),
     };

@@ -10,7 +10,7 @@ mod batch;
 
 use crate::backend::Gate;
 use crate::error::{Error, GateError, Result};
-use crate::event::{Event, Kind};
+use crate::event::{Event, Kind, Marking, Origin};
 use crate::firm::Firm;
 use crate::observer::Observer;
 use crate::place::Place;
@@ -20,6 +20,7 @@ use crate::symbols::{Symbol, Symbols};
 use crate::table::Claim;
 use limitgate_gate::{Entry, Order, Price, Quote, Report, Slot, Verdict, reference};
 use limitgate_market::{Bar, Market, News, Outdated, Time};
+use limitgate_risk::Notice;
 
 pub struct Engine<G> {
     pub gate: G,
@@ -99,7 +100,7 @@ impl<G: Gate> Engine<G> {
         }
         self.state.market.pass(time);
         if let Some(firm) = &mut self.firm {
-            firm.follow(&self.state.market);
+            firm.follow(&self.state);
         }
         Ok(())
     }
@@ -109,6 +110,11 @@ impl<G: Gate> Engine<G> {
     pub fn poll(&mut self, out: &mut impl Observer) -> Result<(), GateError> {
         self.gate.take_reports(&mut self.reports)?;
         if self.reports.is_empty() { Ok(()) } else { self.synchronise(out) }
+    }
+
+    /// Marks the firm's positions at the present prices, and returns what a person should be told.
+    pub fn revalue(&mut self) -> Vec<Notice> {
+        self.firm.as_mut().map(|firm| firm.revalue(&self.state.market)).unwrap_or_default()
     }
 
     /// The input has ended.
@@ -150,12 +156,17 @@ impl<G: Gate> Engine<G> {
         self.advance(event.time, run.out)?;
         let name = run.symbols.name(event.symbol);
         if let Some(firm) = &mut self.firm {
-            firm.prepare(event, name)?;
+            firm.prepare(event, name, &self.state.market)?;
         }
         self.take(event, position, run)?;
         self.judge(run)?;
         if let Some(firm) = &mut self.firm {
             firm.learn(event, name, &self.state.market);
+            if !firm.defers_marks {
+                for notice in firm.revalue(&self.state.market) {
+                    run.out.warned(format!("account {}: {notice}", notice.account()));
+                }
+            }
             if event.kind.is_the_firms() {
                 run.out.accounts_moved(event.time, &firm.risk);
             }
@@ -211,7 +222,12 @@ impl<G: Gate> Engine<G> {
             Kind::Firm(_) if self.firm.is_none() && self.refuses_unknown_symbols => {
                 return Err(Error::NoRiskFile);
             }
-            Kind::Clock | Kind::Datagrams(_) | Kind::Wire(_) | Kind::Firm(_) | Kind::OptionBest { .. } => {
+            Kind::Marking(Marking::Settlement(price, _))
+                if event.origin != Origin::Trusted && self.market().has_rules_for(name) =>
+            {
+                return Err(Error::NotPositive { symbol: name.into(), price });
+            }
+            Kind::Clock | Kind::Datagrams(_) | Kind::Wire(_) | Kind::Firm(_) | Kind::Marking(_) => {
                 return Ok(());
             }
             Kind::Refused(verdict) => {
@@ -411,6 +427,9 @@ impl<G: Gate> Engine<G> {
             }
             if !work.loads.is_empty() {
                 self.gate.commit(&work.loads)?;
+            }
+            if let Some(firm) = self.firm.as_mut().filter(|_| !work.loads.is_empty()) {
+                firm.follow_entries(&self.state, work.loads.iter().map(|load| load.slot));
             }
             for &(security, binding) in &work.bindings {
                 self.gate.bind(security, binding)?;

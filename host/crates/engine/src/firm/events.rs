@@ -1,15 +1,15 @@
 //! Gives an engine's events to the firm's own limits.
 
+use super::prices::give_references;
 use super::shared::SharedRisk;
-use super::terms::terms_of;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::{Event, FillTerms, Kind};
-use crate::firm_news::{FirmNews, Outcome, Step};
+use crate::firm_news::{FirmNews, Outcome, ReportedFill, Step};
 use compact_str::CompactString;
 use foldhash::HashMap;
 use limitgate_gate::shared::Key;
 use limitgate_gate::{Price, Side, Verdict};
-use limitgate_market::{Market, News, Points};
+use limitgate_market::Market;
 use limitgate_risk::{Breach, Fill, OrderName, Position, Report, Risk, StreamId, StreamName, Switch, Ticket};
 use std::sync::Arc;
 
@@ -27,11 +27,14 @@ pub struct Firm {
     pub risk: Arc<SharedRisk>,
     /// No order could be recorded just now, so each is refused and none is counted.
     pub is_closed: bool,
+    /// Its owner calls [`revalue`](Self::revalue) after each run of the market's events, so the engine need not
+    /// after each one.
+    pub defers_marks: bool,
     pub(crate) row: FirmRow,
     /// Positions that wait for the firm's first event, so that no close before it moves their prices.
     opening: Vec<Position>,
     /// The start of the trade date, as it was last seen.
-    day: Option<i64>,
+    pub(super) day: Option<i64>,
     streams: Streams,
     /// By an order's id: how much a total has counted that its own fills have not yet repeated.
     credits: HashMap<CompactString, u32>,
@@ -76,6 +79,14 @@ impl Names<'_> {
         let hash = self.hash_of(fill_id, risk);
         Fill { contract: risk.contract(self.symbol), side, qty, price, trade: hash, report: hash }
     }
+
+    /// Returns whether it has been counted.
+    fn report_fill(self, fill: Fill, legs_to_come: Option<u8>, risk: &mut Risk) -> Result<bool> {
+        Ok(match legs_to_come {
+            Some(count) => risk.report_leg(self.account, self.order(), fill, count.into())?,
+            None => risk.report(self.account, Report::Filled(self.order(), fill, None))?,
+        })
+    }
 }
 
 impl Firm {
@@ -83,6 +94,7 @@ impl Firm {
         Self {
             risk,
             is_closed: false,
+            defers_marks: false,
             row: FirmRow::default(),
             opening,
             day: None,
@@ -91,29 +103,24 @@ impl Firm {
         }
     }
 
-    /// Begins the market's trade date, if the ledger is on an earlier one.
-    #[inline]
-    pub fn follow(&mut self, market: &Market) {
-        let start = market.day_start().0;
-        if self.day.replace(start) != Some(start) {
-            let mut risk = self.risk.lock();
-            if risk.ledger().day() < start {
-                risk.begin_day(start, market.trade_date().year(), |name| market.has_expired(name));
-            }
-            risk.settle(|name| market.reference(name).map(Points::price));
-        }
-    }
-
     /// All that comes before an event's verdict. An error leaves everything as it was.
-    pub(crate) fn prepare(&mut self, event: &Event, symbol: &str) -> Result<()> {
+    pub(crate) fn prepare(&mut self, event: &Event, symbol: &str, market: &Market) -> Result<()> {
         self.row = FirmRow::default();
         if !event.kind.is_the_firms() {
             return Ok(());
         }
         let shared = self.risk.clone();
         let risk = &mut *shared.lock();
+        risk.set_time(event.time.0);
+        for symbol in self.opening.iter().map(|row| row.symbol.as_str()).chain([symbol]) {
+            risk.meet(symbol);
+        }
+        if risk.lacks_references() {
+            give_references(risk, market);
+        }
+        risk.revalue();
         if !self.opening.is_empty() {
-            risk.set_positions(&std::mem::take(&mut self.opening), true)?;
+            risk.set_positions(&std::mem::take(&mut self.opening), true).map_err(Error::Opening)?;
         }
         let id = event.id.text();
         let names = Names { account: "", symbol, order: &id };
@@ -124,7 +131,7 @@ impl Firm {
                 let more = more.as_deref().unwrap_or(&none);
                 let names = Names { account: &more.account, ..names };
                 self.name_owner(risk, names);
-                self.row.is_counted = Some(self.count_fill(risk, names, side, price, qty, &more.id)?);
+                self.row.is_counted = Some(self.count_fill(risk, names, side, price, qty, more)?);
             }
             Kind::Cancel => self.name_owner(risk, names),
             _ => {}
@@ -145,7 +152,7 @@ impl Firm {
         side: Option<Side>,
         price: Price,
         qty: u32,
-        id: &str,
+        more: &FillTerms,
     ) -> Result<bool> {
         let credit = self.credits.get_mut(names.order).map_or(0, |credit| {
             let used = qty.min(*credit);
@@ -155,8 +162,8 @@ impl Firm {
         if qty == credit {
             return Ok(false);
         }
-        let fill = names.fill(side, price, qty - credit, id, risk);
-        Ok(risk.report(names.account, Report::Filled(names.order(), fill, None))?)
+        let fill = names.fill(side, price, qty - credit, &more.id, risk);
+        names.report_fill(fill, more.legs_to_come, risk)
     }
 
     fn take_news(&mut self, risk: &mut Risk, news: &FirmNews, names: Names) -> Result<()> {
@@ -174,11 +181,7 @@ impl Firm {
                 risk.set_positions(&[row], false)?;
             }
             FirmNews::Outcome { account, outcome } => {
-                let report = report_of(outcome, Names { account, ..names }, risk);
-                risk.report(account, report)?;
-                if let Outcome::FilledInAll { qty, .. } = *outcome {
-                    self.credits.insert(names.order.into(), qty);
-                }
+                self.take_outcome(risk, outcome, Names { account, ..names })?
             }
             FirmNews::Step(stream, Step::Event(event)) => {
                 let stream = self.streams.find(stream, risk);
@@ -194,6 +197,35 @@ impl Firm {
             }
         }
         Ok(())
+    }
+
+    fn take_outcome(&mut self, risk: &mut Risk, outcome: &Outcome, names: Names) -> Result<()> {
+        let mut order = names.order();
+        let report = match *outcome {
+            Outcome::Leaves(left) => Report::Leaves { order, left, is_status: false },
+            Outcome::Replaced(left) => Report::Replaced(order, left),
+            Outcome::Rests { side, left, filled, is_good_till } => {
+                order.terms = Some((risk.contract(names.symbol), side));
+                order.filled = Some(filled);
+                order.is_good_till = is_good_till;
+                Report::Leaves { order, left, is_status: false }
+            }
+            Outcome::Fill(ref reported) if reported.is_new() => {
+                if reported.is_total {
+                    self.credits.insert(names.order.into(), reported.qty);
+                }
+                let fill = names.fill(Some(reported.side), reported.price, reported.qty, &reported.id, risk);
+                return names.report_fill(fill, reported.legs_to_come, risk).map(drop);
+            }
+            Outcome::Fill(ref reported) => amendment(reported, names, risk),
+        };
+        risk.report(names.account, report)?;
+        Ok(())
+    }
+
+    /// A release that names no account is of all that names none.
+    pub(crate) fn release_whole_firm(&mut self) {
+        self.risk.lock().throw("", Switch::Release).expect("the whole firm needs no name")
     }
 
     /// `verdict` is that of the exchange's rules.
@@ -217,58 +249,18 @@ impl Firm {
         };
         finding.verdict
     }
-
-    /// All that follows from an event of the market's that the engine has taken.
-    pub(crate) fn learn(&mut self, event: &Event, symbol: &str, market: &Market) {
-        match event.kind {
-            Kind::Quote(quote) => self.risk.lock().set_prices(symbol, |prices| {
-                prices.bid = quote.bid;
-                prices.ask = quote.ask;
-            }),
-            Kind::Best { side, price } | Kind::OptionBest { side, price } => {
-                self.risk.lock().set_prices(symbol, |prices| match side {
-                    Side::Buy => prices.bid = price,
-                    Side::Sell => prices.ask = price,
-                })
-            }
-            Kind::Trade { price, .. } => {
-                self.risk.lock().set_prices(symbol, |prices| prices.last = Some(price))
-            }
-            Kind::News(News::Define(ref definition)) => {
-                let terms = terms_of(symbol, definition);
-                self.risk.lock().define(symbol, terms);
-            }
-            Kind::News(News::Settle(_) | News::Fixing(_) | News::Dated(_) | News::Thresholds(_)) => {
-                self.risk.lock().settle(|name| market.reference(name).map(Points::price))
-            }
-            // A release that names no account is of all that names none.
-            Kind::Kill(false) => {
-                self.risk.lock().throw("", Switch::Release).expect("the whole firm needs no name")
-            }
-            _ => {}
-        }
-    }
 }
 
-fn report_of(outcome: &Outcome, names: Names, risk: &mut Risk) -> Report {
+/// A bust or a correction.
+fn amendment(reported: &ReportedFill, names: Names, risk: &mut Risk) -> Report {
     let order = names.order();
-    match *outcome {
-        Outcome::Leaves(left) => Report::Leaves { order, left, is_status: false },
-        Outcome::Replaced(left) => Report::Replaced(order, left),
-        Outcome::FilledInAll { side, price, qty } => {
-            Report::Filled(order, names.fill(Some(side), price, qty, "", risk), None)
+    let fill = names.fill(Some(reported.side), reported.price, reported.qty, &reported.id, risk);
+    match &reported.undoes {
+        // A cancel need not repeat the size, so it is a correction to nothing.
+        Some(old) if reported.is_bust => {
+            Report::Corrected(order, Fill { qty: 0, ..fill }, names.hash_of(old, risk))
         }
-        Outcome::Fill { side, price, qty, ref id, ref undoes, is_bust } => {
-            let fill = names.fill(Some(side), price, qty, id, risk);
-            match undoes {
-                // A cancel need not repeat the size, so it is a correction to nothing.
-                Some(old) if is_bust => {
-                    Report::Corrected(order, Fill { qty: 0, ..fill }, names.hash_of(old, risk))
-                }
-                Some(old) => Report::Corrected(order, fill, names.hash_of(old, risk)),
-                None if is_bust => Report::Busted(order, fill),
-                None => Report::Filled(order, fill, None),
-            }
-        }
+        Some(old) => Report::Corrected(order, fill, names.hash_of(old, risk)),
+        None => Report::Busted(order, fill),
     }
 }

@@ -6,9 +6,8 @@ use crate::state::State;
 use compact_str::CompactString;
 use limitgate_gate::shared::{Key, Table};
 use limitgate_gate::symbol::Shape;
-use limitgate_gate::{Price, Row, SharedGate, Slot, Specs};
-use limitgate_market::Points;
-use limitgate_risk::{Prices, Tick};
+use limitgate_gate::{Currency, Price, Row, SharedGate, Slot, Specs};
+use limitgate_risk::{Facts, Tick};
 use std::path::{Path, PathBuf};
 
 /// Where they are, given where the table of limits is.
@@ -32,42 +31,43 @@ fn price(word: u64) -> Option<Price> {
     Price::nullable(word as i64)
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Facts {
-    pub prices: Prices,
-    pub tick: Tick,
-    pub specs: Specs,
-    /// Its settlement or its fixing.
-    pub reference: Option<Price>,
+fn words(facts: &Facts) -> [[u64; 3]; 3] {
+    let Facts { market: [to_buy, to_sell], mark, reference, specs, .. } = *facts;
+    let (tick, table) = match facts.tick {
+        Tick::Unknown => (None, 0),
+        Tick::Fixed(tick) => (Some(tick), 0),
+        Tick::Table(table, factor) => (Some(factor), table),
+    };
+    let sizes = u64::from(specs.least_qty) << 32 | u64::from(specs.most_qty.unwrap_or(0));
+    let [first, second, third] = specs.currency.map_or([0; 3], Currency::letters);
+    let codes = u32::from_le_bytes([table, first, second, third]);
+    [
+        [to_sell, to_buy, mark].map(word),
+        [tick, specs.point_value, specs.band].map(word),
+        [sizes, codes.into(), word(reference)],
+    ]
 }
 
-impl Facts {
-    fn words(&self) -> [[u64; 3]; 3] {
-        let Self { prices: Prices { bid, ask, last }, specs, reference, .. } = *self;
-        let (tick, table) = match self.tick {
-            Tick::Unknown => (None, 0),
-            Tick::Fixed(tick) => (Some(tick), 0),
-            Tick::Table(table, factor) => (Some(factor), table),
-        };
-        let sizes = u64::from(specs.least_qty) << 32 | u64::from(specs.most_qty.unwrap_or(0));
-        [
-            [bid, ask, last].map(word),
-            [tick, specs.multiplier, specs.band].map(word),
-            [sizes, table.into(), word(reference)],
-        ]
-    }
-
-    /// `name` has its years in full.
-    pub fn read(shared: &SharedGate, name: &str) -> Option<Self> {
-        let [prices, terms, [sizes, table, reference]] = shared.words(Key::contract(name))?;
-        let [bid, ask, last] = prices.map(price);
-        let [tick, multiplier, band] = terms.map(price);
-        let specs = Specs::new([(sizes >> 32) as u32, sizes as u32], multiplier, band, table as u8);
-        let tick = tick.map_or(Tick::Unknown, |tick| {
-            specs.tick_table.map_or(Tick::Fixed(tick), |table| Tick::Table(table, tick))
-        });
-        Some(Self { prices: Prices { bid, ask, last }, tick, specs, reference: price(reference) })
-    }
+/// `name` has its years in full.
+pub fn of_contract(shared: &SharedGate, name: &str) -> Option<Facts> {
+    let [prices, terms, [sizes, codes, reference]] = shared.words(Key::contract(name))?;
+    let [to_sell, to_buy, mark] = prices.map(price);
+    let [tick, point_value, band] = terms.map(price);
+    let [table, currency @ ..] = (codes as u32).to_le_bytes();
+    let specs = Specs {
+        least_qty: (sizes >> 32) as u32,
+        most_qty: Some(sizes as u32).filter(|&most| most != 0),
+        point_value,
+        currency: Currency::new(&currency),
+        band,
+        ..Specs::default()
+    };
+    let tick = match (tick, table) {
+        (None, _) => Tick::Unknown,
+        (Some(tick), 0) => Tick::Fixed(tick),
+        (Some(factor), table) => Tick::Table(table, factor),
+    };
+    Some(Facts { market: [to_buy, to_sell], mark, reference: price(reference), tick, specs })
 }
 
 /// The start of the trade date, and its year.
@@ -109,13 +109,8 @@ pub fn table(state: &State, risk: &SharedRisk) -> Table {
     let with_slots = state.contracts().map(|(_, key)| key.name.as_str()).filter(|name| !is_option(name));
     let room = Slot::COUNT.saturating_sub(places.len()) / 3;
     for name in with_slots.chain(market.watched().filter(is_option)).take(room) {
-        let (prices, tick, specs) = risk.lock().facts(name);
-        let reference = market.reference(name).map(Points::price);
-        places.extend(
-            [Key::contract(name), Key::NONE, Key::NONE]
-                .into_iter()
-                .zip(Facts { prices, tick, specs, reference }.words()),
-        );
+        let facts = risk.lock().facts(name);
+        places.extend([Key::contract(name), Key::NONE, Key::NONE].into_iter().zip(words(&facts)));
     }
     Table {
         slots: places.into_iter().map(|(key, words)| (key, Row::from_words(words))).collect(),

@@ -3,6 +3,7 @@
 mod events;
 pub mod facts;
 mod judge;
+mod prices;
 mod row;
 mod session;
 mod shared;

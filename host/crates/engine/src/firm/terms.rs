@@ -1,9 +1,11 @@
 //! What the rules and the definitions say of a contract, as the firm's limits need it.
 
-use limitgate_gate::symbol::Shape;
+use jiff::civil::Date;
+use limitgate_gate::symbol::{Month, Shape};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_market::{Definition, Points};
-use limitgate_risk::{Products, Terms, Tick};
+use limitgate_risk::{Part, Products, Series, Terms, Tick};
+use std::sync::Arc;
 
 /// Every product of every edition. Where editions differ on a tick, the finest is taken.
 pub fn products(rulebook: &Rulebook) -> Products {
@@ -14,12 +16,35 @@ pub fn products(rulebook: &Rulebook) -> Products {
             let tick = listed.tick.price();
             product.tick = Some(product.tick.map_or(tick, |other| other.min(tick)));
             product.multiplier = product.multiplier.or(listed.multiplier.map(Points::price));
+            product.display_factor = product.display_factor.or(listed.display_factor.map(Points::price));
             products.options.extend(listed.options.iter().flat_map(|class| {
                 (1..=5).map(|week| (class.code.replace('#', &week.to_string()), listed.code.clone()))
             }));
         }
     }
+    let rulebook = rulebook.clone();
+    products.series = Some(Arc::new(move |class, month| series(&rulebook, class, month)));
     products
+}
+
+/// By the edition that is in force in the series' own month, or else by any that has its class.
+fn series(rulebook: &Rulebook, class: &str, month: Month) -> Option<Series> {
+    let date = Date::new(month.year().try_into().ok()?, month.number().try_into().ok()?, 1).ok()?;
+    let in_force = rulebook.edition_on(date).ok().map(|edition| &**edition);
+    in_force.into_iter().chain(rulebook.all_editions()).find_map(|edition| {
+        let (product, _) = edition.option_class(class)?;
+        let found = edition.option_series(&rulebook.calendar, class, month)?;
+        Some(Series {
+            future: format!("{}{}", edition[product].code, found.future),
+            expiry: found.expiry.at.0,
+        })
+    })
+}
+
+fn parts_of(definition: &Definition) -> Vec<Part> {
+    let deltas = definition.deltas.iter().copied().chain(std::iter::repeat(0));
+    let parts = definition.parts.iter().zip(deltas);
+    parts.map(|((symbol, ratio), delta)| Part { symbol: symbol.clone(), ratio: *ratio, delta }).collect()
 }
 
 pub(super) fn terms_of(name: &str, definition: &Definition) -> Terms {
@@ -33,11 +58,12 @@ pub(super) fn terms_of(name: &str, definition: &Definition) -> Terms {
     Terms {
         product: of_future
             .or_else(|| definition.asset.as_deref().filter(|_| Shape::parse(name).is_none()).map(Into::into)),
-        is_option: definition.underlying.is_some(),
+        future: definition.underlying.clone(),
+        display_factor: definition.display_factor.map(Points::price),
         group: definition.group.as_deref().unwrap_or_default().into(),
         tick: by_table.or(definition.tick.map(|tick| Tick::Fixed(tick.price()))).unwrap_or_default(),
         specs: definition.specs,
-        legs: definition.parts.clone(),
+        legs: parts_of(definition),
         expiry: definition.expiry.map(|expiry| expiry.0),
     }
 }

@@ -38,21 +38,41 @@ pub enum Outcome {
     Leaves(u32),
     /// One replace is answered, with what rests unless it is refused.
     Replaced(Option<u32>),
-    /// A fill with the exchange's own id for it, and the id of one that it cancels or corrects.
-    Fill {
+    /// So much rests of an order whose request the file lacks.
+    Rests {
         side: Side,
-        price: Price,
-        qty: u32,
-        id: CompactString,
-        undoes: Option<CompactString>,
-        is_bust: bool,
+        left: u32,
+        filled: u32,
+        is_good_till: bool,
     },
-    /// All that has filled of it, which fills of its own may repeat later.
-    FilledInAll {
-        side: Side,
-        price: Price,
-        qty: u32,
-    },
+    Fill(ReportedFill),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReportedFill {
+    pub side: Side,
+    pub price: Price,
+    pub qty: u32,
+    /// The exchange's own id for it, and the id of one that it cancels or corrects.
+    pub id: CompactString,
+    pub undoes: Option<CompactString>,
+    pub is_bust: bool,
+    /// It is all that has filled of its order, which fills of that order's own may repeat later.
+    pub is_total: bool,
+    /// Of a spread's leg: how many more legs follow it.
+    pub legs_to_come: Option<u8>,
+}
+
+impl ReportedFill {
+    /// It has no id, and undoes nothing.
+    pub fn new(side: Side, price: Price, qty: u32) -> Self {
+        let id = CompactString::default();
+        Self { side, price, qty, id, undoes: None, is_bust: false, is_total: false, legs_to_come: None }
+    }
+
+    pub fn is_new(&self) -> bool {
+        !self.is_bust && self.undoes.is_none()
+    }
 }
 
 /// Each contract is named by its symbol.

@@ -1,8 +1,9 @@
 //! Reads the exchange's business messages as reports of the firm's orders.
 
+use super::requests::on_behalf_of;
 use limitgate_gate::TimeInForce;
 use limitgate_gate::shared::Key;
-use limitgate_globex::ilink::frames::{after_root, group};
+use limitgate_globex::ilink::frames::{self, after_root};
 use limitgate_globex::ilink::layout::{self as to, NO_U32, NO_U64, header};
 use limitgate_globex::ilink::quotes::side_of;
 use limitgate_globex::ilink::{Sort, sort, text};
@@ -15,6 +16,8 @@ const BUST: u8 = b'H';
 const ENDED: &[u8] = b"248CU";
 /// Tag 297.
 const REJECTED: u8 = 5;
+/// The same tag, where a cancel of quotes has taken the whole of a group.
+const OF_A_GROUP: [u8; 2] = [3, 4];
 /// Tag 9775: the exchange has cancelled quotes since their connection was lost.
 const ON_DISCONNECT: u8 = b'A';
 /// The same tag's null, as a real answer to a firm's own cancel has it.
@@ -99,11 +102,6 @@ pub fn read<C>(
             })
         };
     }
-    macro_rules! ended {
-        ($name:ident) => {
-            Report::Leaves { order: order!($name, to::$name::CUM_QTY.get(frame)), left: 0, is_status: false }
-        };
-    }
     macro_rules! templates {
         ($($name:ident as $own:ident => $report:expr,)*) => {
             match header::TEMPLATE.get(frame) {
@@ -128,8 +126,11 @@ pub fn read<C>(
         order_reject as own => Report::Answered(order!(order_reject), 0),
         execution_report_modify as own => Report::Replaced(order!(execution_report_modify, own::CUM_QTY.get(frame)), Some(own::LEAVES_QTY.get(frame))),
         replace_reject as own => Report::Replaced(order!(replace_reject), None),
-        execution_report_cancel as own => ended!(execution_report_cancel),
-        execution_report_elimination as own => ended!(execution_report_elimination),
+        execution_report_cancel as own => {
+            let order = order!(execution_report_cancel, own::CUM_QTY.get(frame));
+            ended(order, !on_behalf_of(frame, own::ORIG_ORDER_USER).is_empty())
+        },
+        execution_report_elimination as own => ended(order!(execution_report_elimination, own::CUM_QTY.get(frame)), false),
         execution_report_status as own => {
             let order = order!(execution_report_status, own::CUM_QTY.get(frame));
             let status = own::ORD_STATUS.get(frame);
@@ -154,7 +155,8 @@ pub fn read<C>(
         execution_report_trade_addendum_spread_leg as own => addendum!(execution_report_trade_addendum_spread_leg),
         business_reject as own => Some(own::REF_SEQ_NUM.get(frame)).filter(|&number| number != NO_U32).map(Report::Rejected),
         order_mass_action_report as own => {
-            out.extend(entries(frame, own::affected_orders::BLOCK).map(cancelled));
+            let is_on_behalf = !on_behalf_of(frame, own::ORIG_ORDER_USER).is_empty();
+            out.extend(entries(frame, own::affected_orders::BLOCK).map(|entry| ended(affected(entry), is_on_behalf)));
             None
         },
         quote_ack as own => {
@@ -176,34 +178,53 @@ pub fn read<C>(
 
 /// The entries of a message's first group.
 fn entries(frame: &[u8], least: usize) -> impl Iterator<Item = &[u8]> {
-    after_root(frame).and_then(|groups| group(groups, least)).into_iter().flat_map(|(entries, _)| entries)
+    after_root(frame)
+        .and_then(|groups| frames::group(groups, least))
+        .into_iter()
+        .flat_map(|(entries, _)| entries)
 }
 
-fn cancelled<C>(entry: &[u8]) -> Report<C> {
+fn affected<C>(entry: &[u8]) -> OrderName<C> {
     use to::order_mass_action_report::affected_orders::{AFFECTED_ORDER_ID, ORIG_CI_ORD_ID};
-    let order = OrderName::new(text(&ORIG_CI_ORD_ID.get(entry)), number(AFFECTED_ORDER_ID.get(entry)));
+    OrderName::new(text(&ORIG_CI_ORD_ID.get(entry)), number(AFFECTED_ORDER_ID.get(entry)))
+}
+
+/// Both sessions are told of a cancel that one has sent on behalf of the other. The sender may have an order of its
+/// own with that name, so only the exchange's id is believed.
+fn ended<C>(mut order: OrderName<C>, is_on_behalf: bool) -> Report<C> {
+    if is_on_behalf {
+        order.name.clear();
+    }
     Report::Leaves { order, left: 0, is_status: false }
 }
 
-/// A cancel that has failed in part is taken to have failed. One that the exchange makes unasked is of the
-/// group that it names, or after a lost connection of all.
+/// An answer names a group even if the cancel was of one instrument or one set, so the firm's own cancel is taken
+/// to be of what it asked for, and any other to free nothing unless it says that it was of the whole group.
+/// A cancel that has failed in part is taken to have failed.
 fn pulled<C>(frame: &[u8]) -> Option<Report<C>> {
     use to::quote_cancel_ack::*;
     let symbol = text(&CANCELLED_SYMBOL.get(frame));
+    let group = Group::new(&symbol);
+    let status = QUOTE_STATUS.get(frame);
+    let named = Some(Pulled::Group(group)).filter(|_| !symbol.is_empty() && symbol != "[N/A]");
+    let whole_group = OF_A_GROUP.contains(&status);
+    let session = on_behalf_of(frame, ORIG_ORDER_USER);
+    if !session.is_empty() {
+        return named.filter(|_| whole_group).map(|pulled| Report::PulledFor(session, pulled));
+    }
     match UNSOLICITED_CANCEL_TYPE.get(frame) {
         0 | SOLICITED | u8::MAX => {
-            let first = after_root(frame).and_then(|groups| group(groups, 1));
+            let first = after_root(frame).and_then(|groups| frames::group(groups, 1));
             let has_errors = first.is_some_and(|(failed, rest)| {
-                failed.len() > 0 || group(rest, 1).is_some_and(|(sets, _)| sets.len() > 0)
+                failed.len() > 0 || frames::group(rest, 1).is_some_and(|(sets, _)| sets.len() > 0)
             });
-            Some(Report::QuoteAnswered {
+            Some(Report::PullAnswered {
                 quote: QUOTE_ID.get(frame),
-                is_taken: QUOTE_STATUS.get(frame) != REJECTED && !has_errors,
+                group,
+                is_taken: status != REJECTED && !has_errors,
             })
         }
-        _ if !symbol.is_empty() && symbol != "[N/A]" => {
-            Some(Report::Pulled(Pulled::Group(Group::new(&symbol))))
-        }
-        cause => (cause == ON_DISCONNECT).then_some(Report::Pulled(Pulled::All)),
+        ON_DISCONNECT => Some(Report::Pulled(named.unwrap_or(Pulled::All))),
+        _ => named.filter(|_| whole_group).map(Report::Pulled),
     }
 }

@@ -1,5 +1,7 @@
 //! What the firm's own limits need of its messages, besides each order's terms.
 
+use compact_str::CompactString;
+use limitgate_abi::schema::Field;
 use limitgate_gate::Side;
 use limitgate_globex::SecurityId;
 use limitgate_globex::ilink::frames::{after_root, group, number_field};
@@ -56,8 +58,20 @@ pub fn cancels_quotes(frame: &[u8]) -> bool {
     )
 }
 
-/// Gives `take` the id of a cancel of quotes, with each thing that it is of.
+/// Tag 9937: the session whose orders or quotes a message cancels. It is empty for the session's own, and older
+/// schemas lack it.
+pub fn on_behalf_of(frame: &[u8], field: Field<[u8; 8]>) -> CompactString {
+    let has_field = field.end() <= header::VERSION.end() + usize::from(header::BLOCK.get(frame));
+    if has_field { text(&field.get(frame)) } else { CompactString::default() }
+}
+
+/// Gives `take` the id of a cancel of the session's own quotes, with each thing that it is of.
 pub fn pulls(frame: &[u8], mut take: impl FnMut(u32, Pulled<SecurityId>)) {
+    if header::TEMPLATE.get(frame) == quote_cancel::TEMPLATE
+        && !on_behalf_of(frame, quote_cancel::ORIG_ORDER_USER).is_empty()
+    {
+        return;
+    }
     let quote = Origin::of(frame).request as u32;
     let (entries, rest) =
         after_root(frame).and_then(|groups| group(groups, 1)).unwrap_or(([].chunks(1), &[]));

@@ -44,6 +44,9 @@ impl Channel {
 pub enum Part {
     Bid,
     Offer,
+    /// All the levels of one side.
+    Levels(limitgate_gate::Side),
+    Indicative,
     Limits,
     Status,
 }
@@ -118,17 +121,18 @@ impl Freshness {
             .is_some_and(|loss| !loss.quoted.contains(&security) && loss.traded.insert(security))
     }
 
-    pub fn is_before_loss(&self, snapshot: &Snapshot) -> bool {
-        self.loss.as_ref().is_some_and(|loss| snapshot.as_of_packet < loss.last_lost)
+    pub fn is_before_loss(&self, as_of_packet: u32) -> bool {
+        self.loss.as_ref().is_some_and(|loss| as_of_packet < loss.last_lost)
     }
 
-    /// Whether the snapshot is at least as new as all that has been heard of this part. If so, no older one is.
-    pub fn take_if_current(&mut self, snapshot: &Snapshot, part: Part) -> bool {
-        let own = self.changed_in.get(&(snapshot.security, part)).copied().unwrap_or(0);
-        let is_current = !self.is_before_loss(snapshot)
-            && snapshot.as_of_packet >= own.max(if part == Part::Status { self.group_status_in } else { 0 });
+    /// Whether a snapshot as of this packet is at least as new as all that has been heard of this part. If so, no
+    /// older one is.
+    pub fn take_if_current(&mut self, security: SecurityId, as_of_packet: u32, part: Part) -> bool {
+        let own = self.changed_in.get(&(security, part)).copied().unwrap_or(0);
+        let is_current = !self.is_before_loss(as_of_packet)
+            && as_of_packet >= own.max(if part == Part::Status { self.group_status_in } else { 0 });
         if is_current {
-            self.note_change(snapshot.security, part, snapshot.as_of_packet);
+            self.note_change(security, part, as_of_packet);
         }
         is_current
     }

@@ -258,20 +258,25 @@ impl Instruments {
 
     /// An option's future and a spread's legs go first.
     fn send(&mut self, id: SecurityId, out: &mut Output) -> Result<()> {
+        self.send_within(id, 0, out)
+    }
+
+    /// `depth` is how many spreads it is a leg of.
+    fn send_within(&mut self, id: SecurityId, depth: usize, out: &mut Output) -> Result<()> {
         let Some(instrument) = self.directory.by_id(id).filter(|_| self.sent.insert(id)) else {
             return Ok(());
         };
         let name = tidy(&instrument.symbol).to_compact_string();
         let definition = self.definition(instrument, out.time);
-        // No spread is followed, so a chain of spreads cannot run deep.
         for other in definition.underlying.iter().chain(&definition.legs) {
             if self.directory.by_symbol(other).is_some_and(|other| other.class == Class::Future) {
                 self.introduce(other, out)?;
             }
         }
-        for (leg, _) in definition.parts.iter().filter(|_| definition.underlying.is_some()) {
-            if self.directory.by_symbol(leg).is_some_and(|leg| !matches!(leg.class, Class::Spread(_))) {
-                self.introduce(leg, out)?;
+        // A leg may be a spread, as in a covered.
+        for (leg, _) in definition.parts.iter().filter(|_| depth < Directory::DEEPEST_LEG) {
+            if let Some(leg) = self.directory.by_symbol(leg) {
+                self.send_within(leg.id, depth + 1, out)?;
             }
         }
         self.name(id, &name);
@@ -301,6 +306,8 @@ impl Instruments {
                 .zip(&instrument.ratios)
                 .map(|(leg, &ratio)| (tidy(&leg.symbol), ratio))
                 .collect(),
+            deltas: instrument.deltas.to_vec(),
+            depth: Some(instrument.depth).filter(|&depth| depth != 0),
             group: instrument.group.text().map(String::from),
             asset: instrument.asset.text().map(String::from),
             display_factor: instrument.factor.and_then(|factor| Points::try_from(factor.value()).ok()),

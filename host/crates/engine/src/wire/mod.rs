@@ -2,6 +2,7 @@
 //! from a channel's A and B feeds into one sequence.
 
 mod channel;
+mod details;
 mod instruments;
 mod live;
 mod output;

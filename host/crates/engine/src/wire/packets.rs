@@ -7,7 +7,9 @@ use super::updates::Updates;
 use crate::error::Result;
 use limitgate_gate::{Doubt, Side};
 use limitgate_globex::SecurityId;
-use limitgate_globex::mdp::{self, ChannelId, Header, Scope, Sequenced, Sequencer, Snapshot, Update};
+use limitgate_globex::mdp::{
+    self, BookSnapshot, ChannelId, Detail, Header, Scope, Sequenced, Sequencer, Snapshot, Update,
+};
 use limitgate_market::News;
 use limitgate_market::channels::ChannelNews;
 
@@ -18,9 +20,9 @@ enum Step {
     NewWeek,
 }
 
-fn decoded(packet: &[u8]) -> Vec<Update> {
+fn decoded(packet: &[u8], wants_details: bool) -> Vec<Update> {
     let mut updates = Vec::new();
-    mdp::decode(packet, &mut |update| updates.push(update));
+    mdp::decode_with(packet, wants_details, &mut |update| updates.push(update));
     updates
 }
 
@@ -44,6 +46,9 @@ impl Reading<'_, '_> {
     /// Packets up to `last_lost` are missing. The market is told of each loss, even within another.
     pub fn lose(&mut self, last_lost: u32, cause: Doubt) -> Result<()> {
         self.channel.freshness.lose(last_lost);
+        for &security in &self.channel.carried {
+            self.updates.forget_deeper_levels(security);
+        }
         self.tell(ChannelNews::Loss { cause, since: self.channel.last_read })
     }
 
@@ -60,7 +65,7 @@ impl Reading<'_, '_> {
                 .map(|()| false);
         }
         let mut outcome = self.begin_packet(header.number);
-        mdp::decode(bytes, &mut |update| {
+        mdp::decode_with(bytes, self.updates.serves_accounts, &mut |update| {
             if outcome.is_ok()
                 && let Err(error) = self.update(header.number, update)
             {
@@ -75,7 +80,9 @@ impl Reading<'_, '_> {
         let mut steps = Vec::new();
         act(&mut self.channel.sequencer, &mut |sequenced| {
             steps.push(match sequenced {
-                Sequenced::Packet { number, bytes } => Step::Packet(number, decoded(bytes)),
+                Sequenced::Packet { number, bytes } => {
+                    Step::Packet(number, decoded(bytes, self.updates.serves_accounts))
+                }
                 Sequenced::Gap { resumes_at } => Step::Gap { resumes_at },
                 Sequenced::NewWeek => Step::NewWeek,
             })
@@ -132,6 +139,12 @@ impl Reading<'_, '_> {
                 freshness.note_change(security, part_of(side), number);
                 self.note_carried(security)?;
             }
+            Update::Detail(security, Detail::Level(side, _)) => {
+                freshness.note_change(security, Part::Levels(side), number)
+            }
+            Update::Detail(security, Detail::Indicative(_)) => {
+                freshness.note_change(security, Part::Indicative, number)
+            }
             Update::Trade { security, .. } => self.note_trade(security)?,
             Update::Limits { security, .. } => {
                 freshness.note_change(security, Part::Limits, number);
@@ -174,8 +187,9 @@ impl Reading<'_, '_> {
 
     /// Takes a packet of a loop of snapshots or definitions.
     pub fn looped(&mut self, bytes: &[u8], is_live: bool) -> Result<()> {
-        decoded(bytes).into_iter().try_for_each(|update| match update {
+        decoded(bytes, self.updates.serves_accounts).into_iter().try_for_each(|update| match update {
             Update::Snapshot(snapshot) => self.snapshot(&snapshot, is_live),
+            Update::Detail(security, Detail::Snapshot(book)) => self.book_snapshot(security, &book),
             Update::Fault => {
                 self.updates.count_unread(Unread::UnsoundLoop);
                 Ok(())
@@ -186,6 +200,18 @@ impl Reading<'_, '_> {
             }
             update => self.updates.mdp(update, self.out),
         })
+    }
+
+    fn book_snapshot(&mut self, security: SecurityId, book: &BookSnapshot) -> Result<()> {
+        for side in [Side::Buy, Side::Sell] {
+            if self.channel.freshness.take_if_current(security, book.as_of_packet, Part::Levels(side)) {
+                self.updates.set_levels(security, side, book.sides[side as usize], self.out)?;
+            }
+        }
+        if self.channel.freshness.take_if_current(security, book.as_of_packet, Part::Indicative) {
+            self.updates.take_detail(security, Detail::Indicative(book.indicative), self.out)?;
+        }
+        Ok(())
     }
 
     fn snapshot(&mut self, snapshot: &Snapshot, is_live: bool) -> Result<()> {
@@ -204,13 +230,15 @@ impl Reading<'_, '_> {
             (low.or(high).is_some() || is_unlimited()).then_some(Update::Limits { security, low, high });
         let status = snapshot.phase.map(|phase| Update::Status { scope: Scope::Security(security), phase });
         let parts = [(Part::Limits, limits), (Part::Status, status)].into_iter().chain(tops);
-        let current = parts.filter(|&(part, _)| self.channel.freshness.take_if_current(snapshot, part));
+        let current = parts.filter(|&(part, _)| {
+            self.channel.freshness.take_if_current(security, snapshot.as_of_packet, part)
+        });
         let references =
             snapshot.references.iter().map(|&reference| Update::Reference { security, reference });
         for update in references.chain(current.filter_map(|(_, update)| update)) {
             self.updates.mdp(update, self.out)?;
         }
-        if self.channel.freshness.is_before_loss(snapshot) {
+        if self.channel.freshness.is_before_loss(snapshot.as_of_packet) {
             return Ok(());
         }
         if is_live {

@@ -1,10 +1,11 @@
 //! Turns decoded messages into events.
 
+use super::details::Books;
 use super::instruments::{Instruments, Named};
 use super::output::Output;
 use super::unread::Unread;
 use crate::error::Result;
-use crate::event::{Id, Kind};
+use crate::event::{Id, Kind, Marking};
 use compact_str::{CompactString, format_compact};
 use foldhash::{HashMap, HashSet};
 use limitgate_gate::{Price, Side, Verdict};
@@ -24,8 +25,9 @@ pub struct Updates {
     warned_of_a_factor: bool,
     /// Products' futures whose quotes could not be read, so that their locks are not known.
     pub unread_futures: HashSet<SecurityId>,
-    /// The firm has limits of its own, which need options' quotes and the exchange's reports.
+    /// The firm has limits of its own, which need every book's levels and the exchange's reports.
     pub serves_accounts: bool,
+    pub(super) books: Books,
 }
 
 /// Whether the later update leaves nothing of the earlier one.
@@ -69,6 +71,7 @@ impl Updates {
             warned_of_a_factor: false,
             unread_futures: Default::default(),
             serves_accounts: false,
+            books: Books::default(),
         }
     }
 
@@ -119,10 +122,9 @@ impl Updates {
             {
                 if !is_option {
                     out.push_for(symbol, || Kind::Best { side, price: best(side, top, factor) });
-                } else if self.serves_accounts {
-                    out.push_for(symbol, || Kind::OptionBest { side, price: best(side, top, factor) });
                 }
             }
+            Update::Detail(security, detail) => return self.take_detail(security, detail, out),
             Update::Trade { security, price, qty }
                 if let Some((symbol, factor, _)) = self.instruments.scaled(security) =>
             {
@@ -173,7 +175,7 @@ impl Updates {
                 let was_sent = self.instruments.define(*instrument, self.held.contains_key(&id), out)?;
                 if was_sent { self.release(id, out) } else { Ok(()) }
             }
-            Update::Snapshot(_) | Update::Fault | Update::Unread { .. } => Ok(()),
+            Update::Detail(..) | Update::Snapshot(_) | Update::Fault | Update::Unread { .. } => Ok(()),
         }
     }
 
@@ -184,8 +186,11 @@ impl Updates {
                 let limits = factor.limits(low, high);
                 out.news(named.name(), News::Band { low: Some(limits.low), high: Some(limits.high) }.heard())
             }
-            Update::Top { side, top, .. } if named.is_option && self.serves_accounts => {
-                out.push(named.name(), Id::None, Kind::OptionBest { side, price: best(side, top, factor) })
+            Update::Reference { reference: Reference { is_fixing: false, price, date }, .. }
+                if self.serves_accounts && !self.instruments.is_listed_future(named.name()) =>
+            {
+                let settlement = Marking::Settlement(factor.to_points(price), Some(date));
+                out.push(named.name(), Id::None, Kind::Marking(settlement))
             }
             _ if named.is_option => Ok(()),
             Update::Top { side, top, .. } => {
@@ -216,6 +221,7 @@ impl Updates {
     /// Takes what was held for an id that has just been named.
     pub fn release(&mut self, id: SecurityId, out: &mut Output) -> Result<()> {
         self.unread_futures.remove(&id);
-        self.held.remove(&id).into_iter().flatten().try_for_each(|update| self.mdp(update, out))
+        self.held.remove(&id).into_iter().flatten().try_for_each(|update| self.mdp(update, out))?;
+        [Side::Buy, Side::Sell].into_iter().try_for_each(|side| self.tell_best(id, side, out))
     }
 }

@@ -12,9 +12,33 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// What `--column` can name. Each is the first name that its readers look for.
-const ROLES: [&str; 23] = [
-    "date", "time", "event", "symbol", "side", "price", "qty", "id", "type", "stop", "action", "expiry",
-    "strike", "right", "bid", "ask", "open", "high", "low", "close", "fixing", "tif", "account",
+const ROLES: [&str; 26] = [
+    "date",
+    "time",
+    "event",
+    "symbol",
+    "side",
+    "price",
+    "qty",
+    "id",
+    "type",
+    "stop",
+    "action",
+    "expiry",
+    "strike",
+    "right",
+    "bid",
+    "ask",
+    "open",
+    "high",
+    "low",
+    "close",
+    "fixing",
+    "tif",
+    "account",
+    "fillprice",
+    "filltime",
+    "fillid",
 ];
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -168,7 +192,8 @@ impl FromStr for Renaming {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (role, name) = text.split_once('=').ok_or("write it as ROLE=NAME, such as price=LmtPx")?;
-        let role = ROLES.iter().find(|known| known.eq_ignore_ascii_case(role.trim()));
+        let role =
+            ROLES.iter().find(|known| known.eq_ignore_ascii_case(&role.trim().replace(['_', '-'], "")));
         let role = role.ok_or_else(|| format!("the role is one of {}", ROLES.join(", ")))?;
         Ok(Self { role, name: name.trim().into(), is_found: Arc::default() })
     }

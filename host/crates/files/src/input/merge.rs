@@ -1,5 +1,6 @@
 //! Several inputs as one stream of events in time order. On a tie, the earlier input goes first.
 
+use super::blotter::round_trips;
 use super::capture::pcap;
 use super::closes::references;
 use super::databento::csv::Export;
@@ -61,6 +62,7 @@ pub struct Merge {
 fn is_of_references(header: &Header) -> bool {
     references::fits(header)
         && !blotter::has_sides(header)
+        && !round_trips::fits(header)
         && (references::has_fixings(header) || !bars::fits(header))
 }
 
@@ -68,12 +70,13 @@ fn table_source(stream: Stream, hints: &Hints) -> Result<Box<dyn Source>> {
     let name = stream.name.clone();
     let wanted = "the columns time and event; or for a blotter, time, symbol and price (--column gives a column its role)";
     let is_xml = stream.format == Format::Text && identify::is_xml(&stream.head);
-    let stream = if is_xml { blotter::xml::as_table(stream)? } else { stream };
+    let stream = if is_xml { blotter::xml::as_table(stream, blotter::xml::TRADES)? } else { stream };
     let mut tables = Table::all(stream, hints, wanted, |header| {
         Events::fits(header)
             || Export::fits(header)
             || bars::fits(header)
             || blotter::fits(header)
+            || round_trips::fits(header)
             || references::fits(header)
     })?;
     // A workbook of events may have other sheets, such as a broker's own.
@@ -86,6 +89,9 @@ fn table_source(stream: Stream, hints: &Hints) -> Result<Box<dyn Source>> {
     Ok(match tables.pop().filter(|_| tables.is_empty()) {
         Some(table) if Events::fits(&table.header) => Box::new(Events::new(table)?),
         Some(table) if Export::fits(&table.header) => Box::new(Export::new(table)?),
+        Some(table) if round_trips::fits(&table.header) => {
+            Unsorted::boxed(|context| round_trips::read(table, context))
+        }
         Some(table) if is_of_references(&table.header) => {
             Unsorted::boxed(|context| references::read(table, context))
         }
@@ -106,7 +112,7 @@ impl Merge {
         let hints = &hints.of_file(&name);
         let (unit, usable, source): (_, _, Box<dyn Source>) = match stream.format {
             Format::Dbn => {
-                let usable = "; of statistics, only settlements, fixings and price limits (types 3, 10, 17 and 18) are read";
+                let usable = "; of statistics, only indicative prices, settlements, fixings and price limits (types 2, 3, 10, 17 and 18) are read";
                 ("record", usable, Box::new(dbn::Records::new(stream)?))
             }
             Format::Capture => (

@@ -32,6 +32,7 @@ mod symbols;
 pub mod table;
 
 pub use events::client::ClientLines;
+pub use fix::units::FixLogs;
 pub use hints::{DateOrder, ForFile, Hints, Mark, Pass, Renaming, Units};
 pub use merge::Merge;
 pub use panics::silence_contained_panics;

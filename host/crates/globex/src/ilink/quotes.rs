@@ -131,11 +131,15 @@ impl<'a> MassQuote<'a> {
     }
 }
 
+/// An entry with no price and no size on either side cancels both.
 fn two_sided(entry: &[u8]) -> Option<QuoteEntry> {
-    let sides = SIDES.map(|(side, price, qty)| {
+    let mut sides = SIDES.map(|(side, price, qty)| {
         let (price, qty) = (WirePrice::new(price.get(entry)), qty.get(entry));
         (price.is_some() || qty != NO_U32).then_some(QuotedSide { side, price, qty })
     });
+    if sides == [None; 2] {
+        sides = SIDES.map(|(side, ..)| Some(QuotedSide { side, price: None, qty: 0 }));
+    }
     let (id, security) = (two::QUOTE_ENTRY_ID.get(entry), two::SECURITY_ID.get(entry));
     Some(QuoteEntry { id, set: two::QUOTE_SET_ID.get(entry), security, sides })
 }

@@ -1,8 +1,8 @@
 //! Decodes a packet. For books, limits and status it agrees with `hdl/src/mdp`.
 
-use super::definition;
 use super::framing::{Header, LONGEST_PACKET, Message, messages};
 use super::update::{Phase, Reference, Scope, Snapshot, Sort, Top, Update, sort};
+use super::{definition, levels};
 use crate::bytes::field;
 use crate::instrument::Code;
 use crate::units::{Places, WirePrice};
@@ -29,14 +29,20 @@ const NO_SETTLEMENT_TYPE: u8 = 1 << 7;
 
 /// Gives `out` all that a packet says. After a fault, the rest of the packet is skipped.
 pub fn decode(packet: &[u8], out: &mut impl FnMut(Update)) {
+    decode_with(packet, false, out)
+}
+
+/// As [`decode`]. With `wants_details`, it gives each level of a book and each indicative price too.
+pub fn decode_with(packet: &[u8], wants_details: bool, out: &mut impl FnMut(Update)) {
     let is_sound = Header::of(packet).is_some() && packet.len() <= LONGEST_PACKET;
-    if !is_sound || messages(packet).try_for_each(|message| decode_message(&message?, out)).is_none() {
+    let decode = |message: Option<Message>| decode_message(&message?, wants_details, out);
+    if !is_sound || messages(packet).try_for_each(decode).is_none() {
         out(Update::Fault);
     }
 }
 
 /// `None` if the message cannot be trusted.
-fn decode_message(message: &Message, out: &mut impl FnMut(Update)) -> Option<()> {
+fn decode_message(message: &Message, wants_details: bool, out: &mut impl FnMut(Update)) -> Option<()> {
     let entries = || message.groups(ROOT_BLOCK)?.next(ENTRY_BLOCK, USED);
     let unread = Update::Unread { template: message.template };
     match message.template.and_then(sort) {
@@ -45,7 +51,14 @@ fn decode_message(message: &Message, out: &mut impl FnMut(Update)) -> Option<()>
         Some(Sort::Status) => {
             status(message.body.get(..STATUS_BLOCK).filter(|_| message.block >= STATUS_BLOCK)?, out)
         }
-        Some(Sort::Book(places)) => entries()?.try_for_each(|entry| book(entry, places, out))?,
+        Some(Sort::Book(places)) => {
+            for entry in entries()? {
+                book(entry, places, out)?;
+                if wants_details && let Some((security, detail)) = levels::of_entry(entry, places) {
+                    out(Update::Detail(security, detail));
+                }
+            }
+        }
         Some(Sort::Limits(places)) => entries()?.for_each(|entry| out(limits(entry, places))),
         // No lock depends on the rest, so a fault in one of them is none of the feed's.
         Some(Sort::Trades(places)) => match entries() {
@@ -57,11 +70,20 @@ fn decode_message(message: &Message, out: &mut impl FnMut(Update)) -> Option<()>
             None => out(unread),
         },
         Some(Sort::Snapshot(places)) => {
-            out(snapshot(message, places).map_or(unread, |found| Update::Snapshot(found.into())))
+            out(snapshot(message, places).map_or(unread, |found| Update::Snapshot(found.into())));
+            if wants_details && let Some((security, detail)) = levels::of_snapshot(message, places) {
+                out(Update::Detail(security, detail));
+            }
         }
         Some(kind @ (Sort::Future(places) | Sort::Option(places) | Sort::Spread(places))) => {
             out(definition::decode(message, kind, places)
                 .map_or(unread, |found| Update::Definition(found.into())));
+        }
+        Some(Sort::OtherChange) if wants_details => {
+            let mut give = |security, detail| out(Update::Detail(security, detail));
+            if levels::of_statistics(message, &mut give).is_none() {
+                out(unread);
+            }
         }
         Some(Sort::OtherChange | Sort::OtherSnapshot | Sort::Other) | None => out(unread),
     }

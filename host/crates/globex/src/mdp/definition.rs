@@ -4,15 +4,18 @@ use super::framing::Message;
 use super::update::Sort;
 use crate::bytes::text;
 use crate::instrument::{Class, Code, Instrument, signed_ratio};
+use crate::secdef::OUTRIGHT_BOOK;
 use crate::units::{DisplayFactor, Places, WirePrice};
 use limitgate_abi::schema::Field;
 use limitgate_abi::schema::mdp::{future, option, spread};
-use limitgate_gate::{Price, Specs};
+use limitgate_gate::{Currency, Price, StatedSpecs, Strike};
 
 /// The type of the event that is the last trading time.
 pub(crate) const LAST_TRADE: u8 = 7;
-/// Between the events and an option's future or a spread's legs: feed types, attributes and lot types.
-const GROUPS_SKIPPED: usize = 3;
+/// Between the books' depths and an option's future or a spread's legs: attributes and lot types.
+const GROUPS_SKIPPED: usize = 2;
+/// Tag 201.
+const CALL: u8 = 1;
 
 /// The tick, the display factor, the lower limit and the upper. The three kinds agree on all else that is read.
 pub(crate) type Prices = [Field<i64>; 4];
@@ -43,8 +46,10 @@ pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrumen
         .next(EVENT, EVENT)?
         .find(|event| EVENT_TYPE.get(event) == LAST_TRADE)
         .map(|event| EVENT_TIME.get(event) as i64);
+    let depth = depth_of(groups.next(0, 0)?);
     (0..GROUPS_SKIPPED).try_for_each(|_| groups.next(0, 0).map(drop))?;
     let mut ratios = Box::default();
+    let mut deltas = Vec::new();
     let class = match sort {
         Sort::Option(_) => {
             use option::underlyings::*;
@@ -57,6 +62,7 @@ pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrumen
             let legs = groups.next(LEG_SECURITY_ID.end(), LEG_SECURITY_ID.end())?;
             ratios =
                 legs.clone().map(|leg| signed_ratio(LEG_SIDE.get(leg), LEG_RATIO_QTY.get(leg))).collect();
+            deltas = legs.clone().map(delta_of).collect();
             Class::Spread(legs.map(|leg| LEG_SECURITY_ID.get(leg)).collect())
         }
         _ => Class::Future,
@@ -74,35 +80,65 @@ pub fn decode(message: &Message, sort: Sort, places: Places) -> Option<Instrumen
         updated,
         channel: Some(future::APPL_ID.get(root).into()).filter(|&channel| channel != 0),
         ratios,
+        depth,
         ..Instrument::default()
     };
     instrument.set_wire_prices(price(tick), price(low), price(high));
-    let (sizes, multiplier, band, table) = match sort {
-        Sort::Option(_) => (
-            [option::MIN_TRADE_VOL, option::MAX_TRADE_VOL],
-            Some(option::UNIT_OF_MEASURE_QTY),
-            None,
-            Some(option::TICK_RULE),
-        ),
-        Sort::Spread(_) => (
-            [spread::MIN_TRADE_VOL, spread::MAX_TRADE_VOL],
-            None,
-            Some(spread::MAX_PRICE_VARIATION),
-            Some(spread::TICK_RULE),
-        ),
-        _ => (
-            [future::MIN_TRADE_VOL, future::MAX_TRADE_VOL],
-            Some(future::UNIT_OF_MEASURE_QTY),
-            Some(future::MAX_PRICE_VARIATION),
-            None,
-        ),
-    };
-    let stated = |field: Option<Field<i64>>| price(field.filter(|field| field.end() <= message.block)?);
-    instrument.specs = Specs::new(
-        sizes.map(|field| field.get(root)),
-        stated(multiplier).map(|multiplier| Price::from_nanos(WirePrice::mantissa(Some(multiplier)))),
-        stated(band).zip(instrument.factor).map(|(band, factor)| factor.to_points(band)),
-        table.map_or(0, |field| field.get(root)),
-    );
+    instrument.set_deltas(deltas);
+    instrument.specs = stated_specs(message, sort, places, &instrument).into();
     Some(instrument)
+}
+
+fn depth_of<'a>(mut books: impl Iterator<Item = &'a [u8]>) -> u8 {
+    use future::md_feed_types::{MARKET_DEPTH, MD_FEED_TYPE};
+    let own = books.find(|book| MD_FEED_TYPE.get(book) == OUTRIGHT_BOOK);
+    own.map_or(0, |book| MARKET_DEPTH.get(book))
+}
+
+/// The wire has it in ten-thousandths, with a sign of which CME takes no account.
+fn delta_of(leg: &[u8]) -> u32 {
+    match spread::legs::LEG_OPTION_DELTA.get(leg) as i32 {
+        i32::MAX => 0,
+        delta => delta.unsigned_abs(),
+    }
+}
+
+fn stated_specs(message: &Message, sort: Sort, places: Places, instrument: &Instrument) -> StatedSpecs {
+    let root = message.body;
+    let number = |field: Field<i64>| {
+        WirePrice::with_places(field.get(root), places).filter(|_| field.end() <= message.block)
+    };
+    let points = |field: Field<i64>| instrument.in_points(number(field));
+    let money =
+        |field: Field<i64>| number(field).map(|sum| Price::from_nanos(WirePrice::mantissa(Some(sum))));
+    match sort {
+        Sort::Option(_) => StatedSpecs {
+            least_qty: option::MIN_TRADE_VOL.get(root),
+            most_qty: option::MAX_TRADE_VOL.get(root),
+            currency: Currency::new(&option::CURRENCY.get(root)),
+            tick_table: option::TICK_RULE.get(root),
+            strike: points(option::STRIKE_PRICE)
+                .filter(|price| price.nanos() != 0)
+                .map(|price| Strike { price, is_call: option::PUT_OR_CALL.get(root) == CALL }),
+            ..StatedSpecs::default()
+        },
+        Sort::Spread(_) => StatedSpecs {
+            least_qty: spread::MIN_TRADE_VOL.get(root),
+            most_qty: spread::MAX_TRADE_VOL.get(root),
+            currency: Currency::new(&spread::CURRENCY.get(root)),
+            band: points(spread::MAX_PRICE_VARIATION),
+            tick_table: spread::TICK_RULE.get(root),
+            ..StatedSpecs::default()
+        },
+        _ => StatedSpecs {
+            least_qty: future::MIN_TRADE_VOL.get(root),
+            most_qty: future::MAX_TRADE_VOL.get(root),
+            tick: instrument.tick,
+            tick_value: money(future::MIN_PRICE_INCREMENT_AMOUNT),
+            units: money(future::UNIT_OF_MEASURE_QTY),
+            currency: Currency::new(&future::CURRENCY.get(root)),
+            band: points(future::MAX_PRICE_VARIATION),
+            ..StatedSpecs::default()
+        },
+    }
 }

@@ -1,5 +1,6 @@
 //! What the gate learns from the feed.
 
+use super::levels::Detail;
 use crate::instrument::{Code, Instrument, SecurityId};
 use crate::units::{Places, WirePrice};
 use jiff::civil::Date;
@@ -32,6 +33,8 @@ pub enum Update {
         security: SecurityId,
         reference: Reference,
     },
+    /// It is given only to a caller that asks for details.
+    Detail(SecurityId, Detail),
     Snapshot(Box<Snapshot>),
     Definition(Box<Instrument>),
     /// The books can no longer be trusted: they were reset, or the packet is unsound.
@@ -46,7 +49,7 @@ pub enum Update {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Top {
     At(WirePrice),
-    /// The best price was deleted. No book is kept, so the next is only known to be worse.
+    /// The best price was deleted. A card keeps no book, so to find locks the next is only taken to be worse.
     WorseThan(WirePrice),
     Empty,
 }

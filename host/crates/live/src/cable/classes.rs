@@ -6,7 +6,7 @@ use limitgate_abi::record::Prices;
 use limitgate_driver::Result;
 use limitgate_engine::firm::SharedRisk;
 use limitgate_engine::wire::Translator;
-use limitgate_gate::Price;
+use limitgate_gate::{Price, Side};
 use limitgate_globex::{DisplayFactor, SecurityId, WirePrice};
 use limitgate_risk::AccountId;
 use std::collections::{BTreeMap, VecDeque};
@@ -100,7 +100,7 @@ impl Classes {
             return card.set_class(id, 0).map(|()| true);
         };
         let mut risk = risk.lock();
-        let (prices, ..) = risk.facts(symbol);
+        let market = risk.facts(symbol).market;
         let contract = risk.contract(symbol);
         let found =
             [true, false].map(|may_stand_apart| risk.ledger().class_of(contract, used, may_stand_apart));
@@ -119,12 +119,13 @@ impl Classes {
         let on_wire = |price: Option<Price>| {
             price.map_or(0, |price| WirePrice::mantissa(Some(factor.to_wire(price))) as u64)
         };
-        let bid = prices.bid.or(prices.last.filter(|_| prices.ask.is_none()));
+        let bid = market[Side::Sell as usize];
+        let offer = market[Side::Buy as usize];
         let prices = Prices {
             bid: on_wire(bid),
-            offer: on_wire(prices.ask),
+            offer: on_wire(offer),
             has_bid: bid.is_some(),
-            has_offer: prices.ask.is_some(),
+            has_offer: offer.is_some(),
         };
         // Once the card has a price, its own feed keeps that fresher than the server could.
         let is_kept = |given: Prices| {

@@ -35,7 +35,8 @@ impl Server {
         }
         risk.lock().is_observing = self.is_observing;
         let mut firm = Firm::new(risk, Vec::new());
-        firm.follow(self.state().market());
+        firm.defers_marks = true;
+        firm.follow(self.state());
         self.journalled.engine.firm = Some(firm.into());
         self.translator.serve_accounts();
         self.set_risk_limits(NewLimits::new(limits, &self.risk_limits()), Who::START);
@@ -74,11 +75,7 @@ impl Server {
     pub(crate) fn set_risk_limits(&mut self, NewLimits { limits, differences }: NewLimits, who: Who) {
         let Ok(notices) = self.risk().map(|mut risk| risk.set_limits(limits)) else { return };
         self.storage.ask_for_sync();
-        for notice in notices {
-            let (account, detail) = words_of(notice);
-            warn!(event = "risk", account = %account, "{detail}");
-            self.record_action("reload", who, &account, &detail);
-        }
+        self.record_notices("reload", who, notices);
         for Difference { account, key, old, new } in &differences {
             let [old, new] = [old, new].map(|value| if value.is_empty() { "none" } else { value });
             let detail = format!("{key}: {old} -> {new}");
@@ -88,10 +85,24 @@ impl Server {
         info!(event = "risk", changes = differences.len(), "the risk file is in force");
     }
 
+    fn record_notices(&mut self, event: &'static str, who: Who, notices: Vec<Notice>) {
+        for notice in notices {
+            warn!(event = "risk", account = %notice.account(), "{notice}");
+            self.record_action(event, who, notice.account(), &notice.to_string());
+        }
+    }
+
+    /// Marks every position at the present prices.
+    fn revalue(&mut self) {
+        let notices = self.journalled.engine.revalue();
+        self.record_notices("positions", Who::SERVER, notices);
+    }
+
     pub(super) fn load_positions(&mut self, rows: &[Position], who: Who) -> Result<Reply> {
         self.risk()?.set_positions(rows, true).map_err(Error::input)?;
         self.storage.ask_for_sync();
         self.record_positions(rows, who);
+        self.revalue();
         Ok(Reply::Other(json!({ "ok": true, "time": self.journalled.now().to_string() })))
     }
 
@@ -119,8 +130,9 @@ impl Server {
         }
     }
 
-    /// Acts on each loss that has been reached.
+    /// Gives the accounts the market's news, and acts on each loss that has been reached.
     pub(super) fn follow_accounts(&mut self) {
+        self.revalue();
         let Ok(mut risk) = self.risk() else { return };
         let losers = risk.take_losers();
         let has_cuts = risk.take_cuts();
@@ -131,18 +143,6 @@ impl Server {
         for account in &losers {
             error!(event = "loss", account = %account, "the account has reached max_loss");
             self.record_action("loss", Who::SERVER, account, "max_loss is reached");
-        }
-    }
-}
-
-/// With the account that it is of.
-fn words_of(notice: Notice) -> (String, String) {
-    match notice {
-        Notice::Renamed { old, new } => (new, format!("it was {old}, and keeps all that it had")),
-        Notice::Inherits { account, from, is_in_doubt } => {
-            let from = if from.is_empty() { "no account" } else { &from };
-            let doubt = if is_in_doubt { ", so an operator must give its positions" } else { "" };
-            (account, format!("it takes orders that were of {from}{doubt}"))
         }
     }
 }

@@ -8,7 +8,11 @@ use crate::error::{Error, Result};
 use crate::listing::Listing;
 use crate::points::Points;
 use crate::rulebook::ProductId;
-use limitgate_gate::Entry;
+use jiff::civil::Date;
+use limitgate_gate::{Entry, Price};
+
+/// CME settles no product before noon in Chicago.
+const FIRST_SETTLEMENT_HOUR: i8 = 12;
 
 impl Market {
     /// What the symbol's entry is kept under just now. `None` if the edition has no such contract.
@@ -78,6 +82,38 @@ impl Market {
             return None;
         };
         self.state.references(self.trade_date()).price(future)
+    }
+
+    /// Whether the rules work out limits from this name's settlement or close.
+    pub fn has_rules_for(&self, name: &str) -> bool {
+        matches!(self.state.listing(&self.full_name(name)), Listing::Future(_))
+            || self.state.edition().has_index(name)
+    }
+
+    /// The trade date that begins from a settlement. One that does not say which date it is `of` is of this one if
+    /// its product may have settled by now, and otherwise of the one before.
+    pub fn date_served_by(&self, name: &str, of: Option<Date>) -> Date {
+        let today = self.trade_date();
+        let wall = self.state.now.chicago();
+        let may_have_settled = wall.date() == today && wall.hour() >= FIRST_SETTLEMENT_HOUR;
+        match of {
+            Some(date) => self.state.rulebook.calendar.after(date),
+            None if may_have_settled && !self.has_rules_for(name) => {
+                self.state.rulebook.calendar.after(today)
+            }
+            None => self.state.date_served(),
+        }
+    }
+
+    /// A price that a future should be near on this trade date: its reference, or the middle of its limits.
+    pub fn usual_price(&self, name: &str) -> Option<Price> {
+        let middle = || {
+            let feed = self.state.feed_state(&self.full_name(name));
+            let (low, high) =
+                feed.low.zip(feed.high).filter(|&(low, high)| low > Price::MIN && high < Price::MAX)?;
+            Some(Price::from_nanos(low.nanos().midpoint(high.nanos())))
+        };
+        self.reference(name).map(Points::price).or_else(middle)
     }
 
     /// The definition's, or else the edition's.

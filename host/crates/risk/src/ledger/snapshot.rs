@@ -28,6 +28,7 @@ impl Ledger {
     fn work_out_the_rest(&mut self) {
         for contract in self.contracts.all.ids() {
             self.contracts.index(contract);
+            self.value_point(contract);
         }
         for holding in self.holdings.all.ids() {
             self.index_holding(holding);
@@ -46,6 +47,7 @@ impl Ledger {
         for account in self.accounts.all.ids() {
             self.plan_account(account);
         }
+        self.count_covers(|_| true, 1);
         self.route();
         self.outbox = Outbox::default();
     }
@@ -60,6 +62,7 @@ impl Ledger {
             self.apply(&event);
         }
         self.outbox.losses_due.clear();
+        self.outbox.own_prices.clear();
         self.outbox.notices.clear();
         Ok(())
     }
@@ -89,7 +92,9 @@ impl Ledger {
             Event::Stream(own, _) => stream(own),
             Event::Switch(own, _) => own.iter().all(account),
             Event::Loss(own, _) | Event::Stated(own) => account(own),
-            Event::Position { holding, .. } => self.holdings.all.contains(*holding),
+            Event::Position { holding, .. } | Event::Repriced(holding, _) => {
+                self.holdings.all.contains(*holding)
+            }
             Event::Day(day) => day.expired.iter().all(contract),
             Event::Limits(_)
             | Event::Connected(_)

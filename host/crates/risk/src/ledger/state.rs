@@ -5,9 +5,11 @@ use crate::event::{Holds, Switches};
 use crate::ids::{AccountId, ContractId, OrderId, StreamId};
 use crate::limits::RiskLimits;
 use borsh::{BorshDeserialize, BorshSerialize};
+use limitgate_gate::Price;
+use std::fmt::{self, Display};
 use std::sync::Arc;
 
-/// What a new risk file has done to the accounts, apart from changing their limits.
+/// What a new risk file or a table of positions has done to an account, that its author may not expect.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Notice {
     /// The account has a new name, and keeps all else.
@@ -15,6 +17,42 @@ pub enum Notice {
     /// The account takes orders that another has taken, so it has that one's holds. `from` is empty if no
     /// account took them. `is_in_doubt` if that one has positions, of which this one's share is not known.
     Inherits { account: String, from: String, is_in_doubt: bool },
+    /// The price that a position was given with stands for another, and why.
+    Repriced { account: String, symbol: String, given: Price, price: Price, why: &'static str },
+    /// Such a price has turned out to be nowhere near the contract's mark, so the account is in doubt.
+    FarPrice { account: String, symbol: String, given: Price, mark: Price },
+}
+
+impl Notice {
+    pub fn account(&self) -> &str {
+        match self {
+            Self::Renamed { new: account, .. }
+            | Self::Inherits { account, .. }
+            | Self::Repriced { account, .. }
+            | Self::FarPrice { account, .. } => account,
+        }
+    }
+}
+
+impl Display for Notice {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Renamed { old, .. } => write!(out, "it was {old}, and keeps all that it had"),
+            Self::Inherits { from, is_in_doubt, .. } => {
+                let from = if from.is_empty() { "no account" } else { from };
+                let doubt = if *is_in_doubt { ", so an operator must give its positions" } else { "" };
+                write!(out, "it takes orders that were of {from}{doubt}")
+            }
+            Self::Repriced { symbol, given, price, why, .. } => {
+                write!(out, "its position in {symbol} is counted from {price} and not {given}, since {why}")
+            }
+            Self::FarPrice { symbol, given, mark, .. } => write!(
+                out,
+                "its position in {symbol} has a price of {given}, and the market is near {mark}, \
+                 so an operator must give its positions again"
+            ),
+        }
+    }
 }
 
 /// What the ledger leaves for its owner. No snapshot has it, and a replica drops it.
@@ -22,6 +60,8 @@ pub enum Notice {
 pub(crate) struct Outbox {
     /// Accounts that may have reached their loss.
     pub losses_due: Vec<AccountId>,
+    /// Contracts that may have a price for the marks.
+    pub own_prices: Vec<ContractId>,
     pub notices: Vec<Notice>,
     pub have_switches_changed: bool,
     /// Room for a list of orders, so that a cancel of quotes allocates nothing.

@@ -18,6 +18,7 @@ impl Risk {
         verdict: Verdict,
         now: i64,
     ) -> Finding {
+        self.end_legs();
         // Past orders are often at hand without their days' references.
         let verdict =
             if self.survey.is_some() && verdict == Verdict::NoLimits { Verdict::Accept } else { verdict };

@@ -1,14 +1,14 @@
-//! What callers tell of instruments, prices and trade dates.
+//! What callers tell of instruments and trade dates.
 
 use super::state::Risk;
-use crate::directory::{Directory, InstrumentId};
+use crate::directory::{Directory, OpenedLeg};
 use crate::event::{Day, Event, Leg};
-use crate::ids::ContractId;
+use crate::ids::{ContractId, InstrumentId};
 use crate::ledger::Ledger;
-use crate::terms::{Prices, Products, Terms};
-use crate::ticks::Tick;
+use crate::marks::Relation;
+use crate::slab::Id;
+use crate::terms::{Products, Terms};
 use foldhash::HashSet;
-use limitgate_gate::{Price, Specs};
 
 impl Risk {
     /// Goes on from a ledger that a log has been read into, at this time. Its events are kept.
@@ -18,10 +18,14 @@ impl Risk {
         risk.ledger = ledger;
         risk.keep_events();
         risk.commit(&Event::Started(now));
+        risk.set_time(now);
         let mut guessed = Vec::new();
-        for (id, contract) in risk.ledger.contracts.all.iter() {
-            let instrument = risk.directory.find(&contract.terms.name);
+        for id in risk.ledger.contracts.all.ids() {
+            let instrument = risk.instrument(&risk.ledger.contracts[id].terms.name.clone());
+            let contract = &risk.ledger.contracts[id];
             risk.directory[instrument].contract = Some(id);
+            risk.marks.restore(instrument, &contract.prices);
+            risk.ledger.outbox.own_prices.push(id);
             if !contract.terms.is_defined {
                 guessed.push(instrument);
             }
@@ -30,14 +34,44 @@ impl Risk {
         for instrument in guessed {
             risk.enter(instrument);
         }
-        risk.test_losses();
+        risk.revalue();
         risk
+    }
+
+    /// The instrument that is spelt so. It is added if it is new.
+    #[inline]
+    pub(super) fn instrument(&mut self, spelling: &str) -> InstrumentId {
+        let id = self.directory.find(spelling);
+        if self.marks.len() < self.directory.len() {
+            self.relate_new_instruments();
+        }
+        id
+    }
+
+    /// Gives the marks each instrument that the directory has added. An option brings its future.
+    #[cold]
+    pub(super) fn relate_new_instruments(&mut self) {
+        let mut relations = Vec::new();
+        while self.marks.len() < self.directory.len() {
+            let id = InstrumentId::at(self.marks.len() as u32);
+            self.marks.add();
+            relations.push((id, self.directory.relation(id)));
+        }
+        for (id, relation) in relations {
+            if let Relation::Month { product, .. } = &relation
+                && self.directory.products.futures.contains_key(product.as_str())
+            {
+                self.futures_of_rules.push(id);
+                self.lacks_references = true;
+            }
+            self.marks.relate(id, relation);
+        }
     }
 
     /// The id of the contract that is spelt so. It holds until the trade date ends.
     #[inline]
     pub fn contract(&mut self, spelling: &str) -> ContractId {
-        let instrument = self.directory.find(spelling);
+        let instrument = self.instrument(spelling);
         self.directory[instrument].contract.unwrap_or_else(|| self.enter(instrument))
     }
 
@@ -45,9 +79,10 @@ impl Risk {
     #[cold]
     fn enter(&mut self, id: InstrumentId) -> ContractId {
         let mut legs = Vec::new();
-        for (leg, ratio) in self.directory.legs(id) {
-            let contract = self.directory[leg].contract.unwrap_or_else(|| self.enter_with(leg, Vec::new()));
-            legs.push(Leg { contract, ratio });
+        for OpenedLeg { instrument, ratio, delta } in self.directory.legs(id) {
+            let known = self.directory[instrument].contract;
+            let contract = known.unwrap_or_else(|| self.enter_with(instrument, Vec::new()));
+            legs.push(Leg { contract, ratio, delta });
         }
         self.enter_with(id, legs)
     }
@@ -55,6 +90,7 @@ impl Risk {
     fn enter_with(&mut self, id: InstrumentId, legs: Vec<Leg>) -> ContractId {
         let mut terms = self.directory.definition(id);
         terms.legs = legs;
+        self.relate_new_instruments();
         let known = self.directory[id].contract;
         if let Some(contract) = known.filter(|&contract| self.ledger.contracts[contract].terms == terms) {
             return contract;
@@ -63,53 +99,45 @@ impl Risk {
         let instrument = &mut self.directory[id];
         let contract = self.ledger.contracts.named(&instrument.name).expect("it has just been entered");
         instrument.contract = Some(contract);
-        let prices = instrument.prices;
-        if known.is_none() && prices != Prices::default() {
+        self.marks.enter(id);
+        if known.is_none() {
+            let prices = self.marks.prices(id);
             self.commit(&Event::Prices(contract, prices));
         }
+        self.enter_source(id);
         contract
     }
 
+    /// The mark that this one rests on must outlast a restart with it.
+    pub(super) fn enter_source(&mut self, id: InstrumentId) {
+        if let Some(source) =
+            self.marks.source(id).filter(|&source| self.directory[source].contract.is_none())
+        {
+            self.enter(source);
+        }
+    }
+
     pub fn define(&mut self, spelling: &str, terms: Terms) {
-        let id = self.directory.find(spelling);
+        let id = self.instrument(spelling);
         self.directory[id].terms = Some(terms.into());
+        let relation = self.directory.relation(id);
+        self.relate_new_instruments();
+        self.marks.relate(id, relation);
         self.revision += 1;
         if self.directory[id].contract.is_some() {
             self.enter(id);
-            self.test_losses();
         }
-    }
-
-    /// Changes a contract's market prices, and tests the loss of each account that holds it.
-    #[inline]
-    pub fn set_prices(&mut self, spelling: &str, change: impl FnOnce(&mut Prices)) {
-        let id = self.directory.find(spelling);
-        let instrument = &mut self.directory[id];
-        let before = instrument.prices;
-        change(&mut instrument.prices);
-        if instrument.prices == before {
-            return;
+        // Its options have its multiplier.
+        for option in self.marks.options_on(id).to_vec() {
+            self.enter(option);
         }
-        self.revision += 1;
-        let Some(contract) = instrument.contract else { return };
-        if self.events.is_some() && !instrument.has_unlogged_prices {
-            instrument.has_unlogged_prices = true;
-            self.unlogged_prices.push(id);
-        }
-        self.ledger.apply(&Event::Prices(contract, instrument.prices));
-        self.test_losses();
-    }
-
-    /// All that is known of a contract's own prices and sizes.
-    pub fn facts(&mut self, spelling: &str) -> (Prices, Tick, Specs) {
-        let id = self.directory.find(spelling);
-        let terms = self.directory.definition(id);
-        (self.directory[id].prices, terms.tick, terms.specs)
     }
 
     /// Day orders end, and each position is carried over at its mark. `has_expired` is asked of each
     /// contract whose definition gives no expiry, by its name in full.
     pub fn begin_day(&mut self, start: i64, year: i16, has_expired: impl Fn(&str) -> bool) {
+        self.end_legs();
+        self.log_prices();
         let contracts = &self.ledger.contracts.all;
         let mut expired = contracts.select(|contract| match contract.terms.expiry {
             Some(expiry) => expiry <= start,
@@ -122,28 +150,10 @@ impl Risk {
                 expired.push(id);
             }
         }
-        self.commit_at_present_prices(&Event::Day(Day { start, year, expired }.into()));
+        self.commit(&Event::Day(Day { start, year, expired }.into()));
+        self.marks.now = self.marks.now.max(start);
+        self.marks.begin_day(|id| self.directory[id].contract.is_some_and(|own| ended.contains(&own)));
         self.directory.begin_day(year, |contract| !ended.contains(&contract));
         self.revision += 1;
-        self.test_losses();
-    }
-
-    /// Counts each position that was carried over from its settlement or its fixing, where `reference` has one.
-    pub fn settle(&mut self, reference: impl Fn(&str) -> Option<Price>) {
-        let mut settled = Vec::new();
-        for (id, contract) in self.ledger.contracts.all.iter() {
-            let stakes = contract.holdings.iter().map(|&holding| &self.ledger.holdings[holding].stake);
-            let mut carried = stakes.filter(|stake| stake.carried != 0).peekable();
-            if carried.peek().is_some()
-                && let Some(price) = reference(&contract.terms.name)
-                && carried.any(|stake| stake.carried_price != price.nanos())
-            {
-                settled.push(Event::Settled(id, price));
-            }
-        }
-        for event in &settled {
-            self.commit(event);
-        }
-        self.test_losses();
     }
 }

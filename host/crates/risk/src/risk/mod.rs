@@ -1,8 +1,10 @@
 //! The owner of a ledger, which makes every decision that the ledger is told of.
 
+mod given_prices;
 mod judging;
 mod market;
 mod operator;
+mod pricing;
 mod reports;
 mod state;
 mod survey;

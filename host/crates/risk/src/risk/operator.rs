@@ -1,5 +1,6 @@
 //! What an operator does.
 
+use super::given_prices::Fit;
 use super::state::Risk;
 use crate::amount::Amount;
 use crate::event::{Event, Switch};
@@ -22,6 +23,10 @@ pub enum NotKnown {
         "{0:?} is no future or option of a known product; write it as CME does, such as ESM5, and give a spread by its legs"
     )]
     Contract(String),
+    #[error(
+        "the position in {symbol} has a price of {given}, and its market is near {mark}; give the price of one contract, in points"
+    )]
+    Price { symbol: String, given: Price, mark: Price },
 }
 
 /// What a start has done with its table of positions.
@@ -38,6 +43,7 @@ struct Row<'a> {
     account: AccountId,
     contract: Option<ContractId>,
     position: &'a Position,
+    fit: Fit,
 }
 
 impl Risk {
@@ -46,7 +52,7 @@ impl Risk {
         self.commit(&Event::Limits(limits.into()));
         self.revision += 1;
         self.test_losses();
-        std::mem::take(&mut self.ledger.outbox.notices)
+        self.take_notices()
     }
 
     pub(super) fn required(&mut self, name: &str) -> Result<AccountId, NotKnown> {
@@ -67,6 +73,7 @@ impl Risk {
     /// With no name, it is for the whole firm.
     pub fn throw(&mut self, account: &str, switch: Switch) -> Result<(), NotKnown> {
         let account = self.one_or_all(account)?;
+        self.end_legs();
         self.commit_at_present_prices(&Event::Switch(account, switch));
         self.revision += 1;
         Ok(())
@@ -110,6 +117,7 @@ impl Risk {
     }
 
     fn resolve<'a>(&mut self, positions: &'a [Position]) -> Result<Vec<Row<'a>>, NotKnown> {
+        self.revalue();
         let mut rows = Vec::new();
         for position in positions {
             let account = self.required(&position.account)?;
@@ -117,7 +125,17 @@ impl Risk {
                 "" => None,
                 symbol => Some(self.outright(account, symbol)?),
             };
-            rows.push(Row { account, contract, position });
+            let fit = match contract {
+                // A row with its profit is a server's own, and so is at its mark.
+                Some(contract) if position.profit.is_none() => {
+                    self.fit(contract, position.qty.into(), position.price)
+                }
+                _ => Fit::AsGiven,
+            };
+            if let Fit::Far(mark) = fit {
+                return Err(NotKnown::Price { symbol: position.symbol.clone(), given: position.price, mark });
+            }
+            rows.push(Row { account, contract, position, fit });
         }
         Ok(rows)
     }
@@ -126,7 +144,8 @@ impl Risk {
         let id = self.contract(symbol);
         let contract = &self.ledger.contracts[id];
         let is_known = self.directory.products.futures.contains_key(contract.terms.product.as_str())
-            || contract.terms.specs.multiplier.is_some()
+            || contract.terms.is_defined
+            || self.ledger.limits.multiplier(&contract.terms.product, contract.terms.money).is_some()
             || self.ledger.accounts[account].rules.table_of(&contract.terms).is_some();
         if is_known && !contract.is_spread() { Ok(id) } else { Err(NotKnown::Contract(symbol.into())) }
     }
@@ -137,11 +156,15 @@ impl Risk {
             self.commit_at_present_prices(&Event::Stated(account));
         }
         let mut given = HashSet::default();
-        for &Row { account, contract, position } in rows {
+        for &Row { account, contract, position, ref fit } in rows {
             let Some(contract) = contract else { continue };
             let holding = self.holding(account, contract);
             let profit = position.profit.map(Amount::money);
-            self.commit(&Event::Position { holding, qty: position.qty, price: position.price, profit });
+            let price = if let Fit::Means(price, _) = *fit { price } else { position.price };
+            let is_tested = !matches!(fit, Fit::Untested);
+            self.note_fit(self.ledger.account_name(account).into(), contract, position.price, fit);
+            self.commit(&Event::Position { holding, qty: position.qty, price, profit, is_tested });
+            self.survey_holding(holding);
             given.insert(holding);
         }
         for &account in accounts.iter().filter(|_| is_whole) {
@@ -152,11 +175,12 @@ impl Risk {
                         qty: 0,
                         price: Price::from_nanos(0),
                         profit: None,
+                        is_tested: true,
                     });
                 }
             }
         }
-        self.test_losses();
+        self.revalue();
     }
 }
 

@@ -1,12 +1,15 @@
 //! Takes what the exchange says, in a session or by way of a caller.
 
 use super::operator::NotKnown;
-use super::state::Risk;
+use super::state::{AwaitedLegs, Risk};
 use crate::event::{Event, Message, Source, StreamEvent, StreamName};
 use crate::ids::{AccountId, ContractId, OrderId, StreamId};
 use crate::ledger::Scope;
-use crate::report::{OrderName, Report};
+use crate::report::{Fill, OrderName, Report};
 use std::cmp::Reverse;
+
+/// The rest of a spread's legs are awaited for so many nanoseconds.
+const LEGS_AWAITED_FOR: i64 = 1_000_000_000;
 
 impl Risk {
     /// A connection has begun to carry this stream.
@@ -100,29 +103,102 @@ impl Risk {
     /// Takes a report from a file, a client or an operator, who may name the account. Returns whether it was
     /// counted, as it is unless it has been before or a replay has refused its order. A fill of no account is an error.
     pub fn report(&mut self, account: &str, report: Report) -> Result<bool, NotKnown> {
-        let Some(name) = report.order() else { return Ok(false) };
+        if let Report::Filled(name, fill, _) = &report
+            && let Some(legs) = self.legs_of_filled_order(account, name, fill)
+        {
+            let still_due = self.awaited_legs.map_or(legs, |awaited| awaited.count) - 1;
+            return self.report_leg(account, name.clone(), fill.clone(), still_due);
+        }
+        self.end_legs();
+        let is_counted = self.take_from_caller(account, report)?.is_some();
+        self.test_losses();
+        Ok(is_counted)
+    }
+
+    /// As [`report`](Self::report), for the fill of one leg of a spread. The loss is not tested until so many more
+    /// have come, or the caller has gone on to something else.
+    pub fn report_leg(
+        &mut self,
+        account: &str,
+        name: OrderName,
+        fill: Fill,
+        still_due: usize,
+    ) -> Result<bool, NotKnown> {
+        self.report_with_more(account, Report::LegFilled(name, fill), still_due)
+    }
+
+    /// Likewise, for any report that may be a part of a spread's fill.
+    pub fn report_with_more(
+        &mut self,
+        account: &str,
+        report: Report,
+        still_due: usize,
+    ) -> Result<bool, NotKnown> {
+        let counted = self.take_from_caller(account, report)?;
+        if let Some(account) = counted {
+            if self.awaited_legs.is_some_and(|awaited| awaited.account != account) {
+                self.end_legs();
+            }
+            self.awaited_legs = Some(AwaitedLegs { account, count: still_due, since: self.marks.now });
+        }
+        if still_due == 0 {
+            self.end_legs();
+        }
+        Ok(counted.is_some())
+    }
+
+    /// How many legs the fill's order has, if that is a spread and the fill is of one of those.
+    fn legs_of_filled_order(&self, account: &str, name: &OrderName, fill: &Fill) -> Option<usize> {
+        let order = self.order_of_caller(account, name, Some(fill.contract), false)?;
+        let legs = &self.ledger.contracts[self.ledger.orders[order].contract].terms.legs;
+        legs.iter().any(|leg| leg.contract == fill.contract).then_some(legs.len())
+    }
+
+    /// No more legs of a spread's fill are awaited.
+    #[inline]
+    pub(super) fn end_legs(&mut self) {
+        if let Some(AwaitedLegs { account, .. }) = self.awaited_legs.take() {
+            self.ledger.note_profit(account);
+            self.test_losses();
+        }
+    }
+
+    pub(super) fn end_overdue_legs(&mut self) {
+        if self.awaited_legs.is_some_and(|awaited| self.marks.now - awaited.since >= LEGS_AWAITED_FOR) {
+            self.end_legs();
+        }
+    }
+
+    /// Returns the account that the report has counted in, if it has.
+    fn take_from_caller(&mut self, account: &str, report: Report) -> Result<Option<AccountId>, NotKnown> {
+        let Some(name) = report.order() else { return Ok(None) };
         let contract = report.fill().map(|fill| fill.contract);
         let order = self.order_of_caller(account, name, contract, contract.is_none());
         let own = match order {
             Some(order) => Ok(self.ledger.orders[order].account),
+            // The end of an order that was never seen says nothing of its account.
+            None if contract.is_none() && name.terms.is_none() && self.survey.is_some() => return Ok(None),
             None => self.required(account),
         };
         let scope = Scope::Account(*own.as_ref().unwrap_or(&AccountId::UNASSIGNED));
         if order.is_none() && self.was_refused(scope, name) {
             self.leave_out(&report);
-            return Ok(false);
+            return Ok(None);
         }
         // A file may say that an order has ended which it never had, and so was of no account.
         if own.is_err() && report.fill().is_none() && (account.is_empty() || self.refused.is_some()) {
-            return Ok(false);
+            return Ok(None);
         }
         let account = own?;
         if report.fill().is_some_and(|fill| self.ledger.fills.has_counted(fill.trade, fill.report)) {
-            return Ok(false);
+            return Ok(None);
         }
+        let filled = report.fill().map(|fill| (fill.contract, fill.qty));
         self.commit_report(Source::Caller { account, order }, report);
-        self.test_losses();
-        Ok(true)
+        if let Some((contract, qty)) = filled.filter(|_| self.survey.is_some()) {
+            self.survey_fill(account, contract, qty);
+        }
+        Ok(Some(account))
     }
 
     /// An operator may name an order of a session, and a report that names no account may be of any. The named

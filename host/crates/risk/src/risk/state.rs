@@ -1,14 +1,15 @@
 //! Applies each event, keeps it for the log, and notices each loss that follows from it.
 
 use crate::breach::{Breach, Finding};
-use crate::directory::{Directory, InstrumentId};
+use crate::directory::Directory;
 use crate::event::{Event, Message, Switches};
-use crate::ids::{AccountId, StreamId};
-use crate::ledger::{Ledger, Scope};
+use crate::ids::{AccountId, InstrumentId, StreamId};
+use crate::ledger::{Ledger, Notice, Scope};
+use crate::marks::Marks;
 use crate::terms::Products;
 use borsh::BorshSerialize;
 use compact_str::CompactString;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use limitgate_gate::Verdict;
 
 /// The room that is kept for events. A whole table of positions takes more, and gives it back.
@@ -23,12 +24,25 @@ pub(super) struct Refused {
     pub fill_count: u64,
 }
 
+/// A caller has given some of the legs of a spread's fill, so its account's loss is not tested.
+#[derive(Clone, Copy)]
+pub(super) struct AwaitedLegs {
+    pub account: AccountId,
+    pub count: usize,
+    pub since: i64,
+}
+
 #[derive(Default)]
 pub struct Risk {
     /// Every order is sent whatever its verdict, and so is counted.
     pub is_observing: bool,
     pub(crate) ledger: Ledger,
     pub(super) directory: Directory,
+    pub(super) marks: Marks,
+    /// The futures whose references the rules keep, and whether any has been met since those were asked for.
+    pub(super) futures_of_rules: Vec<InstrumentId>,
+    pub(super) lacks_references: bool,
+    pub(super) awaited_legs: Option<AwaitedLegs>,
     /// The events that the log has yet to take. `None` if there is no log.
     pub(super) events: Option<Vec<u8>>,
     pub(super) unlogged_prices: Vec<InstrumentId>,
@@ -38,6 +52,8 @@ pub struct Risk {
     pub(super) survey: Option<Vec<Breach>>,
     /// Each account's breaches so far: the largest of each limit, and one of each other kind.
     pub(super) surveyed: Vec<(AccountId, Breach)>,
+    /// The most that each has lost, in billionths of billionths. `None` if that has ever been unknown.
+    pub(super) worst_losses: HashMap<AccountId, Option<i128>>,
     /// What the second side of a quote or a cross is to be answered.
     pub(super) second_side: Option<Finding>,
     /// The last message that has counted towards a rate.
@@ -74,6 +90,7 @@ impl Risk {
     pub fn reserve(&mut self) {
         self.ledger.orders.reserve(7 << 11);
         self.ledger.fills.reserve(7 << 14);
+        self.ledger.outbox.own_prices.reserve(1 << 12);
     }
 
     /// From now on, each event waits until it is [taken](Self::take_events).
@@ -118,27 +135,37 @@ impl Risk {
         self.commit(event);
     }
 
-    /// Prices change far more often than anything else, so the log has them only when this is called.
-    pub fn log_prices(&mut self) {
-        while let Some(id) = self.unlogged_prices.pop() {
-            let instrument = &mut self.directory[id];
-            instrument.has_unlogged_prices = false;
-            let contract = instrument.contract.expect("prices are logged before their contract is forgotten");
-            let prices = instrument.prices;
-            self.keep(&Event::Prices(contract, prices));
+    /// To be called whenever the state is whole again.
+    #[inline]
+    pub(super) fn test_losses(&mut self) {
+        if !self.ledger.outbox.losses_due.is_empty() {
+            self.test_losses_due();
         }
     }
 
-    /// To be called whenever the state is whole again. An account that lacks a report has no known profit.
-    #[inline]
-    pub(super) fn test_losses(&mut self) {
+    /// Some marks may have moved and others not, so a loss is believed only once all have. An account that lacks
+    /// a report has no known profit.
+    #[cold]
+    fn test_losses_due(&mut self) {
+        self.apply_prices(usize::MAX);
         while let Some(id) = self.ledger.outbox.losses_due.pop() {
             let account = &self.ledger.accounts[id];
-            let is_known = !account.lacks_reports && !account.needs_positions;
-            if is_known && account.holds.reached_loss.is_none() && account.is_past_its_loss() {
+            if self.knows_profit(id) && account.holds.reached_loss.is_none() && account.is_past_its_loss() {
                 self.reach_loss(id);
             }
         }
+    }
+
+    pub(super) fn knows_profit(&self, id: AccountId) -> bool {
+        let account = &self.ledger.accounts[id];
+        let is_between_legs = self.awaited_legs.is_some_and(|legs| legs.account == id);
+        !account.lacks_reports && !account.needs_positions && !is_between_legs
+    }
+
+    /// What a person should be told, since the last call.
+    #[inline]
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.ledger.outbox.notices)
     }
 
     #[cold]

@@ -4,7 +4,7 @@
 use super::state::Risk;
 use crate::amount::Amount;
 use crate::breach::{Breach, Cause};
-use crate::ids::{AccountId, ContractId};
+use crate::ids::{AccountId, ContractId, HoldingId};
 use crate::ledger::Ticket;
 use crate::limits::{AccountLimits, Limit, Maxima, ProductLimits, RiskLimits};
 use crate::terms::Products;
@@ -65,13 +65,18 @@ impl Risk {
         self.set_limits(limits);
     }
 
-    /// Lists the order's account, and each of its products. Each product has a table of options from the start, so
-    /// that no table ever changes its place.
+    /// Lists the order's account, and each of its products.
     pub(super) fn list_for_survey(&mut self, order: &FullOrder<ContractId>, ticket: &Ticket) {
         let label = ticket.stream.map(|stream| self.ledger.sessions.streams[stream].name.label.clone());
         self.survey_account(order.account, label);
         let Some(id) = self.account_of(order.account, ticket) else { return };
         let holding = self.holding(id, order.instrument);
+        self.list_products(holding);
+    }
+
+    /// Each product has a table of options from the start, so that no table ever changes its place.
+    fn list_products(&mut self, holding: HoldingId) {
+        let id = self.ledger.holdings[holding].account;
         while let Some(leg) = self.ledger.holdings[holding].plan.legs.iter().find(|leg| leg.table.is_none()) {
             let mut limits = RiskLimits::clone(&self.ledger.limits);
             let own = limits.accounts.iter_mut().find(|own| own.name == self.ledger.account_name(id));
@@ -82,6 +87,40 @@ impl Risk {
                 options: Some(zeros(&Limit::OF_PRODUCT)),
             });
             self.set_limits(limits);
+        }
+    }
+
+    /// A fill shows that an order of at least its size was sent, whether or not the input has that.
+    pub(super) fn survey_fill(&mut self, account: AccountId, contract: ContractId, qty: u32) {
+        let holding = self.holding(account, contract);
+        self.survey_holding(holding);
+        if let Some(breaches) = &mut self.survey {
+            self.ledger.list_sizes(holding, qty, breaches);
+        }
+        self.note_for_survey(account);
+    }
+
+    /// Takes the positions that a fill or an operator has left.
+    pub(super) fn survey_holding(&mut self, holding: HoldingId) {
+        if self.survey.is_none() {
+            return;
+        }
+        self.list_products(holding);
+        if let Some(breaches) = &mut self.survey {
+            self.ledger.list_positions(holding, breaches);
+        }
+        self.note_for_survey(self.ledger.holdings[holding].account);
+    }
+
+    /// To be called when every mark is up to date.
+    pub(super) fn survey_losses(&mut self) {
+        if self.survey.is_none() {
+            return;
+        }
+        for (id, account) in self.ledger.accounts.all.iter() {
+            let loss = if self.knows_profit(id) { -account.profit } else { 0 };
+            let worst = self.worst_losses.entry(id).or_insert(Some(0));
+            *worst = worst.filter(|_| account.unvalued == 0).map(|worst| worst.max(loss));
         }
     }
 
@@ -111,15 +150,15 @@ impl Risk {
             }
             let contracts =
                 account.holdings.iter().map(|&id| &self.ledger.contracts[self.ledger.holdings[id].contract]);
-            let outrights: Vec<_> =
-                contracts.filter(|contract| !contract.is_spread()).map(|own| &own.terms).collect();
+            let outrights: Vec<_> = contracts.filter(|contract| !contract.is_spread()).collect();
             for product in &mut limits.products {
-                let has_options = outrights.iter().any(|own| own.is_option && own.product == product.code);
+                let has_options =
+                    outrights.iter().any(|own| own.terms.is_option && own.terms.product == product.code);
                 product.options.take_if(|_| !has_options);
             }
-            let knows_multipliers = outrights.iter().all(|own| own.specs.multiplier.is_some());
-            let loss = Amount::of_money(account.worst_loss);
-            limits.maxima.set(Limit::Loss, Some(loss).filter(|loss| knows_multipliers && loss.0 > 0));
+            let knows_money = outrights.iter().all(|own| own.point_value.0.is_ok());
+            let loss = self.worst_losses.get(&id).copied().flatten().filter(|&loss| knows_money && loss > 0);
+            limits.maxima.set(Limit::Loss, loss.map(Amount::of_money));
             all.accounts.push(limits);
         }
         all

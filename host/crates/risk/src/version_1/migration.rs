@@ -5,6 +5,7 @@ use super::records::{self, Contents, Working};
 use crate::event::{Claim, Event, Harm, Holds, QuoteIds, StreamName};
 use crate::ids::{AccountId, ContractId, OrderId, StreamId};
 use crate::ledger::{Asked, Ledger, Order, Quote, Stake, Traded};
+use crate::prices::OwnPrice;
 use crate::report::{Group, Pulled};
 use crate::risk::Risk;
 use crate::terms::Products;
@@ -100,7 +101,12 @@ impl Migration {
             let holding = self.risk.holding(*self.accounts.get(account)?, *self.contracts.get(contract)?);
             let records::Stake { position, cost, last, carried, carried_price, earlier_profit } = *stake;
             self.risk.ledger.holdings[holding].stake =
-                Stake { position, cost, last, carried, carried_price, earlier_profit };
+                Stake { position, cost, carried, carried_price, earlier_profit, untested: None };
+            if position != 0 {
+                let contract = &mut self.risk.ledger.contracts[*self.contracts.get(contract)?];
+                contract.prices.mark = Some(Price::from_nanos(last));
+                contract.own_price = contract.prices.mark.map(OwnPrice::Fill);
+            }
         }
         Some(())
     }

@@ -2,7 +2,6 @@
 
 use super::limits::{ACCOUNTS, risk_file};
 use super::trading::Trading;
-use crate::contracts::CONTRACTS;
 use crate::gate::Gate;
 use crate::terms::{Outcome, require, trace};
 use limitgate_storage::Trouble;
@@ -89,12 +88,12 @@ impl Trading {
         self.gate = Gate::with_accounts(&self.machine, &risk_file(&self.model.limits), self.now)?;
         self.may_lose_sessions |= past != Past::Whole;
         self.check_trouble(past)?;
-        for (contract, market) in CONTRACTS.iter().zip(self.model.markets) {
-            if let Some(market) = market {
-                self.gate.set_market(contract.symbol, market, self.now)?;
-            }
+        self.model.marks.restart();
+        if self.model.has_lost_past {
+            self.trade_all()?;
         }
-        Ok(())
+        // The accounts may trade again before the feed has shown any book.
+        if self.rng.u8(..4) == 0 { Ok(()) } else { self.quote_all() }
     }
 
     fn check_trouble(&mut self, past: Past) -> Outcome {

@@ -1,5 +1,6 @@
 //! The two accounts, with every limit of a risk file set at random.
 
+use crate::contracts::{CONTRACTS, MICRO, RATE};
 use fastrand::Rng;
 use limitgate_gate::Verdict;
 
@@ -58,6 +59,7 @@ impl TableLimits {
 
     fn lines(self) -> String {
         let Self { order, value, through, position, contract_position } = self;
+        let value = value * RATE / 10;
         format!(
             "max_order = {order}\nmax_value = {value}\nmax_through = {through}\n\
              max_position = {position}\nmax_contract_position = {contract_position}\n"
@@ -87,14 +89,17 @@ impl Limits {
 pub fn risk_file(accounts: &[Limits; ACCOUNTS]) -> String {
     let ways_in =
         ["default = true".into(), format!("sessions = {:?}\nparties = [{OTHER_PARTY}]", &SESSIONS[1..])];
-    let mut file = String::from("version = 1\n");
+    let mut file = format!("version = 1\ncurrency = \"EUR\"\nrates = {{ USD = 0.{RATE} }}\n");
+    let multiplier = CONTRACTS[MICRO].multiplier;
     for (limits, way_in) in accounts.iter().zip(ways_in) {
         let Limits { name, working, rate, repeats, loss, takes_market_orders, .. } = limits;
+        let loss = loss * RATE / 10;
         let warn: Vec<&str> = limits.warn.map(Verdict::name).into_iter().collect();
         file += &format!(
             "[accounts.{name}]\n{way_in}\nmax_working = {working}\nmax_rate = {rate}\nmax_repeats = {repeats}\n\
              max_loss = {loss}\nmarket_orders = {takes_market_orders}\nwarn = {warn:?}\n\
              [accounts.{name}.products.ES]\nincludes = {{ MES = 10 }}\n{}\
+             [accounts.{name}.products.MES]\nmultiplier = {multiplier}\n\
              [accounts.{name}.products.ES.options]\n{}",
             limits.futures.lines(),
             limits.options.lines(),

@@ -3,7 +3,7 @@
 use super::model::Held;
 use crate::book::{Matching, Report, report};
 use crate::contracts::{
-    self, CONTRACTS, ContractId, SPREAD, TICK, contract_of, security_of, side_code, side_of, to_wire,
+    self, CONTRACTS, ContractId, NEAR, SPREAD, TICK, contract_of, security_of, side_code, side_of, to_wire,
 };
 use crate::sbe::ilink::*;
 use crate::sbe::{Block, padded, unpadded};
@@ -15,7 +15,7 @@ pub const GOOD_TILL: u8 = 1;
 
 #[derive(Clone, Copy, Default)]
 pub struct Resting {
-    cl_ord_id: [u8; 20],
+    pub cl_ord_id: [u8; 20],
     pub party: u64,
     pub contract: ContractId,
     pub side: i64,
@@ -25,6 +25,16 @@ pub struct Resting {
     /// As its first replace chose.
     is_mitigated: Option<bool>,
     is_quote: bool,
+    /// All that has filled of it, through all its replaces.
+    filled_ever: u32,
+}
+
+impl Resting {
+    /// The futures that so many more of a covered trade. CME rounds the order's running total.
+    pub fn futures_for(&self, qty: u32) -> u32 {
+        let rounded = |total: u32| (total * CONTRACTS[self.contract].delta as u32 + 50) / 100;
+        rounded(self.filled_ever + qty) - rounded(self.filled_ever)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +60,8 @@ pub struct Matcher {
     /// Both are by the exchange's id. The second has each order as it was first taken, whether or not it has ended.
     pub resting: BTreeMap<u64, Resting>,
     taken: BTreeMap<u64, Resting>,
+    /// Each ClOrdID that an order has had.
+    names: BTreeSet<[u8; 20]>,
     /// The fills that may yet be cancelled or corrected.
     trades: Vec<Trade>,
     /// By party.
@@ -98,6 +110,7 @@ impl Matcher {
             rng,
             resting: BTreeMap::new(),
             taken: BTreeMap::new(),
+            names: BTreeSet::new(),
             trades: Vec::new(),
             held: BTreeMap::new(),
             serial: 0,
@@ -119,6 +132,10 @@ impl Matcher {
     }
 
     fn new_order(&mut self, new: &NewOrderSingle) -> Report {
+        // CME refuses only the id of a working order. This refuses any, so that an id is always of one order.
+        if !self.names.insert(new.cl_ord_id) {
+            return report!(BusinessReject { ref_seq_num: new.seq_num, business_reject_reason: 133 });
+        }
         let order_id = self.next_id();
         let order = Resting {
             cl_ord_id: new.cl_ord_id,
@@ -152,6 +169,7 @@ impl Matcher {
             order.filled = 0;
         }
         order.cl_ord_id = cl_ord_id;
+        self.names.insert(cl_ord_id);
         order.party = replace.party_details_list_req_id;
         order.left = order_qty.saturating_sub(order.filled);
         let order = *order;
@@ -165,7 +183,9 @@ impl Matcher {
     fn quote(&mut self, quote: &MassQuote) -> Report {
         let mut refused = Vec::new();
         for entry in &quote.quote_entries {
-            let has_cancel = entry.bid_size == 0 || entry.offer_size == 0;
+            let is_empty = entry.bid_size == u32::MAX && entry.offer_size == u32::MAX;
+            let sizes = if is_empty { [0; 2] } else { [entry.bid_size, entry.offer_size] };
+            let has_cancel = sizes.contains(&0);
             if !has_cancel && self.rng.u8(..8) == 0 {
                 let &MassQuoteQuoteEntries { quote_entry_id, security_id, .. } = entry;
                 refused.push(MassQuoteAckQuoteEntries {
@@ -176,7 +196,7 @@ impl Matcher {
                 });
                 continue;
             }
-            for (side, left) in [(1, entry.bid_size), (-1, entry.offer_size)] {
+            for (side, left) in [1, -1].into_iter().zip(sizes) {
                 if left != u32::MAX {
                     self.rest_quote(Resting {
                         cl_ord_id: padded(&entry.quote_entry_id.to_string()),
@@ -202,34 +222,48 @@ impl Matcher {
         }
     }
 
-    /// Tag 298 says whether it is of an instrument, of a group or of all.
-    fn cancel_quotes(&mut self, cancel: &QuoteCancel) -> Report {
+    /// Tag 298 says whether it is of an instrument, of a group or of all. As in a real capture, each group has an
+    /// answer of its own, which names it whatever the cancel was of.
+    fn cancel_quotes(&mut self, cancel: &QuoteCancel) -> Vec<Report> {
         let entry = &cancel.quote_entries[0];
         let is_meant = |contract: ContractId| match cancel.quote_cancel_type {
             1 => security_of(contract) == entry.security_id,
             3 => CONTRACTS[contract].group == unpadded(&entry.security_group),
             _ => true,
         };
-        self.resting.retain(|_, order| !order.is_quote || !is_meant(order.contract));
-        report!(QuoteCancelAck { quote_id: cancel.quote_id, quote_status: cancel.quote_cancel_type })
+        let is_own = cancel.orig_order_user == [0; 8];
+        self.resting.retain(|_, order| !(is_own && order.is_quote && is_meant(order.contract)));
+        let groups: BTreeSet<&str> =
+            (0..contracts::COUNT).filter(|&own| is_meant(own)).map(|own| CONTRACTS[own].group).collect();
+        let answer = |group: &str| {
+            report!(QuoteCancelAck {
+                quote_id: cancel.quote_id,
+                quote_status: cancel.quote_cancel_type,
+                cancelled_symbol: padded(group),
+                unsolicited_cancel_type: b'0',
+                orig_order_user: cancel.orig_order_user
+            })
+        };
+        groups.into_iter().map(answer).collect()
     }
 
-    fn answer(&mut self, frame: &[u8]) -> Outcome<Report> {
-        if let Some(new) = NewOrderSingle::from_frame(frame) {
-            Ok(self.new_order(&new))
+    fn answer(&mut self, frame: &[u8]) -> Outcome<Vec<Report>> {
+        let report = if let Some(new) = NewOrderSingle::from_frame(frame) {
+            self.new_order(&new)
         } else if let Some(replace) = OrderCancelReplaceRequest::from_frame(frame) {
-            Ok(self.replace(&replace))
+            self.replace(&replace)
         } else if let Some(OrderCancelRequest { cl_ord_id, order_id, .. }) = Block::from_frame(frame) {
-            Ok(match self.resting.remove(&order_id) {
+            match self.resting.remove(&order_id) {
                 Some(order) => Self::cancelled(order_id, Resting { cl_ord_id, ..order }),
                 None => report!(OrderCancelReject { cl_ord_id, order_id }),
-            })
+            }
         } else if let Some(quote) = MassQuote::from_frame(frame) {
-            Ok(self.quote(&quote))
+            self.quote(&quote)
         } else {
             let cancel = QuoteCancel::from_frame(frame).ok_or("the matcher has no use for this message")?;
-            Ok(self.cancel_quotes(&cancel))
-        }
+            return Ok(self.cancel_quotes(&cancel));
+        };
+        Ok(vec![report])
     }
 
     /// The answers to a request for the status of every order that rests, and of one that has ended.
@@ -269,33 +303,34 @@ impl Matcher {
     fn fill(&mut self, order_id: u64) -> Vec<Report> {
         let Some(order) = self.resting.get_mut(&order_id) else { return Vec::new() };
         let last_qty = if self.rng.bool() { self.rng.u32(1..=order.left) } else { (order.left - 1).max(1) };
+        let futures = order.futures_for(last_qty);
         order.filled += last_qty;
+        order.filled_ever += last_qty;
         order.left -= last_qty;
         let order = *order;
         self.resting.retain(|_, order| order.left > 0);
         self.just_filled = Some(order_id);
         let id = self.rng.u64(1..1 << 60);
         let mut reports = Vec::new();
-        if order.contract == SPREAD {
+        let is_spread = !CONTRACTS[order.contract].is_outright();
+        let mut legs: Vec<_> =
+            CONTRACTS[order.contract].legs.iter().map(|&(leg, ratio)| (leg, ratio, last_qty)).collect();
+        legs.extend((futures > 0).then_some((NEAR, -1, futures)));
+        // A calendar spread's legs are priced from a settlement, which may be far from the market.
+        let from_market = if order.contract == SPREAD { 400 * TICK } else { 0 };
+        if is_spread {
             reports.push(of_order!(ExecutionReportTradeSpread, order_id, order, {
                 exec_id: self.exec_id(), sec_exec_id: id, last_qty, cum_qty: order.filled, leaves_qty: order.left,
-                total_num_securities: 2
+                total_num_securities: legs.len() as u8
             }));
         }
-        for &(contract, ratio) in CONTRACTS[order.contract].legs {
-            let price = CONTRACTS[contract].price + TICK * self.rng.i64(-16..17);
-            let trade = Trade {
-                id,
-                order_id,
-                party: order.party,
-                contract,
-                side: order.side * ratio,
-                qty: last_qty,
-                price,
-            };
+        for (contract, ratio, qty) in legs {
+            let price = CONTRACTS[contract].price + from_market + TICK * self.rng.i64(-16..17);
+            let trade =
+                Trade { id, order_id, party: order.party, contract, side: order.side * ratio, qty, price };
             self.book(trade, 1);
             let exec_id = self.exec_id();
-            if order.contract == SPREAD {
+            if is_spread {
                 reports.push(
                     of_trade!(ExecutionReportTradeSpreadLeg, trade, { exec_id, cl_ord_id: order.cl_ord_id }),
                 );
@@ -338,7 +373,7 @@ impl Matcher {
 impl Matching for Matcher {
     /// An order may fill before the next message is taken, though that is already on its way.
     fn take(&mut self, frame: &[u8]) -> Outcome<Vec<Report>> {
-        let mut reports = vec![self.answer(frame)?];
+        let mut reports = self.answer(frame)?;
         self.just_filled = None;
         if self.rng.u8(..3) == 0 {
             let replaced = OrderCancelReplaceRequest::from_frame(frame).map(|replace| replace.order_id);

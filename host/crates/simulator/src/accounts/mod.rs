@@ -6,6 +6,7 @@
 
 mod faults;
 mod limits;
+mod markets;
 mod matcher;
 mod model;
 mod operator;
@@ -14,4 +15,5 @@ mod strategy;
 mod trading;
 mod worst_case;
 
+pub use model::Happening;
 pub use trading::Trading;

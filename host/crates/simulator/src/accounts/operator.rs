@@ -2,8 +2,8 @@
 
 use super::limits::{ACCOUNTS, AccountId, Limits, risk_file, sessions_of};
 use super::model::Held;
-use super::trading::{Trading, dollars};
-use crate::contracts::{CONTRACTS, ContractId, UNLISTED};
+use super::trading::{Trading, euros};
+use crate::contracts::{CONTRACTS, ContractId, NANOS, UNLISTED};
 use crate::terms::{Outcome, trace};
 use limitgate_gate::Price;
 use limitgate_risk::{Position, Switch};
@@ -50,8 +50,8 @@ impl Trading {
             account: name.clone(),
             symbol: CONTRACTS[contract].symbol.into(),
             qty: held.qty as i32,
-            price: Price::from_nanos(CONTRACTS[contract].price * 10_000_000),
-            profit: Some(dollars(held.profit(contract, CONTRACTS[contract].price))),
+            price: Price::from_nanos(CONTRACTS[contract].price * NANOS),
+            profit: Some(euros(held.profit(contract, CONTRACTS[contract].price * NANOS))),
         };
         self.held(account).into_iter().enumerate().take(UNLISTED).map(row).collect()
     }

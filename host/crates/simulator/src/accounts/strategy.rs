@@ -3,22 +3,23 @@
 use super::limits::{OTHER_PARTY, USUAL_PARTY};
 use super::matcher::{GOOD_TILL, Resting};
 use crate::contracts::{
-    CALL, CONTRACTS, ContractId, FAR, FIRST_ENTRY, MICRO, NEAR, PUT, SPREAD, TICK, UNLISTED, UNQUOTED,
-    security_of, side_code, to_wire,
+    CALL, CONTRACTS, COVERED, ContractId, FAR, FIRST_ENTRY, MICRO, NEAR, PUT, SPREAD, TICK, UNLISTED,
+    UNQUOTED, security_of, side_code, to_wire,
 };
 use crate::firm::Firm;
 use crate::orders::{Ask, Kind, Message};
 use crate::sbe::ilink::*;
-use crate::sbe::{Block, padded};
+use crate::sbe::{Block, padded, unpadded};
 use fastrand::Rng;
 use std::time::Duration;
 
 /// What a seed trades, with the likelier ones listed more often.
-const MENUS: [&[ContractId]; 4] = [
+const MENUS: [&[ContractId]; 5] = [
+    &[COVERED, COVERED, COVERED, CALL, NEAR],
     &[NEAR],
     &[NEAR, FAR, SPREAD, SPREAD],
     &[CALL, PUT, CALL, PUT, NEAR],
-    &[NEAR, NEAR, NEAR, FAR, FAR, SPREAD, SPREAD, MICRO, MICRO, CALL, CALL, PUT, UNQUOTED, UNLISTED],
+    &[NEAR, NEAR, NEAR, FAR, FAR, SPREAD, SPREAD, MICRO, MICRO, CALL, CALL, PUT, COVERED, UNQUOTED, UNLISTED],
 ];
 
 pub struct Strategy {
@@ -109,6 +110,7 @@ impl Strategy {
             }),
             (8..12, _) => self.quote(firm, now, rng),
             (12, _) => self.cancel_quotes(firm, now, rng),
+            (13, Some((_, order))) if rng.bool() => self.order_with_id(order.cl_ord_id, firm, now, rng),
             _ => self.order(firm, now, rng),
         }
     }
@@ -124,6 +126,18 @@ impl Strategy {
                 (order.frame(), vec![serial.to_string()])
             });
         }
+    }
+
+    /// Its id is that of an earlier order.
+    fn order_with_id(&self, cl_ord_id: [u8; 20], firm: &mut Firm, now: Duration, rng: &mut Rng) {
+        let terms = terms(self.contract(rng), self.bias, party(rng), rng);
+        firm.twins.push(unpadded(&cl_ord_id));
+        send(firm, now, |number, serial| {
+            (
+                NewOrderSingle { cl_ord_id, ..with_terms!(NewOrderSingle, terms, number, serial) }.frame(),
+                Vec::new(),
+            )
+        });
     }
 
     fn quote(&self, firm: &mut Firm, now: Duration, rng: &mut Rng) {
@@ -157,11 +171,13 @@ impl Strategy {
             security_group: padded(CONTRACTS[contract].group),
         };
         let quote_cancel_type = [1, 3, 4][rng.usize(..3)];
+        let orig_order_user = padded(if rng.u8(..5) == 0 { "XYZ123" } else { "" });
         send(firm, now, |seq_num, quote_id| {
             let cancel = QuoteCancel {
                 seq_num,
                 quote_id,
                 quote_cancel_type,
+                orig_order_user,
                 quote_entries: vec![entry],
                 ..Default::default()
             };
@@ -170,14 +186,15 @@ impl Strategy {
     }
 }
 
-/// A side may be cancelled, and the offer may be left as it is.
+/// A side may be cancelled, and the offer may be left as it is. With no price and no size, both are cancelled.
 fn entry(contract: ContractId, rng: &mut Rng) -> MassQuoteQuoteEntries {
     let has_offer = rng.u8(..5) != 0;
+    let has_bid = has_offer || rng.bool();
     MassQuoteQuoteEntries {
         quote_entry_id: FIRST_ENTRY + contract as u32,
         security_id: security_of(contract),
-        bid_px: to_wire(price(contract, 1, rng)),
-        bid_size: rng.u32(..6),
+        bid_px: if has_bid { to_wire(price(contract, 1, rng)) } else { i64::MAX },
+        bid_size: if has_bid { rng.u32(..6) } else { u32::MAX },
         offer_px: if has_offer { to_wire(price(contract, -1, rng)) } else { i64::MAX },
         offer_size: if has_offer { rng.u32(..6) } else { u32::MAX },
         ..Default::default()

@@ -6,7 +6,7 @@ use super::model::{Held, Model};
 use super::promise::Ceilings;
 use super::strategy::Strategy;
 use super::worst_case::Stakes;
-use crate::contracts::{self, CONTRACTS, ContractId, TICK, UNQUOTED};
+use crate::contracts::{self, CONTRACTS, NEAR, RATE, UNQUOTED};
 use crate::exchange::Exchange;
 use crate::firm::Firm;
 use crate::gate::Gate;
@@ -78,9 +78,7 @@ impl Trading {
             rng,
         };
         trading.raise_ceilings();
-        for contract in (0..contracts::COUNT).filter(|&contract| contract != UNQUOTED) {
-            trading.move_market(contract)?;
-        }
+        trading.quote_all()?;
         Ok(trading)
     }
 
@@ -129,9 +127,12 @@ impl Trading {
                     link.is_stalled = [self.rng.u8(..4) == 0, self.rng.u8(..3) == 0];
                 }
             }
-            800..840 => {
-                let contract = self.rng.usize(..UNQUOTED);
-                self.move_market(contract)?;
+            800..805 => self.pre_open()?,
+            805..840 => {
+                for _ in 0..self.rng.u8(1..4) {
+                    let contract = self.rng.usize(..contracts::COUNT);
+                    self.move_market(if contract == UNQUOTED { NEAR } else { contract })?;
+                }
             }
             840..870 => self.cut(place),
             870..875 => self.change_uuid(place)?,
@@ -158,14 +159,6 @@ impl Trading {
         }
     }
 
-    fn move_market(&mut self, contract: ContractId) -> Outcome {
-        let bid = CONTRACTS[contract].price + TICK * self.rng.i64(-12..10);
-        let market = [bid, bid + TICK * self.rng.i64(1..4)];
-        self.model.markets[contract] = Some(market);
-        self.model.test_losses();
-        self.gate.set_market(CONTRACTS[contract].symbol, market, self.now)
-    }
-
     /// The gate reads a session's connection, which the firm makes again if it is lost.
     pub(super) fn read(&mut self, place: usize, is_rough: bool) -> Outcome {
         let Session { firm, exchange, link } = &mut self.sessions[place];
@@ -175,6 +168,8 @@ impl Trading {
             relay.bounds = BOUNDS;
             Link::new(relay)
         });
+        self.gate.risk().lock().set_time(time(self.now).0);
+        self.model.marks.now = self.now;
         let outcome = link.read(firm, exchange, self.now, is_rough.then_some(&mut self.rng));
         for note in std::mem::take(&mut link.relay.judge.notes) {
             let Note::Judged(judgement) = note else {
@@ -259,11 +254,9 @@ impl Trading {
         });
         for (place, session) in self.sessions.iter().enumerate() {
             for order in session.exchange.book.resting.values() {
-                stakes[account_of(place, order.party)].add_working(
-                    order.contract,
-                    order.side,
-                    order.left.into(),
-                );
+                let own = &mut stakes[account_of(place, order.party)];
+                own.working(order.side)[order.contract] += i64::from(order.left);
+                own.working(-order.side)[NEAR] += i64::from(order.futures_for(order.left));
             }
         }
         let is_quiet = self.sessions.iter().all(Session::is_quiet);
@@ -295,7 +288,13 @@ impl Trading {
                     .find(|row| row.account == limits.name && row.symbol == symbol)
                     .cloned()
                     .unwrap_or_default();
-                let profit = dollars(held.profit(contract, row.price.nanos() / 10_000_000));
+                let profit = euros(held.profit(contract, row.price.nanos()));
+                let mark = self.model.marks.mark(contract);
+                let is_marked_alike =
+                    held.qty == 0 || self.model.has_lost_past || row.price.nanos().abs_diff(mark) < 100;
+                require(is_marked_alike, || {
+                    format!("by the model {symbol} is marked at {mark}, and the gate has {row:?}")
+                })?;
                 require((row.qty.into(), row.profit.unwrap_or_default()) == (held.qty, profit), || {
                     format!(
                         "the exchange has {held:?} of {symbol} with a profit of {profit}, and the gate has {row:?}"
@@ -330,6 +329,7 @@ impl Trading {
     }
 }
 
-pub(super) fn dollars(cents: i64) -> Amount {
-    Amount::parse(&format!("{cents}e-2")).expect("it is a number")
+/// From billionths of a dollar.
+pub(super) fn euros(nanos: i64) -> Amount {
+    Amount::parse(&format!("{}e-9", nanos * RATE / 10)).expect("it is a number")
 }

@@ -44,13 +44,21 @@ pub struct Stakes {
 
 impl Stakes {
     pub fn add_working(&mut self, contract: ContractId, side: i64, qty: i64) {
-        let working = if side > 0 { &mut self.buys } else { &mut self.sells };
-        working[contract] += qty;
+        self.resize_working(contract, side, 0, qty);
+    }
+
+    /// One order has another size. A covered's futures count as orders in the near month.
+    pub fn resize_working(&mut self, contract: ContractId, side: i64, old: i64, new: i64) {
+        self.working(side)[contract] += new - old;
+        self.working(-side)[NEAR] += CONTRACTS[contract].futures(new) - CONTRACTS[contract].futures(old);
+    }
+
+    pub fn working(&mut self, side: i64) -> &mut ByContract {
+        if side > 0 { &mut self.buys } else { &mut self.sells }
     }
 
     pub fn cancel_working(&mut self, contract: ContractId, side: i64) {
-        let working = if side > 0 { &mut self.buys } else { &mut self.sells };
-        working[contract] = 0;
+        self.working(side)[contract] = 0;
     }
 
     /// The position in the outrights that `is_in` picks, if all that would move it to this side filled.

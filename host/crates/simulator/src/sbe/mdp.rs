@@ -11,6 +11,21 @@ super::structs! {
         trade_date: u16 | 0xffff, match_event_indicator: u8, security_trading_status: u8 | 0xff,
         halt_reason: u8, security_trading_event: u8,
     } [];
+    MdIncrementalRefreshBook = 46, 11 {
+        transact_time: u64, match_event_indicator: u8,
+    } [
+        md_entries: MdIncrementalRefreshBookMdEntries / 3,
+        order_id_entries: MdIncrementalRefreshBookOrderIdEntries / 8,
+    ];
+    MdIncrementalRefreshBookMdEntries, 32 {
+        md_entry_px: i64 | 0x7fffffffffffffff, md_entry_size: u32 | 0x7fffffff, security_id: u32,
+        rpt_seq: u32, number_of_orders: u32 | 0x7fffffff, md_price_level: u8, md_update_action: u8,
+        md_entry_type: u8, tradeable_size: u32 | 0x7fffffff,
+    } [];
+    MdIncrementalRefreshBookOrderIdEntries, 24 {
+        order_id: u64, md_order_priority: u64 | 0xffffffffffffffff, md_display_qty: u32 | 0x7fffffff,
+        reference_id: u8 | 0xff, order_update_action: u8,
+    } [];
     MdIncrementalRefreshTradeSummary = 48, 11 {
         transact_time: u64, match_event_indicator: u8,
     } [

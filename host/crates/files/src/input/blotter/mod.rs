@@ -1,31 +1,35 @@
 //! A blotter: a firm's own orders as a broker exports them, with no `event` column.
 
 mod columns;
+mod layout;
 mod meaning;
 mod outcomes;
+mod prices;
+pub mod round_trips;
 pub mod xml;
 
 use crate::input::Context;
 use crate::input::source::unsorted;
-use crate::input::table::records::{Records, SYMBOL, Stamp, has_times};
+use crate::input::table::contract::{ACCOUNT, ASSET_CLASS, ContractColumns, is_other_asset};
+use crate::input::table::records::{FILL_TIME, Records, SYMBOL, Stamp, find_time, has_times};
 use crate::input::table::words::{order_id, side_named, tif_named};
 use crate::input::table::{ABSENT, Header, Table, simplified};
 use columns::*;
 use jiff::civil::Date;
 use limitgate_engine::{Event, Kind};
-use limitgate_gate::symbol::{Month, Outright};
-use limitgate_gate::{FullOrder, OrderKind, Price, Side};
-use limitgate_market::{MonthDates, Time};
+use limitgate_gate::{FullOrder, OrderKind, Side};
+use limitgate_market::Time;
 use limitgate_records::{Error, Result};
 use meaning::{Meaning, Reading};
+use std::cmp::Reverse;
 
 /// The hour at which an evening's trading belongs to the next trade date, in every edition since 2012.
 const EVENING: i8 = 17;
 
 pub fn fits(header: &Header) -> bool {
     let has = |names: &[&str]| header.find(names).is_some();
-    has_times(header)
-        && [SYMBOL, SIDE, ACTION, QTY, PRICE].into_iter().filter(|names| has(names)).count() >= 2
+    let signs = [has(SYMBOL), has(SIDE), has(ACTION), has(QTY), has(LIMIT_PRICE) || has(PLAIN_PRICE)];
+    has_times(header) && signs.into_iter().filter(|&sign| sign).count() >= 2
 }
 
 /// Whether a header names something that only orders and fills have.
@@ -36,7 +40,11 @@ pub fn has_sides(header: &Header) -> bool {
 /// Whether a header is of orders or fills, whatever else it has, such as the bar that each fell in.
 pub fn is_certain(header: &Header) -> bool {
     let has = |names: &[&str]| header.find(names).is_some();
-    let signs = [has_sides(header), has(&["qty", "quantity"]), has(PRICE) || has(FILL_PRICE)];
+    let signs = [
+        has_sides(header),
+        has(&["qty", "quantity"]),
+        has(LIMIT_PRICE) || has(PLAIN_PRICE) || has(FILL_PRICE),
+    ];
     signs.into_iter().filter(|&sign| sign).count() >= 2
 }
 
@@ -46,6 +54,11 @@ struct Blotter {
     id: usize,
     reported: usize,
     fill_price: usize,
+    fill_id: usize,
+    fill_time: usize,
+    end_time: usize,
+    status: usize,
+    filled: usize,
     /// The columns that say whether a row is of a future at all: its class, its detail and its booking.
     kinds: [usize; 3],
     /// How many rows were neither orders nor fills.
@@ -58,9 +71,7 @@ struct Blotter {
     stop: usize,
     tif: usize,
     account: usize,
-    expiry: usize,
-    strike: usize,
-    right: usize,
+    contract: ContractColumns,
     /// Its only prices are those of executions.
     is_of_fills: bool,
     /// The lines that have no price, and do not say that they are market orders.
@@ -99,24 +110,34 @@ pub fn read(table: Table, context: &mut Context) -> Result<Vec<Event>> {
     let Rows { mut events, repeats, fault, has_own, outcomes } = rows;
     fault.filter(|_| !has_own[0]).map_or(Ok(()), Err)?;
     events.extend(repeats.into_iter().filter(|event| !has_own[usize::from(is_fill(event))]));
-    events.extend(outcomes);
     events.sort_by_key(|event| event.place.number());
+    let is_newest_first = unsorted::is_newest_first(&events);
+    // What has become of an order follows it, whichever way the rows run.
+    events.extend(outcomes);
+    match is_newest_first {
+        true => events.sort_by_key(|event| (event.time, Reverse(event.place.number()))),
+        false => events.sort_by_key(|event| (event.time, event.place.number())),
+    }
     Ok(events)
 }
 
 impl Blotter {
     fn new(mut records: Records) -> Result<Self> {
         records.begins_section = fits;
+        let is_of_fills = layout::is_of_fills(&mut records.table)?;
         let header = &records.table.header;
         let has = |names: &[&str]| header.find(names).is_some();
-        let (limit_names, plain_names) = PRICE.split_at(PRICE.len() - 3);
-        let tells_rows_apart = has(&ACTION[..2]) || has(REPORTED) || (has(SIDE) && has(ACTION));
-        // A broker's statement of fills may give the type of each one's order.
-        let is_of_executions = has(OF_FILLS) && !tells_rows_apart && (!has(TYPE) || has(ASSET_CLASS));
-        let is_of_fills =
-            !header.is_chosen("price") && !has(limit_names) && (!has(plain_names) || is_of_executions);
         let has_side = has(SIDE) || header.is_chosen("side");
-        let price_names = if is_of_fills && has(FILL_PRICE) { FILL_PRICE } else { PRICE };
+        let (price_names, qty_names) = match is_of_fills {
+            true => ([FILL_PRICE, PLAIN_PRICE].concat(), [FILL_QTY, QTY].concat()),
+            false => ([LIMIT_PRICE, PLAIN_PRICE].concat(), [QTY, FILL_QTY].concat()),
+        };
+        let [fill_time, end_time] =
+            [FILL_TIME, END_TIME].map(|names| find_time(header, names).unwrap_or(ABSENT));
+        // Beside its order's id, a fill's plain id is its own.
+        let own_id =
+            header.find(&["id"]).filter(|_| is_of_fills && has(&["orderid"]) && !header.is_chosen("id"));
+        let fill_id = header.find(FILL_ID).or(own_id).unwrap_or(ABSENT);
         let prefixed =
             header.names().iter().filter(|name| name.ends_with("orderid") || name.ends_with("clordid"));
         let prefixed: Vec<_> = prefixed
@@ -125,19 +146,20 @@ impl Blotter {
             .collect();
         let id_names = ID_OF_FILL.iter().filter(|_| is_of_fills).chain(ID).copied();
         let id_names: Vec<_> = id_names.chain(prefixed.iter().map(String::as_str)).collect();
-        let [fill_price, reported, class, detail, booking] =
-            [FILL_PRICE, REPORTED, ASSET_CLASS, DETAIL, BOOKING]
+        let [fill_price, reported, class, detail, booking, status, filled] =
+            [FILL_PRICE, REPORTED, ASSET_CLASS, DETAIL, BOOKING, STATUS, FILLED]
                 .map(|names| header.find(names).unwrap_or(ABSENT));
         let side = records.column("side", if has_side { SIDE } else { &ACTION[2..] });
         let has_action = records.table.header.find(ACTION) != Some(side);
         let action = if has_action { records.column("action", ACTION) } else { side };
-        let mut column = |role, names| records.column(role, names);
-        let (qty, price) = (column("qty", QTY), column("price", price_names));
-        let (order_type, stop) = (column("type", TYPE), column("stop", STOP));
-        let (tif, account) = (column("tif", TIF), column("account", ACCOUNT));
-        let (expiry, strike, right) =
-            (column("expiry", EXPIRY), column("strike", STRIKE), column("right", RIGHT));
-        let id = column("id", &id_names);
+        let qty = records.column("qty", &qty_names);
+        let price = records.column("price", &price_names);
+        let order_type = records.column("type", TYPE);
+        let stop = records.column("stop", STOP);
+        let tif = records.column("tif", TIF);
+        let account = records.column("account", ACCOUNT);
+        let contract = ContractColumns::find(&mut records);
+        let id = records.column("id", &id_names);
         let lacks = |role: &str| {
             let names = records.table.header.spelt().join(", ");
             records.table.fault(format!(
@@ -155,6 +177,11 @@ impl Blotter {
             id,
             reported,
             fill_price,
+            fill_id,
+            fill_time,
+            end_time,
+            status,
+            filled,
             kinds: [class, detail, booking],
             skipped: 0,
             side,
@@ -165,9 +192,7 @@ impl Blotter {
             stop,
             tif,
             account,
-            expiry,
-            strike,
-            right,
+            contract,
             is_of_fills,
             unpriced: Vec::new(),
         })
@@ -175,44 +200,6 @@ impl Blotter {
 
     fn word(&self, column: usize) -> String {
         simplified(self.records.table.row.cell(column))
-    }
-
-    /// The symbol, with the month and the strike that other columns may give.
-    fn name(&mut self) -> Result<String> {
-        let mut name = self.records.name()?;
-        let is_a_root = name.trim_start_matches(['/', '@']).bytes().all(|byte| byte.is_ascii_alphanumeric());
-        if is_a_root
-            && !self.word(self.expiry).is_empty()
-            && Outright::parse(&name.to_ascii_uppercase()).is_none()
-        {
-            name = match self.records.table.date(self.expiry)? {
-                Some((date, _)) => format!("{name}{}", Month::of(date)),
-                None => format!("{name} {}", self.records.table.text(self.expiry)),
-            };
-        }
-        let right = match self.word(self.right).as_str() {
-            "c" | "call" => 'C',
-            "p" | "put" => 'P',
-            _ if self
-                .records
-                .price(self.strike)
-                .is_ok_and(|strike| strike.is_none_or(|strike| strike.nanos() == 0)) =>
-            {
-                return Ok(name);
-            }
-            _ => {
-                return Err(self.records.table.cell_fault(
-                    self.strike,
-                    "is a strike, but no column says put or call; pass --column right=NAME",
-                ));
-            }
-        };
-        let strike = self
-            .records
-            .price(self.strike)?
-            .ok_or_else(|| self.records.table.fault("the option has no strike; pass --column strike=NAME"))?;
-        let is_whole = name.to_ascii_uppercase().ends_with(&format!(" {right}{strike}"));
-        Ok(if is_whole { name } else { format!("{name} {right}{strike}") })
     }
 
     fn take(&mut self, stamp: Stamp, rows: &mut Rows, context: &mut Context) -> Result<()> {
@@ -227,7 +214,11 @@ impl Blotter {
         rows.has_own[usize::from(meaning == Meaning::Fill)] |= !is_repeat;
         let event = self.event(stamp, meaning, context);
         match event.and_then(|event| {
-            if context.has_accounts { self.with_status(event, &mut rows.outcomes) } else { Ok(event) }
+            if context.has_accounts {
+                self.with_status(event, &mut rows.outcomes, context)
+            } else {
+                Ok(event)
+            }
         }) {
             Ok(event) => unsorted::push(if is_repeat { &mut rows.repeats } else { &mut rows.events }, event)
                 .map_err(|cause| self.records.table.fault(cause)),
@@ -242,12 +233,11 @@ impl Blotter {
     /// A broker's statement also has stocks, totals by order or by symbol, and bookings such as an expiry.
     fn meaning(&self) -> Reading {
         let [class, detail, booking] = self.kinds.map(|column| self.word(column));
-        let is_other_asset =
-            matches!(class.as_str(), "stk" | "cs" | "stocks" | "cash" | "forex" | "bond" | "fund" | "cfd");
         let is_booking = matches!(booking.as_str(), "booktrade" | "tradecancel");
         match (meaning::of(&self.word(self.action), &self.word(self.reported)), detail.as_str()) {
-            _ if is_other_asset || is_booking => (Meaning::Nothing, false),
+            _ if is_other_asset(&class) || is_booking => (Meaning::Nothing, false),
             (_, "symbolsummary" | "assetsummary" | "closedlot" | "washsale") => (Meaning::Nothing, false),
+            _ if self.is_of_fills && self.is_unfilled() => (Meaning::Nothing, false),
             ((Meaning::Order, false), _) if self.is_of_fills => (Meaning::Fill, detail == "order"),
             (reading, _) => reading,
         }
@@ -259,26 +249,28 @@ impl Blotter {
                 "the row has a date and no time of day, which the limits depend on; pass --column time=NAME";
             return Err(self.records.table.fault(cause));
         };
-        let (name, kind, records) = (self.name()?, self.kind(meaning)?, &self.records);
+        let name = self.contract.name(&mut self.records)?;
+        let kind = self.kind(meaning, &name, context)?;
+        let own_time = if meaning == Meaning::Fill { self.records.time_in(self.fill_time)? } else { None };
         Ok(Event {
-            id: order_id(records.table.row.cell(self.id)),
-            ..records.event(time, &name, kind, context)?
+            id: order_id(self.records.table.row.cell(self.id)),
+            ..self.records.event(own_time.unwrap_or(time), &name, kind, context)?
         })
     }
 
-    fn kind(&mut self, meaning: Meaning) -> Result<Kind> {
+    fn kind(&mut self, meaning: Meaning, name: &str, context: &Context) -> Result<Kind> {
         if meaning == Meaning::Cancel {
             return Ok(Kind::Cancel);
         }
         let (side, qty) = self.side_and_size()?;
         if meaning == Meaning::Fill {
-            let has_own_price = !self.is_of_fills && !self.word(self.fill_price).is_empty();
-            let price = self.records.price(if has_own_price { self.fill_price } else { self.price })?;
-            let price = price.ok_or_else(|| self.records.table.fault("the fill has no price; add it"))?;
-            return Ok(Kind::fill(Some(side), price, qty, &self.records.table.text(self.account), ""));
+            let price = self.price_of_fill(name, context)?;
+            let table = &self.records.table;
+            let price = price.ok_or_else(|| table.fault("the fill has no price; add it"))?;
+            return Ok(Kind::fill(Some(side), price, qty, &table.text(self.account), &self.id_of_fill()));
         }
-        let ([price, stop], table) = (self.prices()?, &self.records.table);
-
+        let [price, stop] = self.prices(name, context)?;
+        let table = &self.records.table;
         let (kind, tif) = (
             if meaning == Meaning::Replace { OrderKind::Replace } else { OrderKind::New },
             tif_named(table.row.cell(self.tif)).unwrap_or_default(),
@@ -294,34 +286,10 @@ impl Blotter {
         }))
     }
 
-    /// The limit price and the stop price. A market order has neither, and a stop price of zero is none.
-    fn prices(&mut self) -> Result<[Option<Price>; 2]> {
-        let is_market = |word: &str| matches!(word, "market" | "mkt" | "m");
-        let order_type = self.word(self.order_type);
-        if is_market(&order_type) || is_market(&self.word(self.price)) {
-            return Ok([None; 2]);
-        }
-        let is_stop = matches!(order_type.as_str(), "stop" | "stp" | "stopmarket" | "stpmkt" | "s" | "sm");
-        let limit = self.records.price(self.price)?.filter(|price| !is_stop || price.nanos() != 0);
-        // Brokers put other figures in that column too, such as the distance of a trailing stop.
-        let is_stop_limit =
-            matches!(order_type.as_str(), "" | "stoplimit" | "stplmt" | "stoplmt" | "stl" | "sl");
-        let stop =
-            if limit.is_none() || is_stop || is_stop_limit { self.records.price(self.stop)? } else { None };
-        let stop = stop.filter(|stop| stop.nanos() != 0);
-        let price = limit.or(stop);
-        match price.is_none()
-            && (is_stop || order_type == "l" || order_type.contains("limit") || order_type.contains("lmt"))
-        {
-            true => Err(self.records.table.cell_fault(
-                self.order_type,
-                "needs a price, and the row has none; pass --column price=NAME",
-            )),
-            false => {
-                self.unpriced.extend(price.is_none().then_some(self.records.table.line));
-                Ok([limit, stop])
-            }
-        }
+    /// Empty if it has none. A broker may write 0 or a dash for that.
+    fn id_of_fill(&self) -> String {
+        let is_none = matches!(self.word(self.fill_id).as_str(), "" | "0" | "na" | "none");
+        if is_none { String::new() } else { self.records.table.text(self.fill_id) }
     }
 
     fn side_and_size(&mut self) -> Result<(Side, u32)> {
@@ -362,6 +330,13 @@ impl Blotter {
                 "{name}, {} {line}: an order with no price is read as a market order, which no limit refuses; the file has {} of them",
                 self.records.table.unit(),
                 self.unpriced.len()
+            ));
+        }
+        let says_nothing_of_fills = [self.status, self.filled, self.fill_price, self.reported] == [ABSENT; 4]
+            && events.iter().all(|event| matches!(event.kind, Kind::Order { .. }));
+        if context.has_accounts && !self.is_of_fills && says_nothing_of_fills {
+            context.notes.push(format!(
+                "{name} says nothing of fills, so each order counts as working until the close; if its rows are fills, pass --column fillprice=NAME"
             ));
         }
         let evening = |time: Time| -> Option<Date> {

@@ -1,12 +1,11 @@
 //! What a blotter says has become of its orders, which the firm's own limits need.
 
 use super::Blotter;
-use super::columns::{FILLED, STATUS};
 use crate::input::Context;
 use crate::input::table::ABSENT;
 use crate::input::table::records::Stamp;
 use crate::input::table::words::order_id;
-use limitgate_engine::{Event, FirmNews, Id, Kind, Outcome, Sent};
+use limitgate_engine::{Event, FirmNews, Id, Kind, Outcome, ReportedFill, Sent};
 use limitgate_records::Result;
 
 /// A word is in lower case, with only its letters and digits.
@@ -53,44 +52,65 @@ impl Blotter {
         Ok(())
     }
 
-    /// Takes an order's own columns for its status and its fills, as of the order's time.
-    pub(super) fn with_status(&mut self, mut event: Event, outcomes: &mut Vec<Event>) -> Result<Event> {
-        let [status, filled] =
-            [STATUS, FILLED].map(|names| self.records.table.header.find(names).unwrap_or(ABSENT));
-        let (Kind::Order { side, price, qty, .. }, word) = (&event.kind, self.word(status)) else {
-            return Ok(event);
+    /// Whether the row's status says that its order has had no fill.
+    pub(super) fn is_unfilled(&self) -> bool {
+        let status = self.word(self.status);
+        let is_working =
+            matches!(status.as_str(), "working" | "new" | "open" | "submitted" | "accepted" | "pending");
+        (has_ended(&status) || is_working) && self.word(self.filled).trim_matches('0').is_empty()
+    }
+
+    /// How much of an order of this size has filled. With no status, a price to have filled at shows that all has.
+    fn filled_size(&mut self, qty: u32) -> Result<u32> {
+        if !self.word(self.filled).is_empty() {
+            let size = self.records.table.signed(self.filled)?.abs();
+            return u32::try_from(size)
+                .map_err(|_| self.records.table.cell_fault(self.filled, "is not a number of contracts"));
+        }
+        let has_fill_price = !self.word(self.fill_price).trim_matches('0').is_empty();
+        let has_rows_of_reports = self.reported != ABSENT || ![ABSENT, self.side].contains(&self.action);
+        let is_shown =
+            self.status == ABSENT && self.filled == ABSENT && !has_rows_of_reports && has_fill_price;
+        Ok(if is_shown || is_filled(&self.word(self.status)) { qty } else { 0 })
+    }
+
+    /// Takes an order's own columns for its status and its fills. Each is as of its own time, if the row has that.
+    pub(super) fn with_status(
+        &mut self,
+        mut event: Event,
+        outcomes: &mut Vec<Event>,
+        context: &Context,
+    ) -> Result<Event> {
+        let Kind::Order { side, qty, .. } = event.kind else { return Ok(event) };
+        let status = self.word(self.status);
+        let id = match event.id {
+            Id::None => Id::Text(format!("line {}", self.records.table.line).into()),
+            ref own => own.clone(),
         };
-        let stated =
-            (!self.word(filled).is_empty()).then(|| self.records.table.signed(filled)).transpose()?;
-        let stated = stated.map(|size| {
-            u32::try_from(size.abs())
-                .map_err(|_| self.records.table.cell_fault(filled, "is not a number of contracts"))
-        });
-        let qty = stated.transpose()?.unwrap_or(if is_filled(&word) { *qty } else { 0 });
-        let price = if qty == 0 {
-            None
-        } else {
-            self.records.price(self.fill_price)?.filter(|price| price.nanos() != 0).or(*price)
-        };
-        let fill = (qty > 0).then(|| price.map(|price| Outcome::FilledInAll { side: *side, price, qty }));
-        let fill = fill.map(|fill| {
-            fill.ok_or_else(|| {
-                self.records
-                    .table
-                    .fault("the order has filled, and no column says at what price; add one named fill price")
-            })
-        });
-        let id = if event.id == Id::None {
-            Id::Text(format!("line {}", self.records.table.line).into())
-        } else {
-            event.id.clone()
-        };
-        for outcome in fill
-            .transpose()?
-            .into_iter()
-            .chain((has_ended(&word) || is_filled(&word)).then_some(Outcome::Leaves(0)))
-        {
-            outcomes.push(Event { id: id.clone(), kind: self.outcome(outcome), ..event.clone() });
+        let ended_at = self.records.time_in(self.end_time)?;
+        let mut time = event.time;
+        let filled = self.filled_size(qty)?;
+        if filled > 0 {
+            let price = self.price_of_fill(context.symbols.name(event.symbol), context)?;
+            let cause = "the order has filled, and no column says at what price; name it with --column fillprice=NAME";
+            let price = price.ok_or_else(|| self.records.table.fault(cause))?;
+            time = time.max(self.records.time_in(self.fill_time)?.or(ended_at).unwrap_or(time));
+            let fill = ReportedFill { is_total: true, ..ReportedFill::new(side, price, filled) };
+            outcomes.push(Event {
+                time,
+                id: id.clone(),
+                kind: self.outcome(Outcome::Fill(fill)),
+                ..event.clone()
+            });
+        }
+        if has_ended(&status) || is_filled(&status) {
+            time = time.max(ended_at.filter(|_| filled < qty).unwrap_or(time));
+            outcomes.push(Event {
+                time,
+                id: id.clone(),
+                kind: self.outcome(Outcome::Leaves(0)),
+                ..event.clone()
+            });
         }
         event.kind = event.kind.sent_as(Sent { first_id: id.text(), ..Sent::default() });
         Ok(event)

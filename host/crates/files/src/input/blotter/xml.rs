@@ -7,19 +7,20 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 /// The elements that are records. Of those that a file has, only the first counts, since the rest sum it up.
-const RECORDS: [&str; 5] = ["Trade", "TradeConfirm", "Execution", "Fill", "Order"];
+pub const TRADES: &[&str] = &["Trade", "TradeConfirm", "Execution", "Fill", "Order"];
+pub const POSITIONS: &[&str] = &["OpenPosition", "Position"];
 /// A fill's row also has the time of its order, which must not pass for its own.
 const LEFT_OUT: &str = "orderTime";
 
 struct Record {
-    /// Its place in [`RECORDS`].
+    /// Its place among the names that are wanted.
     rank: usize,
     line: u64,
     attributes: Vec<(String, String)>,
 }
 
-fn record(element: &BytesStart, line: u64) -> Result<Option<Record>, quick_xml::Error> {
-    let Some(rank) = RECORDS.iter().position(|name| name.eq_ignore_ascii_case(element.local_name().as_ref()))
+fn record(element: &BytesStart, line: u64, wanted: &[&str]) -> Result<Option<Record>, quick_xml::Error> {
+    let Some(rank) = wanted.iter().position(|name| name.eq_ignore_ascii_case(element.local_name().as_ref()))
     else {
         return Ok(None);
     };
@@ -29,12 +30,12 @@ fn record(element: &BytesStart, line: u64) -> Result<Option<Record>, quick_xml::
         let value = quick_xml::escape::unescape(&attribute.value)?.into_owned();
         attributes.push((attribute.key.as_ref().to_owned(), value));
     }
-    attributes.retain(|(name, _)| name != LEFT_OUT || RECORDS[rank] == "Order");
+    attributes.retain(|(name, _)| name != LEFT_OUT || wanted[rank] == "Order");
     Ok((!attributes.is_empty()).then_some(Record { rank, line, attributes }))
 }
 
 /// An error comes with its line.
-fn records(text: &str, found: &mut Vec<Record>) -> Result<(), (u64, String)> {
+fn records(text: &str, wanted: &[&str], found: &mut Vec<Record>) -> Result<(), (u64, String)> {
     let (mut reader, mut depth, mut line, mut counted) = (Reader::from_str(text), 0, 1, 0);
     reader.config_mut().expand_empty_elements = true;
     loop {
@@ -46,7 +47,7 @@ fn records(text: &str, found: &mut Vec<Record>) -> Result<(), (u64, String)> {
         match reader.read_event().map_err(unsound)? {
             Event::Start(element) => {
                 depth += 1;
-                found.extend(record(&element, line).map_err(unsound)?);
+                found.extend(record(&element, line, wanted).map_err(unsound)?);
             }
             Event::End(_) => depth -= 1,
             Event::Eof if depth > 0 => return Err((line, "the file is truncated; export it again".into())),
@@ -78,12 +79,12 @@ fn table(records: &[Record]) -> String {
     text
 }
 
-pub fn as_table(stream: Stream) -> Result<Stream> {
+pub fn as_table(stream: Stream, wanted: &[&str]) -> Result<Stream> {
     let (name, buffer, head) = (stream.name.clone(), stream.buffer, stream.head.clone());
     let (bytes, mut found) = (stream.whole()?, Vec::new());
-    let outcome = records(&String::from_utf8_lossy(&bytes), &mut found);
+    let outcome = records(&String::from_utf8_lossy(&bytes), wanted, &mut found);
     let Some(rank) = found.iter().map(|record| record.rank).min() else {
-        let lacks = format!("the XML has no element named {}; export the trades too", RECORDS.join(" or "));
+        let lacks = format!("the XML has no element named {}; export that section too", wanted.join(" or "));
         let is_statement = memchr::memmem::find(&head, b"<Flex").is_some();
         return Err(Error::at_line(
             &name,

@@ -1,15 +1,17 @@
 //! A table of closes and fixings as a replay's references. Each is stamped at its day's stock market close.
 
-use super::{CLOSE, CONTRACT, FIXING, day_of_row, value_of};
+use super::{CLOSE, CONTRACT, FIXING, day_of_row, has_no_value, value_of};
 use crate::input::Context;
 use crate::input::source::unsorted;
 use crate::input::symbols::vendors::{Known, Meaning, meaning};
+use crate::input::table::numbers::without_noise;
 use crate::input::table::{ABSENT, Header, Table};
 use jiff::civil::Date;
-use limitgate_engine::{Event, Kind, Origin, Place};
+use limitgate_engine::{Event, Kind, Marking, Origin, Place};
+use limitgate_gate::Price;
 use limitgate_gate::symbol::{Outright, tidy};
 use limitgate_market::rulebook::Rulebook;
-use limitgate_market::{News, Time};
+use limitgate_market::{DecimalPrice, News, Points, Time};
 use limitgate_records::Result;
 
 const DATE: &[&str] = &["date", "tradedate", "observationdate", "day"];
@@ -95,6 +97,21 @@ fn columns(table: &Table, rulebook: &Rulebook, has_contracts: bool) -> Vec<(usiz
     named.iter().map(|&at| (at, Holds::Series)).chain(others.into_iter().flatten()).collect()
 }
 
+/// A product with no rule here may settle at any price, and in any fraction of a point.
+fn reference(table: &mut Table, column: usize, holds: Holds, is_of_rules: bool) -> Result<Option<Kind>> {
+    if holds == Holds::Fixing {
+        return Ok(value_of(table, column, true)?.map(|value| Kind::News(News::Fixing(value))));
+    } else if is_of_rules || has_no_value(table.row.cell(column)) {
+        return Ok(value_of(table, column, false)?.map(|value| Kind::News(News::Settle(value))));
+    }
+    let value = without_noise(table.decimal(column)?.normalize());
+    let price = Price::from_decimal(value).map_err(|cause| table.cell_fault(column, cause))?;
+    Ok(Some(match Points::try_from(price) {
+        Ok(points) => Kind::News(News::Settle(points)),
+        Err(_) => Kind::Marking(Marking::Settlement(price, None)),
+    }))
+}
+
 pub fn read(mut table: Table, context: &mut Context) -> Result<Vec<Event>> {
     let (mut events, Some(rulebook)) = (Vec::new(), context.rulebook.clone()) else { return Ok(Vec::new()) };
     let date = table.header.column(DATE).map_err(|cause| table.fault(cause))?;
@@ -125,13 +142,13 @@ pub fn read(mut table: Table, context: &mut Context) -> Result<Vec<Event>> {
                 Holds::IndexClose => index.clone(),
                 Holds::Series => index_named(&table.header.spelt()[column], &rulebook),
             };
-            let Some((name, value)) = name.zip(value_of(&mut table, column, holds == Holds::Fixing)?) else {
-                continue;
-            };
-            let news = if holds == Holds::Fixing { News::Fixing(value) } else { News::Settle(value) };
+            let Some(name) = name else { continue };
+            let is_of_rules = rulebook.is_index(&name)
+                || Outright::parse(&name).is_some_and(|future| edition.product(future.product).is_some());
+            let Some(kind) = reference(&mut table, column, holds, is_of_rules)? else { continue };
             let symbol = context.symbols.intern(name.as_bytes()).map_err(|cause| table.fault(cause))?;
             let place = Place::new(context.input, table.line);
-            let event = Event { origin: Origin::Typed, place, ..Event::new(time, symbol, Kind::News(news)) };
+            let event = Event { origin: Origin::Typed, place, ..Event::new(time, symbol, kind) };
             unsorted::push(&mut events, event).map_err(|cause| table.fault(cause))?;
         }
     }

@@ -152,9 +152,9 @@ impl Export {
             ),
             rtype::INSTRUMENT_DEF => {
                 let text = |name: &str| self.column(name).map(|column| self.table.text(column));
-                let (underlying, [group, asset, leg]) = (
+                let (underlying, [group, asset, leg, currency]) = (
                     text("underlying")?,
-                    ["group", "asset", "legrawsymbol"].map(|name| text(name).unwrap_or_default()),
+                    ["group", "asset", "legrawsymbol", "currency"].map(|name| text(name).unwrap_or_default()),
                 );
                 let defined = Defined {
                     id,
@@ -168,8 +168,13 @@ impl Export {
                     group: &group,
                     asset: &asset,
                     display_factor: self.price("displayfactor").unwrap_or(i64::MAX),
-                    sizes: ["mintradevol", "maxtradevol"].map(|name| self.number(name).unwrap_or(0)),
-                    multiplier: self.price("unitofmeasureqty").unwrap_or(i64::MAX),
+                    least_qty: self.number("mintradevol").unwrap_or(0),
+                    most_qty: self.number("maxtradevol").unwrap_or(0),
+                    scaled_tick_value: self.price("minpriceincrementamount").unwrap_or(i64::MAX),
+                    units: self.price("unitofmeasureqty").unwrap_or(i64::MAX),
+                    currency: &currency,
+                    strike: self.price("strikeprice").unwrap_or(i64::MAX),
+                    depth: self.number("marketdepth").unwrap_or(0),
                     band: self.price("maxpricevariation").unwrap_or(i64::MAX),
                     tick_table: self.number("tickrule").unwrap_or(0),
                     leg: self.number("legindex").ok().filter(|_| !leg.is_empty()).map(|position| Leg {
@@ -177,6 +182,7 @@ impl Export {
                         symbol: leg.clone(),
                         side: self.letter("legside").unwrap_or(0),
                         ratio: self.number("legratioqtynumerator").unwrap_or(1),
+                        delta: self.price("legdelta").unwrap_or(i64::MAX),
                     }),
                 };
                 out.definition(&mut self.books, defined);

@@ -315,8 +315,13 @@ impl Meaning {
                         group: &text(&message.group),
                         asset: &text(&message.asset),
                         display_factor: message.display_factor,
-                        sizes: [message.min_trade_vol, message.max_trade_vol],
-                        multiplier: message.unit_of_measure_qty,
+                        least_qty: message.min_trade_vol,
+                        most_qty: message.max_trade_vol,
+                        scaled_tick_value: message.min_price_increment_amount,
+                        units: message.unit_of_measure_qty,
+                        currency: &text(&message.currency),
+                        strike: message.strike_price,
+                        depth: message.market_depth,
                         band: message.max_price_variation,
                         tick_table: message.tick_rule,
                         leg: $leg(message),
@@ -388,6 +393,7 @@ fn leg_of(message: &v3::InstrumentDefMsg) -> Option<Leg> {
         symbol: text(&message.leg_raw_symbol),
         side: message.leg_side as u8,
         ratio: message.leg_ratio_qty_numerator,
+        delta: message.leg_delta,
     })
 }
 

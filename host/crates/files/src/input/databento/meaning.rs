@@ -4,15 +4,15 @@ use super::order_book::OrderBook;
 use dbn::rtype;
 use limitgate_engine::Origin;
 use limitgate_engine::Symbol;
-use limitgate_engine::{Event, Id, Kind, Place};
+use limitgate_engine::{Event, Id, Kind, Marking, Place};
 use limitgate_gate::Price;
-use limitgate_gate::{Limits, Quote, Side, Specs, State, TimeInForce};
+use limitgate_gate::{Currency, Limits, Quote, Side, State, StatedSpecs, Strike, TimeInForce};
 use limitgate_globex::DisplayFactor;
 use limitgate_market::Definition;
 use limitgate_market::Points;
 use limitgate_market::Time;
 use limitgate_market::time::SECOND;
-use limitgate_market::{Bar, DatedReference, News};
+use limitgate_market::{Bar, DatedReference, DecimalPrice, News};
 
 /// In `flags`: the book is whole again after this record.
 pub const LAST: u8 = 128;
@@ -20,12 +20,13 @@ pub const LAST: u8 = 128;
 const SNAPSHOT: u8 = 32;
 /// A status's `trading_event`.
 const NO_CANCEL: u16 = 1;
+const INDICATIVE_OPENING: u16 = 2;
 const SETTLEMENT: u16 = 3;
 const FIXING: u16 = 10;
 const UPPER_LIMIT: u16 = 17;
 const LOWER_LIMIT: u16 = 18;
 /// The types of statistic that are read.
-pub const STATISTICS: [u16; 4] = [SETTLEMENT, FIXING, UPPER_LIMIT, LOWER_LIMIT];
+pub const STATISTICS: [u16; 5] = [INDICATIVE_OPENING, SETTLEMENT, FIXING, UPPER_LIMIT, LOWER_LIMIT];
 const DELETE: u8 = 2;
 /// In a settlement's flags: it is a price during the day, and not the day's own.
 const INTRADAY: u8 = 8;
@@ -74,9 +75,14 @@ pub struct Defined<'a> {
     pub group: &'a str,
     pub asset: &'a str,
     pub display_factor: i64,
-    /// The least size and the most.
-    pub sizes: [u32; 2],
-    pub multiplier: i64,
+    pub least_qty: u32,
+    pub most_qty: u32,
+    /// Tag 1146, times the display factor.
+    pub scaled_tick_value: i64,
+    pub units: i64,
+    pub currency: &'a str,
+    pub strike: i64,
+    pub depth: i32,
     pub band: i64,
     pub tick_table: u8,
     /// A spread has a record for each of its legs.
@@ -89,6 +95,29 @@ pub struct Leg {
     /// `B` if buying the spread buys it, and `A` if that sells it.
     pub side: u8,
     pub ratio: i32,
+    /// Of a covered's future, in billionths.
+    pub delta: i64,
+}
+
+impl Defined<'_> {
+    fn specs(&self) -> StatedSpecs {
+        let factor = Price::nullable(self.display_factor).filter(|factor| factor.nanos() > 0);
+        let tick_value = Price::nullable(self.scaled_tick_value).zip(factor).and_then(|(scaled, factor)| {
+            Price::from_decimal(scaled.decimal().checked_div(factor.decimal())?).ok()
+        });
+        let strike = Price::nullable(self.strike).filter(|_| matches!(self.class, b'C' | b'P'));
+        StatedSpecs {
+            least_qty: self.least_qty,
+            most_qty: self.most_qty,
+            tick: Price::nullable(self.tick),
+            tick_value,
+            units: Price::nullable(self.units),
+            currency: Currency::new(self.currency.as_bytes()),
+            band: Price::nullable(self.band),
+            tick_table: self.tick_table,
+            strike: strike.map(|price| Strike { price, is_call: self.class == b'C' }),
+        }
+    }
 }
 
 /// Where one record's events go.
@@ -112,6 +141,7 @@ pub struct Books {
     by_symbol: Vec<Option<Box<Instrument>>>,
     /// The legs so far of the spread being defined.
     legs: Vec<(String, i8)>,
+    deltas: Vec<u32>,
 }
 
 impl Books {
@@ -217,19 +247,24 @@ impl Record<'_> {
     pub fn statistic(&mut self, Statistic { kind, price, date, update, flags }: Statistic) {
         let price = Price::nullable(price);
         match kind {
+            INDICATIVE_OPENING => {
+                self.push(None, || Kind::Marking(Marking::Indicative(price.filter(|_| update != DELETE))))
+            }
             _ if update == DELETE => {}
             SETTLEMENT if flags & INTRADAY != 0 => {}
             SETTLEMENT | FIXING => {
                 let date = Time::new(date)
                     .ok()
                     .and_then(|date| jiff::Timestamp::from_nanosecond(date.0.into()).ok());
-                if let (Some(Ok(price)), Some(date)) = (price.map(Points::try_from), date) {
-                    let reference = DatedReference {
-                        is_fixing: kind == FIXING,
-                        price,
-                        date: jiff::tz::Offset::UTC.to_datetime(date).date(),
-                    };
-                    self.push(None, || Kind::News(News::Dated(reference)));
+                let date = date.map(|date| jiff::tz::Offset::UTC.to_datetime(date).date());
+                let Some((price, date)) = price.zip(date) else { return };
+                let is_fixing = kind == FIXING;
+                match Points::try_from(price) {
+                    Ok(price) => {
+                        self.push(None, || Kind::News(News::Dated(DatedReference { is_fixing, price, date })))
+                    }
+                    Err(_) if is_fixing => {}
+                    Err(_) => self.push(None, || Kind::Marking(Marking::Settlement(price, Some(date)))),
                 }
             }
             UPPER_LIMIT => self.push(None, || {
@@ -259,6 +294,14 @@ impl Record<'_> {
 
     pub fn definition(&mut self, books: &mut Books, defined: Defined) {
         books.legs.truncate(defined.leg.as_ref().map_or(0, |leg| leg.position.into()));
+        books.deltas.truncate(books.legs.len());
+        books.deltas.extend(defined.leg.as_ref().map(|leg| {
+            let delta =
+                Price::nullable(leg.delta).map_or(0, |delta| delta.nanos().unsigned_abs().div_ceil(100_000));
+            u32::try_from(delta).unwrap_or(u32::MAX)
+        }));
+        let is_covered = books.deltas.iter().any(|&delta| delta != 0);
+        let specs = defined.specs().into();
         books.legs.extend(defined.leg.map(|Leg { symbol, side, ratio, .. }| {
             let sign = i8::from(side == b'B') - i8::from(side == b'A');
             (symbol, sign * ratio.clamp(1, i8::MAX.into()) as i8)
@@ -278,12 +321,9 @@ impl Record<'_> {
                 .then(|| defined.underlying.to_owned()),
             legs: books.legs.iter().filter(|_| defined.class == b'S').map(|(leg, _)| leg.clone()).collect(),
             parts: if are_legs_signed { books.legs.clone() } else { Vec::new() },
-            specs: Specs::new(
-                defined.sizes,
-                Price::nullable(defined.multiplier),
-                Price::nullable(defined.band),
-                defined.tick_table,
-            ),
+            deltas: if are_legs_signed && is_covered { books.deltas.clone() } else { Vec::new() },
+            depth: u8::try_from(defined.depth).ok().filter(|&depth| depth != 0),
+            specs,
             group: code(defined.group),
             asset: code(defined.asset),
             display_factor: DisplayFactor::new(Price::from_nanos(defined.display_factor))

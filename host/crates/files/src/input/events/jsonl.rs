@@ -2,6 +2,7 @@
 
 use super::columns::{COLUMNS, resembled};
 use super::parser::{Events, Lookalike};
+use crate::input::source::fills;
 use crate::input::stream::Stream;
 use crate::input::table::rows::{Lines, MOST_CELLS, Row};
 use crate::input::table::{Header, Table, simplified};
@@ -143,6 +144,12 @@ impl JsonLines {
 
 impl Source for JsonLines {
     fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
+        fills::read_whole_spreads(into, context, |into, context| self.read_lines(into, context))
+    }
+}
+
+impl JsonLines {
+    fn read_lines(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
         while into.len() < context.chunk {
             let Some((number, line)) = next_object(&mut self.lines, &self.objects.0.table.name)? else {
                 return Ok(false);

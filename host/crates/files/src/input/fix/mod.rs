@@ -1,219 +1,73 @@
 //! A log of FIX messages. New orders (D), replacements (G) and cancels (F) are read, and with a risk file the
 //! answers to them.
 
+mod chains;
+mod message;
 mod reports;
+pub mod units;
 
 use crate::input::source::unsorted;
 use crate::input::stream::Stream;
 use crate::input::stream::fix_separator::separator;
 use crate::input::table::rows::Lines;
-use crate::input::table::words::{order_id, tif_named};
 use crate::input::{Context, Units};
-use jiff::civil::DateTime;
-use jiff::tz::Offset;
-use limitgate_engine::{Event, FirmNews, Kind, Origin, Outcome, Place};
-use limitgate_gate::symbol::{Month, Shape};
-use limitgate_gate::{FullOrder, OrderKind, Price, Side};
-use limitgate_market::{DecimalPrice, Time, quoted};
+use chains::Chains;
+use limitgate_engine::{Event, Kind, Place};
 use limitgate_records::{Error, Result};
+use message::{Message, messages, tag};
 use std::collections::HashSet;
+use units::Log;
 
-mod tag {
-    pub const ACCOUNT: &str = "1";
-    pub const EXEC_ID: &str = "17";
-    pub const EXEC_REF_ID: &str = "19";
-    pub const EXEC_TRANS_TYPE: &str = "20";
-    pub const LAST_PX: &str = "31";
-    pub const LAST_QTY: &str = "32";
-    pub const ORD_STATUS: &str = "39";
-    pub const ORIG_CL_ORD_ID: &str = "41";
-    pub const EXEC_TYPE: &str = "150";
-    pub const LEAVES_QTY: &str = "151";
-    pub const REJECT_RESPONSE_TO: &str = "434";
-    pub const MULTI_LEG_REPORTING_TYPE: &str = "442";
-    pub const CHECKSUM: &str = "10";
-    pub const BODY_LENGTH: &str = "9";
-    pub const CL_ORD_ID: &str = "11";
-    pub const MSG_TYPE: &str = "35";
-    pub const ORDER_QTY: &str = "38";
-    pub const ORD_TYPE: &str = "40";
-    pub const POSS_DUP: &str = "43";
-    pub const PRICE: &str = "44";
-    pub const SECURITY_ID: &str = "48";
-    pub const SENDING_TIME: &str = "52";
-    pub const SIDE: &str = "54";
-    pub const SYMBOL: &str = "55";
-    pub const TARGET: &str = "56";
-    pub const TIME_IN_FORCE: &str = "59";
-    pub const TRANSACT_TIME: &str = "60";
-    pub const STOP_PX: &str = "99";
-    pub const SECURITY_DESC: &str = "107";
-    pub const MATURITY: &str = "200";
-    pub const PUT_OR_CALL: &str = "201";
-    pub const STRIKE: &str = "202";
+#[derive(Default)]
+struct Reader {
+    events: Vec<Event>,
+    chains: Chains,
+    /// The ids of the requests so far, by which a copy is known.
+    ids: HashSet<String>,
+    /// How many messages have had no effect.
+    skipped: u64,
+    /// Some message with a price is not as CME's iLink 2 writes one.
+    has_other_prices: bool,
 }
 
-/// One message's tags and values, in order.
-struct Message<'a>(Vec<(&'a str, &'a str)>);
-
-/// The messages of a line. Whatever the log puts before the first tag is left out.
-fn messages<'a>(line: &'a str, separator: &str) -> Vec<Message<'a>> {
-    let mut found: Vec<Message> = Vec::new();
-    for field in line.split(separator) {
-        let field = field
-            .find("8=FIX")
-            .filter(|&at| !field[..at].ends_with(|last: char| last.is_ascii_digit()))
-            .map_or(field, |at| &field[at..]);
-        let Some((tag, value)) = field.split_once('=') else { continue };
-        let tag = &tag[tag.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..];
-        match found.last_mut().filter(|_| tag != "8") {
-            Some(message) => message.0.push((tag, value.trim())),
-            None => found.push(Message(vec![(tag, value.trim())])),
-        }
-    }
-    found
-}
-
-impl Message<'_> {
-    fn get(&self, tag: &str) -> Option<&str> {
-        self.0.iter().find(|(found, value)| *found == tag && !value.is_empty()).map(|&(_, value)| value)
-    }
-
-    fn parsed<T>(
-        &self,
-        tag: &str,
-        what: &str,
-        parse: impl Fn(&str) -> Option<T>,
-    ) -> Result<Option<T>, String> {
-        self.get(tag)
-            .map(|text| parse(text).ok_or_else(|| format!("tag {tag}, {}, is not {what}", quoted(text))))
-            .transpose()
-    }
-
-    fn required<T>(&self, tag: &str, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T, String> {
-        self.parsed(tag, what, parse)?
-            .ok_or_else(|| format!("the message lacks tag {tag}, {what}; is the line cut short?"))
-    }
-
-    fn price(&self, tag: &str) -> Result<Option<Price>, String> {
-        self.parsed(tag, "a price of at most 9 decimal places", |text| text.parse().ok())
-    }
-
-    fn time(&self) -> Result<Time, String> {
-        let tag = if self.get(tag::TRANSACT_TIME).is_some() { tag::TRANSACT_TIME } else { tag::SENDING_TIME };
-        self.required(tag, "a UTC time such as 20250407-14:00:00.000", |text| {
-            let wall = DateTime::strptime("%Y%m%d-%H:%M:%S%.f", text).ok()?;
-            Time::new(Offset::UTC.to_timestamp(wall).ok()?.as_nanosecond()).ok()
-        })
-    }
-
-    /// CME's own sessions have the contract in tag 107 and its group in 55. Brokers have the contract in
-    /// 55, or the product there with the month in 200.
-    fn name(&self) -> Result<Option<String>, String> {
-        let is_whole = |name: &&str| Shape::parse(name).is_some();
-        let (described, symbol) = (self.get(tag::SECURITY_DESC), self.get(tag::SYMBOL));
-        let Some(name) = described.filter(is_whole).or(symbol).or(described) else { return Ok(None) };
-        let month = self.parsed(tag::MATURITY, "a month such as 202506", |text| {
-            let (year, month) = (text.get(..4)?.parse().ok()?, text.get(4..6)?.parse().ok()?);
-            (1..=12).contains(&month).then(|| Month::new(year, month))
-        })?;
-        let name =
-            month.filter(|_| !is_whole(&name)).map_or(name.to_owned(), |month| format!("{name}{month}"));
-        let right =
-            self.parsed(tag::PUT_OR_CALL, "0 or 1", |text| ["0", "1"].iter().position(|code| *code == text))?;
-        Ok(Some(match right.zip(self.price(tag::STRIKE)?).filter(|_| !name.contains(' ')) {
-            Some((right, strike)) => format!("{name} {}{strike}", ["P", "C"][right]),
-            None => name,
-        }))
-    }
-
-    fn side(&self) -> Result<Side, String> {
-        self.required(tag::SIDE, "the side", |text| match text {
-            "1" | "3" => Some(Side::Buy),
-            "2" | "4" | "5" | "6" => Some(Side::Sell),
-            _ => None,
-        })
-    }
-
-    fn size(&self, tag: &str, least: u32) -> Result<u32, String> {
-        self.required(tag, "a whole number of contracts", |text| {
-            let qty = text.parse::<Price>().ok()?.decimal();
-            u32::try_from(qty).ok().filter(|&whole| whole >= least && qty.is_integer())
-        })
-    }
-
-    fn order(&self) -> Result<Kind, String> {
-        let (side, qty) = (self.side()?, self.size(tag::ORDER_QTY, 1)?);
-        let (limit, stop) = (self.price(tag::PRICE)?, self.price(tag::STOP_PX)?);
-        let lacks_limit = "the order lacks tag 44, its price, and is no market order (40=1)";
-        let (price, stop) = match self.get(tag::ORD_TYPE) {
-            Some("1" | "K") => (None, None),
-            Some("3") => (None, Some(stop.ok_or("the stop order lacks tag 99, its price")?)),
-            order_type => (Some(limit.ok_or(lacks_limit)?), stop.filter(|_| order_type != Some("2"))),
+impl Reader {
+    fn take(&mut self, message: &Message, place: Place, context: &mut Context) -> Result<(), String> {
+        let events = match message.get(tag::MSG_TYPE) {
+            Some("D" | "G" | "F") => self.request(message, place, context)?.into_iter().collect(),
+            _ if context.has_accounts => self.chains.answer(message, place, context)?,
+            _ => Vec::new(),
         };
-        let kind = if self.get(tag::MSG_TYPE) == Some("G") { OrderKind::Replace } else { OrderKind::New };
-        let tif =
-            self.get(tag::TIME_IN_FORCE).and_then(|code| tif_named(code.as_bytes())).unwrap_or_default();
-        let account = self.get(tag::ACCOUNT).unwrap_or_default();
-        // In FIX a replace gives the order's whole size, fills included.
-        let is_mitigated = kind == OrderKind::Replace;
-        Ok(Kind::of_order(&FullOrder {
-            kind,
-            stop,
-            tif,
-            account,
-            is_mitigated,
-            ..FullOrder::new((), side, qty, price)
-        }))
+        self.skipped += u64::from(events.is_empty());
+        for event in events {
+            self.has_other_prices |= units::price_of(&event.kind).is_some() && !message.has_wire_prices();
+            unsorted::push(&mut self.events, event)?;
+        }
+        Ok(())
     }
 
-    /// Whether it looks like iLink 2, whose prices are whole numbers in the wire's units.
-    fn has_wire_prices(&self) -> bool {
-        let is_whole = |tag: &str| self.get(tag).is_none_or(|price| !price.contains('.'));
-        self.get(tag::TARGET) == Some("CME")
-            && self.get(tag::SECURITY_DESC).is_some()
-            && is_whole(tag::PRICE)
-            && is_whole(tag::STOP_PX)
-    }
-
-    fn event(
-        &self,
-        kind: impl FnOnce() -> Result<Kind, String>,
-        id: &str,
+    /// `None` for one that is sent again.
+    fn request(
+        &mut self,
+        message: &Message,
         place: Place,
         context: &mut Context,
-    ) -> Result<Event, String> {
-        if self.get(tag::BODY_LENGTH).is_some() && self.get(tag::CHECKSUM).is_none() {
-            return Err("the message ends before its checksum, tag 10; is the line cut short?".into());
+    ) -> Result<Option<Event>, String> {
+        let id = message.get(tag::CL_ORD_ID).unwrap_or_default();
+        if !self.ids.insert(id.into()) && message.get(tag::POSS_DUP) == Some("Y") {
+            return Ok(None);
         }
-        let kind = kind()?;
-        let symbol = match self.name()? {
-            Some(name) => context.symbols.intern(name.as_bytes()),
-            None if kind == Kind::Cancel
-                || (matches!(kind, Kind::Firm(_)) && self.get(tag::LAST_PX).is_none()) =>
-            {
-                context.symbols.intern(b"")
-            }
-            None => context.symbols.stand_in(self.required(
-                tag::SECURITY_ID,
-                "a security id in place of a symbol",
-                |id| id.parse().ok(),
-            )?),
-        };
-        let id = order_id(id.as_bytes());
-        Ok(Event {
-            origin: Origin::Typed,
-            id,
-            place,
-            ..Event::new(self.time()?, symbol.map_err(|error| error.to_string())?, kind)
-        })
+        let kind =
+            || if message.get(tag::MSG_TYPE) == Some("F") { Ok(Kind::Cancel) } else { message.order() };
+        let event = message.event(kind, id, place, context)?;
+        Ok(Some(if context.has_accounts { self.chains.request(message, event) } else { event }))
     }
 }
 
+/// The events have the log's own prices, which [`units`] puts into points.
 pub fn read(stream: Stream, units: Option<Units>, context: &mut Context) -> Result<Vec<Event>> {
-    let (name, mut lines, mut events) = (stream.name, Lines::new(stream.bytes, stream.buffer), Vec::new());
-    let (mut ids, mut skipped, mut looks_like_wire) = (HashSet::new(), 0_u64, true);
-    let mut chains = reports::Chains::default();
+    let name = stream.name;
+    let mut lines = Lines::new(stream.bytes, stream.buffer);
+    let mut reader = Reader::default();
     loop {
         let number = lines.number + 1;
         let fault = |cause: String| Error::at_line(&name, number, cause);
@@ -228,64 +82,16 @@ pub fn read(stream: Stream, units: Option<Units>, context: &mut Context) -> Resu
         for message in
             messages(&line, separator).iter().filter(|message| message.get(tag::MSG_TYPE).is_some())
         {
-            let is_new = |ids: &mut HashSet<String>| {
-                ids.insert(message.get(tag::CL_ORD_ID).unwrap_or_default().into())
-            };
-            let place = Place::new(context.input, number);
-            if context.has_accounts
-                && let Some(event) = chains.report(message, place, context).map_err(fault)?
-            {
-                unsorted::push(&mut events, event).map_err(fault)?;
-                continue;
-            }
-            if !matches!(message.get(tag::MSG_TYPE), Some("D" | "G" | "F"))
-                || (!is_new(&mut ids) && message.get(tag::POSS_DUP) == Some("Y"))
-            {
-                skipped += 1;
-                continue;
-            }
-            let kind =
-                || if message.get(tag::MSG_TYPE) == Some("F") { Ok(Kind::Cancel) } else { message.order() };
-            let mut event = message
-                .event(kind, message.get(tag::CL_ORD_ID).unwrap_or_default(), place, context)
-                .map_err(fault)?;
-            if context.has_accounts {
-                event.kind = chains.request(message, event.kind);
-            }
-            looks_like_wire &= event.kind == Kind::Cancel || message.has_wire_prices();
-            unsorted::push(&mut events, event).map_err(fault)?;
+            reader.take(message, Place::new(context.input, number), context).map_err(fault)?;
         }
         lines.note_data();
     }
-    let units =
-        units.unwrap_or(if looks_like_wire && !events.is_empty() { Units::Wire } else { Units::Points });
-    if units == Units::Wire {
-        events.iter_mut().for_each(|event| in_points(event, context));
-    }
-    let units = if units == Units::Wire { "CME's wire units" } else { "points" };
+    let Reader { mut events, chains, skipped, has_other_prices, .. } = reader;
+    events.retain(|event| !chains.is_superseded(event));
     context.notes.push(format!(
-        "{name}: read as a FIX log, with times in UTC and prices in {units} (--fix-prices changes that); {skipped} other or resent messages were not judged"
+        "{name}: read as a FIX log, with times in UTC; {skipped} other or resent messages were not judged"
     ));
+    let by_spelling = if has_other_prices { Units::Points } else { Units::Wire };
+    context.fix_logs.push(Log::new(name, context.input, units, by_spelling, &events));
     Ok(events)
-}
-
-/// An order whose display factor is not known is refused.
-fn in_points(event: &mut Event, context: &Context) {
-    let mut editions = context.rulebook.iter().flat_map(|rulebook| rulebook.all_editions());
-    let factor = editions.find_map(|edition| edition.display_factor(context.symbols.name(event.symbol)));
-    let points = |price: Price| Price::from_decimal(price.decimal() * factor?.decimal()).ok();
-    if let Kind::Firm(news) = &mut event.kind
-        && let FirmNews::Outcome { outcome: Outcome::Fill { price, .. }, .. } = &mut **news
-    {
-        *price = points(*price).unwrap_or(*price);
-    }
-    let Some(order) = event.kind.order((), "") else { return };
-    let converted = order.convert((), points);
-    let has_each = (converted.price.is_some(), converted.stop.is_some())
-        == (order.price.is_some(), order.stop.is_some());
-    event.kind = if has_each {
-        event.kind.sent().cloned().into_iter().fold(Kind::of_order(&converted), Kind::sent_as)
-    } else {
-        Kind::Refused(limitgate_gate::Verdict::UnknownUnits)
-    };
 }

@@ -1,86 +1,86 @@
-//! The answers in a FIX log: execution reports (8), and rejects of a replacement (9).
+//! What an execution report (8) says has become of its order.
 
-use super::{Message, tag};
-use crate::input::Context;
-use compact_str::CompactString;
-use limitgate_engine::{Event, FirmNews, Kind, Outcome, Place, Sent};
-use std::collections::HashMap;
+use super::message::{Message, tag};
+use limitgate_engine::{Outcome, ReportedFill};
 
-/// By each id that an order has had: the first of them, and its account.
-#[derive(Default)]
-pub struct Chains(HashMap<String, (CompactString, CompactString)>);
+/// Tag 442.
+const OF_A_LEG: &str = "2";
+const OF_A_SPREAD: &str = "3";
 
-impl Chains {
-    fn chain(&self, message: &Message) -> Option<(CompactString, CompactString)> {
-        [tag::ORIG_CL_ORD_ID, tag::CL_ORD_ID].iter().find_map(|tag| self.0.get(message.get(tag)?)).cloned()
-    }
-
-    /// Notes an order, a replacement or a cancel, and gives an order the id that its reports will have.
-    pub fn request(&mut self, message: &Message, kind: Kind) -> Kind {
-        let [id, account] = [tag::CL_ORD_ID, tag::ACCOUNT].map(|tag| message.get(tag).unwrap_or_default());
-        let earlier = self.chain(message).filter(|_| message.get(tag::MSG_TYPE) != Some("D"));
-        let chain = earlier.unwrap_or_else(|| (id.into(), account.into()));
-        self.0.insert(id.into(), chain.clone());
-        kind.sent_as(Sent { first_id: chain.0, ..Sent::default() })
-    }
-
-    /// `None` if the message is no answer, or says nothing new.
-    pub fn report(
-        &self,
-        message: &Message,
-        place: Place,
-        context: &mut Context,
-    ) -> Result<Option<Event>, String> {
-        let Some(outcome) = outcome(message)? else { return Ok(None) };
-        let own =
-            || [tag::CL_ORD_ID, tag::ACCOUNT].map(|tag| message.get(tag).unwrap_or_default().into()).into();
-        let (id, account) = self.chain(message).unwrap_or_else(own);
-        let kind = || Ok(Kind::Firm(FirmNews::Outcome { account, outcome }.into()));
-        message.event(kind, &id, place, context).map(Some)
-    }
+/// Tag 150, or in a version that lacks it tag 39.
+fn what_has_happened<'a>(message: &'a Message) -> &'a str {
+    message.get(tag::EXEC_TYPE).or(message.get(tag::ORD_STATUS)).unwrap_or_default()
 }
 
-fn outcome(message: &Message) -> Result<Option<Outcome>, String> {
-    let fill = |undoes: Option<&str>, is_bust: bool| {
-        let price = message.price(tag::LAST_PX)?.ok_or("the fill lacks tag 31, its price")?;
-        let (side, qty, id) = (
-            message.side()?,
-            message.size(tag::LAST_QTY, 0)?,
-            message.get(tag::EXEC_ID).unwrap_or_default().into(),
-        );
-        Ok(Some(Outcome::Fill { side, price, qty, id, undoes: undoes.map(Into::into), is_bust }))
-    };
-    let leaves = || Ok(Some(Outcome::Leaves(message.size(tag::LEAVES_QTY, 0)?)));
-    let what = message.get(tag::EXEC_TYPE).or(message.get(tag::ORD_STATUS)).unwrap_or_default();
-    let (is_report, undoes) = (message.get(tag::MSG_TYPE) == Some("8"), message.get(tag::EXEC_REF_ID));
-    match (what, message.get(tag::EXEC_TRANS_TYPE).unwrap_or_default()) {
-        _ if message.get(tag::MSG_TYPE) == Some("9") => {
-            Ok((message.get(tag::REJECT_RESPONSE_TO) != Some("1")).then_some(Outcome::Replaced(None)))
-        }
-        _ if !is_report => Ok(None),
-        // A spread's summary. Its legs have reports of their own.
-        ("1" | "2" | "F", "" | "0") if message.get(tag::MULTI_LEG_REPORTING_TYPE) == Some("3") => leaves(),
-        _ if message.get(tag::MULTI_LEG_REPORTING_TYPE) == Some("3") && undoes.is_some() => Ok(None),
-        ("H", _) | (_, "1") => fill(undoes, true),
-        ("G", _) | (_, "2") => {
-            fill(Some(undoes.ok_or("the correction lacks tag 19, the fill that it corrects")?), false)
-        }
-        ("I", _) | (_, "3") => message.get(tag::LEAVES_QTY).map_or(Ok(None), |_| leaves()),
-        ("1" | "2" | "F", _) => fill(None, false),
-        // A broker may reject a replacement in this way, and the order then stands.
-        ("8", _)
-            if message
-                .get(tag::ORIG_CL_ORD_ID)
-                .is_some_and(|id| id != "0" && Some(id) != message.get(tag::CL_ORD_ID)) =>
-        {
-            Ok(Some(Outcome::Replaced(None)))
-        }
-        ("3" | "4" | "8" | "C", _) => Ok(Some(Outcome::Leaves(0))),
-        ("D", _) if message.get(tag::LEAVES_QTY).is_some() => leaves(),
-        ("5", _) => {
-            let size = if message.get(tag::LEAVES_QTY).is_some() { tag::LEAVES_QTY } else { tag::ORDER_QTY };
-            Ok(Some(Outcome::Replaced(Some(message.size(size, 0)?))))
-        }
-        _ => Ok(None),
+/// A broker may reject a replacement or a cancel in an execution report, and the order then stands.
+fn is_of_a_change(message: &Message) -> bool {
+    message.get(tag::ORIG_CL_ORD_ID).is_some_and(|id| id != "0" && Some(id) != message.get(tag::CL_ORD_ID))
+}
+
+pub fn is_reject(message: &Message) -> bool {
+    what_has_happened(message) == "8"
+}
+
+pub fn answers_a_new_order(message: &Message) -> bool {
+    matches!(what_has_happened(message), "0" | "8") && !is_of_a_change(message)
+}
+
+pub fn is_filled(message: &Message) -> bool {
+    message.get(tag::ORD_STATUS) == Some("2")
+}
+
+fn optional_size(message: &Message, tag: &str) -> Result<Option<u32>, String> {
+    message.get(tag).map(|_| message.size(tag, 0)).transpose()
+}
+
+/// What rests of the order by this report, if any does. A leg's sizes are not its order's.
+pub fn resting(message: &Message) -> Result<Option<Outcome>, String> {
+    let status = message.get(tag::ORD_STATUS).unwrap_or(what_has_happened(message));
+    let is_working = ["0", "1", "5", "6", "9", "A", "E"].contains(&status);
+    if !is_working || message.get(tag::MULTI_LEG_REPORTING_TYPE) == Some(OF_A_LEG) {
+        return Ok(None);
     }
+    let filled = optional_size(message, tag::CUM_QTY)?.unwrap_or(0);
+    let unfilled = optional_size(message, tag::ORDER_QTY)?.map(|qty| qty.saturating_sub(filled));
+    let Some(left @ 1..) = optional_size(message, tag::LEAVES_QTY)?.or(unfilled) else { return Ok(None) };
+    let is_good_till = message.time_in_force().is_good_till();
+    Ok(Some(Outcome::Rests { side: message.side()?, left, filled, is_good_till }))
+}
+
+fn fill(message: &Message) -> Result<ReportedFill, String> {
+    let price = message.price(tag::LAST_PX)?.ok_or("the fill lacks tag 31, its price")?;
+    let is_leg = message.get(tag::MULTI_LEG_REPORTING_TYPE) == Some(OF_A_LEG);
+    Ok(ReportedFill {
+        id: message.get(tag::EXEC_ID).unwrap_or_default().into(),
+        legs_to_come: is_leg.then_some(0),
+        ..ReportedFill::new(message.side()?, price, message.size(tag::LAST_QTY, 0)?)
+    })
+}
+
+/// `None` if it says nothing new of an order that is counted.
+pub fn outcome(message: &Message) -> Result<Option<Outcome>, String> {
+    let leaves = optional_size(message, tag::LEAVES_QTY);
+    let undoes = message.get(tag::EXEC_REF_ID).map(Into::into);
+    let is_of_a_spread = message.get(tag::MULTI_LEG_REPORTING_TYPE) == Some(OF_A_SPREAD);
+    Ok(match (what_has_happened(message), message.get(tag::EXEC_TRANS_TYPE).unwrap_or_default()) {
+        // A spread's summary. Its legs have reports of their own.
+        ("1" | "2" | "F", "" | "0") if is_of_a_spread => {
+            Some(Outcome::Leaves(message.size(tag::LEAVES_QTY, 0)?))
+        }
+        _ if is_of_a_spread && undoes.is_some() => None,
+        ("H", _) | (_, "1") => Some(Outcome::Fill(ReportedFill { undoes, is_bust: true, ..fill(message)? })),
+        ("G", _) | (_, "2") if undoes.is_none() => {
+            return Err("the correction lacks tag 19, the fill that it corrects".into());
+        }
+        ("G", _) | (_, "2") => Some(Outcome::Fill(ReportedFill { undoes, ..fill(message)? })),
+        ("I" | "D", _) | (_, "3") => leaves?.map(Outcome::Leaves),
+        // A size of zero, and with it a price of zero, is no fill.
+        ("1" | "2" | "F", _) => Some(fill(message)?).filter(|fill| fill.qty > 0).map(Outcome::Fill),
+        ("8", _) if is_of_a_change(message) => Some(Outcome::Replaced(None)),
+        ("3" | "4" | "8" | "C", _) => Some(Outcome::Leaves(0)),
+        ("5", _) => {
+            Some(Outcome::Replaced(Some(leaves?.map_or_else(|| message.size(tag::ORDER_QTY, 0), Ok)?)))
+        }
+        _ => None,
+    })
 }

@@ -135,5 +135,7 @@ fn instrument(id: SecurityId, symbol: &str, definition: &Definition) -> Instrume
         channel: definition.channel,
         specs: definition.specs,
         ratios: definition.parts.iter().map(|&(_, ratio)| ratio).collect(),
+        deltas: definition.deltas.as_slice().into(),
+        depth: definition.depth.unwrap_or(0),
     }
 }

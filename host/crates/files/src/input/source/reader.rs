@@ -1,5 +1,6 @@
 //! What every reader of events has in common.
 
+use crate::input::fix::units::Log;
 use limitgate_engine::{Event, Symbols};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_records::Result;
@@ -11,7 +12,7 @@ pub struct Context {
     pub warnings: Vec<String>,
     /// How an input was understood, where it could have meant something else.
     pub notes: Vec<String>,
-    /// Has the display factors, for a file whose prices are in the wire's units.
+    /// Says which symbols are of which products, and when each day closes.
     pub rulebook: Option<Rulebook>,
     /// The position of the input being read.
     pub input: usize,
@@ -23,6 +24,8 @@ pub struct Context {
     pub has_accounts: bool,
     /// The input being read is a table of references, and has given all of them.
     pub(crate) has_read_references: bool,
+    /// The FIX logs that have just been read, whose prices may not be in points.
+    pub(crate) fix_logs: Vec<Log>,
     /// What is added to the times of captures whose clock was never set.
     pub(crate) capture_offset: Option<i128>,
 }
@@ -39,6 +42,7 @@ impl Default for Context {
             keeps_frames: false,
             has_accounts: false,
             has_read_references: false,
+            fix_logs: Vec::new(),
             capture_offset: None,
         }
     }

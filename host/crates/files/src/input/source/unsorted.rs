@@ -1,5 +1,6 @@
 //! A file whose rows may come in any order. It is read whole, and sorted by time.
 
+use super::fills;
 use super::reader::{Context, Source};
 use limitgate_engine::Event;
 use limitgate_records::Result;
@@ -31,15 +32,23 @@ pub fn push(events: &mut Vec<Event>, event: Event) -> Result<(), String> {
     Ok(())
 }
 
+/// In a file that is newest first, so are the rows that share a time.
+pub fn is_newest_first(events: &[Event]) -> bool {
+    !events.is_sorted_by_key(|event| event.time) && events.is_sorted_by(|a, b| a.time >= b.time)
+}
+
 impl Source for Unsorted {
     fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
         if let Some(reader) = self.reader.take() {
             let mut events = reader(context)?;
-            // In a file that is newest first, so are the rows that share a time.
-            if !events.is_sorted_by_key(|event| event.time) && events.is_sorted_by(|a, b| a.time >= b.time) {
+            if is_newest_first(&events) {
                 events.reverse();
             }
             events.sort_by_key(|event| event.time);
+            if context.has_accounts {
+                fills::put_after_their_orders(&mut events);
+                fills::join_legs(&mut events);
+            }
             self.events = events.into_iter();
         }
         into.extend(self.events.by_ref().take(if context.has_read_references {

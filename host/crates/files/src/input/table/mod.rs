@@ -1,6 +1,7 @@
 //! Tables as people save them, and the values in their cells. Most formats are built on these.
 
 mod body;
+pub(crate) mod contract;
 pub(crate) mod dates;
 pub(crate) mod digits;
 mod header;

@@ -40,11 +40,32 @@ const TIME: &[&str] = &[
     "exectime",
     "executiontime",
     "filltime",
+    "filledat",
+    "executedat",
     "ts",
+    "enteredat",
+    "opentime",
+    "entrydatetime",
+    "openedat",
+    "boughttimestamp",
+    "buytime",
+];
+/// When an order has filled.
+pub const FILL_TIME: &[&str] = &[
+    "filltime",
+    "filledtime",
+    "filledat",
+    "lastfilltime",
+    "filldatetime",
+    "exectime",
+    "executiontime",
+    "executedat",
+    "tradetime",
 ];
 pub const SYMBOL: &[&str] = &[
     "symbol",
     "contract",
+    "contractname",
     "localsymbol",
     "instrument",
     "ticker",
@@ -78,6 +99,19 @@ fn time_column(header: &Header) -> Option<(usize, Option<&'static str>)> {
         Some(at) => zoned.find(|&(other, _)| other == at).or(Some((at, None))),
         None => zoned.next().filter(|_| !header.is_chosen("time")),
     }
+}
+
+/// The column with the first of these names that any has, with or without a zone after it.
+pub fn find_time(header: &Header, names: &[&str]) -> Option<usize> {
+    let is_zone = |ending: &str| ZONES.iter().any(|(endings, _)| endings.contains(&ending));
+    let with_zone =
+        |name: &&str| header.names().iter().position(|own| own.strip_prefix(name).is_some_and(is_zone));
+    header.find(names).or_else(|| names.iter().find_map(with_zone))
+}
+
+pub fn has_time_other_than(header: &Header, names: &[&str]) -> bool {
+    let others: Vec<&str> = TIME.iter().copied().filter(|name| !names.contains(name)).collect();
+    find_time(header, &others).is_some()
 }
 
 pub fn has_times(header: &Header) -> bool {
@@ -212,6 +246,18 @@ impl Records {
 
     fn stamp(&mut self) -> Result<Stamp> {
         let column = if self.time == ABSENT { self.date } else { self.choose_time()? };
+        self.stamp_in(column)
+    }
+
+    /// The time in another of the row's columns. `None` if that has none, or only a date.
+    pub fn time_in(&mut self, column: usize) -> Result<Option<Time>> {
+        if !self.table.row.cell(column).iter().any(|byte| (b'1'..=b'9').contains(byte)) {
+            return Ok(None);
+        }
+        Ok(if let Stamp::At(time) = self.stamp_in(column)? { Some(time) } else { None })
+    }
+
+    fn stamp_in(&mut self, column: usize) -> Result<Stamp> {
         let table = &mut self.table;
         if let Some(time) = self.times.recall(table.row.cell(column)) {
             return Ok(Stamp::At(time));

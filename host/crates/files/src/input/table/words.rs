@@ -2,8 +2,10 @@
 
 use super::digits::whole_number;
 use super::header::simplified;
+use super::reader::Table;
 use limitgate_engine::Id;
 use limitgate_gate::{Side, TimeInForce};
+use limitgate_records::Result;
 
 /// The side that a cell names. The numbers are those of FIX.
 #[inline]
@@ -41,24 +43,33 @@ pub fn order_id(cell: &[u8]) -> Id {
     }
 }
 
+/// A whole number of contracts, with its sign.
+pub fn contracts(table: &mut Table, column: usize) -> Result<i32> {
+    let size = Some(table.signed(column)?)
+        .filter(|size| size.is_integer())
+        .and_then(|size| i32::try_from(size).ok());
+    size.ok_or_else(|| table.cell_fault(column, "is not a whole number of contracts"))
+}
+
+/// The side that has opened a position. `None` if the cell is empty, or says that it is flat.
+pub fn position_side(table: &Table, column: usize) -> Result<Option<Side>> {
+    let cell = table.row.cell(column);
+    match simplified(cell).as_str() {
+        "" | "flat" => Ok(None),
+        "long" | "l" => Ok(Some(Side::Buy)),
+        "short" => Ok(Some(Side::Sell)),
+        _ => side_named(cell).map(Some).ok_or_else(|| table.cell_fault(column, "is not long or short")),
+    }
+}
+
 /// A position, of which a short one is negative or has a side that says so.
-pub fn position_size(table: &mut super::Table, qty: usize, side: usize) -> limitgate_records::Result<i32> {
-    let size =
-        Some(table.signed(qty)?).filter(|size| size.is_integer()).and_then(|size| i32::try_from(size).ok());
-    let size = size.ok_or_else(|| table.cell_fault(qty, "is not a whole number of contracts"))?;
-    let word = super::simplified(table.row.cell(side));
-    let named = match word.as_str() {
-        "" | "flat" => return Ok(size),
-        "long" => Some(Side::Buy),
-        "short" => Some(Side::Sell),
-        _ => side_named(table.row.cell(side)),
-    };
-    match named {
+pub fn position_size(table: &mut Table, qty: usize, side: usize) -> Result<i32> {
+    let size = contracts(table, qty)?;
+    match position_side(table, side)? {
         Some(Side::Sell) => Ok(-size.saturating_abs()),
-        Some(Side::Buy) if size >= 0 => Ok(size),
-        Some(Side::Buy) => {
+        Some(Side::Buy) if size < 0 => {
             Err(table.cell_fault(qty, "is negative, but the position is long; correct one of them"))
         }
-        None => Err(table.cell_fault(side, "is not long or short")),
+        _ => Ok(size),
     }
 }

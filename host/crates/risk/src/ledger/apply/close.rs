@@ -4,7 +4,6 @@ use crate::event::Day;
 use crate::ids::{ContractId, SessionId};
 use crate::ledger::parts::{Stake, Stream, Traded};
 use crate::ledger::state::Ledger;
-use crate::terms::Prices;
 use foldhash::HashSet;
 use limitgate_gate::Price;
 
@@ -33,6 +32,7 @@ impl Ledger {
             account.is_stated = false;
             account.lacks_heir &= account.holds.is_killed || account.holds.is_reduce_only;
             account.run = Default::default();
+            account.last_leg = None;
         }
         self.fills.begin_day();
         self.find_doubts();
@@ -101,15 +101,15 @@ impl Ledger {
             let mut carried = Stake::default();
             if holding.stake.position != 0 && !expired.contains(&holding.contract) {
                 let qty = holding.stake.position;
-                let price = holding.stake.mark(&self.contracts[holding.contract]);
+                let price = self.contracts[holding.contract].mark();
                 let cost = Traded { qty, price }.cost();
-                carried =
-                    Stake { position: qty, cost, last: price, carried: qty, carried_price: price, ..carried };
+                carried = Stake { position: qty, cost, carried: qty, carried_price: price, ..carried };
             }
             self.change_stake(id, |stake| *stake = carried);
         }
-        for contract in self.contracts.all.ids() {
-            self.set_prices(contract, Prices::default());
+        for contract in self.contracts.all.values_mut() {
+            contract.prices.market = [None; 2];
+            contract.own_price = None;
         }
     }
 
@@ -138,9 +138,6 @@ impl Ledger {
             self.change_stake(id, |stake| {
                 stake.trade(0, i128::from(carried) * (i128::from(price) - i128::from(carried_price)));
                 stake.carried_price = price;
-                if stake.last == carried_price {
-                    stake.last = price;
-                }
             });
             self.note_profit(self.holdings[id].account);
         }

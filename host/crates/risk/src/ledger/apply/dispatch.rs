@@ -2,7 +2,7 @@
 
 use crate::event::{Event, StreamEvent};
 use crate::ids::StreamId;
-use crate::ledger::parts::Asked;
+use crate::ledger::parts::{Asked, Traded};
 use crate::ledger::state::Ledger;
 
 impl Ledger {
@@ -20,9 +20,13 @@ impl Ledger {
             Event::Switch(account, switch) => self.throw(account, switch),
             Event::Loss(account, loss) => self.change_holds(account, |holds| holds.reached_loss = Some(loss)),
             Event::Stated(account) => self.take_statement(account),
-            Event::Position { holding, qty, price, profit } => {
-                self.set_position(holding, qty.into(), price, profit)
-            }
+            Event::Position { holding, qty, price, profit, is_tested } => self.set_position(
+                holding,
+                Traded { qty: qty.into(), price: price.nanos() },
+                profit,
+                is_tested,
+            ),
+            Event::Repriced(holding, price) => self.reprice(holding, price),
             Event::Opening(fingerprint) => self.opening = fingerprint,
             Event::Settled(contract, price) => self.settle(contract, price),
             Event::Day(ref day) => self.begin_day(day),

@@ -160,8 +160,8 @@ impl Ledger {
             return;
         }
         for unseen in std::mem::take(&mut self.sessions.all[id].unseen).into_values() {
-            let market = self.contracts[self.holdings[unseen.holding].contract].prices.market(unseen.side);
-            let price = unseen.price.or(market).map_or(0, Price::nanos);
+            let prices = self.contracts[self.holdings[unseen.holding].contract].prices;
+            let price = unseen.price.or(prices.market(unseen.side)).or(prices.mark).map_or(0, Price::nanos);
             self.trade(unseen.holding, Traded { qty: signed(unseen.side, unseen.qty.into()), price });
         }
         let label = &self.sessions.labels[self.sessions.all[id].label];

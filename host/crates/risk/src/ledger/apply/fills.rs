@@ -2,7 +2,7 @@
 
 use super::origin::{Numbered, Origin};
 use super::reports::Sizes;
-use crate::ids::{AccountId, ContractId, OrderId, SessionId};
+use crate::ids::{AccountId, OrderId, SessionId};
 use crate::ledger::parts::{Correction, SpreadFill, Traded};
 use crate::ledger::state::Ledger;
 use crate::report::{Fill, OrderName};
@@ -26,7 +26,12 @@ impl Ledger {
         let account = self.account_of_report(origin, order);
         let Some(traded) = self.note_fill(account, order, fill) else { return };
         if self.must_book(origin, account, Booking::Fill) {
-            self.book(account, fill.contract, traded);
+            let holding = self.holding(account, fill.contract);
+            match origin {
+                Origin::Stream(Numbered { is_late: true, .. }) => self.trade(holding, traded),
+                _ => self.trade_now(holding, traded),
+            }
+            self.note_profit(account);
         }
         match (origin, order, left) {
             (Origin::Stream(at), _, Some(left)) => {
@@ -73,13 +78,6 @@ impl Ledger {
         }
         self.accounts[account].needs_positions |= at.number < statement.unsure_below;
         true
-    }
-
-    #[inline]
-    fn book(&mut self, account: AccountId, contract: ContractId, traded: Traded) {
-        let holding = self.holding(account, contract);
-        self.trade(holding, traded);
-        self.note_profit(account);
     }
 
     /// A session's fill says what is left of its order.
@@ -153,7 +151,8 @@ impl Ledger {
             if let Some(traded) = self.note_fill(account, None, fill)
                 && self.must_book(origin, account, Booking::Fill)
             {
-                self.book(account, fill.contract, traded);
+                self.trade_leg(account, fill.contract, traded);
+                self.note_profit(account);
             }
             return self.correct_early(origin);
         };
@@ -166,13 +165,21 @@ impl Ledger {
         }
     }
 
+    /// A caller's fill of a leg frees nothing of the spread's order, unless it names an order in that very leg.
+    pub(super) fn leg_filled_for_caller(&mut self, account: AccountId, order: Option<OrderId>, fill: &Fill) {
+        let Some(traded) = self.note_fill(account, None, fill) else { return };
+        self.trade_leg(account, fill.contract, traded);
+        if let Some(id) = order.filter(|&id| self.is_own_fill(id, fill)) {
+            self.take_off(id, fill.qty);
+        }
+    }
+
     /// Counts as much of a spread's fill as has come. The exchange sends nothing between a summary and its legs.
     #[inline]
     pub(super) fn finish_spread_fill(&mut self, session: SessionId) {
         let Some(spread) = self.sessions.all[session].spread_fill.take() else { return };
         for &(contract, traded) in &spread.legs {
-            let holding = self.holding(spread.account, contract);
-            self.trade(holding, traded);
+            self.trade_leg(spread.account, contract, traded);
         }
         self.note_profit(spread.account);
         if let Some(id) = spread.order.filter(|&id| self.orders.get(id).is_some()) {
@@ -195,7 +202,9 @@ impl Ledger {
         if let Some(traded) = self.note_fill(account, order, fill)
             && self.must_book(origin, account, Booking::Amendment)
         {
-            self.book(account, fill.contract, traded.undone());
+            let holding = self.holding(account, fill.contract);
+            self.trade(holding, traded.undone());
+            self.note_profit(account);
         }
     }
 
@@ -232,11 +241,7 @@ impl Ledger {
         }
         for early in corrections {
             match self.fills.find(early.old) {
-                Some(undone) => {
-                    let last = self.holdings[early.holding].stake.last;
-                    self.trade(early.holding, undone.undone());
-                    self.change_stake(early.holding, |stake| stake.last = last);
-                }
+                Some(undone) => self.trade(early.holding, undone.undone()),
                 None => self.sessions.all[session].early_corrections.push(early),
             }
         }

@@ -12,4 +12,5 @@ mod plans;
 mod quotes;
 mod reload;
 mod reports;
+mod stakes;
 mod succession;

@@ -4,7 +4,7 @@ use crate::event::{Harm, Holds, Switch, Switches};
 use crate::ids::{AccountId, HoldingId};
 use crate::ledger::parts::{Stake, Statement, Traded};
 use crate::ledger::state::Ledger;
-use crate::terms::Prices;
+use crate::prices::OwnPrice;
 use limitgate_gate::Price;
 
 impl Ledger {
@@ -64,27 +64,40 @@ impl Ledger {
     }
 
     /// The day's profit stays as it is, unless it is given: what the position loses goes at its mark, and what it
-    /// gains comes at `price`.
-    pub(super) fn set_position(&mut self, id: HoldingId, qty: i64, price: Price, profit: Option<i128>) {
+    /// gains comes at its own price.
+    pub(super) fn set_position(
+        &mut self,
+        id: HoldingId,
+        given: Traded,
+        profit: Option<i128>,
+        is_tested: bool,
+    ) {
         let holding = &self.holdings[id];
         let account = holding.account;
+        let contract = holding.contract;
         let held = holding.stake.position;
+        let qty = given.qty;
         let kept = if held.signum() == qty.signum() { held.signum() * held.abs().min(qty.abs()) } else { 0 };
-        let closed =
-            Traded { qty: kept - held, price: holding.stake.mark(&self.contracts[holding.contract]) };
-        let opened = Traded { qty: qty - kept, price: price.nanos() };
+        let closed = Traded { qty: kept - held, price: self.contracts[contract].mark() };
+        let opened = Traded { qty: qty - kept, ..given };
+        if qty != 0 {
+            let price = Price::from_nanos(given.price);
+            // A price of zero is none, unless it is an option's.
+            let is_none = given.price == 0 && !self.contracts[contract].terms.is_option;
+            self.show_price(
+                contract,
+                if is_none { OwnPrice::Guess(price) } else { OwnPrice::Position(price) },
+            );
+        }
         self.change_stake(id, |stake| match profit {
             Some(earlier_profit) => {
-                let cost = Traded { qty, price: price.nanos() }.cost();
-                *stake =
-                    Stake { position: qty, cost, last: price.nanos(), earlier_profit, ..Stake::default() };
+                *stake = Stake { position: qty, cost: given.cost(), earlier_profit, ..Stake::default() };
             }
             None => {
                 stake.trade(closed.qty, closed.cost());
                 stake.trade(opened.qty, opened.cost());
-                if kept == 0 && qty != 0 {
-                    stake.last = price.nanos();
-                }
+                let still_untested = stake.untested.filter(|_| closed.qty == 0);
+                stake.untested = still_untested.or(Some(opened).filter(|_| !is_tested && opened.qty != 0));
             }
         });
         self.note_profit(account);
@@ -96,11 +109,8 @@ impl Ledger {
             stream.connections = 0;
             stream.is_unread = false;
         }
-        for holding in self.holdings.all.values_mut().filter(|holding| holding.stake.position != 0) {
-            holding.stake.last = holding.stake.mark(&self.contracts[holding.contract]);
-        }
         for contract in self.contracts.all.values_mut() {
-            contract.prices = Prices::default();
+            contract.prices.market = [None; 2];
         }
         // A clock that is not the real one may begin again at an earlier time.
         for account in self.accounts.all.values_mut() {

@@ -1,9 +1,10 @@
 //! The few changes to orders that every other change is made of. Each keeps the counters in step.
 
 use crate::event::{Claim, Effect, Sent};
-use crate::ids::{AccountId, HoldingId, LabelId, OrderId, SessionId, StreamId};
+use crate::ids::{AccountId, ContractId, HoldingId, LabelId, OrderId, SessionId, StreamId};
 use crate::ledger::parts::{Asked, Holding, Order, Quote, Waiting};
 use crate::ledger::state::Ledger;
+use crate::terms::leg_side;
 use compact_str::CompactString;
 use limitgate_gate::{OrderKind, Side};
 use std::ops::Range;
@@ -115,7 +116,7 @@ impl Ledger {
 
     #[inline]
     pub(crate) fn add_order(&mut self, order: Order) -> OrderId {
-        self.charge(order.holding, order.side, order.counted());
+        self.charge(order.holding, order.side, 0, order.counted());
         self.accounts[order.account].working += 1;
         if let Some((session, label)) = order.session {
             let session = &mut self.sessions.all[session];
@@ -126,8 +127,43 @@ impl Ledger {
         self.orders.insert(order)
     }
 
+    /// An order that counted as `before` counts as `after`.
     #[inline]
-    fn charge(&mut self, holding: HoldingId, side: Side, qty: i64) {
+    fn charge(&mut self, holding: HoldingId, side: Side, before: i64, after: i64) {
+        self.add_working(holding, side, after - before);
+        if self.holdings[holding].plan.has_covers() {
+            self.charge_covers(holding, side, before, after);
+        }
+    }
+
+    #[cold]
+    fn charge_covers(&mut self, holding: HoldingId, side: Side, before: i64, after: i64) {
+        for place in 0..self.holdings[holding].plan.legs.len() {
+            let leg = self.holdings[holding].plan.legs[place];
+            if leg.is_cover() {
+                self.add_working(
+                    leg.holding,
+                    leg_side(side, leg.ratio.into()),
+                    leg.size(after) - leg.size(before),
+                );
+            }
+        }
+    }
+
+    /// Counts the futures of every order in the covereds that `is_wanted` picks, or with a sign of -1 takes them off.
+    pub(in crate::ledger) fn count_covers(&mut self, is_wanted: impl Fn(ContractId) -> bool, sign: i64) {
+        for id in self
+            .orders
+            .select(|order| is_wanted(order.contract) && self.holdings[order.holding].plan.has_covers())
+        {
+            let order = &self.orders[id];
+            let (before, after) = if sign > 0 { (0, order.counted()) } else { (order.counted(), 0) };
+            self.charge_covers(order.holding, order.side, before, after);
+        }
+    }
+
+    #[inline]
+    fn add_working(&mut self, holding: HoldingId, side: Side, qty: i64) {
         let holding = &mut self.holdings[holding];
         holding.working[side as usize] += qty;
         assert!(holding.working[side as usize] >= 0, "no more comes off a holding than went on");
@@ -144,7 +180,7 @@ impl Ledger {
         let awaits_answer = order.waiting.count > 0 && order.session.is_some();
         if after != before {
             let Order { holding, side, .. } = *order;
-            self.charge(holding, side, after - before);
+            self.charge(holding, side, before, after);
         }
         if after == 0 && !awaits_answer {
             self.end_order(id);
@@ -156,7 +192,7 @@ impl Ledger {
     pub(super) fn end_order(&mut self, id: OrderId) {
         self.leave_session(id);
         let order = self.orders.remove(id);
-        self.charge(order.holding, order.side, -order.counted());
+        self.charge(order.holding, order.side, order.counted(), 0);
         self.accounts[order.account].working -= 1;
     }
 
@@ -194,8 +230,8 @@ impl Ledger {
         let Order { account: from, contract, holding: old, side, .. } = self.orders[id];
         let counted = self.orders[id].counted();
         let new = self.holding(to, contract);
-        self.charge(old, side, -counted);
-        self.charge(new, side, counted);
+        self.charge(old, side, counted, 0);
+        self.charge(new, side, 0, counted);
         self.accounts[from].working -= 1;
         self.accounts[to].working += 1;
         self.orders.reindex(id, |order| {

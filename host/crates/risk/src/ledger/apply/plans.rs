@@ -1,11 +1,10 @@
-//! Works out which counters each holding charges, and keeps positions and profit in step with them.
+//! Works out which counters each holding charges.
 
 use crate::event::{Definition, Leg};
 use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
-use crate::ledger::parts::{Charge, Counter, Holding, NO_LIMIT, Plan, PlannedLeg, Rules, Stake, Traded};
+use crate::ledger::parts::{Charge, Counter, Holding, NO_LIMIT, Plan, PlannedLeg, Rules};
 use crate::ledger::state::Ledger;
 use crate::limits::{AccountLimits, Limit};
-use crate::terms::Prices;
 use limitgate_gate::Side;
 use std::collections::BTreeSet;
 
@@ -65,10 +64,10 @@ impl Ledger {
             plan.legs.push(self.plan_leg(account, leg));
         }
         if plan.legs.is_empty() {
-            plan.legs.push(self.plan_leg(account, Leg { contract, ratio: 1 }));
+            plan.legs.push(self.plan_leg(account, Leg::only(contract)));
         }
         let tables = &self.accounts[account].rules.tables;
-        for leg in &plan.legs {
+        for leg in plan.legs.iter().filter(|leg| !leg.is_cover()) {
             let Some(table) = leg.table else { continue };
             let weight = i64::from(leg.ratio) * i64::from(leg.parts);
             let counter = tables[usize::from(table)].net;
@@ -79,7 +78,7 @@ impl Ledger {
         }
         // The legs of a calendar spread cancel out in their product.
         plan.charges.retain(|charge| charge.weight != 0);
-        for leg in &plan.legs {
+        for leg in plan.legs.iter().filter(|leg| !leg.is_cover()) {
             plan.charges.push(Charge {
                 weight: i64::from(leg.ratio) * i64::from(leg.parts),
                 counter: leg.counter,
@@ -96,7 +95,7 @@ impl Ledger {
         self.mark(id);
     }
 
-    fn plan_leg(&mut self, account: AccountId, Leg { contract, ratio }: Leg) -> PlannedLeg {
+    fn plan_leg(&mut self, account: AccountId, Leg { contract, ratio, delta }: Leg) -> PlannedLeg {
         let holding = self.holding(account, contract);
         let table = self.accounts[account].rules.table_of(&self.contracts[contract].terms);
         PlannedLeg {
@@ -105,6 +104,7 @@ impl Ledger {
             counter: CounterId::of(holding),
             parts: table.map_or(1, |(_, parts)| parts as u32),
             ratio,
+            delta,
             table: table.map(|(place, _)| place),
         }
     }
@@ -141,80 +141,16 @@ impl Ledger {
         });
         let contract = self.contracts.define(terms);
         if !is_planned_alike {
+            self.count_covers(|own| own == contract, -1);
             let holdings = self.contracts[contract].holdings.iter();
             let holders: BTreeSet<AccountId> =
                 holdings.map(|&holding| self.holdings[holding].account).collect();
             for account in holders {
                 self.set_rules(account, self.accounts[account].rules.limits.clone());
             }
+            self.count_covers(|own| own == contract, 1);
         }
         self.regroup_quotes(contract);
-        self.mark_holders(contract);
-    }
-
-    #[inline]
-    pub(super) fn set_prices(&mut self, contract: ContractId, prices: Prices) {
-        self.contracts[contract].prices = prices;
-        self.mark_holders(contract);
-    }
-
-    fn mark_holders(&mut self, contract: ContractId) {
-        for place in 0..self.contracts[contract].holdings.len() {
-            let holding = self.contracts[contract].holdings[place];
-            if self.holdings[holding].stake != Stake::default() {
-                self.mark(holding);
-                self.note_profit(self.holdings[holding].account);
-            }
-        }
-    }
-
-    #[inline]
-    fn mark(&mut self, id: HoldingId) {
-        let holding = &mut self.holdings[id];
-        let profit = holding.stake.profit(&self.contracts[holding.contract]);
-        self.accounts[holding.account].profit += profit - holding.profit;
-        holding.profit = profit;
-    }
-
-    /// Changes a position or its cost. The caller [notes the profit](Self::note_profit) once the state is whole.
-    #[inline]
-    pub(super) fn change_stake(&mut self, id: HoldingId, change: impl FnOnce(&mut Stake)) {
-        let holding = &mut self.holdings[id];
-        let before = holding.stake.position;
-        change(&mut holding.stake);
-        self.counters.trade(&holding.plan.charges, holding.stake.position - before);
-        self.mark(id);
-    }
-
-    /// A spread that is not reported by its legs moves each at its own mark, and the first takes up the difference.
-    #[inline]
-    pub(super) fn trade(&mut self, id: HoldingId, traded: Traded) {
-        if !self.contracts[self.holdings[id].contract].is_spread() {
-            return self.change_stake(id, |stake| {
-                stake.trade(traded.qty, traded.cost());
-                stake.last = traded.price;
-            });
-        }
-        let mut rest = traded.cost();
-        for (place, leg) in self.holdings[id].plan.legs.clone().into_iter().enumerate().rev() {
-            let qty = traded.qty * i64::from(leg.ratio);
-            let mark = self.holdings[leg.holding].stake.mark(&self.contracts[leg.contract]);
-            let cost = if place == 0 { rest } else { Traded { qty, price: mark }.cost() };
-            rest -= cost;
-            self.change_stake(leg.holding, |stake| {
-                stake.trade(qty, cost);
-                stake.last = mark;
-            });
-        }
-    }
-
-    /// Tells the owner if the account may have reached its loss.
-    #[inline]
-    pub(super) fn note_profit(&mut self, id: AccountId) {
-        let account = &mut self.accounts[id];
-        account.worst_loss = account.worst_loss.max(-account.profit);
-        if account.holds.reached_loss.is_none() && account.is_past_its_loss() {
-            self.outbox.losses_due.push(id);
-        }
+        self.value_point(contract);
     }
 }

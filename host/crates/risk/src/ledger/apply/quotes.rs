@@ -3,9 +3,9 @@
 use super::origin::Numbered;
 use crate::event::{Claim, QuoteIds};
 use crate::ids::{ContractId, OrderId, StreamId};
-use crate::ledger::parts::{Asked, Quote};
+use crate::ledger::parts::{Asked, PullAnswer, Quote};
 use crate::ledger::state::Ledger;
-use crate::report::Pulled;
+use crate::report::{Group, Pulled};
 use limitgate_gate::Side;
 
 impl Ledger {
@@ -26,12 +26,11 @@ impl Ledger {
         self.sessions.ask(stream, number, Asked::Quote { order, ids, qty: 0, claim });
     }
 
-    /// The place of the first request of the oldest unanswered message with this quote's id, and its number.
+    /// The place of the first request of the oldest unanswered message that `is_it` picks, and its number.
     #[inline]
-    fn first_of_quote(&self, at: Numbered, quote: u32) -> Option<(usize, u32)> {
+    fn first_of_message(&self, at: Numbered, is_it: impl Fn(&Asked) -> bool) -> Option<(usize, u32)> {
         let mut requests = self.sessions.all[at.session].requests.iter().enumerate();
-        let first =
-            requests.find(|(_, request)| request.stream == at.stream && request.asked.quote() == Some(quote));
+        let first = requests.find(|(_, request)| request.stream == at.stream && is_it(&request.asked));
         first.map(|(place, request)| (place, request.number))
     }
 
@@ -43,15 +42,17 @@ impl Ledger {
     }
 
     pub(super) fn entry_refused(&mut self, at: Numbered, quote: u32, entry: u32, side: Option<Side>) {
-        let Some((mut place, number)) = self.first_of_quote(at, quote) else { return };
+        let Some((mut place, number)) = self.first_of_message(at, |asked| asked.quote() == Some(quote))
+        else {
+            return;
+        };
         while let Some(asked) = self.part_of_message(at, place, number) {
             let is_refused = match *asked {
                 Asked::Quote { order, ids, .. } => {
                     let own_side = self.orders.get(order).map(|order| order.side);
                     ids.entry == entry && (side.is_none() || side == own_side)
                 }
-                // Which of a cancel's instruments failed is not followed, so none of its quotes is taken as gone.
-                _ => true,
+                _ => false,
             };
             if is_refused {
                 let asked = self.take_request(at.session, place);
@@ -64,15 +65,42 @@ impl Ledger {
 
     #[inline]
     pub(super) fn quote_answered(&mut self, at: Numbered, quote: u32, is_taken: bool) {
-        let Some((place, number)) = self.first_of_quote(at, quote) else { return };
+        let Some((place, number)) = self.first_of_message(at, |asked| asked.quote() == Some(quote)) else {
+            return;
+        };
         while self.part_of_message(at, place, number).is_some() {
             match self.take_request(at.session, place) {
                 Asked::Quote { order, ids, qty, claim } if is_taken => {
                     self.rest_quote(at, order, ids, qty);
                     self.drop_claim(at.session, order, claim);
                 }
-                Asked::Pull { pulled, .. } if is_taken => self.pull_quotes(at, pulled),
                 asked => self.withdraw(at.session, &asked),
+            }
+        }
+    }
+
+    /// A firm may give each cancel the same id, so one cancel's later answers must not pass for the next one's.
+    /// They follow the first with nothing between, and each names another group.
+    pub(super) fn pull_answered(&mut self, at: Numbered, quote: u32, group: Group, is_taken: bool) {
+        let last = &mut self.sessions.all[at.session].pull_answer;
+        let goes_on = |last: &&mut PullAnswer| {
+            last.quote == quote && last.rank + 1 == at.rank && last.first_group != group
+        };
+        if let Some(last) = last.as_mut().filter(goes_on) {
+            last.rank = at.rank;
+            return;
+        }
+        *last = None;
+        let Some((place, number)) = self.first_of_message(at, |asked| asked.pull() == Some(quote)) else {
+            return;
+        };
+        while self.part_of_message(at, place, number).is_some() {
+            if let Asked::Pull { pulled, .. } = self.take_request(at.session, place)
+                && is_taken
+            {
+                self.pull_quotes(at, pulled);
+                let answer = PullAnswer { quote, first_group: group, rank: at.rank };
+                self.sessions.all[at.session].pull_answer = (pulled == Pulled::All).then_some(answer);
             }
         }
     }

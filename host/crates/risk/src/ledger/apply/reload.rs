@@ -25,6 +25,9 @@ impl Ledger {
         self.follow_renames(limits);
         let added = self.list_accounts(limits);
         self.limits = limits.clone();
+        for contract in self.contracts.all.ids() {
+            self.value_point(contract);
+        }
         self.route();
 
         let mut heirs = Heirs::new();
@@ -99,8 +102,7 @@ impl Ledger {
 
     /// Works out which account takes the orders of each name and of each session.
     pub(in crate::ledger) fn route(&mut self) {
-        let listed = self.accounts.listed().map(|(id, account)| (account.name.clone(), id));
-        self.accounts.by_name = listed.collect();
+        self.accounts.index_names();
         let limits = self.limits.clone();
         let default = limits.accounts.iter().find(|own| own.is_default);
         self.accounts.default = default.map(|own| self.accounts.by_name[own.name.as_str()]);

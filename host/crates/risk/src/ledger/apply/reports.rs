@@ -2,7 +2,7 @@
 
 use super::origin::{Numbered, Origin};
 use crate::event::Source;
-use crate::ids::OrderId;
+use crate::ids::{AccountId, OrderId};
 use crate::ledger::parts::{Asked, Order, Waiting};
 use crate::ledger::state::Ledger;
 use crate::report::{OrderName, Report};
@@ -45,6 +45,12 @@ impl Ledger {
             (Report::Leaves { left, .. }, Origin::Caller { order: Some(id), .. }) => {
                 self.all_answered(id, *left)
             }
+            (Report::Leaves { order, left, .. }, Origin::Caller { account, order: None }) => {
+                self.adopt_for_caller(account, order, *left)
+            }
+            (Report::LegFilled(_, fill), Origin::Caller { account, order }) => {
+                self.leg_filled_for_caller(account, order, fill)
+            }
             (Report::SpreadFilled { order, qty, left, legs }, Origin::Stream(at)) => {
                 self.spread_filled(at, order, *qty, *left, *legs)
             }
@@ -60,7 +66,15 @@ impl Ledger {
             (Report::QuoteAnswered { quote, is_taken }, Origin::Stream(at)) => {
                 self.quote_answered(at, *quote, *is_taken)
             }
+            (Report::PullAnswered { quote, group, is_taken }, Origin::Stream(at)) => {
+                self.pull_answered(at, *quote, *group, *is_taken)
+            }
             (Report::Pulled(pulled), Origin::Stream(at)) => self.pull_quotes(at, *pulled),
+            (Report::PulledFor(session, pulled), Origin::Stream(at)) => {
+                if self.sessions.labels[at.label].is_named_by(session) {
+                    self.pull_quotes(at, *pulled);
+                }
+            }
             (Report::Unreadable, Origin::Stream(at)) => self.lose_positions_of(at.label),
             (_, Origin::Caller { .. }) => {}
         }
@@ -204,6 +218,18 @@ impl Ledger {
             // How its earlier replaces were sent is not known.
             is_unmitigated: true,
             ..self.blank_order(holding, side, name.name.clone(), Some((at.session, at.label)))
+        });
+    }
+
+    /// Likewise, for an order that a file has only reports of.
+    fn adopt_for_caller(&mut self, account: AccountId, name: &OrderName, left: u32) {
+        let Some((contract, side)) = name.terms.filter(|_| left > 0) else { return };
+        let holding = self.holding(account, contract);
+        self.add_order(Order {
+            left,
+            filled: name.filled.unwrap_or(0),
+            is_good_till: name.is_good_till,
+            ..self.blank_order(holding, side, name.name.clone(), None)
         });
     }
 

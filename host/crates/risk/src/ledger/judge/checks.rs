@@ -4,9 +4,10 @@ use super::effect::Judged;
 use super::outcome::Outcome;
 use crate::amount::Amount;
 use crate::breach::{Breach, Cause};
-use crate::ledger::parts::{Account, Contract, Plan, SECOND};
+use crate::ledger::parts::{Account, Charge, Contract, Plan, PlannedLeg, SECOND};
 use crate::ledger::state::Ledger;
 use crate::limits::Limit;
+use crate::terms::leg_side;
 use limitgate_gate::Verdict;
 
 impl Ledger {
@@ -18,16 +19,64 @@ impl Ledger {
         now: i64,
         all: Option<&mut Vec<Breach>>,
     ) -> Result<Option<Verdict>, Breach> {
+        let plan = &self.holdings[judged.holding].plan;
+        if plan.has_covers() {
+            let whole = Judged { added: judged.added.min(1), ..*judged };
+            return self.test_by(&whole, &self.plan_of_covered(judged), now, all);
+        }
+        self.test_by(judged, plan, now, all)
+    }
+
+    /// A plan whose weights are those of the whole order, since a covered's futures are no multiple of its size.
+    #[cold]
+    fn plan_of_covered(&self, judged: &Judged) -> Plan {
+        let mut plan = self.holdings[judged.holding].plan.clone();
+        for charge in &mut plan.charges {
+            charge.weight = charge.weight.saturating_mul(judged.added.max(1));
+        }
+        for leg in plan.legs.iter().filter(|leg| leg.is_cover()) {
+            let added = leg.size(judged.counted + judged.added) - leg.size(judged.counted);
+            for charge in &self.holdings[leg.holding].plan.charges {
+                // The exchange rounds a running total, so a larger order may trade more though it rounds to no more.
+                let added =
+                    added.max(judged.added.min(1) * i64::from(self.is_past_limit(judged, leg, charge)));
+                let weight = charge.weight.saturating_mul(added * i64::from(leg.ratio.signum()));
+                if weight == 0 {
+                    continue;
+                }
+                let is_alike =
+                    |own: &&mut Charge| own.counter == charge.counter && (own.weight > 0) == (weight > 0);
+                match plan.charges.iter_mut().find(is_alike) {
+                    Some(own) => own.weight = own.weight.saturating_add(weight),
+                    None => plan.charges.push(Charge { weight, ..*charge }),
+                }
+            }
+        }
+        plan
+    }
+
+    fn is_past_limit(&self, judged: &Judged, leg: &PlannedLeg, charge: &Charge) -> bool {
+        let counter = &self.counters[charge.counter];
+        counter.worst(leg_side(judged.order.side, leg.ratio.into())) > counter.most
+    }
+
+    #[inline(always)]
+    fn test_by(
+        &self,
+        judged: &Judged,
+        plan: &Plan,
+        now: i64,
+        all: Option<&mut Vec<Breach>>,
+    ) -> Result<Option<Verdict>, Breach> {
         let account = &self.accounts[judged.account];
         let contract = &self.contracts[judged.order.instrument];
-        let plan = &self.holdings[judged.holding].plan;
         let mut outcome = Outcome { rules: &account.rules, warning: None, all };
         if account.holds.is_killed {
             return Err(Breach::Because(Cause::Killed));
         }
         test_permission(judged, plan, &mut outcome)?;
         test_terms(judged, contract, &mut outcome)?;
-        test_size(judged, plan, &mut outcome)?;
+        test_size(judged.order.qty, plan, &mut outcome)?;
         self.test_money(judged, contract, plan, &mut outcome)?;
         if let Some(cause) = account.doubt() {
             return Err(Breach::Because(cause));
@@ -69,9 +118,13 @@ impl Ledger {
         if plan.legs.len() == 1 {
             return self.test(second, now, all);
         }
-        self.counters.work(&plan.charges, first.order.side, first.added);
+        let (charges, added) = match plan.has_covers() {
+            true => (self.plan_of_covered(first).charges, first.added.min(1)),
+            false => (plan.charges.clone(), first.added),
+        };
+        self.counters.work(&charges, first.order.side, added);
         let outcome = self.test(second, now, all);
-        self.counters.work(&self.holdings[first.holding].plan.charges, first.order.side, -first.added);
+        self.counters.work(&charges, first.order.side, -added);
         outcome
     }
 }
@@ -97,8 +150,7 @@ fn test_terms(judged: &Judged, contract: &Contract, outcome: &mut Outcome) -> Re
     for price in [judged.limit, judged.order.stop] {
         if let Some(price) = price
             && !contract.multiples.has(price)
-            && let Some(tick) = contract.terms.tick.at(price)
-            && price.nanos() % tick.nanos() != 0
+            && let Some(tick) = contract.terms.tick.broken_by(price)
         {
             outcome.fail(Breach::OffTick { price, tick })?;
         }
@@ -113,10 +165,11 @@ fn test_terms(judged: &Judged, contract: &Contract, outcome: &mut Outcome) -> Re
 }
 
 #[inline(always)]
-fn test_size(judged: &Judged, plan: &Plan, outcome: &mut Outcome) -> Result<(), Breach> {
+pub(super) fn test_size(qty: u32, plan: &Plan, outcome: &mut Outcome) -> Result<(), Breach> {
     for leg in &plan.legs {
         if let Some(table) = leg.table {
-            let asked = i64::from(judged.order.qty) * i64::from(leg.parts);
+            let size = if leg.is_cover() { leg.size(qty.into()) } else { qty.into() };
+            let asked = size.saturating_mul(leg.parts.into());
             outcome.parts_at_most(
                 Limit::Order,
                 table,

@@ -49,8 +49,10 @@ pub(crate) struct Judged<'a> {
     /// Its limit price, unless its type has none.
     pub limit: Option<Price>,
     pub effect: Effect,
-    /// How much more could fill, and how many more orders would work.
+    /// How much of it could fill before, and how much more could now.
+    pub counted: i64,
     pub added: i64,
+    /// How many more orders would work.
     pub new_orders: i64,
     /// It is a replace that is no larger than what rests.
     pub is_no_larger: bool,
@@ -75,6 +77,7 @@ impl Ledger {
             account,
             limit: order.price.filter(|_| !order.is_market_type),
             effect: Effect::Rests,
+            counted: 0,
             added: order.qty.into(),
             new_orders: 1,
             is_no_larger: false,
@@ -88,6 +91,7 @@ impl Ledger {
                 let old = &self.orders[id];
                 let (claim, size) = self.claim(old, order);
                 judged.effect = Effect::Changes(id, claim);
+                judged.counted = old.counted();
                 judged.added = old.counted_with(old.waiting.with(claim)) - old.counted();
                 judged.new_orders = 0;
                 judged.is_no_larger = size <= old.left;

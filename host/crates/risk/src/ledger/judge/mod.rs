@@ -5,6 +5,7 @@ mod effect;
 mod money;
 mod outcome;
 mod positions;
+mod survey;
 
 pub(crate) use effect::Judged;
 pub use effect::Ticket;

@@ -27,7 +27,10 @@ impl Ledger {
         outcome: &mut Outcome,
     ) -> Result<(), Breach> {
         for leg in &plan.legs {
-            self.require_value(judged, contract, leg, outcome)?;
+            self.require_value(judged, contract, plan, leg, outcome)?;
+        }
+        if self.accounts[judged.account].unvalued > 0 {
+            self.require_profit(judged, plan, outcome)?;
         }
         let through = measure_through(judged, contract, plan, outcome)?;
         for leg in &plan.legs {
@@ -57,20 +60,35 @@ impl Ledger {
         &self,
         judged: &Judged,
         contract: &Contract,
+        plan: &Plan,
         leg: &PlannedLeg,
         outcome: &mut Outcome,
     ) -> Result<(), Breach> {
         let Some(table) = leg.table else { return Ok(()) };
         let limits_value = outcome.rules.tables[usize::from(table)].max_value.is_some();
-        let has_multiplier = self.contracts[leg.contract].terms.specs.multiplier.is_some();
-        if !has_multiplier && (limits_value || outcome.rules.max_loss.is_some()) {
-            let limit = if limits_value { Limit::Value } else { Limit::Loss };
-            outcome.fail(Breach::Lacks { what: Missing::Multiplier, limit, table })
-        } else if limits_value && self.value_price(judged, contract, leg).is_none() {
-            outcome.fail(Breach::Lacks { what: Missing::MarketPrice, limit: Limit::Value, table })
-        } else {
-            Ok(())
+        match self.contracts[leg.contract].point_value.0 {
+            Err(what) if limits_value => outcome.fail(Breach::Lacks { what, limit: Limit::Value, table }),
+            Err(what) if outcome.rules.max_loss.is_some() && !self.reduces(judged, plan) => {
+                outcome.fail(Breach::Lacks { what, limit: Limit::Loss, table })
+            }
+            Ok(_) if limits_value && self.value_price(judged, contract, leg).is_none() => {
+                outcome.fail(Breach::Lacks { what: Missing::MarketPrice, limit: Limit::Value, table })
+            }
+            _ => Ok(()),
         }
+    }
+
+    /// The account's loss is not known, so it may only reduce, as it could at that loss.
+    #[cold]
+    fn require_profit(&self, judged: &Judged, plan: &Plan, outcome: &mut Outcome) -> Result<(), Breach> {
+        if outcome.rules.max_loss.is_none() || self.reduces(judged, plan) {
+            return Ok(());
+        }
+        let mut holdings = self.accounts[judged.account].holdings.iter().map(|&id| &self.holdings[id]);
+        let unvalued = holdings.find(|holding| holding.is_unvalued).expect("the account counts those");
+        let what =
+            self.contracts[unvalued.contract].point_value.0.expect_err("it would have a value otherwise");
+        outcome.fail(Breach::Lacks { what, limit: Limit::Loss, table: 0 })
     }
 
     #[inline(always)]
@@ -83,12 +101,12 @@ impl Ledger {
     ) -> Result<(), Breach> {
         if let Some(table) = leg.table
             && let Some(most) = outcome.rules.tables[usize::from(table)].max_value
-            && let Some(multiplier) = self.contracts[leg.contract].terms.specs.multiplier
+            && let Ok(multiplier) = self.contracts[leg.contract].point_value.0
             && let Some(price) = self.value_price(judged, contract, leg)
         {
             let each =
                 u128::from(multiplier.nanos().unsigned_abs()) * u128::from(price.nanos().unsigned_abs());
-            let count = u64::from(judged.order.qty) * u64::from(leg.ratio.unsigned_abs());
+            let count = leg.size(judged.order.qty.into()).unsigned_abs();
             let value = each.saturating_mul(count.into());
             if value > most.unsigned_abs() {
                 let asked = Amount::of_money(value.try_into().unwrap_or(i128::MAX));

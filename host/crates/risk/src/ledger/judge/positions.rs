@@ -87,8 +87,15 @@ impl Ledger {
             plan.legs.iter().all(|leg| leg.table.is_some() && !self.contracts[leg.contract].terms.is_option);
         let reduces_products =
             has_only_futures && of_products().next().is_some() && of_products().all(stops_at_zero);
-        of_contracts().all(stops_at_zero)
-            || reduces_products
-            || (judged.is_no_larger && of_contracts().all(is_against_position))
+        // A covered's future has no charge in the plan where its size rounds to no more than before.
+        let covers = || {
+            let legs = plan.legs.iter().filter(|leg| leg.is_cover());
+            legs.map(|leg| (&self.counters[leg.counter], leg_side(judged.order.side, leg.ratio.into())))
+        };
+        let reduces_contracts =
+            of_contracts().all(stops_at_zero) && covers().all(|(counter, side)| counter.worst(side) <= 0);
+        let is_against_positions = of_contracts().all(is_against_position)
+            && covers().all(|(counter, side)| signed(side, counter.position) < 0);
+        reduces_contracts || reduces_products || (judged.is_no_larger && is_against_positions)
     }
 }

@@ -4,7 +4,7 @@ use super::counters::{Counter, Counters, NO_LIMIT};
 use crate::amount::Amount;
 use crate::breach::Cause;
 use crate::event::{Definition, Holds};
-use crate::ids::{AccountId, CounterId, HoldingId};
+use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
 use crate::limits::{AccountLimits, Limit, Maxima, ProductLimits};
 use crate::slab::Slab;
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -150,6 +150,8 @@ pub struct Account {
     /// When its messages of the last second passed, if it has a `max_rate`.
     pub sent: VecDeque<i64>,
     pub run: Run,
+    /// The contract and the price of the last fill of a spread's leg, on this trade date.
+    pub last_leg: Option<(ContractId, i64)>,
     #[borsh(skip)]
     pub rules: Rules,
     /// What its sessions leave in doubt.
@@ -164,9 +166,9 @@ pub struct Account {
     /// In billionths of billionths.
     #[borsh(skip)]
     pub profit: i128,
-    /// The most that it has lost at any moment since this ledger was made or read.
+    /// How many of its holdings that leaves out, for lack of a multiplier or a rate.
     #[borsh(skip)]
-    pub worst_loss: i128,
+    pub unvalued: i32,
     #[borsh(skip)]
     pub holdings: Vec<HoldingId>,
 }
@@ -190,6 +192,11 @@ impl Account {
     #[inline]
     pub fn loss_hold(&self) -> Option<(i128, i128)> {
         self.holds.reached_loss.zip(self.rules.max_loss)
+    }
+
+    /// Whether it may only reduce, since its loss is limited and is not known.
+    pub fn lacks_profit(&self) -> bool {
+        self.unvalued > 0 && self.rules.max_loss.is_some() && self.rules.enforces(Verdict::NoMarket)
     }
 
     pub fn is_past_its_loss(&self) -> bool {
@@ -224,6 +231,9 @@ pub struct Accounts {
     /// Those that the file lists.
     #[borsh(skip)]
     pub by_name: HashMap<CompactString, AccountId>,
+    /// The same, in lower case. `None` where two names differ only in case.
+    #[borsh(skip)]
+    by_lower_case: HashMap<CompactString, Option<AccountId>>,
     #[borsh(skip)]
     pub default: Option<AccountId>,
 }
@@ -232,15 +242,30 @@ impl Default for Accounts {
     fn default() -> Self {
         let mut all = Slab::default();
         assert_eq!(all.insert(Account::default()), AccountId::UNASSIGNED);
-        Self { all, by_name: HashMap::default(), default: None }
+        Self { all, by_name: HashMap::default(), by_lower_case: HashMap::default(), default: None }
     }
 }
 
 impl Accounts {
-    /// The listed account of this name, or with no name the default one.
+    /// The listed account of this name, in any letter case, or with no name the default one.
     #[inline]
     pub fn named(&self, name: &str) -> Option<AccountId> {
-        if name.is_empty() { self.default } else { self.by_name.get(name).copied() }
+        if name.is_empty() {
+            return self.default;
+        }
+        self.by_name
+            .get(name)
+            .copied()
+            .or_else(|| *self.by_lower_case.get(&CompactString::from_str_to_lowercase(name))?)
+    }
+
+    /// To be called when the file lists other accounts.
+    pub fn index_names(&mut self) {
+        self.by_name = self.listed().map(|(id, account)| (account.name.clone(), id)).collect();
+        self.by_lower_case.clear();
+        for (name, &id) in &self.by_name {
+            self.by_lower_case.entry(name.to_lowercase()).and_modify(|only| *only = None).or_insert(Some(id));
+        }
     }
 
     pub fn add(&mut self, name: &str) -> AccountId {

@@ -1,20 +1,35 @@
 //! The contracts that the firm has had to do with, each with its terms and its market prices.
 
+use crate::breach::Missing;
 use crate::event::Definition;
 use crate::ids::{ContractId, HoldingId};
+use crate::prices::{Basis, OwnPrice, Prices};
 use crate::slab::Slab;
-use crate::terms::Prices;
 use crate::ticks::Multiples;
 use borsh::{BorshDeserialize, BorshSerialize};
 use compact_str::CompactString;
 use foldhash::HashMap;
+use limitgate_gate::Price;
 use limitgate_gate::symbol::Shape;
 use std::ops::{Index, IndexMut};
+
+/// What one point is worth in the risk file's currency, or what is lacking to say.
+#[derive(Clone, Copy, PartialEq)]
+pub struct PointValue(pub Result<Price, Missing>);
+
+impl Default for PointValue {
+    fn default() -> Self {
+        Self(Err(Missing::Multiplier))
+    }
+}
 
 #[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
 pub struct Contract {
     pub terms: Definition,
     pub prices: Prices,
+    pub own_price: Option<OwnPrice>,
+    #[borsh(skip)]
+    pub point_value: PointValue,
     #[borsh(skip)]
     pub multiples: Multiples,
     /// Each account's holding of it.
@@ -26,6 +41,19 @@ impl Contract {
     /// As the exchange spells it.
     pub fn symbol(&self) -> String {
         Shape::parse(&self.terms.name).map_or_else(|| self.terms.name.to_string(), Shape::exchange_name)
+    }
+
+    /// In billionths. A contract that has a position always has one.
+    #[inline]
+    pub fn mark(&self) -> i64 {
+        self.prices.mark.map_or(0, Price::nanos)
+    }
+
+    /// Its mark, unless that is only a guess.
+    #[inline]
+    pub fn true_mark(&self) -> Option<Price> {
+        let is_shown = matches!(self.own_price, Some(OwnPrice::Fill(_) | OwnPrice::Position(_)));
+        self.prices.mark_from(Basis::Position).or(self.prices.mark.filter(|_| is_shown))
     }
 
     pub fn is_spread(&self) -> bool {

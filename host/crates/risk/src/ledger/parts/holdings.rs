@@ -2,10 +2,11 @@
 
 use super::contracts::Contract;
 use super::counters::Charge;
+use super::fills::Traded;
+use crate::event::Leg;
 use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
 use crate::slab::{Id, Slab};
 use borsh::{BorshDeserialize, BorshSerialize};
-use limitgate_gate::{Price, Side};
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut};
 
@@ -15,13 +16,13 @@ pub struct Stake {
     pub position: i64,
     /// The sum of each size times its price, since the start of the trade date.
     pub cost: i128,
-    /// What it is marked at while it has no market price: that of its last fill, or that it opened at.
-    pub last: i64,
     /// The position that was carried over from the trade date before, and its price.
     pub carried: i64,
     pub carried_price: i64,
     /// Profit that an operator has given with the position, in billionths of billionths.
     pub earlier_profit: i128,
+    /// What an operator has given at a price that there has been no mark to test against.
+    pub untested: Option<Traded>,
 }
 
 impl Stake {
@@ -30,22 +31,23 @@ impl Stake {
         self.cost = self.cost.saturating_add(cost);
     }
 
-    /// The price at which it could be closed.
+    /// In billionths of billionths. `None` if it needs the value of a point, which is not known.
     #[inline]
-    pub fn mark(&self, contract: &Contract) -> i64 {
-        let exit = if self.position > 0 { Side::Sell } else { Side::Buy };
-        contract.prices.market(exit).map_or(self.last, Price::nanos)
+    pub fn profit(&self, contract: &Contract) -> Option<i128> {
+        self.profit_at(contract.mark(), contract)
     }
 
-    /// In billionths of billionths.
     #[inline]
-    pub fn profit(&self, contract: &Contract) -> i128 {
+    pub fn profit_at(&self, mark: i64, contract: &Contract) -> Option<i128> {
         // Far past any limit, and so small that the sum over all contracts cannot overflow.
         const MOST: i128 = i128::MAX >> 24;
-        let worth = i128::from(self.position) * i128::from(self.mark(contract));
-        let multiplier = contract.terms.specs.multiplier.map_or(0, Price::nanos);
-        let profit = worth.saturating_sub(self.cost).saturating_mul(multiplier.into());
-        profit.saturating_add(self.earlier_profit).clamp(-MOST, MOST)
+        let points = (i128::from(self.position) * i128::from(mark)).saturating_sub(self.cost);
+        let point_value = match contract.point_value.0 {
+            Ok(value) => value.nanos(),
+            Err(_) if self.position == 0 && points == 0 => 0,
+            Err(_) => return None,
+        };
+        Some(points.saturating_mul(point_value.into()).saturating_add(self.earlier_profit).clamp(-MOST, MOST))
     }
 }
 
@@ -58,9 +60,25 @@ pub struct PlannedLeg {
     pub counter: CounterId,
     /// How many of its table's parts one of it counts for.
     pub parts: u32,
+    /// These two are its [`Leg`]'s.
     pub ratio: i16,
+    pub delta: u32,
     /// The place of the account's table that limits it. `None` if it may not be traded.
     pub table: Option<u16>,
+}
+
+impl PlannedLeg {
+    /// Whether it is a covered's future.
+    #[inline]
+    pub fn is_cover(&self) -> bool {
+        self.delta != 0
+    }
+
+    /// How many of it an order of this size trades.
+    #[inline]
+    pub fn size(&self, qty: i64) -> i64 {
+        Leg::size(self.ratio, self.delta, qty)
+    }
 }
 
 /// All that an order needs, worked out when the holding is made or its limits change.
@@ -68,7 +86,16 @@ pub struct PlannedLeg {
 pub struct Plan {
     pub legs: SmallVec<[PlannedLeg; 1]>,
     /// The products' counters come before those of their contracts, as their limits do in a reject.
+    /// A covered's futures are not among them: each order's are rounded up, and count in those futures' own holdings.
     pub charges: SmallVec<[Charge; 2]>,
+}
+
+impl Plan {
+    /// Those come last among its legs.
+    #[inline]
+    pub fn has_covers(&self) -> bool {
+        self.legs.last().is_some_and(PlannedLeg::is_cover)
+    }
 }
 
 #[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
@@ -76,12 +103,15 @@ pub struct Holding {
     pub account: AccountId,
     pub contract: ContractId,
     pub stake: Stake,
-    /// By side: all that may yet fill of the orders in this very contract.
+    /// By side: all that may yet fill of the orders in this very contract, and of those in covereds that it covers.
     #[borsh(skip)]
     pub working: [i64; 2],
     /// As it was last marked.
     #[borsh(skip)]
     pub profit: i128,
+    /// Its profit is not known, for lack of a multiplier or a rate.
+    #[borsh(skip)]
+    pub is_unvalued: bool,
     #[borsh(skip)]
     pub plan: Plan,
 }

@@ -11,9 +11,11 @@ mod orders;
 mod sessions;
 
 pub use accounts::{Account, Accounts, Rules, SECOND, Table};
-pub use contracts::{Contract, Contracts};
+pub use contracts::{Contract, Contracts, PointValue};
 pub use counters::{Charge, Counter, Counters, NO_LIMIT};
 pub use fills::{Fills, Traded};
 pub use holdings::{Holding, Holdings, Plan, PlannedLeg, Stake};
 pub use orders::{Order, Orders, Quote, Scope, Waiting};
-pub use sessions::{Asked, Correction, Label, Session, Sessions, SpreadFill, Statement, Stream, Unseen};
+pub use sessions::{
+    Asked, Correction, Label, PullAnswer, Session, Sessions, SpreadFill, Statement, Stream, Unseen,
+};

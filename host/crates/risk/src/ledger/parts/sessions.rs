@@ -3,7 +3,7 @@
 use super::fills::Traded;
 use crate::event::{Claim, LastMessage, QuoteIds, StreamName};
 use crate::ids::{AccountId, ContractId, HoldingId, LabelId, OrderId, SessionId, StreamId};
-use crate::report::Pulled;
+use crate::report::{Group, Pulled};
 use crate::slab::Slab;
 use borsh::{BorshDeserialize, BorshSerialize};
 use compact_str::CompactString;
@@ -31,6 +31,12 @@ impl Label {
     #[inline]
     pub fn account(&self, party: u64) -> Option<AccountId> {
         self.by_party.get(&party).copied().or(self.rest)
+    }
+
+    /// Whether tag 9937 names it. The tag may have a letter for fault tolerance after the firm's id.
+    pub fn is_named_by(&self, sender: &str) -> bool {
+        !self.name.is_empty()
+            && sender.strip_prefix(&self.name).is_some_and(|rest| ["", "N", "U", "P", "B"].contains(&rest))
     }
 
     /// An account that takes several parties comes once for each.
@@ -81,13 +87,24 @@ impl Asked {
         }
     }
 
-    /// The id of its mass quote, or of its cancel of quotes.
+    /// The id of its mass quote.
     pub fn quote(&self) -> Option<u32> {
-        match *self {
-            Self::Quote { ids: QuoteIds { quote, .. }, .. } | Self::Pull { quote, .. } => Some(quote),
-            Self::New { .. } | Self::Replace { .. } => None,
-        }
+        if let Self::Quote { ids, .. } = self { Some(ids.quote) } else { None }
     }
+
+    /// The id of its cancel of quotes.
+    pub fn pull(&self) -> Option<u32> {
+        if let Self::Pull { quote, .. } = self { Some(*quote) } else { None }
+    }
+}
+
+/// The answers so far to the last cancel of quotes.
+#[derive(Clone, Copy, BorshSerialize, BorshDeserialize)]
+pub struct PullAnswer {
+    pub quote: u32,
+    /// The group that the first has named, and the rank of the last.
+    pub first_group: Group,
+    pub rank: u64,
 }
 
 /// A part of a message that the exchange has not answered.
@@ -137,6 +154,7 @@ pub struct Session {
     pub label: LabelId,
     /// Oldest first, so an answer is nearly always to the first.
     pub requests: VecDeque<Request>,
+    pub pull_answer: Option<PullAnswer>,
     /// How many orders it has, and how many of those are sides of quotes.
     pub orders: u32,
     pub quotes: u32,

@@ -7,7 +7,7 @@ use crate::ledger::parts::{Contract, NO_LIMIT, Rules, Table};
 use crate::ledger::state::Ledger;
 use crate::limits::{AccountLimits, Limit, RiskLimits};
 use crate::terms::leg_side;
-use limitgate_gate::{Price, Side, Verdict};
+use limitgate_gate::{Price, Side, Specs, Verdict};
 
 /// A sum that is limited. A table is named by its place among its account's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +58,7 @@ pub struct CardTerms {
 struct LimitedLeg {
     contract: ContractId,
     ratio: i64,
+    is_cover: bool,
     table: u16,
     parts: i64,
 }
@@ -103,7 +104,7 @@ impl Ledger {
     /// An outright is its own only leg.
     fn legs_of(&self, contract: ContractId) -> Vec<Leg> {
         let legs = &self.contracts[contract].terms.legs;
-        if legs.is_empty() { vec![Leg { contract, ratio: 1 }] } else { legs.clone() }
+        if legs.is_empty() { vec![Leg::only(contract)] } else { legs.clone() }
     }
 
     /// Contracts with the same answer have the same terms in all these accounts. `None` if none may trade it.
@@ -133,9 +134,10 @@ impl Ledger {
         }
         let describe = |leg: &Leg| {
             let own = &self.contracts[leg.contract].terms;
-            format!("{} {} {}", own.product, own.is_option, leg.ratio.abs())
+            format!("{} {} {} {}", own.product, own.is_option, leg.ratio.abs(), leg.delta)
         };
-        Some((format!("{:?} {:?}", legs.iter().map(describe).collect::<Vec<_>>(), terms.specs), false))
+        let legs: Vec<String> = legs.iter().map(describe).collect();
+        Some((format!("{legs:?} {:?} {:?}", Specs { strike: None, ..terms.specs }, terms.money), false))
     }
 
     /// `None` if the account may not trade it, or a card cannot count it. Unless it `stands_apart`, the terms are
@@ -156,20 +158,22 @@ impl Ledger {
             ..CardTerms::default()
         };
         let mut legs = Vec::new();
-        for Leg { contract, ratio } in self.legs_of(id) {
-            let Some((table, parts)) = rules.table_of(&self.contracts[contract].terms) else {
+        let all = self.legs_of(id);
+        for &Leg { contract, ratio, delta } in &all {
+            let traded = &self.contracts[contract];
+            let Some((place, parts)) = rules.table_of(&traded.terms) else {
                 return Some(terms).filter(|_| !rules.enforces(Verdict::NotPermitted));
             };
-            legs.push(LimitedLeg { contract, ratio: ratio.into(), table, parts });
-        }
-        for leg in &legs {
-            let table = &rules.tables[usize::from(leg.table)];
-            let traded = &self.contracts[leg.contract];
-            let most = enforced(rules, Verdict::OrderSize, table.max_order).map(|most| most / leg.parts);
+            let is_cover = delta != 0;
+            legs.push(LimitedLeg { contract, ratio: ratio.into(), is_cover, table: place, parts });
+            let table = &rules.tables[usize::from(place)];
+            // A card counts in whole contracts, so each lot of a covered has its futures rounded up.
+            let count = Leg::size(ratio, delta, 1);
+            let parts_of_lot = if is_cover { parts * count } else { parts };
+            let most = enforced(rules, Verdict::OrderSize, table.max_order).map(|most| most / parts_of_lot);
             terms.most = least(terms.most, most);
-            let market = traded.prices.market(leg_side(side, leg.ratio)).filter(|_| stands_apart);
-            let as_leg = (legs.len() > 1).then_some((market, leg.ratio.abs()));
-            limit_value(&mut terms, rules, table, traded, as_leg);
+            let market = traded.prices.market(leg_side(side, ratio.into())).filter(|_| stands_apart);
+            limit_value(&mut terms, rules, table, traded, (all.len() > 1).then_some((market, count)));
         }
         let table = &rules.tables[usize::from(legs[0].table)];
         if table.limits_through() && rules.enforces(Verdict::ThroughMarket) {
@@ -224,7 +228,10 @@ impl Ledger {
         AccountRoom {
             is_killed: account.holds.is_killed,
             is_in_doubt: account.doubt().is_some(),
-            may_only_reduce: is_at_loss || account.holds.is_reduce_only || self.is_firm_reduce_only,
+            may_only_reduce: is_at_loss
+                || account.lacks_profit()
+                || account.holds.is_reduce_only
+                || self.is_firm_reduce_only,
             working: enforced(rules, Verdict::WorkingOrders, rules.max_working)
                 .map(|most| most - account.working),
             messages: enforced(rules, Verdict::Rate, rules.max_rate).map(|most| most - account.rate(now)),
@@ -246,7 +253,7 @@ fn add_draws(
     let of_product =
         Some((Pool::Product(first.table, leg_side(side, first.ratio)), first.parts * first.ratio.abs()));
     let is_first_short = leg_side(side, first.ratio) == Side::Sell;
-    let is_one_table = legs.iter().all(|leg| leg.table == first.table);
+    let is_one_table = legs.iter().all(|leg| leg.table == first.table && !leg.is_cover);
     terms.may_reduce = true;
     terms.draws = match *legs {
         _ if is_one_table && rules.tables[usize::from(first.table)].gross.is_some() => {
@@ -277,8 +284,7 @@ fn limit_value(
     traded: &Contract,
     as_leg: Option<(Option<Price>, i64)>,
 ) {
-    let multiplier =
-        traded.terms.specs.multiplier.map(|multiplier| i128::from(multiplier.nanos()).abs().max(1));
+    let multiplier = traded.point_value.0.ok().map(|multiplier| i128::from(multiplier.nanos()).abs().max(1));
     let lacks_price = table.max_value.is_some() && as_leg.is_some_and(|(price, _)| price.is_none());
     let lacks_multiplier = multiplier.is_none() && (table.max_value.is_some() || rules.max_loss.is_some());
     terms.lacks_market |= (lacks_price || lacks_multiplier) && rules.enforces(Verdict::NoMarket);

@@ -105,6 +105,8 @@ impl Ledger {
     fn closed(&self, account: &Account) -> Option<Verdict> {
         if account.holds.is_killed {
             Some(Verdict::Killed)
+        } else if account.lacks_profit() {
+            Some(Verdict::NoMarket)
         } else if account.doubt().is_some() {
             Some(Verdict::UnknownPosition)
         } else if account.loss_hold().is_some() && account.rules.enforces(Verdict::Loss) {
@@ -192,7 +194,7 @@ impl Ledger {
                         account: account.name.to_string(),
                         symbol: contract.symbol(),
                         qty: holding.stake.position.clamp(i32::MIN.into(), i32::MAX.into()) as i32,
-                        price: Price::from_nanos(holding.stake.mark(contract)),
+                        price: Price::from_nanos(contract.mark()),
                         profit: Some(Amount::of_money(holding.profit)),
                     });
                 }

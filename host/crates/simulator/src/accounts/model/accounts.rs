@@ -1,9 +1,10 @@
 //! What each account holds, what it has lost, and what closes it.
 
 use super::history::{History, Place};
+use super::marks::Marks;
 use super::messages::{Order, Report, Trade, report};
 use crate::accounts::limits::{ACCOUNTS, AccountId, Limits, SESSIONS, account_of, sessions_of};
-use crate::contracts::{self, CONTRACTS, ContractId};
+use crate::contracts::{self, CONTRACTS, ContractId, NANOS};
 use crate::judge::Note;
 use limitgate_risk::Switch;
 use std::time::Duration;
@@ -21,9 +22,9 @@ impl Held {
         self.cost += qty * price;
     }
 
-    /// In cents.
+    /// In billionths of a dollar, at a mark in billionths of a point.
     pub fn profit(self, contract: ContractId, mark: i64) -> i64 {
-        (self.qty * mark - self.cost) * CONTRACTS[contract].multiplier
+        (self.qty * mark - self.cost * NANOS) * CONTRACTS[contract].multiplier
     }
 }
 
@@ -46,8 +47,7 @@ pub struct Model {
     pub limits: [Limits; ACCOUNTS],
     pub(super) accounts: [Account; ACCOUNTS],
     pub(super) sessions: [History; SESSIONS.len()],
-    /// Each contract's bid and offer.
-    pub markets: [Option<[i64; 2]>; contracts::COUNT],
+    pub marks: Marks,
     /// The gate has lost some of its past, so nothing says which orders it still counts.
     pub has_lost_past: bool,
 }
@@ -58,14 +58,9 @@ impl Model {
             limits,
             accounts: Default::default(),
             sessions: Default::default(),
-            markets: [None; contracts::COUNT],
+            marks: Marks::new(),
             has_lost_past: false,
         }
-    }
-
-    /// The price that an order on this side would trade at.
-    pub fn market(&self, contract: ContractId, side: i64) -> Option<i64> {
-        self.markets[contract].map(|[bid, offer]| if side > 0 { offer } else { bid })
     }
 
     /// A session's reports that the account's stated positions lack.
@@ -103,13 +98,12 @@ impl Model {
         held
     }
 
-    /// Each position is marked at the price that would close it.
     fn is_past_its_loss(&self, account: AccountId) -> bool {
         let mut profit = 0;
         for (contract, held) in self.held(account).into_iter().enumerate() {
-            profit += held.profit(contract, self.market(contract, -held.qty).unwrap_or(0));
+            profit += held.profit(contract, self.marks.mark(contract));
         }
-        -profit >= 100 * self.limits[account].loss
+        -profit >= 100 * NANOS * self.limits[account].loss
     }
 
     pub fn lacks_positions(&self, account: AccountId) -> bool {
@@ -190,7 +184,15 @@ impl Model {
             // The number of the next report comes straight after it, and shows what is missing.
             Note::FollowsOn { last } => return history.follow_on((previous, last)),
             Note::Next(number) => history.announce((history.uuid, number)),
-            Note::Report { number, frame } => history.handle_report(number, report(&frame)),
+            Note::Report { number, frame } => {
+                let report = report(&frame);
+                if let Report::Fill(_, trade) = report
+                    && (history.uuid, number) >= history.next_place()
+                {
+                    self.marks.fill(trade.contract, trade.price);
+                }
+                history.handle_report(number, report)
+            }
             Note::NotApplied(numbers) => return history.withdraw(numbers),
             Note::Behind(is_behind) => return history.is_behind = is_behind,
             Note::Unread(is_unread) => return history.is_unread = is_unread,

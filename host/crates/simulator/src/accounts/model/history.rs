@@ -15,6 +15,8 @@ pub struct Passed {
     /// Of a replace: it is sure to be mitigated; and its order was not working.
     pub is_mitigated: bool,
     pub is_of_nothing: bool,
+    /// It is a new order with an earlier one's id, so no report with that id is of it.
+    pub is_twin: bool,
 }
 
 #[derive(Default)]
@@ -72,7 +74,17 @@ impl History {
         self.reports.contains_key(&place) || self.unfinished.iter().any(|(own, _)| *own == place)
     }
 
+    pub fn has_reported_on(&self, id: u32) -> bool {
+        let reports = self.reports.values().chain(self.unfinished.iter().map(|(_, report)| report));
+        reports.filter_map(Report::sizes).any(|sizes| sizes.id == id)
+    }
+
     pub fn handle_report(&mut self, number: u32, report: Report) {
+        if let Report::Rejected(rejected) = report
+            && !self.has((self.uuid, number))
+        {
+            self.withdraw(rejected..rejected + 1);
+        }
         let place = (self.uuid, number);
         if place < self.next_place() {
             if !self.has(place) {

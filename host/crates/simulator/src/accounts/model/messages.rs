@@ -89,7 +89,9 @@ pub fn request(frame: &[u8]) -> (u32, Request) {
             quote.seq_num,
             Request::Orders(quote.quote_entries.iter().map(|entry| sides_of(&quote, entry)).collect()),
         )
-    } else if let Some(cancel) = QuoteCancel::from_frame(frame) {
+    } else if let Some(cancel) =
+        QuoteCancel::from_frame(frame).filter(|cancel| cancel.orig_order_user == [0; 8])
+    {
         (cancel.seq_num, Request::CancelQuotes { id: cancel.quote_id, scope: scope_of(&cancel) })
     } else {
         (0, Request::Cancel)
@@ -106,7 +108,10 @@ fn scope_of(cancel: &QuoteCancel) -> Scope {
 }
 
 fn sides_of(quote: &MassQuote, entry: &MassQuoteQuoteEntries) -> Vec<Order> {
-    let sides = [(1, entry.bid_px, entry.bid_size), (-1, entry.offer_px, entry.offer_size)];
+    let mut sides = [(1, entry.bid_px, entry.bid_size), (-1, entry.offer_px, entry.offer_size)];
+    if entry.bid_size == u32::MAX && entry.offer_size == u32::MAX {
+        sides = sides.map(|(side, price, _)| (side, price, 0));
+    }
     let order = |(side, price, qty): (i64, i64, u32)| Order {
         kind: Kind::Quote { entry: entry.quote_entry_id },
         id: quote.quote_id,
@@ -125,6 +130,8 @@ fn sides_of(quote: &MassQuote, entry: &MassQuoteQuoteEntries) -> Vec<Order> {
 pub struct Sizes {
     pub id: u32,
     pub order_id: u64,
+    pub contract: ContractId,
+    pub side: i64,
     pub left: i64,
     pub filled: i64,
 }
@@ -164,6 +171,8 @@ pub enum Report {
         id: u32,
     },
     QuotesCancelled(Scope),
+    /// The firm's message with this number is refused whole.
+    Rejected(u32),
     Other,
 }
 
@@ -185,6 +194,8 @@ pub fn report(frame: &[u8]) -> Report {
             Sizes {
                 id: id_of(&$message.cl_ord_id),
                 order_id: $message.order_id,
+                contract: contract_of($message.security_id),
+                side: side_of($message.side),
                 left: $left.into(),
                 filled: $filled.into(),
             }
@@ -231,9 +242,11 @@ pub fn report(frame: &[u8]) -> Report {
         }
     } else if let Some(ack) = QuoteCancelAck::from_frame(frame) {
         match ack.unsolicited_cancel_type {
-            0 => Report::QuoteCancelAnswered { id: ack.quote_id },
+            b'0' => Report::QuoteCancelAnswered { id: ack.quote_id },
             _ => Report::QuotesCancelled(Scope::Group(unpadded(&ack.cancelled_symbol))),
         }
+    } else if let Some(reject) = BusinessReject::from_frame(frame) {
+        Report::Rejected(reject.ref_seq_num)
     } else {
         Report::Other
     }

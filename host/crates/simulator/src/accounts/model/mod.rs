@@ -2,9 +2,12 @@
 //! and works out every order and every sum afresh for each verdict.
 
 mod accounts;
+mod black;
 mod history;
+mod marks;
 mod messages;
 mod verdict;
 mod working;
 
 pub use accounts::{Held, Model};
+pub use marks::Happening;

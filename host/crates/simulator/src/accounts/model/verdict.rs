@@ -6,7 +6,7 @@ use super::messages::{Kind, Order, Request, request};
 use super::working::Working;
 use crate::accounts::limits::{AccountId, account_of, sessions_of};
 use crate::accounts::worst_case::{MEASURES, Measure, Stakes};
-use crate::contracts::{CONTRACTS, TICK, Table};
+use crate::contracts::{CALL, CONTRACTS, COVERED, NANOS, NEAR, TICK, Table};
 use crate::judge::Judgement;
 use crate::terms::{Outcome, require};
 use limitgate_gate::Verdict;
@@ -39,6 +39,14 @@ struct Case {
     before: Stakes,
     after: Stakes,
     working: i64,
+}
+
+impl Case {
+    fn has_grown(&self) -> bool {
+        let contract = self.passed.order.contract;
+        (self.after.buys[contract], self.after.sells[contract])
+            != (self.before.buys[contract], self.before.sells[contract])
+    }
 }
 
 impl Model {
@@ -152,17 +160,23 @@ impl Model {
             order,
             is_mitigated: asks_mitigation
                 && old.as_ref().is_some_and(|old| old.left > 0 && !old.may_be_unmitigated),
+            is_twin: order.kind == Kind::New && self.sessions[message.session].has_reported_on(order.id),
             is_of_nothing: old.as_ref().is_none_or(|old| old.left == 0),
         };
         // An order is checked on its own side only.
         before.cancel_working(order.contract, -order.side);
+        if [CALL, COVERED].contains(&order.contract) {
+            before.cancel_working(CALL, -order.side);
+            before.cancel_working(COVERED, -order.side);
+        }
         let mut changed = old.clone().unwrap_or(Working::new(order, 0));
         changed.waiting.push(passed);
         let mut after = before.clone();
-        after.add_working(
+        after.resize_working(
             order.contract,
             order.side,
-            changed.counted() - old.as_ref().map_or(0, Working::counted),
+            old.as_ref().map_or(0, Working::counted),
+            changed.counted(),
         );
         Case { account, passed, old, before, after, working }
     }
@@ -176,11 +190,26 @@ impl Model {
         let is_anothers =
             old.as_ref().is_some_and(|old| account_of(message.session, old.order.party) != *account);
         let is_market_order = order.limit.or(order.stop).is_none();
-        let value = self.value(order);
+        let values = self.values(order);
+        let is_too_valuable = |&(table, value): &(Table, i64)| {
+            value
+                > 100
+                    * NANOS
+                    * if table == Table::Options { limits.options.value } else { limits.futures.value }
+        };
+        let is_too_large = order.qty * contract.tenths > 10 * table.order
+            || contract.futures(order.qty) > limits.futures.order;
         let through = order.limit.map(|limit| self.through(order, limit));
         let raises_past_limit = |measure: Measure| {
             case.after.worst(measure) > case.before.worst(measure).max(measure.limit(limits))
         };
+        // A larger covered may trade more futures, though they round to no more.
+        let grows_past_limit =
+            |measure: Measure| case.has_grown() && case.after.worst(measure) > measure.limit(limits);
+        let covers_too_many = contract.delta > 0
+            && [Measure::Net(-order.side), Measure::Contract(NEAR, -order.side)]
+                .into_iter()
+                .any(grows_past_limit);
         let is_one_more = old.is_none() && !matches!(order.kind, Kind::Replace { .. });
         let recent = own.messages.iter().filter(|&&time| message.now - time < SECOND).count() as i64;
         let reasons = [
@@ -189,14 +218,14 @@ impl Model {
             (Verdict::NotPermitted, is_market_order && !limits.takes_market_orders),
             (Verdict::OffTick, [order.limit, order.stop].iter().flatten().any(|price| price % TICK != 0)),
             (Verdict::BadSize, order.qty == 0),
-            (Verdict::OrderSize, order.qty * contract.tenths > 10 * table.order),
-            (Verdict::NoMarket, value.is_none() || through == Some(None)),
-            (Verdict::OrderValue, value > Some(100 * table.value)),
-            (Verdict::ThroughMarket, through.flatten() > Some(100 * table.through)),
+            (Verdict::OrderSize, is_too_large),
+            (Verdict::NoMarket, values.is_none() || through == Some(None)),
+            (Verdict::OrderValue, values.iter().flatten().any(is_too_valuable)),
+            (Verdict::ThroughMarket, through.flatten() > Some(100 * NANOS * table.through)),
             (Verdict::UnknownPosition, self.is_in_doubt(*account)),
             (Verdict::Loss, own.has_reached_loss && !reduces(case)),
             (Verdict::ReduceOnly, own.is_reduce_only && !reduces(case)),
-            (Verdict::Position, MEASURES.into_iter().any(raises_past_limit)),
+            (Verdict::Position, MEASURES.into_iter().any(raises_past_limit) || covers_too_many),
             (Verdict::WorkingOrders, is_one_more && case.working >= limits.working),
             (Verdict::Rate, !message.has_counted && recent >= limits.rate),
             (Verdict::Repeated, is_first_side && self.is_repeated(*account, order, message.now)),
@@ -205,21 +234,25 @@ impl Model {
         first.map_or(Verdict::Accept, |(reason, _)| reason)
     }
 
-    /// In cents. `None` if it needs a market price that is not known.
-    fn value(&self, order: &Order) -> Option<i64> {
-        let legs = CONTRACTS[order.contract].legs;
-        let own_price = order.limit.or(order.stop).filter(|_| legs.len() == 1);
-        let mut largest = 0;
-        for &(leg, ratio) in legs {
-            let price = own_price.or(self.market(leg, order.side * ratio))?;
-            largest = largest.max(order.qty * CONTRACTS[leg].multiplier * price.abs());
+    /// Each leg's table, and its value in billionths of a dollar. `None` if a market price is not known.
+    fn values(&self, order: &Order) -> Option<Vec<(Table, i64)>> {
+        let contract = &CONTRACTS[order.contract];
+        let own_price =
+            order.limit.or(order.stop).filter(|_| contract.is_outright()).map(|price| price * NANOS);
+        let mut legs: Vec<_> = contract.legs.iter().map(|&(leg, ratio)| (leg, ratio, order.qty)).collect();
+        legs.extend((contract.delta > 0).then(|| (NEAR, -1, contract.futures(order.qty))));
+        let mut values = Vec::new();
+        for (leg, ratio, qty) in legs {
+            let price = own_price.or(self.marks.market(leg, order.side * ratio))?;
+            values.push((CONTRACTS[leg].table, qty * CONTRACTS[leg].multiplier * price.abs()));
         }
-        Some(largest)
+        Some(values)
     }
 
+    /// In billionths of a point.
     fn through(&self, order: &Order, limit: i64) -> Option<i64> {
-        let from = order.stop.or(self.market(order.contract, order.side))?;
-        Some(order.side * (limit - from))
+        let from = order.stop.map(|stop| stop * NANOS).or(self.marks.market(order.contract, order.side))?;
+        Some(order.side * (limit * NANOS - from))
     }
 
     fn is_repeated(&self, account: AccountId, order: &Order, now: Duration) -> bool {
@@ -234,7 +267,8 @@ impl Model {
 fn reduces(Case { passed, old, after, .. }: &Case) -> bool {
     let order = &passed.order;
     let contract = &CONTRACTS[order.contract];
-    let mut legs = contract.legs.iter().map(|&(leg, ratio)| (leg, order.side * ratio));
+    let cover = (contract.delta > 0).then_some((NEAR, -1));
+    let mut legs = contract.legs.iter().copied().chain(cover).map(|(leg, ratio)| (leg, order.side * ratio));
     let of_contracts = legs.clone().all(|(leg, side)| after.worst(Measure::Contract(leg, side)) <= 0);
     let is_outright_future = contract.table == Table::Futures && contract.legs.len() == 1;
     let of_product = is_outright_future && after.worst(Measure::Net(order.side)) <= 0;

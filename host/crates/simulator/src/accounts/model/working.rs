@@ -67,7 +67,8 @@ impl History {
         }
         let mut orders: Vec<Working> = Vec::new();
         for passed in self.passed.iter().filter(|passed| passed.order.kind == Kind::New) {
-            match order_ids.get(&passed.order.id).map(|order_id| newest[order_id]) {
+            match order_ids.get(&passed.order.id).filter(|_| !passed.is_twin).map(|order_id| newest[order_id])
+            {
                 Some(sizes) if sizes.left > 0 => {
                     let plain = Working::new(passed.order, sizes.left);
                     orders.push(Working { order_id: Some(sizes.order_id), filled: sizes.filled, ..plain });
@@ -125,8 +126,8 @@ impl History {
                     }
                     continue;
                 }
-                Report::Fill(sizes, trade) if sizes.id >= FIRST_ENTRY => {
-                    if let Some(quote) = quotes.get_mut(&(trade.contract, trade.qty.signum())) {
+                Report::Fill(sizes, _) | Report::SpreadFill(sizes, _) if sizes.id >= FIRST_ENTRY => {
+                    if let Some(quote) = quotes.get_mut(&(sizes.contract, sizes.side)) {
                         quote.left = sizes.left;
                     }
                     continue;

@@ -4,6 +4,7 @@ mod news;
 
 use super::columns::{COLUMNS, resembled};
 use super::word::{EVENTS, Word, word};
+use crate::input::source::fills;
 use crate::input::table::digits::whole_number;
 use crate::input::table::wall::{Times, at_the_close};
 use crate::input::table::words::{order_id, side_named, tif_named};
@@ -11,7 +12,7 @@ use crate::input::table::{ABSENT, Header, Table, simplified};
 use crate::input::{Context, Source};
 use limitgate_engine::Origin;
 use limitgate_engine::Symbol;
-use limitgate_engine::{Event, Id, Kind, Place};
+use limitgate_engine::{Event, Id, Kind, Marking, Place};
 use limitgate_gate::Price;
 use limitgate_gate::{FullOrder, OrderKind, Quote, Side, Verdict};
 use limitgate_market::Points;
@@ -268,6 +269,12 @@ impl Events {
                 *kind = self.of_account(word, context.has_accounts)?
             }
             Word::Clock => *kind = Kind::Clock,
+            // Only a product with no rule here can settle at or under zero, and the engine knows which those are.
+            Word::Settle
+                if let Some(price) = self.table.price(self.price)?.filter(|price| price.nanos() <= 0) =>
+            {
+                *kind = Kind::Marking(Marking::Settlement(price, None))
+            }
             _ => *kind = Kind::News(self.news(word)?),
         }
         Ok(())
@@ -370,6 +377,12 @@ impl Events {
 
 impl Source for Events {
     fn read(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
+        fills::read_whole_spreads(into, context, |into, context| self.read_rows(into, context))
+    }
+}
+
+impl Events {
+    fn read_rows(&mut self, into: &mut Vec<Event>, context: &mut Context) -> Result<bool> {
         while into.len() < context.chunk {
             if !self.table.advance()? {
                 context.warnings.extend(self.table.footer_warning());
