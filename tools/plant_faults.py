@@ -117,6 +117,60 @@ FAULTS = [
         "account.holds = *holds;",
         "account.holds = Holds { is_killed: false, ..*holds };",
     ),
+    Fault(
+        "a stub bid is the mark",
+        "risk/src/marks/book.rs",
+        "|bid| price.max(bid)",
+        "|bid| bid",
+    ),
+    Fault(
+        "a crossed book is a market",
+        "risk/src/marks/state.rs",
+        " && !self.all[id].book.is_crossed()",
+        "",
+    ),
+    Fault(
+        "a pre-open's quotes move the mark",
+        "risk/src/marks/state.rs",
+        "!self.all[leader].is_shut && ",
+        "",
+    ),
+    Fault(
+        "the far month does not follow the near",
+        "risk/src/marks/months.rs",
+        "self.months_of(id).len() < 2",
+        "true",
+    ),
+    Fault(
+        "an option does not move with its future",
+        "risk/src/marks/options.rs",
+        "self.modelled(id, future.price, future.time).unwrap_or(price)",
+        "price",
+    ),
+    Fault(
+        "a restart forgets the marks",
+        "risk/src/risk/market.rs",
+        "risk.marks.restore(instrument, &contract.prices);",
+        "",
+    ),
+    Fault(
+        "another currency counts at par",
+        "risk/src/money.rs",
+        "currency != self.currency",
+        "currency != currency",
+    ),
+    Fault(
+        "a working covered has no futures",
+        "risk/src/ledger/apply/orders.rs",
+        "leg.size(after) - leg.size(before)",
+        "0",
+    ),
+    Fault(
+        "each answer to a cancel frees its whole group",
+        "engine/src/firm_news/reports.rs",
+        "if !session.is_empty() {",
+        "if let Some(pulled) = named { return Some(Report::Pulled(pulled)); } else if !session.is_empty() {",
+    ),
 ]
 
 
