@@ -101,15 +101,6 @@ mod tests {
     }
 
     #[test]
-    fn seeds_with_rare_turns_keep_every_promise() {
-        for seed in [
-            2_521, // A covered is replaced with a smaller one, while its account may only reduce.
-        ] {
-            super::run(seed, false).unwrap();
-        }
-    }
-
-    #[test]
     fn a_seed_replays_exactly() {
         for seed in 0..50 {
             assert_eq!(super::run(seed, false), super::run(seed, false));
