@@ -4,6 +4,7 @@ usage: plant_faults.py WORK_FOLDER
 """
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -97,13 +98,13 @@ FAULTS = [
         "an order that reduces one leg is exempt from the product's limit",
         "risk/src/ledger/judge/positions.rs",
         "if judged.added == 0 {",
-        "if judged.added == 0 || self.reduces(judged, plan) {",
+        "if judged.added == 0 || self.reduces(judged) {",
     ),
     Fault(
         "a bust is left out",
         "risk/src/ledger/apply/fills.rs",
-        "self.book(account, fill.contract, traded.undone());",
-        "self.book(account, fill.contract, Traded { qty: 0, ..traded });",
+        "self.trade(holding, traded.undone());",
+        "self.trade(holding, Traded { qty: 0, ..traded });",
     ),
     Fault(
         "a spread's summary frees its order",
@@ -171,6 +172,72 @@ FAULTS = [
         "if !session.is_empty() {",
         "if let Some(pulled) = named { return Some(Report::Pulled(pulled)); } else if !session.is_empty() {",
     ),
+    Fault(
+        "an order is tested only in its own account",
+        "risk/src/ledger/judge/path.rs",
+        "for holding in self.holdings.path(judged.holding) {",
+        "for holding in self.holdings.path(judged.holding).take(1) {",
+    ),
+    Fault(
+        "a parent lacks the positions under it",
+        "risk/src/ledger/apply/totals.rs",
+        "self.counters.trade(&holding.plan.charges, qty);\n            next = holding.above;",
+        "self.counters.trade(&holding.plan.charges, qty);\n            next = None;",
+    ),
+    Fault(
+        "an account that moves leaves its kill behind",
+        "risk/src/ledger/apply/reload.rs",
+        "self.keep_all_holds(&before, &heirs);",
+        "",
+    ),
+    Fault(
+        "a trader's orders are the desk's",
+        "risk/src/file/accounts.rs",
+        "account.traders = list(key, value, trader)?",
+        "account.traders.clear()",
+    ),
+    Fault(
+        "a spread has its future's size and collar",
+        "risk/src/ledger/judge/level.rs",
+        "each_order(self.plan.is_spread_of_futures)",
+        "each_order(false)",
+    ),
+    Fault(
+        "an option has a future's delta",
+        "risk/src/ledger/weights.rs",
+        "known.map_or(any_delta(contract), Bounds::exactly)",
+        "known.map_or(any_delta(contract), |_| Bounds::exactly(WHOLE_DELTA))",
+    ),
+    Fault(
+        "stress is tested only in a fall",
+        "risk/src/ledger/weights.rs",
+        "[distance, -distance].map(",
+        "[0, -distance].map(",
+    ),
+    Fault(
+        "a self-match is sought on the order's own side",
+        "risk/src/ledger/judge/self_match.rs",
+        "opposite(judged.order.side)",
+        "opposite(opposite(judged.order.side))",
+    ),
+    Fault(
+        "a refused cancel still clears the way",
+        "risk/src/ledger/apply/reports.rs",
+        "        self.set_leaving(id, None);\n",
+        "",
+    ),
+    Fault(
+        "sales do not count as traded",
+        "risk/src/ledger/apply/turnover.rs",
+        "leg.size(qty.abs())",
+        "leg.size(qty.max(0))",
+    ),
+    Fault(
+        "an account that may only reduce may add",
+        "risk/src/ledger/judge/checks.rs",
+        "account.holds.is_reduce_only || self.is_firm_reduce_only",
+        "self.is_firm_reduce_only",
+    ),
 ]
 
 
@@ -184,6 +251,8 @@ def simulate(work: Path) -> str:
 
 def main(work: Path) -> int:
     work.mkdir(parents=True, exist_ok=True)
+    # An earlier copy may have files that have since gone.
+    shutil.rmtree(work / "host", ignore_errors=True)
     copy = "git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t"
     subprocess.run(["sh", "-c", f'{copy} "$0"', work], cwd=ROOT, check=True)
     missed = 0

@@ -34,6 +34,10 @@ enum {
     LIMITGATE_VERDICT_RATE = 28,
     LIMITGATE_VERDICT_REPEATED = 29,
     LIMITGATE_VERDICT_REDUCE_ONLY = 30,
+    LIMITGATE_VERDICT_TRADED = 31,
+    LIMITGATE_VERDICT_DELTA = 32,
+    LIMITGATE_VERDICT_STRESS = 33,
+    LIMITGATE_VERDICT_SELF_MATCH = 34,
 };
 
 /* Whether an order with this verdict may be sent. */
@@ -169,6 +173,13 @@ bool limitgate_account_fill(limitgate_account *account,
 bool limitgate_account_leaves(limitgate_account *account, const char *id, uint32_t qty);
 
 /*
+ Tells the account that an order's cancel has been sent. Under self_match = false, a later order may then pass
+ that one's price. It still counts until limitgate_account_leaves ends it.
+ */
+bool limitgate_account_cancel(limitgate_account *account,
+                              const char *id);
+
+/*
  Sets a position, of which a short one is negative. Returns false if the contract is not known.
  */
 bool limitgate_account_position(limitgate_account *account,
@@ -177,7 +188,7 @@ bool limitgate_account_position(limitgate_account *account,
                                 int64_t price);
 
 /*
- Reopens an account that has reached its max_loss, unless the loss still stands.
+ Reopens an account that has reached max_loss or max_traded, unless it is still past that.
  */
 void limitgate_account_release(limitgate_account *account);
 

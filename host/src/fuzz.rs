@@ -79,7 +79,19 @@ fn replay(bytes: &[u8], firm: Option<Firm>) {
 
 /// A risk file, a table of positions, version 1 of the accounts' log, and each format of events with a risk file.
 pub fn accounts(bytes: &[u8]) {
-    const LIMITS: &str = "version = 1\n[accounts.a]\ndefault = true\nmax_loss = 9\n[accounts.a.products.ES]\nmax_position = 9\nmax_value = 1e9\n";
+    const LIMITS: &str = "version = 1
+        [accounts.firm]
+        max_stress = 1e9
+        self_match = false
+        products.ES = { max_delta = 9, max_traded = 9, options = {} }
+        [accounts.a]
+        parent = 'firm'
+        default = true
+        max_loss = 9
+        [accounts.a.products.ES]
+        max_position = 9
+        max_value = 1e9
+    ";
     const BEGINNINGS: [&str; 4] = [
         "",
         "8=FIX.4.2|35=8|60=20090112-15:00:00|54=1|55=ESH9|",
@@ -107,8 +119,8 @@ pub fn accounts(bytes: &[u8]) {
     let mut reports = Vec::new();
     for template in 521..=571 {
         let scale = |_| Some((contract, DisplayFactor::new("0.01".parse().ok()?)?));
-        let party = reports::read(&encode::ilink::frame(template, bytes), scale, &mut reports);
-        risk.handle_reports(stream, template as u32 - 520, party, reports.drain(..));
+        let sender = reports::read(&encode::ilink::frame(template, bytes), scale, &mut reports);
+        risk.handle_reports(stream, template as u32 - 520, sender, reports.drain(..));
     }
     let beginning = BEGINNINGS[bytes.len() % BEGINNINGS.len()];
     replay(

@@ -28,7 +28,10 @@ mod ffi;
 mod library;
 mod replay;
 
-pub use library::{Account, Change, Engine, Error, Event, Rules, Standing, Thresholds, Time};
+pub use library::{
+    Account, AccountEvent, AccountStanding, Change, Engine, Error, Event, LimitUse, Rules, Standing,
+    Thresholds, Time,
+};
 pub use limitgate_gate::{
     BatchPath, Contract, Entry, FullOrder, Limits, Order, OrderKind, Price, PriceError, SharedGate, Side,
     Slot, SoftwareGate, State, TimeInForce, Verdict,

@@ -4,7 +4,8 @@
 
 use limitgate_gate::{Entry, FullOrder, Limits, OrderKind, Side, Slot, SoftwareGate, State, Verdict};
 use limitgate_risk::{
-    OrderName, Product, Products, Pulled, QuoteIds, Report, Risk, RiskLimits, StreamEvent, StreamName, Ticket,
+    OrderName, PriceNews, Product, Products, Pulled, QuoteIds, Report, Risk, RiskLimits, Sender, StreamEvent,
+    StreamName, Ticket,
 };
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -50,13 +51,17 @@ impl Ours {
         let entry =
             Entry::new(State::Open, Some(Limits::new(BAND[0].parse().unwrap(), BAND[1].parse().unwrap())));
         gate.load(&slots.values().map(|&slot| (slot, entry)).collect::<Vec<_>>());
-        products
-            .futures
-            .insert("ES".into(), Product { tick: "0.25".parse().ok(), multiplier: "50".parse().ok() });
+        products.futures.insert(
+            "ES".into(),
+            Product { tick: "0.25".parse().ok(), multiplier: "50".parse().ok(), display_factor: None },
+        );
         let mut risk = Risk::new(products);
         risk.reserve();
         risk.set_limits(RiskLimits::parse(LIMITS, &|_| true).unwrap());
-        slots.keys().for_each(|symbol| risk.set_prices(symbol, |prices| prices.ask = "900".parse().ok()));
+        for symbol in slots.keys() {
+            risk.hear(symbol, PriceNews::Best(Side::Sell, "900".parse().ok()));
+        }
+        risk.revalue();
         Self { gate, slots, risk, now: 0 }
     }
 
@@ -217,7 +222,7 @@ fn requoting(contracts: usize) -> impl FnMut() -> Duration {
             risk.handle_reports(
                 stream,
                 number,
-                0,
+                Sender::default(),
                 [Report::QuoteAnswered { quote: number, is_taken: true }].into_iter(),
             )
         };

@@ -10,7 +10,7 @@
 from limitgate._audit import audit
 from limitgate._call import InputWarning
 from limitgate._limits import Limits, limits
-from limitgate._market import Change, Market, Standing
+from limitgate._market import AccountStanding, Change, LimitUse, Market, Standing
 from limitgate._native import VERSION, InputError
 from limitgate._replay import Replay, replay
 from limitgate._shared import SharedGate
@@ -18,9 +18,11 @@ from limitgate._verdict import Verdict
 
 __version__ = VERSION
 __all__ = [
+    "AccountStanding",
     "Change",
     "InputError",
     "InputWarning",
+    "LimitUse",
     "Limits",
     "Market",
     "Replay",

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from limitgate import _native
 from limitgate._call import Call, tell
-from limitgate._types import Price, RuleOptions, Time
+from limitgate._types import Path, Price, RuleOptions, Time
 from limitgate._verdict import Verdict
 
 
@@ -35,6 +35,27 @@ class Change:
     cause: str
 
 
+@dataclass(frozen=True)
+class LimitUse:
+    """How much of one limit an account uses. `product` is empty for a limit of the whole account."""
+
+    limit: str
+    product: str
+    used: Decimal
+    most: Decimal
+
+
+@dataclass(frozen=True)
+class AccountStanding:
+    """How an account stands, with the accounts under it. `closed` is what its orders are refused for."""
+
+    parent: str | None
+    closed: Verdict | None
+    working: int
+    profit: Decimal
+    uses: tuple[LimitUse, ...]
+
+
 def _standing(state: str, low: str | None, high: str | None, level: int | None, is_locked: bool) -> Standing:
     return Standing(state, Decimal(low) if low else None, Decimal(high) if high else None, level, is_locked)
 
@@ -58,12 +79,17 @@ class Market:
     Each method but `advance` is the event file's event of its name, and first moves the clock to its `time`.
     A time with no zone is Chicago's. Symbols are in CME's spelling, such as `ESM5`.
     An event that raises `InputError` has changed nothing but the clock.
+
+    With `risk`, which is a risk file, each order is also held to the limits of its `account`. It counts as
+    working until `fill` or `leaves` ends it, so give it an `id`.
     """
 
-    def __init__(self, start: Time, **options: Unpack[RuleOptions]) -> None:
+    def __init__(self, start: Time, *, risk: Path | None = None, **options: Unpack[RuleOptions]) -> None:
         has_known_halts = options.pop("known_halts", None) is not False
         self._engine, told = _native.Engine.open(Call(options, RuleOptions), has_known_halts, start)
         tell(told)
+        if risk is not None:
+            self._engine.set_risk(risk)
 
     def _warn(self, stacklevel: int) -> None:
         tell((("warning", warning) for warning in self._engine.take_warnings()), stacklevel)
@@ -97,9 +123,15 @@ class Market:
         stop: Price | None = None,
         tif: str = "day",
         id: int | None = None,
+        account: str = "",
+        mitigated: bool = False,
     ) -> Verdict:
-        """With no price and no stop price, it is a market order. A cancel in a pre-open needs its `id`."""
-        verdict = self._engine.order(time, symbol, (side, price, _whole(qty), stop, tif), id)
+        """With no price and no stop price, it is a market order. A cancel in a pre-open needs its `id`.
+
+        With a risk file, one with the `id` of a working order replaces that, and may be `mitigated`.
+        """
+        terms = (side, price, _whole(qty), stop, tif)
+        verdict = self._engine.order(time, symbol, terms, id, account, mitigated)
         self._warn(4)
         return Verdict(verdict)
 
@@ -111,9 +143,66 @@ class Market:
         """A trade in the market. One that is refused could not have stood."""
         return Verdict(self._apply(time, symbol, "trade", (price, None), _whole(qty)))
 
-    def fill(self, time: Time, symbol: str, price: Price, qty: SupportsInt = 1) -> Verdict:
-        """Your own execution. It is judged as a trade is, and moves no fixing and no breaker."""
-        return Verdict(self._apply(time, symbol, "fill", (price, None), _whole(qty)))
+    def fill(
+        self,
+        time: Time,
+        symbol: str,
+        price: Price,
+        qty: SupportsInt = 1,
+        *,
+        side: str | None = None,
+        id: int | None = None,
+        account: str = "",
+    ) -> Verdict:
+        """Your own execution. It is judged as a trade is, and moves no fixing and no breaker.
+
+        With a risk file it moves a position, and so needs its order's `id`, or else its `side`.
+        """
+        verdict = self._engine.fill(time, symbol, (side, price, _whole(qty)), id, account)
+        self._warn(4)
+        return Verdict(verdict)
+
+    def leaves(self, time: Time, id: int, qty: SupportsInt, *, account: str = "") -> None:
+        """So much of an order still works, which answers each replace. Zero ends the order."""
+        self._engine.leaves(time, id, _whole(qty), account)
+        self._warn(4)
+
+    def position(self, time: Time, symbol: str, qty: SupportsInt, price: Price, *, account: str = "") -> None:
+        """Sets a position, of which a short one is negative. Its loss is counted from `price`."""
+        self._engine.position(time, symbol, _whole(qty), price, account)
+        self._warn(4)
+
+    def kill(self, time: Time, account: str = "") -> None:
+        """Only cancels pass: in the account and all under it, or with none everywhere."""
+        self._engine.throw(time, "kill", account)
+        self._warn(4)
+
+    def reduce_only(self, time: Time, account: str = "") -> None:
+        """Only cancels pass there, and orders that reduce a position."""
+        self._engine.throw(time, "reduce_only", account)
+        self._warn(4)
+
+    def release(self, time: Time, account: str = "") -> None:
+        """Lifts a kill or a hold, unless the account is still past the limit that it has reached."""
+        self._engine.throw(time, "release", account)
+        self._warn(4)
+
+    @property
+    def why(self) -> str | None:
+        """If the risk file refused the last order: the limit, its value and the order's."""
+        return self._engine.why()
+
+    @property
+    def accounts(self) -> dict[str, AccountStanding]:
+        """Each account of the risk file by its name, followed by those under it."""
+        found = {}
+        for name, parent, closed, working, profit, rows in self._engine.accounts():
+            uses = tuple(
+                LimitUse(key, product, Decimal(used), Decimal(most)) for key, product, used, most in rows
+            )
+            reason = Verdict(closed) if closed else None
+            found[name] = AccountStanding(parent, reason, working, Decimal(profit), uses)
+        return found
 
     def quote(self, time: Time, symbol: str, bid: Price | None, ask: Price | None) -> None:
         """The best bid and offer, which show a lock. None is an empty side."""

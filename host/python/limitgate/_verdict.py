@@ -34,6 +34,10 @@ class Verdict(StrEnum):
     RATE = auto()
     REPEATED = auto()
     REDUCE_ONLY = auto()
+    TRADED = auto()
+    DELTA = auto()
+    STRESS = auto()
+    SELF_MATCH = auto()
 
     def __bool__(self) -> bool:
         return self in ("accept", "queue")

@@ -30,6 +30,10 @@ pub fn size(qty: i64) -> PyResult<u32> {
     size.ok_or_else(|| bad_input(format!("the size {qty} is not from 1 to {}", u32::MAX)))
 }
 
+pub fn side(word: &str) -> PyResult<Side> {
+    side_named(word.as_bytes()).ok_or_else(|| bad_input(format!("the side {word:?} is not buy or sell")))
+}
+
 /// The side, the price, the size, the stop price and the time in force.
 #[derive(FromPyObject)]
 pub struct Terms<'py>(String, Option<Bound<'py, PyAny>>, i64, Option<Bound<'py, PyAny>>, String);
@@ -37,12 +41,11 @@ pub struct Terms<'py>(String, Option<Bound<'py, PyAny>>, i64, Option<Bound<'py, 
 impl Terms<'_> {
     pub fn order<'a, I>(&self, instrument: I) -> PyResult<FullOrder<'a, I>> {
         let Self(side, price, qty, stop, tif) = self;
-        let side: Side = side_named(side.as_bytes())
-            .ok_or_else(|| bad_input(format!("the side {side:?} is not buy or sell")))?;
         let tif = tif_named(tif.as_bytes()).ok_or_else(|| {
             bad_input(format!("the time in force {tif:?} is none of day, gtc, gtd, ioc or fok"))
         })?;
-        let plain = FullOrder::new(instrument, side, size(*qty)?, optional_price(price.as_ref())?);
+        let plain =
+            FullOrder::new(instrument, self::side(side)?, size(*qty)?, optional_price(price.as_ref())?);
         Ok(FullOrder { stop: optional_price(stop.as_ref())?, tif, ..plain })
     }
 }

@@ -4,15 +4,18 @@ use super::control::{Socket, ask};
 use limitgate_records::text::{columns, print, printable};
 use limitgate_records::{Error, Result};
 use serde_json::{Value, json};
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 const LOOK_INTERVAL: Duration = Duration::from_millis(100);
+/// The states of an account that only a release ends.
+const HOLDS: [&str; 4] = ["killed", "loss", "traded", "reduce_only"];
 
 #[derive(clap::Args)]
 pub struct Switch {
     #[command(flatten)]
     socket: Socket,
-    /// Only this account of the risk file
+    /// Only this account of the risk file, with the accounts under it
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     account: Option<String>,
 }
@@ -20,16 +23,32 @@ pub struct Switch {
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   limitgate kill --socket gate.sock
-  limitgate kill --socket gate.sock --account desk1 --cancel")]
+  limitgate kill --socket gate.sock --account desk1 --cancel
+  limitgate kill --socket gate.sock --account desk1 --reduce-only")]
 pub struct Arguments {
     #[command(flatten)]
     switch: Switch,
+    /// Still pass the orders that reduce a position
+    #[arg(long)]
+    reduce_only: bool,
     /// Also drop the sessions, so that the exchange cancels what rests, and report what is left
     #[arg(long)]
     cancel: bool,
     /// How long to wait for the firm to connect again and be told of those cancels
     #[arg(long, value_name = "SECONDS", default_value_t = 10, requires = "cancel")]
     wait: u16,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  limitgate release --socket gate.sock
+  limitgate release --socket gate.sock --account desk1 --reduce-only")]
+pub struct Release {
+    #[command(flatten)]
+    switch: Switch,
+    /// Lift the account's kill, and let it only close what it has
+    #[arg(long, requires = "account")]
+    reduce_only: bool,
 }
 
 impl Switch {
@@ -53,54 +72,107 @@ impl Switch {
     }
 }
 
-pub fn release(switch: &Switch) -> Result<()> {
-    switch.status()?;
-    switch.ask("event", "release")?;
-    let mut text = format!("{} is released.\n", switch.name());
-    for account in switch.status()?["accounts"].as_array().into_iter().flatten() {
-        let name = printable(&account["account"].to_string()).into_owned();
-        let is_named = switch.account.as_ref().is_some_and(|named| account["account"] == *named);
-        match account["state"].as_str() {
-            Some("loss") if is_named => {
-                text += &format!(
-                    "The account {name} is still past max_loss, so it may only reduce; raise the limit to reopen it.\n"
-                );
-            }
-            Some("reduce_only") if is_named => {
-                text += "The whole firm may still only reduce, until a release that names no account.\n";
-            }
-            Some("killed" | "loss" | "reduce_only") if switch.account.is_none() => {
-                text += &format!("The account {name} stays closed until --account names it.\n");
-            }
-            _ => {}
-        }
-    }
-    print(text)
+fn accounts(status: &Value) -> impl Iterator<Item = &Value> {
+    status["accounts"].as_array().into_iter().flatten()
 }
 
-pub fn kill(Arguments { switch, cancel, wait }: Arguments) -> Result<()> {
-    if switch.account.is_some() {
-        switch.status()?;
+impl Switch {
+    fn names(&self, account: &Value) -> bool {
+        let both = self.account.as_deref().zip(account["account"].as_str());
+        both.is_some_and(|(named, own)| named.to_lowercase() == own.to_lowercase())
     }
-    switch.ask("event", "kill")?;
+
+    /// The accounts that it is of. The status has each parent before the accounts under it.
+    fn reaches<'a>(&self, status: &'a Value) -> Vec<&'a Value> {
+        let mut names = HashSet::new();
+        let is_reached = |account: &&'a Value| {
+            let is_under = account["parent"].as_str().is_some_and(|parent| names.contains(parent));
+            (self.account.is_none() || self.names(account) || is_under)
+                && names.insert(account["account"].as_str().unwrap_or_default())
+        };
+        accounts(status).filter(is_reached).collect()
+    }
+
+    /// What still closes an account that a release has reached, if that needs saying.
+    fn still_closed(&self, account: &Value, may_only_reduce: bool) -> Option<String> {
+        let name = printable(&account["account"].to_string()).into_owned();
+        let state = account["state"].as_str().filter(|state| HOLDS.contains(state))?;
+        Some(match (self.names(account), &account["closed_by"], state) {
+            (true, above @ Value::String(_), _) => {
+                format!(
+                    "The account {name} stays closed by {}, until --account names that.",
+                    printable(&above.to_string())
+                )
+            }
+            (true, _, "loss") => {
+                format!(
+                    "The account {name} is still past max_loss, so it may only reduce; raise the limit to reopen it."
+                )
+            }
+            (true, _, "traded") => {
+                format!(
+                    "The account {name} is still past max_traded, so it may only reduce; release it again in a minute."
+                )
+            }
+            (_, _, "reduce_only") if may_only_reduce => return None,
+            (true, ..) => {
+                "The whole firm may still only reduce, until a release that names no account.".into()
+            }
+            (false, Value::Null, _) => format!("The account {name} stays closed until --account names it."),
+            (false, ..) => return None,
+        })
+    }
+}
+
+pub fn release(Release { switch, reduce_only }: Release) -> Result<()> {
+    switch.status()?;
+    switch.ask("event", if reduce_only { "release_to_reduce" } else { "release" })?;
+    let mut lines = vec![format!(
+        "{} is released{}.",
+        switch.name(),
+        if reduce_only { ", and it may only reduce" } else { "" }
+    )];
     let status = switch.status()?;
+    lines.extend(
+        switch.reaches(&status).into_iter().filter_map(|account| switch.still_closed(account, reduce_only)),
+    );
+    print(lines.join("\n") + "\n")
+}
+
+/// Throws the switch, and returns the status after it with a sentence that says what it has done.
+fn throw(switch: &Switch, reduce_only: bool) -> Result<(Value, String)> {
+    if (switch.account.is_some() || reduce_only) && switch.status()?["accounts"][0].is_null() {
+        return Err(Error::input(
+            "the server has no risk file, and so knows no position; leave out --reduce-only",
+        ));
+    }
+    switch.ask("event", if reduce_only { "reduce_only" } else { "kill" })?;
+    let status = switch.status()?;
+    let is_killed = |account: &Value| switch.names(account) && account["state"] == "killed";
     let effect = if status["gate"] == "observing" {
         "but the gate is only observing, and REFUSES NOTHING"
-    } else {
+    } else if !reduce_only {
         "only cancels pass"
+    } else if status["gate"] == "killed" {
+        "but the whole gate is killed, and only cancels pass"
+    } else if accounts(&status).any(is_killed) {
+        "but it is killed too, and only cancels pass until limitgate release --reduce-only"
+    } else {
+        "only cancels pass, and orders that reduce a position"
     };
+    let sentence =
+        format!("{} is thrown{}: {effect}.", switch.name(), if reduce_only { " to reduce only" } else { "" });
+    Ok((status, sentence))
+}
+
+pub fn kill(Arguments { switch, reduce_only, cancel, wait }: Arguments) -> Result<()> {
+    let (status, thrown) = throw(&switch, reduce_only)?;
     if !cancel {
-        return print(format!(
-            "{} is thrown: {effect}. Orders that rest at the exchange stay there.\n",
-            switch.name()
-        ));
+        return print(format!("{thrown} Orders that rest at the exchange stay there.\n"));
     }
     let before = (!status["accounts"][0].is_null()).then(|| switch.ask("query", "orders")).transpose()?;
     switch.ask("event", "pull")?;
-    print(format!(
-        "{} is thrown: {effect}. The sessions are dropped, so that the exchange cancels what rests.\n",
-        switch.name()
-    ))?;
+    print(format!("{thrown} The sessions are dropped, so that the exchange cancels what rests.\n"))?;
     let Some(before) = before else {
         return Err(Error::failure(
             "nothing is confirmed gone",

@@ -70,9 +70,8 @@ enum Command {
     Status(status::Arguments),
     /// Make a running server refuse everything but cancels
     Kill(kill::Arguments),
-    /// Undo a kill, or reopen an account that has reached its loss
-    #[command(after_help = "Example:\n  limitgate release --socket gate.sock")]
-    Release(kill::Switch),
+    /// Undo a kill, or reopen an account that has reached max_loss or max_traded
+    Release(kill::Release),
     /// Time the software gate against a card
     Bench(bench::Arguments),
     /// Print a shell's completions
@@ -127,7 +126,7 @@ fn run(command: Command, program: &[OsString], words: Vec<String>) -> Result<()>
         Command::Status(arguments) => status::run(arguments),
         Command::Kill(arguments) => kill::kill(arguments),
         Command::Risk(arguments) => risk::run(*arguments),
-        Command::Release(switch) => kill::release(&switch),
+        Command::Release(arguments) => kill::release(arguments),
         Command::Bench(arguments) => bench::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

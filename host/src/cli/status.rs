@@ -4,6 +4,7 @@ use super::control::{Socket, ask};
 use limitgate_records::Result;
 use limitgate_records::text::{columns, json_document, json_line, print, printable};
 use serde_json::{Value, json};
+use std::collections::HashMap;
 use std::io::IsTerminal;
 use std::time::Duration;
 
@@ -67,6 +68,40 @@ fn table(list: &Value, keys: &[&str], (heading, last): (&str, fn(&Value) -> Stri
     let row = |item: &Value| keys.iter().map(|key| cell(&item[key])).chain([last(item)]).collect();
     let rows: Vec<Vec<String>> = [headings].into_iter().chain(items(list).map(row)).collect();
     if rows.len() == 1 { String::new() } else { format!("\n{}", columns("", &rows)) }
+}
+
+/// The accounts as a tree, in which each is set in under its parent.
+fn tree(status: &Value) -> Value {
+    let mut depths = HashMap::new();
+    let row = |account: &Value| {
+        let name = cell(&account["account"]);
+        let depth = account["parent"].as_str().map_or(0, |parent| depths[parent] + 1);
+        let mut row = account.clone();
+        row["account"] = format!("{}{name}", "  ".repeat(depth)).into();
+        if let Some(above) = account["closed_by"].as_str() {
+            row["state"] = format!("{}, by {above}", cell(&account["state"])).into();
+        }
+        depths.insert(name, depth);
+        row
+    };
+    items(&status["accounts"]).map(row).collect()
+}
+
+/// The limit of which an account uses the largest share.
+fn fullest(account: &Value) -> String {
+    let shares = items(&account["limits"]).filter_map(|limit| Some((limit["percent"].as_i64()?, limit)));
+    match shares.min_by_key(|&(percent, _)| -percent).filter(|&(percent, _)| percent > 0) {
+        Some((percent, limit)) => {
+            let product = limit["product"].as_str().map(|code| format!(" in {code}")).unwrap_or_default();
+            format!("{percent}% of {}{product}", cell(&limit["limit"]))
+        }
+        None => "-".into(),
+    }
+}
+
+/// A blank line and the table of the accounts, if there are any.
+pub(super) fn accounts(status: &Value) -> String {
+    table(&tree(status), &["account", "state", "working", "profit"], ("fullest", fullest))
 }
 
 /// Every account's limits, as one list.
@@ -142,11 +177,7 @@ fn tables(status: &Value) -> String {
             &["listen", "upstream", "connected", "established", "passed", "refused"],
             ("faults", |route| cell(&route["faults"])),
         ),
-        table(
-            &status["accounts"],
-            &["account", "state", "working"],
-            ("profit", |account| cell(&account["profit"])),
-        ),
+        accounts(status),
         table(
             &limits(status),
             &["account", "product", "limit", "used"],

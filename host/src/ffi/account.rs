@@ -131,6 +131,14 @@ pub unsafe extern "C" fn limitgate_account_leaves(
     account.zip(unsafe { text(id) }).map(|(account, id)| account.leaves(id, qty)).is_some()
 }
 
+/// Tells the account that an order's cancel has been sent. Under self_match = false, a later order may then pass
+/// that one's price. It still counts until limitgate_account_leaves ends it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn limitgate_account_cancel(account: Option<&mut Account>, id: *const c_char) -> bool {
+    // SAFETY: the header asks for a C string.
+    account.zip(unsafe { text(id) }).map(|(account, id)| account.cancel(id)).is_some()
+}
+
 /// Sets a position, of which a short one is negative. Returns false if the contract is not known.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn limitgate_account_position(
@@ -145,7 +153,7 @@ pub unsafe extern "C" fn limitgate_account_position(
         .is_some_and(|(account, symbol)| account.set_position(symbol, qty, Price::from_nanos(price)).is_ok())
 }
 
-/// Reopens an account that has reached its max_loss, unless the loss still stands.
+/// Reopens an account that has reached max_loss or max_traded, unless it is still past that.
 #[unsafe(no_mangle)]
 pub extern "C" fn limitgate_account_release(account: Option<&mut Account>) {
     if let Some(account) = account {

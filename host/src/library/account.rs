@@ -1,14 +1,15 @@
 //! The firm's own limits, inside a trading process.
 
 use super::Error;
-use limitgate_engine::firm::facts::{self, Holds};
+use limitgate_engine::firm::facts;
 use limitgate_engine::firm::products;
 use limitgate_files::input::risk::read_limits;
 use limitgate_gate::symbol::{Shape, tidy};
 use limitgate_gate::{Contract, FullOrder, Price, SharedGate, Side, Verdict};
 use limitgate_market::rulebook::{Choices, Rulebook};
 use limitgate_risk::{
-    Breach, Facts, Fill, NotKnown, OrderName, Position, PriceNews, Report, Risk, Switch, Terms, Ticket,
+    AccountId, Binding, Breach, Facts, Fill, NotKnown, OrderName, Position, PriceNews, Report, Risk, Switch,
+    Terms, Ticket,
 };
 use std::collections::HashMap;
 use std::path::Path;
@@ -19,7 +20,8 @@ use std::time::Instant;
 /// Price limits, ticks, sizes, market prices and the operator's switches come from the table of
 /// `limitgate serve --shared FILE --risk FILE`. Positions and working orders are this value's own, so the caller
 /// tells it of each fill and of each order's end, and gives it the positions when it starts. No other process, and
-/// no gateway, shares them.
+/// no gateway, shares them. So it holds its own orders to the limits of each account above its own, and takes the
+/// kills and the holds of those from the server.
 ///
 /// ```no_run
 /// use limitgate::{Account, FullOrder, Side};
@@ -45,10 +47,13 @@ pub struct Account {
     contracts: HashMap<String, Contract>,
     /// The contracts whose facts are followed, by their names in full.
     followed: HashMap<String, Facts>,
-    /// As the server has them.
-    holds: Holds,
-    breach: Option<Breach>,
+    /// As the server has it.
+    binding: Binding,
+    /// With the account that has the limit, if that is one above.
+    breach: Option<(Breach, Option<AccountId>)>,
     opened: Instant,
+    /// The server's time at that instant, in nanoseconds since 1970. Zero until the server has said.
+    opened_at: i64,
 }
 
 impl Account {
@@ -71,9 +76,10 @@ impl Account {
             name: name.into(),
             contracts: HashMap::new(),
             followed: HashMap::new(),
-            holds: Holds::default(),
+            binding: Binding::default(),
             breach: None,
             opened: Instant::now(),
+            opened_at: 0,
         };
         account.risk.reserve();
         account.reload(risk)?;
@@ -84,10 +90,9 @@ impl Account {
     /// Reads the risk file again. After an error the old limits stay in force.
     pub fn reload(&mut self, risk: impl AsRef<Path>) -> Result<(), Error> {
         // The server has the definitions, and so it is the one to refuse a product that is not known.
-        let mut limits =
+        let limits =
             read_limits(risk.as_ref(), &|_| true).map_err(|cause| Error::Invalid(cause.to_string()))?;
-        limits.accounts.retain(|account| account.name == self.name);
-        if limits.accounts.is_empty() {
+        if limits.tree().named(&self.name).is_none() {
             return Err(Error::Invalid(format!(
                 "{} has no account {:?}",
                 risk.as_ref().display(),
@@ -112,26 +117,40 @@ impl Account {
             return Verdict::UnknownSymbol;
         };
         let verdict = self.gate.check_order(&order.convert(contract, Some));
-        let verdict = if verdict.passes() && self.holds.is_killed { Verdict::Killed } else { verdict };
-        let now = self.opened.elapsed().as_nanos() as i64;
+        let verdict = if verdict.passes() && self.binding.is_killed { Verdict::Killed } else { verdict };
+        let now = self.now();
         let finding = self.risk.judge_named(
             &FullOrder { account: &self.name, ..*order },
             &Ticket::default(),
             verdict,
             now,
         );
-        self.breach = finding.breach;
+        self.breach = finding.breach.map(|breach| (breach, finding.refuser));
         finding.verdict
     }
 
     /// If the account's limits refused the last order: the limit, its value and the order's.
     pub fn why(&self) -> Option<String> {
-        self.breach.map(|breach| breach.to_string())
+        let (breach, refuser) = self.breach?;
+        Some(breach.explain(refuser.map_or("", |refuser| self.risk.ledger().account_name(refuser))))
+    }
+
+    /// It never goes back, and never jumps once the server has been heard.
+    #[inline]
+    fn now(&self) -> i64 {
+        self.opened_at + self.opened.elapsed().as_nanos() as i64
+    }
+
+    /// The order's cancel has been sent. It counts until [`leaves`](Self::leaves) ends it, but under
+    /// `self_match = false` a later order may pass its price.
+    pub fn cancel(&mut self, id: &str) {
+        self.risk.cancel(&self.name, id);
     }
 
     /// Moves the position, and takes as much off the order with this id. Give a spread's fill by its legs, with no id.
     pub fn fill(&mut self, id: &str, symbol: &str, side: Side, qty: u32, price: Price) {
         self.follow(symbol);
+        self.risk.set_time(self.now());
         let fill =
             Fill { contract: self.risk.contract(symbol), side: Some(side), qty, price, report: 0, trade: 0 };
         let report = Report::Filled(OrderName::new(id.into(), 0), fill, None);
@@ -165,9 +184,17 @@ impl Account {
         })
     }
 
-    /// Reopens the account after it has reached `max_loss`, unless the loss still stands.
+    /// Reopens the account after it, or one above it, has reached `max_loss` or `max_traded` by this value's own
+    /// fills. A limit that it is still past keeps its hold.
     pub fn release(&mut self) {
-        self.risk.throw(&self.name, Switch::Release).expect("its limits always have the account");
+        self.risk.set_time(self.now());
+        let limits = self.risk.ledger().limits().clone();
+        let tree = limits.tree();
+        for account in tree.named(&self.name).into_iter().flat_map(|own| tree.path(own)) {
+            self.risk
+                .throw(&account.name, Switch::Release)
+                .expect("its limits have each account on its path");
+        }
     }
 
     fn find(&mut self, symbol: &str) -> Option<Contract> {
@@ -180,7 +207,7 @@ impl Account {
     /// Begins to follow the facts of a contract, and of its legs or its future.
     fn follow(&mut self, symbol: &str) {
         let name = tidy(symbol);
-        let year = facts::day(&self.facts).map_or(0, |(_, year)| year);
+        let year = facts::day(&self.facts).map_or(0, |day| day.year);
         let name = Shape::parse(&name).map_or(name.clone(), |shape| shape.full_name(year));
         let future = self.risk.future_of(&name);
         for name in name.split('-').chain([name.as_str()]).chain(future.as_deref()) {
@@ -203,21 +230,27 @@ impl Account {
     }
 
     fn take_facts(&mut self) {
-        if let Some((start, year)) =
-            facts::day(&self.facts).filter(|&(start, _)| start > self.risk.ledger().day())
-        {
-            self.risk.begin_day(start, year, |_| false);
+        let day = facts::day(&self.facts);
+        if let Some(day) = day {
+            if self.opened_at == 0 {
+                self.opened_at = day.now - self.opened.elapsed().as_nanos() as i64;
+            }
+            self.risk.set_time(day.now);
+        }
+        if let Some(day) = day.filter(|day| day.start > self.risk.ledger().day()) {
+            let fixing = |name: &str| facts::of_contract(&self.facts, name)?.reference;
+            self.risk.begin_day(day.start, day.year, |_| false, fixing);
             for known in self.followed.values_mut() {
                 *known = Facts { tick: known.tick, specs: known.specs, ..Facts::default() };
             }
         }
-        let holds = facts::holds(&self.facts, &self.name).unwrap_or_default();
-        if holds.is_reduce_only != self.holds.is_reduce_only {
+        let binding = facts::binding(&self.facts, &self.name).unwrap_or_default();
+        if binding.is_reduce_only != self.binding.is_reduce_only {
             // It is thrown for the whole of this ledger, so that a release of the account does not lift it.
-            let switch = if holds.is_reduce_only { Switch::ReduceOnly } else { Switch::Release };
+            let switch = if binding.is_reduce_only { Switch::ReduceOnly } else { Switch::Release };
             self.risk.throw("", switch).expect("the whole firm needs no name");
         }
-        self.holds = holds;
+        self.binding = binding;
         for (name, known) in &mut self.followed {
             let unpriced = Facts { tick: known.tick, specs: known.specs, ..Facts::default() };
             let now = facts::of_contract(&self.facts, name).unwrap_or(unpriced);

@@ -50,6 +50,7 @@ pub struct Change {
 #[derive(Default)]
 struct Outcome {
     verdict: Option<Verdict>,
+    why: Option<String>,
     timeline: Vec<Change>,
     warnings: Vec<String>,
 }
@@ -57,6 +58,7 @@ struct Outcome {
 impl Observer for Outcome {
     fn judged(&mut self, batch: &Batch) {
         self.verdict = batch.verdicts.last().copied();
+        self.why = batch.firm.and_then(|row| Some(row.breach?.explain(&row.refuser)));
     }
 
     fn changed(&mut self, change: limitgate_market::Change) {
@@ -91,7 +93,7 @@ impl Observer for Outcome {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Engine {
-    inner: limitgate_engine::Engine<SoftwareGate>,
+    pub(super) inner: limitgate_engine::Engine<SoftwareGate>,
     symbols: Symbols,
     outcome: Outcome,
 }
@@ -133,7 +135,7 @@ impl Engine {
         self.run(time, symbol, event.parts()?, Origin::Confirmed)
     }
 
-    fn run(
+    pub(super) fn run(
         &mut self,
         time: Time,
         symbol: &str,
@@ -149,6 +151,11 @@ impl Engine {
             limitgate_engine::Event { id, origin, ..limitgate_engine::Event::new(time.0, symbol, kind) };
         self.inner.run(&[event], &self.symbols, &mut self.outcome).map_err(|(_, error)| Error::of(error))?;
         Ok(self.outcome.verdict.take())
+    }
+
+    /// If the firm's own limits refused the last order: the limit, its value and the order's.
+    pub fn why(&self) -> Option<&str> {
+        self.outcome.why.as_deref()
     }
 
     /// How a contract stands now. `None` until an event has named it.

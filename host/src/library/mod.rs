@@ -5,6 +5,7 @@ mod account;
 mod engine;
 mod error;
 mod event;
+mod firm;
 mod rules;
 mod time;
 
@@ -12,5 +13,6 @@ pub use account::Account;
 pub use engine::{Change, Engine, Standing};
 pub use error::Error;
 pub use event::Event;
+pub use firm::{AccountEvent, AccountStanding, LimitUse};
 pub use rules::{Rules, Thresholds};
 pub use time::Time;

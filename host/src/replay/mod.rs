@@ -129,6 +129,7 @@ impl Replay {
         writers.summary.unread = translator.unread();
         writers.summary.inputs = merge.inputs().map(|(name, events)| (name.into(), events)).collect();
         if let Some(engine) = &mut engine {
+            engine.show_accounts(writers);
             engine.finish(writers)?;
             writers.warn_of_missed_halts(engine.market());
             writers.summary.editions = engine.market().editions_used().to_vec();

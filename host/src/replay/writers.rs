@@ -137,6 +137,12 @@ impl Observer for Writers {
         self.report.iter_mut().for_each(|report| report.bar(state, slot, bar));
     }
 
+    fn accounts_stand(&mut self, time: Time, accounts: &SharedRisk) {
+        if let Some(report) = &mut self.report {
+            report.sum_up_accounts(time, accounts);
+        }
+    }
+
     fn accounts_moved(&mut self, time: Time, accounts: &SharedRisk) {
         self.reach(time);
         self.report.iter_mut().for_each(|report| report.accounts(time, accounts));

@@ -81,7 +81,8 @@ fn quote(maker: &mut Trader, minute: u32, is_trading: bool) {
 
 #[test]
 fn a_limit_down_day_passes_through_the_card_over_a_faulty_cable() {
-    let mut site = Site::new(&format!("--start 2025-04-07T07:45 --speed {SPEED}"), day::START, day::RISK);
+    let mut site =
+        Site::new(&format!("--start 2025-04-07T07:45 --speed {SPEED}"), day::START, crate::site::RISK);
     site.await_loading();
     let clock = site.status()["time"].as_str().unwrap().to_owned();
     let (started, origin) =

@@ -34,6 +34,13 @@ fn status(folder: &Path) -> Option<Value> {
     serde_json::from_str(&line).ok()
 }
 
+/// One account, since a card cannot tell traders apart.
+pub const RISK: &str = "version = 1
+[accounts.desk]
+default = true
+products.ES = { max_order = 50, max_position = 100, options.max_position = 20 }
+";
+
 pub struct Site {
     server: Server,
     pub exchange: Exchange,

@@ -154,7 +154,7 @@ fn an_account_that_may_stand_for_a_dropped_one_is_closed_until_it_is_given_posit
     let position = r#"{"event":"position","account":"old","symbol":"ESM5","qty":10,"price":4700}"#;
     assert_eq!(server.client().ask_raw(position)["ok"], true);
     server.reload(&two_accounts("new", ""));
-    assert_eq!(server.states(), ["open", "unknown_position"]);
+    assert_eq!(server.states(), ["unknown_position", "open"]);
 }
 
 #[test]

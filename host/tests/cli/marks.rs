@@ -92,9 +92,9 @@ fn a_stray_offer_hides_no_loss_in_an_option() {
         &risk("max_loss = 100000", OPTIONS),
         "position,ESM5 P4500,,30,100
         quote,ESM5 P4500,,,,,,500
-        order,ESM5,buy,4900,1 = accept
+        order,ESM5,sell,5100,1 = accept
         trade,ESM5 P4500,,6,1 = accept
-        order,ESM5,buy,4900,1 = loss",
+        order,ESM5,sell,5100,1 = loss",
     );
 }
 

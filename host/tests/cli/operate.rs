@@ -128,15 +128,20 @@ fn the_rehearsal_refuses_each_bad_order_and_the_exchange_sees_none_of_them() {
     let out = desk.run("rehearse --speed 3000 --save day").ok();
     let trail = desk.read("day/verdicts.csv");
     // A machine that is very busy may leave the table stale at this speed.
-    let runaway = "accept ".repeat(20) + &"position ".repeat(30);
+    let runaway = "accept ".repeat(20) + &"delta ".repeat(30);
     let expected = format!(
-        "accept accept below_limit halted halted accept accept order_size {runaway}below_limit accept below_limit above_limit accept"
+        "accept accept below_limit halted halted accept accept order_size {runaway}below_limit accept accept position self_match below_limit above_limit accept"
     );
     let found: Vec<_> = answers(&trail).into_iter().filter(|answer| !answer.is_empty()).collect();
     let was_stale = found.contains(&"stale".into());
-    assert!(found.len() == 63 && (was_stale || found.join(" ") == expected), "{trail}\n{out}");
+    assert!(found.len() == 66 && (was_stale || found.join(" ") == expected), "{trail}\n{out}");
     let passed = found.iter().filter(|answer| *answer == "accept").count();
     assert!(out.contains(&format!("The exchange received {passed}, and had to refuse 0.")), "{out}");
+    assert!(
+        was_stale || out.contains("max_position is 60, and this order would make 77 (account firm)"),
+        "{out}"
+    );
+    assert!(out.contains("\nfirm ") && out.contains("\n  maker "), "{out}");
     assert!(out.contains("reconnects, and is sent all") && !out.contains("ended a session"), "{out}");
     desk.run("rehearse --save day").refused(&["new or empty"]);
 }

@@ -135,7 +135,7 @@ fn an_order_counts_until_the_exchange_ends_it_and_a_reject_names_the_limit() {
     script.passes(buy(7, 4, "fits"));
     assert_eq!(
         server.status()["accounts"][0]["limits"][0],
-        json!({ "product": "ES", "limit": "max_position", "used": "10", "most": "10" })
+        json!({ "product": "ES", "limit": "max_position", "used": "10", "most": "10", "percent": 100 })
     );
     assert!(
         desk.run("status --socket sock")

@@ -38,6 +38,8 @@ pub trait Observer {
     fn bar(&mut self, _state: &State, _slot: Slot, _name: &str, _bar: Bar) {}
     /// Called after each event that may have moved a position or a working order.
     fn accounts_moved(&mut self, _time: Time, _risk: &SharedRisk) {}
+    /// Called before each scheduled change, such as the close.
+    fn accounts_stand(&mut self, _time: Time, _risk: &SharedRisk) {}
     /// Called for a standing quote that has begun to matter: it made or ended a lock, or its limits
     /// have changed. These quotes alone, each put before the event that was running, rebuild every lock.
     fn quote_mattered(&mut self, _name: &str, _quote: Quote) {}

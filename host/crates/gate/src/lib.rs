@@ -45,7 +45,7 @@ pub use price::{Price, PriceError};
 pub use shared::reader::{Contract, SharedGate};
 pub use simd::path::BatchPath;
 pub use software::SoftwareGate;
-pub use verdict::Verdict;
+pub use verdict::{ByVerdict, Verdict};
 
 #[doc(hidden)]
 pub use {

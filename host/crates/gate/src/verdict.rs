@@ -68,16 +68,24 @@ pub enum Verdict {
     Repeated = 29,
     /// An operator lets the account only reduce what it holds, and the order does not.
     ReduceOnly = 30,
+    /// The account has reached `max_traded`.
+    Traded = 31,
+    /// The worst case would be over `max_delta`.
+    Delta = 32,
+    /// The worst case would be over `max_stress`.
+    Stress = 33,
+    /// It could trade with one of the firm's own orders.
+    SelfMatch = 34,
 }
 
 impl Verdict {
     /// Every verdict's number is under this.
     #[doc(hidden)]
-    pub const CODES: usize = 32;
+    pub const CODES: usize = 35;
 
     /// Every verdict.
     #[doc(hidden)]
-    pub const ALL: [Self; 28] = {
+    pub const ALL: [Self; 32] = {
         use Verdict::*;
         [
             Closed,
@@ -108,6 +116,10 @@ impl Verdict {
             Rate,
             Repeated,
             ReduceOnly,
+            Traded,
+            Delta,
+            Stress,
+            SelfMatch,
         ]
     };
 
@@ -163,6 +175,10 @@ impl Verdict {
             Self::Rate => "rate",
             Self::Repeated => "repeated",
             Self::ReduceOnly => "reduce_only",
+            Self::Traded => "traded",
+            Self::Delta => "delta",
+            Self::Stress => "stress",
+            Self::SelfMatch => "self_match",
         }
     }
 
@@ -176,5 +192,32 @@ impl Verdict {
     #[doc(hidden)]
     pub fn is_bustable(self) -> bool {
         matches!(self, Self::Halted | Self::BelowLimit | Self::AboveLimit)
+    }
+}
+
+/// A value for each verdict, at its number.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ByVerdict<T>(pub [T; Verdict::CODES]);
+
+impl<T: Default> Default for ByVerdict<T> {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| T::default()))
+    }
+}
+
+impl<T> std::ops::Deref for ByVerdict<T> {
+    type Target = [T; Verdict::CODES];
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T> std::ops::DerefMut for ByVerdict<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
     }
 }

@@ -12,7 +12,14 @@ use std::time::Duration;
 
 /// After this, a scrape has the figures of the one before.
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
-const REASONS: [Verdict; 4] = [Verdict::Killed, Verdict::UnknownPosition, Verdict::Loss, Verdict::ReduceOnly];
+const REASONS: [Verdict; 6] = [
+    Verdict::Killed,
+    Verdict::NoMarket,
+    Verdict::UnknownPosition,
+    Verdict::Loss,
+    Verdict::Traded,
+    Verdict::ReduceOnly,
+];
 
 type Labels = [(&'static str, String); 3];
 
@@ -34,6 +41,8 @@ pub struct AccountMetrics {
     source: Source,
     /// The labels of the limits that were last shown.
     shown: HashSet<Labels>,
+    /// Likewise, each account with its parent.
+    parents: HashSet<[(&'static str, String); 2]>,
 }
 
 fn number(amount: Option<Amount>) -> f64 {
@@ -42,11 +51,12 @@ fn number(amount: Option<Amount>) -> f64 {
 
 impl AccountMetrics {
     pub fn new(source: Source) -> Self {
-        Self { source, shown: HashSet::default() }
+        Self { source, shown: HashSet::default(), parents: HashSet::default() }
     }
 
     pub fn describe() {
         describe_gauge!("limitgate_account_closed", "1 while the account is closed for this reason.");
+        describe_gauge!("limitgate_account_parent", "1 while the account is directly under this parent.");
         describe_gauge!("limitgate_account_profit", "The trade date's profit; a loss is negative.");
         describe_gauge!(
             "limitgate_account_limit",
@@ -60,17 +70,26 @@ impl AccountMetrics {
         let usage = follower.ask(move |replica, _| replica.ledger().usage(now.0));
         let Ok(usage) = usage.recv_timeout(LONGEST_WAIT) else { return };
         let before = std::mem::take(&mut self.shown);
+        let parents_before = std::mem::take(&mut self.parents);
         for account in &usage {
             self.show(account);
         }
         for labels in before.difference(&self.shown) {
             gauge!("limitgate_account_limit", labels).set(f64::NAN);
         }
+        for labels in parents_before.difference(&self.parents) {
+            gauge!("limitgate_account_parent", labels).set(0);
+        }
     }
 
-    fn show(&mut self, AccountUse { name, closed, profit, uses, .. }: &AccountUse) {
+    fn show(&mut self, AccountUse { name, parent, closed, profit, uses, .. }: &AccountUse) {
         let account = ("account", printable(name).into_owned());
         gauge!("limitgate_account_profit", std::slice::from_ref(&account)).set(number(Some(*profit)));
+        if let Some(parent) = parent {
+            let labels = [account.clone(), ("parent", printable(parent).into_owned())];
+            gauge!("limitgate_account_parent", &labels).set(1);
+            self.parents.insert(labels);
+        }
         for reason in REASONS {
             let labels = [account.clone(), ("reason", reason.name().into())];
             gauge!("limitgate_account_closed", &labels).set(u8::from(*closed == Some(reason)));

@@ -38,6 +38,10 @@ pub enum Line {
 }
 
 /// What a line gets back. A verdict is the reply that must be quick, so it is never made into a [`Value`].
+#[expect(
+    clippy::large_enum_variant,
+    reason = "nearly every reply is a verdict, and a box would allocate for each"
+)]
 pub enum Reply {
     Verdict(Judged),
     Other(Value),

@@ -1,7 +1,7 @@
 //! What the server keeps of the engine's verdicts and changes.
 
 use limitgate_engine::{Batch, Observer};
-use limitgate_gate::{Quote, Verdict};
+use limitgate_gate::{ByVerdict, Quote};
 use limitgate_market::Change;
 use limitgate_records::judged::Judged;
 use limitgate_records::rows::{RowFormat, change_json, write_change};
@@ -19,7 +19,7 @@ pub struct Recorder {
     pub judged: Option<Judged>,
     /// The quotes that the journal needs, each with its contract's name.
     pub quotes: Vec<(String, Quote)>,
-    pub verdicts: [u64; Verdict::CODES],
+    pub verdicts: ByVerdict<u64>,
     pub changes: u64,
 }
 

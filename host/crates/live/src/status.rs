@@ -65,13 +65,17 @@ pub fn accounts_json(usage: &[AccountUse]) -> Value {
     usage.iter().map(account).collect()
 }
 
-fn account(AccountUse { name, closed, working, profit, uses }: &AccountUse) -> Value {
-    let limit = |Use { product, limit, used, most }: &Use| {
-        let most = most.map_or("band".into(), |most| most.to_string());
-        json!({ "product": Some(product).filter(|code| !code.is_empty()), "limit": limit.key(), "used": used.map(|used| used.to_string()), "most": most })
+fn account(AccountUse { name, parent, closed, closed_by, working, profit, uses }: &AccountUse) -> Value {
+    let limit = |one: &Use| {
+        json!({
+            "product": Some(&one.product).filter(|code| !code.is_empty()), "limit": one.limit.key(),
+            "used": one.used.map(|used| used.to_string()), "most": one.most.map_or("band".into(), |most| most.to_string()),
+            "percent": one.share(),
+        })
     };
     json!({
-        "account": name, "state": closed.map_or("open", Verdict::name), "working": working, "profit": profit.to_string(),
+        "account": name, "parent": parent, "state": closed.map_or("open", Verdict::name), "closed_by": closed_by,
+        "working": working, "profit": profit.to_string(),
         "limits": uses.iter().map(limit).collect::<Value>(),
     })
 }

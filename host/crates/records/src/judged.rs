@@ -43,6 +43,8 @@ pub struct Judged {
     pub cause: Option<&'static str>,
     /// Which of the firm's own limits it breaks, and by how much.
     pub breach: Option<Breach>,
+    /// The account that has that limit. It is empty if that is the order's own.
+    pub refuser: CompactString,
     /// There is a risk file, so its row shows its account and its warning.
     pub has_account: bool,
     /// What a person should know of an order, whatever its verdict.
@@ -65,6 +67,7 @@ impl Judged {
             account: CompactString::default(),
             cause: None,
             breach: None,
+            refuser: CompactString::default(),
             has_account: false,
             warning: None,
             is_counted: None,
@@ -92,6 +95,7 @@ impl Judged {
         if let Some(firm) = batch.firm {
             judged.account = firm.account.clone();
             judged.breach = firm.breach;
+            judged.refuser = firm.refuser.clone();
             judged.has_account = true;
             judged.is_counted = firm.is_counted;
         }
@@ -106,6 +110,7 @@ impl Judged {
             limits: self.limits,
             terms: self.terms,
             breach: self.breach,
+            refuser: &self.refuser,
             event: self.event,
             id: &self.id,
             symbol: &self.symbol,
@@ -117,7 +122,7 @@ impl Judged {
 
     /// Why it was refused, where the verdict does not say all.
     pub fn error(&self) -> Option<String> {
-        self.breach.map(|breach| breach.to_string()).or(self.cause.map(String::from))
+        self.breach.map(|breach| breach.explain(&self.refuser)).or(self.cause.map(String::from))
     }
 
     /// Its row of the verdicts file.

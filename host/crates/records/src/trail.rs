@@ -37,7 +37,7 @@ impl<const IS_CSV: bool> Line<'_, IS_CSV> {
         let (verdict, reason) = row.verdict.map(columns).unwrap_or_default();
         let [low, high] = Limits::sides(row.limits);
         let terms = row.terms;
-        let breach = row.breach.map(|breach| breach.to_string());
+        let breach = row.breach.map(|breach| breach.explain(&row.refuser));
         time_writer.write(Time(row.time), self.json(JSON_START).json("\"").0);
         self.json("\"");
         self.word("event", if terms.kind == Some(OrderKind::Replace) { "replace" } else { &row.event });

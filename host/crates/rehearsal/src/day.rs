@@ -77,7 +77,7 @@ pub fn announcement(minute: u32) -> Option<&'static str> {
     REGIMES.into_iter().find(|regime| regime.0 == minute).map(|regime| regime.4)
 }
 
-/// What the trader does.
+/// What the firm does. The first desk sells the future, the second buys it, and the maker trades the put.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     /// One contract, at so many points.
@@ -88,31 +88,55 @@ pub enum Action {
     Reconnect,
 }
 
-/// What the trader does wrong, which only the firm's own limits stop.
+/// The sender ids of the firm's two desks and of its option maker, who share one session.
+pub const DESKS: [&str; 2] = ["DESK1", "DESK2"];
+pub const MAKER: &str = "MAKER";
+
+/// What the firm does wrong, which only its own limits stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mistake {
-    /// Sells so many of the future, at so many points.
+    /// The first desk sells so many of the future, at so many points.
     SlippedFinger(u32, i64),
-    /// Sends so many orders, each for one put at so many points.
+    /// The maker sends so many orders, each for one put at so many points.
     Runaway(u32, i64),
+    /// Each desk bids for so many of the future, at so many points.
+    Crowding(u32, i64),
+    /// The second desk sells one at so many points, where the first is bidding.
+    Crossing(i64),
 }
 
-pub const MISTAKES: [(u32, Mistake); 2] =
-    [(at(10, 50), Mistake::SlippedFinger(3000, 4490)), (at(11, 10), Mistake::Runaway(50, 50))];
+pub const MISTAKES: [(u32, Mistake); 4] = [
+    (at(10, 50), Mistake::SlippedFinger(3000, 4490)),
+    (at(11, 10), Mistake::Runaway(50, 50)),
+    (at(12, 30), Mistake::Crowding(40, 4050)),
+    (at(12, 40), Mistake::Crossing(4050)),
+];
 
-/// The trader's risk file.
-pub const RISK: &str = "version = 1
+/// The firm's risk file.
+pub const RISK: &str = r#"version = 1
 
-[accounts.rehearsal]
+[accounts.firm]
 default = true
+max_loss = 250000
+max_stress = 2000000
+self_match = false
+products.ES = { max_position = 60, options = {} }
 
-[accounts.rehearsal.products.ES]
-max_order = 50
-max_position = 100
+[accounts.desk1]
+parent = "firm"
+traders = ["DESK1"]
+max_loss = 100000
+products.ES = { max_order = 50, max_position = 50, max_traded = 200 }
 
-[accounts.rehearsal.products.ES.options]
-max_position = 20
-";
+[accounts.desk2]
+like = "desk1"
+traders = ["DESK2"]
+
+[accounts.maker]
+parent = "firm"
+traders = ["MAKER"]
+products.ES = { max_delta = 20, options = { max_position = 100 } }
+"#;
 
 pub const ACTIONS: [(u32, Action); 13] = [
     (at(8, 40), Action::Order(Side::Sell, FUTURE, 4700)),

@@ -26,6 +26,12 @@ impl Amount {
         Self(count.into() * BILLION)
     }
 
+    /// Rounded to two decimal places.
+    pub fn in_cents(self) -> Self {
+        const CENT: i128 = BILLION / 100;
+        Self(self.0.saturating_add(self.0.signum() * CENT / 2) / CENT * CENT)
+    }
+
     /// So many percent more, rounded up to a whole number with two figures that are not zero.
     pub fn with_margin(self, percent: u32) -> Self {
         let whole = (self.0.clamp(0, Self::MOST.0) as u128 * u128::from(100 + percent))
@@ -34,9 +40,14 @@ impl Amount {
         Self::whole(whole.next_multiple_of(step) as i128).min(Self::MOST)
     }
 
+    /// So many percent of a price's absolute value, in billionths. It is at most 100.
+    pub(crate) fn percent_of(self, price: Price) -> i64 {
+        (i128::from(price.nanos().saturating_abs()) * self.0 / (100 * BILLION)) as i64
+    }
+
     /// So many parts, of which `scale` make one.
-    pub(crate) fn of_parts(parts: i64, scale: i64) -> Self {
-        Self(i128::from(parts) * BILLION / i128::from(scale))
+    pub(crate) fn of_parts(parts: impl Into<i128>, scale: i64) -> Self {
+        Self(parts.into().saturating_mul(BILLION) / i128::from(scale))
     }
 
     /// How many whole parts it holds, of which `scale` make one.

@@ -33,6 +33,8 @@ pub enum Breach {
         limit: Limit,
         table: u16,
     },
+    /// It could trade with an order of the firm's own at this price, or with none with a market order.
+    SelfMatch(Option<Price>),
     Because(Cause),
 }
 
@@ -57,6 +59,8 @@ pub enum Cause {
     ReportsUnread,
     PositionsLost,
     ReduceOnly,
+    DoubtUnder,
+    ShareUnknown,
 }
 
 impl Cause {
@@ -86,6 +90,14 @@ impl Cause {
                 Verdict::UnknownPosition,
                 "reports may have been lost; an operator must give the account's positions",
             ),
+            Self::DoubtUnder => (
+                Verdict::UnknownPosition,
+                "the positions of an account under it are not known; limitgate status shows which",
+            ),
+            Self::ShareUnknown => (
+                Verdict::UnknownPosition,
+                "its orders were another account's until a reload; an operator must give the positions of both",
+            ),
             Self::ReduceOnly => {
                 (Verdict::ReduceOnly, "an operator lets the account only reduce what it holds")
             }
@@ -108,8 +120,14 @@ impl Breach {
             Self::OffTick { .. } => Verdict::OffTick,
             Self::BadSize { .. } => Verdict::BadSize,
             Self::Lacks { .. } => Verdict::NoMarket,
+            Self::SelfMatch(_) => Verdict::SelfMatch,
             Self::Because(cause) => cause.verdict(),
         }
+    }
+
+    /// Its words. `refuser` is the account that has the limit, and is empty if that is the order's own.
+    pub fn explain(&self, refuser: &str) -> String {
+        if refuser.is_empty() { self.to_string() } else { format!("{self} (account {refuser})") }
     }
 }
 
@@ -132,6 +150,9 @@ impl Display for Breach {
             Self::Over { limit: Limit::Loss, allowed, asked, .. } => {
                 write!(out, "max_loss is {allowed}, and the loss has reached {asked}")
             }
+            Self::Over { limit: Limit::Traded, allowed, asked, .. } => {
+                write!(out, "max_traded is {allowed}, and {asked} have filled in one minute")
+            }
             Self::Over { limit, allowed, asked, lacks_mitigation, .. } => {
                 write!(out, "{} is {allowed}, and this order would make {asked}", limit.key())?;
                 if lacks_mitigation {
@@ -149,6 +170,12 @@ impl Display for Breach {
                 write!(out, "the exchange takes at most {most}, and this order has {qty}")
             }
             Self::Lacks { what, limit, .. } => write!(out, "{} needs {what}", limit.key()),
+            Self::SelfMatch(Some(price)) => {
+                write!(out, "self_match is false, and it could trade with the firm's own order at {price}")
+            }
+            Self::SelfMatch(None) => {
+                out.write_str("self_match is false, and it could trade with the firm's own market order")
+            }
             Self::Because(cause) => out.write_str(cause.row().1),
         }
     }
@@ -162,13 +189,24 @@ pub struct Finding {
     /// The first reason that was set only to warn.
     pub warning: Option<Verdict>,
     pub account: Option<AccountId>,
+    /// The account whose limit has refused it, if that is another.
+    pub refuser: Option<AccountId>,
 }
 
 impl Finding {
     /// The firm's limits have had no say.
     #[inline]
     pub fn of_rules(verdict: Verdict) -> Self {
-        Self { verdict, breach: None, warning: None, account: None }
+        Self { verdict, breach: None, warning: None, account: None, refuser: None }
+    }
+
+    /// The second of two sides is answered as the first has been.
+    pub(crate) fn follow(&mut self, first: Self) {
+        self.warning = first.warning;
+        if let Some(breach) = first.breach {
+            self.refuse(breach);
+            self.refuser = first.refuser.or(first.account).filter(|&by| Some(by) != self.account);
+        }
     }
 
     pub fn refuse(&mut self, breach: Breach) {

@@ -3,15 +3,18 @@
 //! An event is a decision that has been made, so applying one judges nothing. The log stores these in Borsh's
 //! encoding: a change to any type here needs a new version of the log, and a migration.
 
+use crate::amount::Amount;
 use crate::ids::{AccountId, ContractId, HoldingId, OrderId, StreamId};
 use crate::limits::RiskLimits;
 use crate::money::Money;
-use crate::prices::Prices;
+use crate::prices::{Prices, Sensitivity};
+use crate::reach::Reach;
 use crate::report::{Group, Pulled, Report};
+use crate::sender::Sender;
 use crate::ticks::Tick;
 use borsh::{BorshDeserialize, BorshSerialize};
 use compact_str::CompactString;
-use limitgate_gate::{OrderKind, Price, Side, Specs};
+use limitgate_gate::{OrderKind, Price, Side, Specs, Strike};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -27,7 +30,12 @@ pub enum Event {
     /// A connection has begun to carry a stream.
     Connected(Box<StreamName>),
     Prices(ContractId, Prices),
+    Sensitivity(ContractId, Sensitivity),
     Sent(Sent),
+    /// The firm has asked for an order to be cancelled, in this message if it has a session.
+    Cancelling(OrderId, Option<Message>),
+    /// The time of the fills that follow, in nanoseconds since 1970. It is given only while `max_traded` needs it.
+    Clock(i64),
     Report(Source, Report),
     Stream(StreamId, StreamEvent),
     /// With no account, it is of the whole firm.
@@ -51,11 +59,23 @@ pub enum Event {
     Opening(u32),
     /// A position that was carried over is to be counted from its settlement or its fixing.
     Settled(ContractId, Price),
+    /// Each position in an option ends in this way.
+    Expired(ContractId, Exercise),
     Day(Box<Day>),
     /// A server has started, at this time.
     Started(i64),
     /// The log is not whole.
     Harmed(Box<Harm>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum Exercise {
+    /// It is out of the money.
+    Lapses,
+    /// It becomes this future, at its strike.
+    Into(ContractId, Strike),
+    /// Its strike, its future or that one's price is not known.
+    Unknown,
 }
 
 /// A contract's terms, with nothing left to its symbol or its product.
@@ -130,6 +150,7 @@ pub struct Claim {
     /// So many more can fill, after all that rests has.
     pub beside: u32,
     pub is_unmitigated: bool,
+    pub reach: Reach,
 }
 
 /// The message of a session that an order was sent in.
@@ -138,14 +159,14 @@ pub struct Message {
     pub stream: StreamId,
     /// The firm's sequence number.
     pub number: u32,
-    pub party: u64,
+    pub sender: Sender,
 }
 
 /// What an order does to those that are working.
 #[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
 pub enum Effect {
     /// It is one more, and counts as its size from now on.
-    Rests,
+    Rests(Reach),
     /// It changes this order.
     Changes(OrderId, Claim),
     /// It is a first quote, or a replace of an order that is not known here, whose number it may give.
@@ -251,6 +272,8 @@ pub enum Switch {
     Kill,
     ReduceOnly,
     Release,
+    /// Lifts a kill, and lets the account only reduce.
+    ReleaseToReduce,
 }
 
 impl Switch {
@@ -260,6 +283,7 @@ impl Switch {
             Self::Kill => "kill",
             Self::ReduceOnly => "reduce_only",
             Self::Release => "release",
+            Self::ReleaseToReduce => "release_to_reduce",
         }
     }
 }
@@ -271,6 +295,8 @@ pub struct Holds {
     pub is_reduce_only: bool,
     /// The loss at which it reached its limit, in billionths of billionths.
     pub reached_loss: Option<i128>,
+    /// The `max_traded` that it has reached, and how much had filled in that minute.
+    pub reached_turnover: Option<(Amount, Amount)>,
 }
 
 /// Every hold that is in force. The log keeps these apart from the events, so that damage to one lifts no kill.

@@ -37,8 +37,10 @@ mod limits;
 mod marks;
 mod money;
 mod prices;
+mod reach;
 mod report;
 mod risk;
+mod sender;
 mod shards;
 mod simd;
 mod slab;
@@ -52,13 +54,14 @@ pub use event::{Event, Harm, LastMessage, QuoteIds, StreamEvent, StreamName, Swi
 pub use file::FileError;
 pub use ids::{AccountId, ContractId, StreamId};
 pub use ledger::{
-    AccountRoom, AccountUse, CardTerms, Exposure, Ledger, Notice, Pool, Position, Resting, Room, Ticket,
-    Unreadable, Use,
+    AccountRoom, AccountUse, Binding, CardTerms, Exposure, Ledger, Notice, Pool, Position, Resting, Room,
+    Ticket, Unreadable, Use,
 };
-pub use limits::{AccountLimits, Difference, Limit, Maxima, ProductLimits, RiskLimits};
+pub use limits::{AccountLimits, DEFAULT_STRESS, Difference, Limit, Maxima, ProductLimits, RiskLimits, Tree};
 pub use marks::PriceNews;
 pub use money::{Money, Multiplier};
-pub use report::{Fill, Group, OrderName, Pulled, Report};
+pub use report::{Fill, Group, OrderName, Pulled, Report, RestingPrice};
 pub use risk::{NotKnown, Opening, Risk};
+pub use sender::{Sender, Trader};
 pub use terms::{Facts, Part, Product, Products, Series, Terms};
 pub use ticks::{KNOWN_TABLES, Tick};

@@ -1,5 +1,6 @@
 //! What the ledger is told of a contract's prices, and what it finds out of them itself.
 
+use crate::amount::Amount;
 use borsh::{BorshDeserialize, BorshSerialize};
 use limitgate_gate::{Price, Side};
 
@@ -59,4 +60,20 @@ pub enum OwnPrice {
     Fill(Price),
     Position(Price),
     Guess(Price),
+}
+
+/// The unit of a delta: an option that moves as far as its future has this one.
+pub const WHOLE_DELTA: i64 = 1_000_000;
+
+/// How an option's price moves with its future's. The default is for one of which nothing is known.
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Sensitivity {
+    pub is_call: Option<bool>,
+    /// Its future's mark.
+    pub future: Option<Price>,
+    /// `None` if it has no volatility.
+    pub delta: Option<i64>,
+    /// By each percent that an account has as its `stress`: how far its price would move, in billionths, if its
+    /// future rose by that, and if it fell.
+    pub moves: Vec<(Amount, [i64; 2])>,
 }

@@ -29,6 +29,15 @@ pub enum Pulled<C = ContractId> {
     Set(u16, Option<Side>),
 }
 
+/// What a report says of the price at which its order could trade.
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
+pub enum RestingPrice {
+    Unsaid,
+    /// It is a stop order that has not been triggered.
+    Dormant,
+    Limit(Price),
+}
+
 /// How a report names its order.
 #[derive(Clone, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct OrderName<C = ContractId> {
@@ -41,12 +50,13 @@ pub struct OrderName<C = ContractId> {
     pub is_good_till: bool,
     /// How much of it has filled in all, if the report says.
     pub filled: Option<u32>,
+    pub price: RestingPrice,
 }
 
 impl<C> OrderName<C> {
     #[inline]
     pub fn new(name: CompactString, number: u64) -> Self {
-        Self { name, number, terms: None, is_good_till: false, filled: None }
+        Self { name, number, terms: None, is_good_till: false, filled: None, price: RestingPrice::Unsaid }
     }
 }
 
@@ -68,6 +78,7 @@ pub enum Report<C = ContractId> {
     Answered(OrderName<C>, u32),
     /// The answer to one replace, with what rests unless it is refused.
     Replaced(OrderName<C>, Option<u32>),
+    CancelRefused(OrderName<C>),
     /// This much still works. `is_status` if the firm had asked.
     Leaves {
         order: OrderName<C>,
@@ -139,6 +150,7 @@ impl<C> OrderName<C> {
             terms: self.terms.as_ref().map(|(contract, side)| (resolve(contract), *side)),
             is_good_till: self.is_good_till,
             filled: self.filled,
+            price: self.price,
         }
     }
 }
@@ -156,6 +168,7 @@ impl<C> Report<C> {
         match *self {
             Self::Answered(ref order, left) => Report::Answered(order.resolve(resolve), left),
             Self::Replaced(ref order, left) => Report::Replaced(order.resolve(resolve), left),
+            Self::CancelRefused(ref order) => Report::CancelRefused(order.resolve(resolve)),
             Self::Leaves { ref order, left, is_status } => {
                 Report::Leaves { order: order.resolve(resolve), left, is_status }
             }
@@ -191,6 +204,7 @@ impl<C> Report<C> {
         match self {
             Self::Answered(order, _)
             | Self::Replaced(order, _)
+            | Self::CancelRefused(order)
             | Self::Leaves { order, .. }
             | Self::Filled(order, ..)
             | Self::SpreadFilled { order, .. }

@@ -17,7 +17,7 @@ struct Session {
 impl Session {
     /// Returns how many sides are left.
     fn answer(&mut self, answer: Report) -> i64 {
-        self.risk.handle_reports(self.stream, self.number, 0, [answer].into_iter());
+        self.risk.handle_reports(self.stream, self.number, Default::default(), [answer].into_iter());
         self.risk.ledger().count_resting("")
     }
 

@@ -123,3 +123,11 @@ pub fn side_code(side: i64) -> u8 {
 pub fn side_of(code: u8) -> i64 {
     if code == 1 { 1 } else { -1 }
 }
+
+/// What can happen in one contract's market.
+#[derive(Clone, Copy, Debug)]
+pub enum Happening {
+    Quote { bid: Option<i64>, offer: Option<i64> },
+    Trade(i64),
+    Indicative(i64),
+}

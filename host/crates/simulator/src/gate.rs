@@ -1,7 +1,6 @@
 //! One run of the gate: its real translator, engine, catalog and sessions, joined as the live server joins them.
 
-use crate::accounts::Happening;
-use crate::contracts::{self, CONTRACTS, ContractId, NEAR, Table, security_of};
+use crate::contracts::{self, CONTRACTS, ContractId, Happening, NEAR, Table, security_of};
 use crate::feed::{Packet, Side};
 use crate::judge::{NotingJudge, time};
 use crate::storage::{Machine, Storage};

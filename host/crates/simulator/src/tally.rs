@@ -1,6 +1,6 @@
 //! How much a run has done, which shows that its checks have had something to check.
 
-use limitgate_gate::Verdict;
+use limitgate_gate::{ByVerdict, Verdict};
 use std::fmt::{self, Display};
 
 macro_rules! tally {
@@ -9,7 +9,7 @@ macro_rules! tally {
         pub struct Tally {
             $($(#[$doc])* pub $field: u64,)*
             /// By their codes: the verdicts that had to be exactly the plain model's.
-            pub by_model: [u64; Verdict::CODES],
+            pub by_model: ByVerdict<u64>,
         }
 
         impl Tally {
@@ -25,7 +25,7 @@ macro_rules! tally {
             fn add(self, other: Self) -> Self {
                 Self {
                     $($field: self.$field + other.$field,)*
-                    by_model: std::array::from_fn(|code| self.by_model[code] + other.by_model[code]),
+                    by_model: ByVerdict(std::array::from_fn(|code| self.by_model[code] + other.by_model[code])),
                 }
             }
         }
@@ -45,6 +45,10 @@ tally! {
     crossed_replaces,
     busts,
     reloads,
+    /// Accounts that a reload has put under another parent.
+    moves,
+    /// Pauses of about a minute.
+    rests,
     pre_opens,
     /// Tables of positions that an operator has given.
     statements,

@@ -172,23 +172,15 @@ impl Stage {
             std::thread::sleep(TICK);
         }
         self.server.news().iter().try_for_each(|words| show(&clock, "gate", words))?;
-        if let Some((script, (_, mistake))) =
-            self.script.as_mut().zip(day::MISTAKES.into_iter().find(|&(at, _)| at == minute))
-        {
-            show(
-                &clock,
-                "trader",
-                &script.blunder(mistake).map_err(failed("the trader's session has failed"))?,
-            )?;
+        let Some(script) = &mut self.script else { return Ok(()) };
+        let mut lines = Vec::new();
+        if let Some((_, mistake)) = day::MISTAKES.into_iter().find(|&(at, _)| at == minute) {
+            lines = script.blunder(mistake).map_err(failed("the firm's session has failed"))?;
         }
-        match self.script.as_mut().zip(action) {
-            Some((script, (_, action))) => show(
-                &clock,
-                "trader",
-                &script.act(action).map_err(failed("the trader's session has failed"))?,
-            ),
-            None => Ok(()),
+        if let Some((_, action)) = action {
+            lines.push(script.act(action).map_err(failed("the firm's session has failed"))?);
         }
+        lines.iter().try_for_each(|(sender, words)| show(&clock, &sender.to_lowercase(), words))
     }
 
     fn sum_up(self, saved: Option<&Path>) -> Result<()> {
@@ -198,6 +190,7 @@ impl Stage {
             arrivals.iter().filter(|arrival| arrival.was_refused).count(),
         );
         drop(self.server);
+        print(super::status::accounts(&status))?;
         print(format!(
             "\nThe gate passed {passed} and refused {refused}. The exchange received {}, and had to refuse {late}.\n",
             arrivals.len()

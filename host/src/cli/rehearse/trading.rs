@@ -1,12 +1,15 @@
-//! The rehearsal's own trader.
+//! The rehearsal's own firm.
 
 use limitgate_gate::Side;
 use limitgate_globex::encode::ilink::{cancel, new_order};
-use limitgate_globex::ilink::layout;
-use limitgate_rehearsal::day::{Action, Mistake};
+use limitgate_globex::ilink::{layout, padded};
+use limitgate_rehearsal::day::{Action, DESKS, MAKER, Mistake};
 use limitgate_rehearsal::{Answer, FUTURE, PUT, Trader, instruments, on_wire};
 use std::io;
 use std::net::SocketAddr;
+
+/// A sender, and what it has done.
+pub type Line = (&'static str, String);
 
 pub struct Script {
     trader: Trader,
@@ -21,29 +24,43 @@ impl Script {
         trader.connect(gateway).map(|()| Self { trader, gateway, resting: 0 })
     }
 
-    /// Does something, and says what came of it.
-    pub fn act(&mut self, action: Action) -> io::Result<String> {
+    /// Sends an order, and returns its answer.
+    fn order(
+        &mut self,
+        sender: &str,
+        security: u32,
+        side: Side,
+        points: i64,
+        qty: u32,
+    ) -> io::Result<Answer> {
         let id = format!("order{}", self.trader.next_to_send());
+        let mut frame = new_order(security, side, Some(on_wire(points)), qty, &id);
+        layout::new_order::SENDER_ID.set(&mut frame, padded(sender));
+        self.trader.send(frame)?;
+        self.answer_to(&id)
+    }
+
+    /// Does something, and says who has and what came of it.
+    pub fn act(&mut self, action: Action) -> io::Result<Line> {
         match action {
             Action::Order(side, security, points) => {
-                self.trader.send(new_order(security, side, Some(on_wire(points)), 1, &id))?;
-                let symbol =
-                    instruments().into_iter().find(|listed| listed.id == security).unwrap_or_default().symbol;
-                let answer = self.answer_to(&id)?;
+                let sender = if security == PUT { MAKER } else { DESKS[usize::from(side == Side::Buy)] };
+                let answer = self.order(sender, security, side, points, 1)?;
                 if security == PUT && answer.kind() == "accepted" {
                     self.resting = answer.order();
                 }
-                let outcome = outcome(&answer);
-                Ok(format!(
-                    "{} {symbol} at {points}: {outcome}",
-                    if side == Side::Buy { "buys" } else { "sells" }
-                ))
+                let symbol =
+                    instruments().into_iter().find(|listed| listed.id == security).unwrap_or_default().symbol;
+                let verb = if side == Side::Buy { "buys" } else { "sells" };
+                Ok((sender, format!("{verb} {symbol} at {points}: {}", outcome(&answer))))
             }
             Action::Cancel => {
+                let id = format!("order{}", self.trader.next_to_send());
                 let mut frame = cancel(PUT, &id);
+                layout::cancel::SENDER_ID.set(&mut frame, padded(MAKER));
                 layout::cancel::ORDER_ID.set(&mut frame, self.resting);
                 self.trader.send(frame)?;
-                Ok(format!("cancels its resting order: {}", outcome(&self.answer_to(&id)?)))
+                Ok((MAKER, format!("cancels its resting order: {}", outcome(&self.answer_to(&id)?))))
             }
             Action::Reconnect => {
                 self.trader.connect(self.gateway)?;
@@ -52,36 +69,48 @@ impl Script {
                 while !self.trader.misses_nothing() {
                     rejects += usize::from(self.trader.answer()?.kind() == "rejected");
                 }
-                Ok(format!(
-                    "reconnects, and is sent all {} messages again, with the {rejects} rejects in place",
-                    all.len()
+                let count = all.len();
+                Ok((
+                    "firm",
+                    format!(
+                        "reconnects, and is sent all {count} messages again, with the {rejects} rejects in place"
+                    ),
                 ))
             }
         }
     }
 
-    /// Makes a mistake, and says what came of it.
-    pub fn blunder(&mut self, mistake: Mistake) -> io::Result<String> {
-        let mut send = |security: u32, side: Side, points: i64, qty: u32| {
-            let id = format!("order{}", self.trader.next_to_send());
-            self.trader.send(new_order(security, side, Some(on_wire(points)), qty, &id))?;
-            self.answer_to(&id)
-        };
-        match mistake {
-            Mistake::SlippedFinger(qty, points) => Ok(format!(
-                "slips a finger, and sells {qty} ESM5 at {points}: {}",
-                outcome(&send(FUTURE, Side::Sell, points, qty)?)
-            )),
-            Mistake::Runaway(count, points) => {
-                let answers =
-                    (0..count).map(|_| send(PUT, Side::Buy, points, 1)).collect::<io::Result<Vec<_>>>()?;
-                let passed = answers.iter().filter(|answer| answer.kind() != "rejected").count();
-                Ok(format!(
-                    "runs away, and buys a put {count} times: {passed} pass, and the last is {}",
-                    answers.last().map(outcome).unwrap_or_default()
-                ))
+    /// Makes a mistake, and says who has and what came of it.
+    pub fn blunder(&mut self, mistake: Mistake) -> io::Result<Vec<Line>> {
+        let [first, second] = DESKS;
+        Ok(match mistake {
+            Mistake::SlippedFinger(qty, points) => {
+                let answer = outcome(&self.order(first, FUTURE, Side::Sell, points, qty)?);
+                vec![(first, format!("slips a finger, and sells {qty} ESM5 at {points}: {answer}"))]
             }
-        }
+            Mistake::Runaway(count, points) => {
+                let answers = (0..count).map(|_| self.order(MAKER, PUT, Side::Buy, points, 1));
+                let answers = answers.collect::<io::Result<Vec<_>>>()?;
+                let passed = answers.iter().filter(|answer| answer.kind() != "rejected").count();
+                let last = answers.last().map(outcome).unwrap_or_default();
+                vec![(
+                    MAKER,
+                    format!("runs away, and buys a put {count} times: {passed} pass, and the last is {last}"),
+                )]
+            }
+            Mistake::Crowding(qty, points) => {
+                let mut lines = Vec::new();
+                for desk in DESKS {
+                    let answer = outcome(&self.order(desk, FUTURE, Side::Buy, points, qty)?);
+                    lines.push((desk, format!("buys {qty} ESM5 at {points}: {answer}")));
+                }
+                lines
+            }
+            Mistake::Crossing(points) => {
+                let answer = outcome(&self.order(second, FUTURE, Side::Sell, points, 1)?);
+                vec![(second, format!("sells ESM5 at {points}: {answer}"))]
+            }
+        })
     }
 
     /// A fill of an earlier order may come first.

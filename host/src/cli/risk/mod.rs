@@ -1,6 +1,7 @@
 //! `limitgate risk`.
 
 mod check;
+mod explain;
 mod money;
 mod positions;
 mod suggest;

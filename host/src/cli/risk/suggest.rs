@@ -69,6 +69,10 @@ fn quoted(text: &str) -> String {
 fn account(account: &AccountLimits, margin: u32) -> String {
     let list = |items: Vec<String>| items.join(", ");
     let flags = [
+        account.parent.as_ref().map(|parent| format!("parent = {}\n", quoted(parent))),
+        account
+            .bars_self_matches
+            .then(|| "self_match = false  # no order could have traded with another\n".into()),
         (!account.sessions.is_empty()).then(|| {
             format!(
                 "sessions = [{}]\n",
@@ -85,15 +89,24 @@ fn account(account: &AccountLimits, margin: u32) -> String {
         }),
     ];
     let name = format!("accounts.{}", key(&account.name));
-    let products = account.tables().map(|(product, is_options, maxima)| {
-        format!(
-            "\n[{name}.products.{}{}]\n{}",
-            key(&product.code),
-            if is_options { ".options" } else { "" },
-            lines(maxima, &Limit::OF_PRODUCT, margin)
-        )
+    let products = account.products.iter().map(|product| {
+        let table = format!("{name}.products.{}", key(&product.code));
+        let mut text = format!("\n[{table}]\n{}", lines(&product.futures, &Limit::OF_FUTURES, margin));
+        if product.futures.get(Limit::SpreadOrder) != Some(Amount::default()) {
+            text += &format!("\n[{table}.spreads]\n{}", lines(&product.futures, &Limit::OF_SPREADS, margin));
+        }
+        if let Some(options) = &product.options {
+            text += &format!("\n[{table}.options]\n{}", lines(options, &Limit::OF_OPTIONS, margin));
+        }
+        text
     });
-    let own = lines(&account.maxima, &Limit::OF_ACCOUNT, margin);
+    // The whole firm is given only the limits on money, since each account has its own on orders.
+    let is_a_parent = !account.maxima.has(Limit::Rate);
+    let own = lines(
+        &account.maxima,
+        if is_a_parent { &[Limit::Loss, Limit::Stress] } else { &Limit::OF_ACCOUNT },
+        margin,
+    );
     format!(
         "\n[{name}]\n{}{own}{}",
         flags.into_iter().flatten().collect::<String>(),
@@ -104,15 +117,21 @@ fn account(account: &AccountLimits, margin: u32) -> String {
 fn lines(maxima: &Maxima, limits: &[Limit], margin: u32) -> String {
     let line = |&limit: &Limit| match maxima.get(limit) {
         // A limit of zero would refuse every order, and the input has had none that this one binds.
-        Some(used) if used == Amount::default() && !matches!(limit, Limit::Through | Limit::Repeats) => {
-            format!("# {} is left out, since the input shows no use of it\n", limit.key())
+        Some(used)
+            if used == Amount::default()
+                && !matches!(limit, Limit::Through | Limit::SpreadThrough | Limit::Repeats) =>
+        {
+            format!("# {} is left out, since the input shows no use of it\n", limit.own_key())
         }
         Some(used) => {
             // No past order need have crossed the market, or have followed another closely.
-            let least = Amount::whole(u8::from(matches!(limit, Limit::Through | Limit::Repeats)));
+            let least = Amount::whole(u8::from(matches!(
+                limit,
+                Limit::Through | Limit::SpreadThrough | Limit::Repeats
+            )));
             format!(
                 "{} = {}  # the most was {used} {}\n",
-                limit.key(),
+                limit.own_key(),
                 used.max(least).with_margin(margin),
                 limit.unit()
             )
@@ -122,7 +141,7 @@ fn lines(maxima: &Maxima, limits: &[Limit], margin: u32) -> String {
         }
         None => format!(
             "# {} is left out, since some order had no market price, multiplier or rate; add quotes and definitions\n",
-            limit.key()
+            limit.own_key()
         ),
     };
     limits.iter().map(line).collect()

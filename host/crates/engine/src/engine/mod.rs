@@ -94,6 +94,9 @@ impl<G: Gate> Engine<G> {
             return Err(Error::Backwards { from: self.market().now(), to: time });
         }
         self.market().check_time(time)?;
+        if self.market().due() <= time {
+            self.show_accounts(out);
+        }
         while self.market().due() <= time {
             self.state.step()?;
             self.synchronise(out)?;
@@ -133,6 +136,13 @@ impl<G: Gate> Engine<G> {
     /// The names whose entries may have changed since the last call, whether or not they have slots.
     pub fn take_outdated(&mut self) -> Outdated {
         self.state.market.take_outdated()
+    }
+
+    /// Lets the observer see how the accounts stand, as it must before a trade date ends and at the end of a run.
+    pub fn show_accounts(&self, out: &mut impl Observer) {
+        if let Some(firm) = &self.firm {
+            out.accounts_stand(self.market().now(), &firm.risk);
+        }
     }
 
     /// Answers `closed` from now on, to all but cancels.

@@ -1,6 +1,5 @@
 //! Gives an engine's events to the firm's own limits.
 
-use super::prices::give_references;
 use super::shared::SharedRisk;
 use crate::error::{Error, Result};
 use crate::event::{Event, FillTerms, Kind};
@@ -9,7 +8,7 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use limitgate_gate::shared::Key;
 use limitgate_gate::{Price, Side, Verdict};
-use limitgate_market::Market;
+use limitgate_market::{Market, Points};
 use limitgate_risk::{Breach, Fill, OrderName, Position, Report, Risk, StreamId, StreamName, Switch, Ticket};
 use std::sync::Arc;
 
@@ -18,6 +17,8 @@ use std::sync::Arc;
 pub struct FirmRow {
     pub account: CompactString,
     pub breach: Option<Breach>,
+    /// The account whose limit that is. It is empty if that is the order's own.
+    pub refuser: CompactString,
     pub warning: Option<Verdict>,
     /// Of a fill: whether it has moved the position.
     pub is_counted: Option<bool>,
@@ -89,6 +90,10 @@ impl Names<'_> {
     }
 }
 
+pub(super) fn give_references(risk: &mut Risk, market: &Market) {
+    risk.settle(|name| market.reference(name).map(Points::price));
+}
+
 impl Firm {
     pub fn new(risk: Arc<SharedRisk>, opening: Vec<Position>) -> Self {
         Self {
@@ -133,7 +138,10 @@ impl Firm {
                 self.name_owner(risk, names);
                 self.row.is_counted = Some(self.count_fill(risk, names, side, price, qty, more)?);
             }
-            Kind::Cancel => self.name_owner(risk, names),
+            Kind::Cancel => {
+                self.name_owner(risk, names);
+                risk.cancel(names.account, names.order);
+            }
             _ => {}
         }
         Ok(())
@@ -188,12 +196,16 @@ impl Firm {
                 let event = event.resolve(&mut |symbol| risk.contract(symbol));
                 risk.follow(stream, event);
             }
-            FirmNews::Step(stream, Step::Reports { number, party, reports }) => {
+            FirmNews::Step(stream, Step::Cancel(number, order)) => {
+                let stream = self.streams.find(stream, risk);
+                risk.cancel_in_session(stream, *number, order);
+            }
+            FirmNews::Step(stream, Step::Reports { number, sender, reports }) => {
                 let stream = self.streams.find(stream, risk);
                 let resolve =
                     |report: &Report<CompactString>| report.resolve(&mut |symbol| risk.contract(symbol));
                 let reports: Vec<Report> = reports.iter().map(resolve).collect();
-                risk.handle_reports(stream, *number, *party, reports.into_iter());
+                risk.handle_reports(stream, *number, *sender, reports.into_iter());
             }
         }
         Ok(())
@@ -204,7 +216,13 @@ impl Firm {
         let report = match *outcome {
             Outcome::Leaves(left) => Report::Leaves { order, left, is_status: false },
             Outcome::Replaced(left) => Report::Replaced(order, left),
-            Outcome::Rests { side, left, filled, is_good_till } => {
+            Outcome::Cancelling => {
+                risk.cancel(names.account, names.order);
+                return Ok(());
+            }
+            Outcome::CancelRefused => Report::CancelRefused(order),
+            Outcome::Rests { side, left, filled, is_good_till, price } => {
+                order.price = price;
                 order.terms = Some((risk.contract(names.symbol), side));
                 order.filled = Some(filled);
                 order.is_good_till = is_good_till;
@@ -244,6 +262,7 @@ impl Firm {
         self.row = FirmRow {
             account: account.into(),
             breach: finding.breach,
+            refuser: finding.refuser.map_or("", |refuser| risk.ledger().account_name(refuser)).into(),
             warning: finding.warning,
             is_counted: None,
         };

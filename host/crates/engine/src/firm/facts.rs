@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use limitgate_gate::shared::{Key, Table};
 use limitgate_gate::symbol::Shape;
 use limitgate_gate::{Currency, Price, Row, SharedGate, Slot, Specs};
-use limitgate_risk::{Facts, Tick};
+use limitgate_risk::{Binding, Facts, Tick};
 use std::path::{Path, PathBuf};
 
 /// Where they are, given where the table of limits is.
@@ -70,30 +70,31 @@ pub fn of_contract(shared: &SharedGate, name: &str) -> Option<Facts> {
     Some(Facts { market: [to_buy, to_sell], mark, reference: price(reference), tick, specs })
 }
 
-/// The start of the trade date, and its year.
-pub fn day(shared: &SharedGate) -> Option<(i64, i16)> {
-    shared.words(day_key()).map(|[[start, year, _]]| (start as i64, year as i16))
+/// The server's trade date. Times are in nanoseconds since 1970.
+#[derive(Clone, Copy)]
+pub struct Day {
+    pub start: i64,
+    pub year: i16,
+    /// When these facts were written.
+    pub now: i64,
 }
 
-/// What an operator has done to an account.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Holds {
-    pub is_killed: bool,
-    pub is_reduce_only: bool,
+pub fn day(shared: &SharedGate) -> Option<Day> {
+    shared.words(day_key()).map(|[[start, year, now]]| Day {
+        start: start as i64,
+        year: year as i16,
+        now: now as i64,
+    })
 }
 
 /// `None` if the server's risk file has no such account.
-pub fn holds(shared: &SharedGate, account: &str) -> Option<Holds> {
+pub fn binding(shared: &SharedGate, account: &str) -> Option<Binding> {
     let [[is_killed, is_reduce_only, _]] = shared.words(account_key(account))?;
-    Some(Holds { is_killed: is_killed != 0, is_reduce_only: is_reduce_only != 0 })
+    Some(Binding { is_killed: is_killed != 0, is_reduce_only: is_reduce_only != 0 })
 }
 
-fn all_holds(risk: &SharedRisk) -> Vec<(CompactString, Holds)> {
-    let risk = risk.lock();
-    let holds = risk.ledger().operators_holds();
-    holds
-        .map(|(name, is_killed, is_reduce_only)| (name.into(), Holds { is_killed, is_reduce_only }))
-        .collect()
+fn all_bindings(risk: &SharedRisk) -> Vec<(CompactString, Binding)> {
+    risk.lock().ledger().bindings().map(|(name, binding)| (name.into(), binding)).collect()
 }
 
 /// It has every future and spread with a slot and every option that is watched, as far as there is room.
@@ -101,8 +102,8 @@ fn all_holds(risk: &SharedRisk) -> Vec<(CompactString, Holds)> {
 pub fn table(state: &State, risk: &SharedRisk) -> Table {
     let market = state.market();
     let year = market.trade_date().year();
-    let mut places = vec![(day_key(), [market.day_start().0 as u64, year as u64, 0])];
-    for (name, Holds { is_killed, is_reduce_only }) in all_holds(risk) {
+    let mut places = vec![(day_key(), [market.day_start().0 as u64, year as u64, market.now().0 as u64])];
+    for (name, Binding { is_killed, is_reduce_only }) in all_bindings(risk) {
         places.push((account_key(&name), [is_killed.into(), is_reduce_only.into(), 0]));
     }
     let is_option = |name: &&str| matches!(Shape::parse(name), Some(Shape::Option(..)));

@@ -157,7 +157,8 @@ impl<'a, C: Caller> Pass<'a, C> {
             row.symbol = &symbol;
             row.limits = found.limits();
             row.terms = RowTerms::of(&order);
-            row.account = self.firm.as_ref().map_or("", |firm| firm.account(&finding));
+            row.account = self.firm.as_ref().map_or("", |firm| firm.name_of(finding.account));
+            row.refuser = self.firm.as_ref().map_or("", |firm| firm.name_of(finding.refuser));
             row.breach = finding.breach;
             if row.warning.is_empty() {
                 row.warning = finding.warning.map(Verdict::name).or(found.warning()).unwrap_or_default();
@@ -176,7 +177,8 @@ impl<'a, C: Caller> Pass<'a, C> {
         if let Some((breach, firm)) = finding.breach.zip(self.firm.as_ref()) {
             write!(refusal.detail, "{}: {breach}", refusal.symbol).ok();
             if finding.account.is_some() {
-                write!(refusal.detail, " (account {})", firm.account(finding)).ok();
+                write!(refusal.detail, " (account {})", firm.name_of(finding.refuser.or(finding.account)))
+                    .ok();
             }
         }
         self.has_refused = true;

@@ -1,6 +1,6 @@
 //! Tells the firm's own limits what the market is doing.
 
-use super::events::Firm;
+use super::events::{Firm, give_references};
 use super::terms::terms_of;
 use crate::event::{Event, Kind, Marking};
 use crate::state::State;
@@ -9,10 +9,6 @@ use limitgate_gate::symbol::Shape;
 use limitgate_gate::{Price, Slot};
 use limitgate_market::{Market, News, Points};
 use limitgate_risk::{Notice, PriceNews, Risk};
-
-pub(super) fn give_references(risk: &mut Risk, market: &Market) {
-    risk.settle(|name| market.reference(name).map(Points::price));
-}
 
 impl Firm {
     /// Begins the market's trade date, if the ledger is on an earlier one.
@@ -26,7 +22,12 @@ impl Firm {
         let mut risk = self.risk.lock();
         risk.set_time(market.now().0);
         if risk.ledger().day() < start {
-            risk.begin_day(start, market.trade_date().year(), |name| market.has_expired(name));
+            risk.begin_day(
+                start,
+                market.trade_date().year(),
+                |name| market.has_expired(name),
+                |name| market.reference(name).map(Points::price),
+            );
         }
         for (slot, _) in state.contracts() {
             tell_state(&mut risk, state, slot);
@@ -91,10 +92,21 @@ impl Firm {
             News::Dated(dated) if !dated.is_fixing => {
                 self.take_settlement(symbol, dated.price.price(), Some(dated.date), market)
             }
-            News::Fixing(_) | News::Dated(_) | News::Thresholds(_) => {}
+            News::Fixing(price) => self.take_fixing(symbol, price.price(), None, market),
+            News::Dated(dated) => self.take_fixing(symbol, dated.price.price(), Some(dated.date), market),
+            News::Thresholds(_) => {}
             _ => return,
         }
         give_references(&mut self.risk.lock(), market);
+    }
+
+    /// One that serves the next trade date was set on this one.
+    fn take_fixing(&mut self, symbol: &str, price: Price, date: Option<Date>, market: &Market) {
+        if market.date_served_by(symbol, date) > market.trade_date() {
+            let mut risk = self.risk.lock();
+            risk.set_time(market.now().0);
+            risk.hear(symbol, PriceNews::Fixing(price));
+        }
     }
 
     /// The reference of the rules comes first, where they have one.

@@ -70,6 +70,8 @@ pub struct Row<S> {
     pub session: S,
     pub trader: S,
     pub account: S,
+    /// The account that has the limit of its breach, if that is another.
+    pub refuser: S,
     pub warning: S,
     /// What it has in place of a breach.
     pub detail: S,

@@ -9,7 +9,8 @@ use limitgate_globex::ilink::{Message, Part, SessionNews};
 use limitgate_globex::{DisplayFactor, SecurityId};
 use limitgate_market::Time;
 use limitgate_risk::{
-    Breach, Cause, ContractId, Finding, LastMessage, Report, Risk, StreamEvent, StreamId, StreamName, Ticket,
+    AccountId, Breach, Cause, ContractId, Finding, LastMessage, OrderName, Report, Risk, StreamEvent,
+    StreamId, StreamName, Ticket,
 };
 use std::sync::Arc;
 
@@ -57,6 +58,29 @@ impl Contracts {
     }
 }
 
+/// A cancel of an order takes no lock. It matters only to the connection's own later orders, which may then pass
+/// that order's price, so it waits here until the connection next has the lock.
+struct Cancels(Vec<(u32, OrderName)>);
+
+impl Cancels {
+    /// One that finds no room is not noted, and its order can be met until it has gone.
+    #[inline]
+    fn note(&mut self, frame: &[u8]) {
+        if self.0.len() < self.0.capacity() {
+            self.0.extend(requests::cancelled_order(frame));
+        }
+    }
+
+    #[inline]
+    fn hand_over(&mut self, stream: Option<StreamId>, risk: &mut Risk) {
+        for (number, order) in self.0.drain(..) {
+            if let Some(stream) = stream {
+                risk.cancel_in_session(stream, number, &order);
+            }
+        }
+    }
+}
+
 pub struct SessionRisk {
     shared: Arc<SharedRisk>,
     stream: Option<StreamId>,
@@ -69,6 +93,7 @@ pub struct SessionRisk {
     /// The firm has left so many reports unread that its orders must stop.
     pub(super) is_behind: bool,
     reports: Vec<Report>,
+    cancels: Cancels,
 }
 
 /// The ledger, locked for all the orders of one message.
@@ -89,6 +114,7 @@ impl SessionRisk {
             has_ended: false,
             is_behind: false,
             reports: Vec::with_capacity(256),
+            cancels: Cancels(Vec::with_capacity(256)),
         }
     }
 
@@ -126,6 +152,7 @@ impl SessionRisk {
         };
         if let Some(stream) = self.stream {
             let mut risk = self.shared.lock();
+            self.cancels.hand_over(self.stream, &mut risk);
             risk.follow(stream, event);
             self.must_cut |= risk.must_cut(stream);
         }
@@ -144,26 +171,30 @@ impl SessionRisk {
     fn report(&mut self, frame: &[u8], number: u32, earlier: Option<&str>, table: &IdTable) {
         let Some(own) = self.stream else { return };
         let mut risk = self.shared.lock();
+        self.cancels.hand_over(self.stream, &mut risk);
         let Some(stream) = earlier.map_or(Some(own), |name| risk.ledger().stream_named(name)) else { return };
-        let party = reports::read(
+        let sender = reports::read(
             frame,
             |security| self.contracts.scale(security, table, &mut risk),
             &mut self.reports,
         );
-        risk.handle_reports(stream, number, party, self.reports.drain(..));
+        risk.handle_reports(stream, number, sender, self.reports.drain(..));
         self.must_cut |= risk.must_cut(own);
     }
 
     /// Reports may still come, and are still counted.
     fn end(&mut self) {
         if let Some(stream) = self.stream.filter(|_| !self.has_ended) {
-            self.shared.lock().follow(stream, StreamEvent::Disconnected);
+            let mut risk = self.shared.lock();
+            self.cancels.hand_over(self.stream, &mut risk);
+            risk.follow(stream, StreamEvent::Disconnected);
             self.has_ended = true;
         }
     }
 
     fn leave(&mut self) {
         self.end();
+        self.cancels.0.clear();
         self.stream = None;
         self.has_ended = false;
     }
@@ -184,12 +215,18 @@ impl SessionRisk {
     #[inline]
     pub(super) fn begin(&mut self, frame: &[u8], message: &Message, table: &IdTable) -> Option<Judging<'_>> {
         let is_pull = matches!(message, Message::Cancel(_)) && requests::cancels_quotes(frame);
-        if !is_pull && !matches!(message, Message::Order(_) | Message::Quote(_) | Message::Cross { .. }) {
+        let is_cancel = matches!(message, Message::Cancel(_));
+        if !is_cancel && !matches!(message, Message::Order(_) | Message::Quote(_) | Message::Cross { .. }) {
             return None;
         }
         let ticket = Ticket { stream: self.stream, ..requests::ticket_of(frame) };
         self.highest = self.highest.max(ticket.number);
+        if is_cancel && !is_pull {
+            self.cancels.note(frame);
+            return None;
+        }
         let mut judging = Judging { risk: self.shared.lock(), contracts: &mut self.contracts, ticket };
+        self.cancels.hand_over(self.stream, &mut judging.risk);
         if is_pull {
             judging.pull(frame, table);
         }
@@ -261,8 +298,9 @@ impl Judging<'_> {
         }
     }
 
+    /// Empty for none.
     #[inline]
-    pub fn account(&self, finding: &Finding) -> &str {
-        finding.account.map_or("", |account| self.risk.ledger().account_name(account))
+    pub fn name_of(&self, account: Option<AccountId>) -> &str {
+        account.map_or("", |account| self.risk.ledger().account_name(account))
     }
 }

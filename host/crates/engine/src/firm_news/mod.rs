@@ -5,7 +5,7 @@ pub(crate) mod requests;
 
 use compact_str::CompactString;
 use limitgate_gate::{Price, Side};
-use limitgate_risk::{Report, StreamEvent, StreamName, Switch, Ticket};
+use limitgate_risk::{OrderName, Report, RestingPrice, Sender, StreamEvent, StreamName, Switch, Ticket};
 use std::sync::Arc;
 
 /// An account is empty where none is named. The contract and the order's id are the event's.
@@ -44,7 +44,11 @@ pub enum Outcome {
         left: u32,
         filled: u32,
         is_good_till: bool,
+        price: RestingPrice,
     },
+    /// Its cancel has been sent, or has been refused.
+    Cancelling,
+    CancelRefused,
     Fill(ReportedFill),
 }
 
@@ -79,7 +83,13 @@ impl ReportedFill {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Event(StreamEvent<CompactString>),
-    Reports { number: u32, party: u64, reports: Vec<Report<CompactString>> },
+    Reports {
+        number: u32,
+        sender: Sender,
+        reports: Vec<Report<CompactString>>,
+    },
+    /// The firm's message with this number cancels one order.
+    Cancel(u32, OrderName),
 }
 
 /// How an order in a file was sent.

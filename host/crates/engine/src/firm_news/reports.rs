@@ -1,14 +1,14 @@
 //! Reads the exchange's business messages as reports of the firm's orders.
 
 use super::requests::on_behalf_of;
-use limitgate_gate::TimeInForce;
 use limitgate_gate::shared::Key;
+use limitgate_gate::{Price, TimeInForce};
 use limitgate_globex::ilink::frames::{self, after_root};
 use limitgate_globex::ilink::layout::{self as to, NO_U32, NO_U64, header};
 use limitgate_globex::ilink::quotes::side_of;
 use limitgate_globex::ilink::{Sort, sort, text};
 use limitgate_globex::{DisplayFactor, SecurityId, WirePrice};
-use limitgate_risk::{Fill, Group, OrderName, Pulled, Report};
+use limitgate_risk::{Fill, Group, OrderName, Pulled, Report, RestingPrice, Sender, Trader};
 
 /// Tag 150: a fill is cancelled, and not corrected.
 const BUST: u8 = b'H';
@@ -38,28 +38,41 @@ fn number(id: u64) -> u64 {
     if id == NO_U64 { 0 } else { id }
 }
 
-/// Appends what a message says, and returns its party. A message that is too short for its kind is unreadable.
+/// By tag 40. A market order rests at the limit that the exchange gives it, and a stop order that has had a fill
+/// has been triggered.
+#[inline]
+pub fn resting_price(order_type: u8, filled: u32, limit: Option<Price>) -> RestingPrice {
+    match (order_type, limit) {
+        (b'3' | b'4', _) if filled == 0 => RestingPrice::Dormant,
+        (b'1'..=b'4' | b'K', Some(limit)) => RestingPrice::Limit(limit),
+        _ => RestingPrice::Unsaid,
+    }
+}
+
+/// Appends what a message says, and returns its sender. A message that is too short for its kind is unreadable.
 /// `scale` gives a security's contract and its display factor, if both are known.
 pub fn read<C>(
     frame: &[u8],
     mut scale: impl FnMut(SecurityId) -> Option<(C, DisplayFactor)>,
     out: &mut Vec<Report<C>>,
-) -> u64 {
+) -> Sender {
     macro_rules! order {
         ($name:ident) => {
             OrderName::new(text(&to::$name::CL_ORD_ID.get(frame)), number(to::$name::ORDER_ID.get(frame)))
         };
-        ($name:ident, $filled:expr) => {
+        ($name:ident, $filled:expr) => {{
+            let scaled = scale(to::$name::SECURITY_ID.get(frame));
+            let price = scaled.as_ref().zip(WirePrice::new(to::$name::PRICE.get(frame)));
+            let limit = price.map(|((_, factor), price)| factor.to_points(price));
             OrderName {
-                terms: scale(to::$name::SECURITY_ID.get(frame))
-                    .map(|(contract, _)| contract)
-                    .zip(side_of(to::$name::SIDE.get(frame))),
+                price: resting_price(to::$name::ORD_TYPE.get(frame), $filled, limit),
+                terms: scaled.map(|(contract, _)| contract).zip(side_of(to::$name::SIDE.get(frame))),
                 is_good_till: TimeInForce::of_fix(to::$name::TIME_IN_FORCE.get(frame))
                     .is_some_and(TimeInForce::is_good_till),
                 filled: Some($filled),
                 ..order!($name)
             }
-        };
+        }};
     }
     // What a later correction calls a fill.
     macro_rules! trade {
@@ -111,12 +124,12 @@ pub fn read<C>(
                     let is_whole = usize::from(header::BLOCK.get(frame)) >= to::$name::FIRST_BLOCK && after_root(frame).is_some();
                     let report: Option<Report<C>> = if is_whole { $report.into() } else { Some(Report::Unreadable) };
                     out.extend(report);
-                    to::$name::PARTY_DETAILS_LIST_REQ_ID.get(frame)
+                    Sender { party: to::$name::PARTY_DETAILS_LIST_REQ_ID.get(frame), trader: Trader::of(to::$name::SENDER_ID.get(frame)) }
                 })*
                 template => {
                     // A message that is newer than this program may be a fill.
                     out.extend((sort(template.into()) != Some(Sort::Response)).then_some(Report::Unreadable));
-                    NO_U64
+                    Sender { party: NO_U64, trader: Trader::default() }
                 }
             }
         };
@@ -125,6 +138,7 @@ pub fn read<C>(
         execution_report_new as own => Report::Answered(order!(execution_report_new, 0), own::ORDER_QTY.get(frame)),
         order_reject as own => Report::Answered(order!(order_reject), 0),
         execution_report_modify as own => Report::Replaced(order!(execution_report_modify, own::CUM_QTY.get(frame)), Some(own::LEAVES_QTY.get(frame))),
+        cancel_reject as own => Report::CancelRefused(order!(cancel_reject)),
         replace_reject as own => Report::Replaced(order!(replace_reject), None),
         execution_report_cancel as own => {
             let order = order!(execution_report_cancel, own::CUM_QTY.get(frame));

@@ -7,7 +7,7 @@ use limitgate_globex::SecurityId;
 use limitgate_globex::ilink::frames::{after_root, group, number_field};
 use limitgate_globex::ilink::layout::*;
 use limitgate_globex::ilink::{Origin, Part, text};
-use limitgate_risk::{Group, Pulled, QuoteIds, Ticket};
+use limitgate_risk::{Group, OrderName, Pulled, QuoteIds, Sender, Ticket, Trader};
 
 /// Tag 298.
 const BY_INSTRUMENT: u8 = 1;
@@ -19,15 +19,26 @@ const BY_SET: u8 = 100;
 #[inline]
 pub fn ticket_of(frame: &[u8]) -> Ticket<'static> {
     let number = number_field(frame).map_or(0, |field| field.get(frame));
-    let plain = Ticket { number, ..Ticket::default() };
-    match header::TEMPLATE.get(frame) {
-        new_order::TEMPLATE => Ticket { party: new_order::PARTY_DETAILS_LIST_REQ_ID.get(frame), ..plain },
-        replace::TEMPLATE => {
-            let order = Some(replace::ORDER_ID.get(frame)).filter(|&order| order != NO_U64).unwrap_or(0);
-            Ticket { party: replace::PARTY_DETAILS_LIST_REQ_ID.get(frame), order, ..plain }
-        }
-        _ => Ticket { party: Origin::of(frame).party, ..plain },
+    let Origin { party, sender, .. } = Origin::of(frame);
+    let order = match header::TEMPLATE.get(frame) {
+        replace::TEMPLATE => Some(replace::ORDER_ID.get(frame)).filter(|&order| order != NO_U64),
+        _ => None,
+    };
+    Ticket {
+        number,
+        sender: Sender { party, trader: Trader::of(sender) },
+        order: order.unwrap_or(0),
+        ..Ticket::default()
     }
+}
+
+/// The number of a message that cancels one order, and how it names that.
+#[inline]
+pub fn cancelled_order(frame: &[u8]) -> Option<(u32, OrderName)> {
+    (header::TEMPLATE.get(frame) == cancel::TEMPLATE).then(|| {
+        let order = Some(cancel::ORDER_ID.get(frame)).filter(|&order| order != NO_U64);
+        (cancel::SEQ_NUM.get(frame), OrderName::new(text(&cancel::CL_ORD_ID.get(frame)), order.unwrap_or(0)))
+    })
 }
 
 #[inline]
@@ -39,7 +50,8 @@ pub fn quote_ids(part: Part) -> QuoteIds {
 #[inline]
 pub fn with_part(ticket: Ticket<'static>, part: Part) -> Ticket<'static> {
     Ticket {
-        party: part.party.unwrap_or(ticket.party),
+        sender: Sender { party: part.party.unwrap_or(ticket.sender.party), ..ticket.sender },
+        changes_other_side: part.changes_other_side,
         quote: quote_ids(part),
         other_qty: part.other_qty,
         other_party: part.other_party,

@@ -1,23 +1,13 @@
 //! Keeps the levels of each book, and tells the firm's own limits of the best prices.
 
+use super::books::Book;
 use super::output::Output;
 use super::updates::Updates;
 use crate::error::Result;
 use crate::event::{Kind, Marking};
-use foldhash::HashMap;
 use limitgate_gate::Side;
 use limitgate_globex::mdp::{Detail, Levels};
 use limitgate_globex::{Directory, SecurityId, WirePrice};
-
-#[derive(Default)]
-pub struct Book {
-    /// By side.
-    sides: [Levels; 2],
-    /// How many levels the feed sends, once its definition has said.
-    depth: u8,
-}
-
-pub type Books = HashMap<SecurityId, Book>;
 
 impl Updates {
     #[inline]

@@ -1,6 +1,7 @@
 //! Turns Globex's own terms into events: ids into symbols, wire prices into points, and packets
 //! from a channel's A and B feeds into one sequence.
 
+mod books;
 mod channel;
 mod details;
 mod instruments;

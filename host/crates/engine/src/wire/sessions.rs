@@ -95,6 +95,12 @@ impl Sessions {
                 }
             }
         }
+        if let Some(Sent { stream: Some(stream), .. }) = &sent
+            && let Message::Cancel(_) = message
+            && let Some((number, order)) = requests::cancelled_order(frame)
+        {
+            tell(stream, Step::Cancel(number, order), out)?;
+        }
         let mut outcome = Ok(());
         message.for_each(&[], |_, ask| {
             outcome = std::mem::replace(&mut outcome, Ok(()))
@@ -126,8 +132,8 @@ impl Sessions {
             _ => {
                 let mut reports = Vec::new();
                 let own = response::UUID.get(frame);
-                let party = reports::read(frame, |id| scale(id, updates, out), &mut reports);
-                let step = Step::Reports { number: response::SEQ_NUM.get(frame), party, reports };
+                let sender = reports::read(frame, |id| scale(id, updates, out), &mut reports);
+                let step = Step::Reports { number: response::SEQ_NUM.get(frame), sender, reports };
                 if ![0, own].contains(&uuid) {
                     return tell(&stream_name(&stream.label, own, ends[1]), step, out);
                 }

@@ -1,6 +1,6 @@
 //! Turns decoded messages into events.
 
-use super::details::Books;
+use super::books::Books;
 use super::instruments::{Instruments, Named};
 use super::output::Output;
 use super::unread::Unread;

@@ -3,7 +3,7 @@
 use super::changes::Changes;
 use super::refusals::{self, Refusals, is_unjudged};
 use limitgate_engine::Batch;
-use limitgate_gate::{Order, State, Verdict};
+use limitgate_gate::{ByVerdict, Order, State, Verdict};
 use limitgate_market::Time;
 use limitgate_market::{Change, What};
 use limitgate_records::judged::Judged;
@@ -40,9 +40,9 @@ pub struct Summary {
     /// How many messages in captures were not read, by what they were.
     pub unread: BTreeMap<String, u64>,
     /// By kind, then by verdict.
-    counts: [[u64; Verdict::CODES]; KINDS.len()],
+    counts: [ByVerdict<u64>; KINDS.len()],
     /// By kind: a bit for each verdict of which `refusals` wants no more.
-    unwanted: [u32; KINDS.len()],
+    unwanted: [u64; KINDS.len()],
 }
 
 pub fn wall(time: Time) -> String {
@@ -87,7 +87,7 @@ impl Summary {
         for (&order, &verdict) in batch.orders.iter().zip(batch.verdicts) {
             let kind = Order::kind(order);
             self.counts[kind][verdict as usize] += 1;
-            seen |= 1 << verdict as u32 & !self.unwanted[kind];
+            seen |= 1 << verdict as u64 & !self.unwanted[kind];
         }
         if seen != 0 {
             self.list_refusals(batch);
@@ -101,7 +101,7 @@ impl Summary {
             Verdict::ALL
                 .into_iter()
                 .filter(|&verdict| !self.refusals.wants(kind == 0, verdict))
-                .map(|verdict| 1 << verdict as u32)
+                .map(|verdict| 1 << verdict as u64)
                 .sum()
         };
         self.unwanted = std::array::from_fn(unwanted);

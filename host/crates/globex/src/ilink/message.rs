@@ -23,6 +23,8 @@ pub struct Part {
     /// Of two sides that stand or fall together: the other's size if this is the first, or that it is the second.
     pub other_qty: Option<u32>,
     pub is_second: bool,
+    /// Its entry quotes the other side too, or cancels that.
+    pub changes_other_side: bool,
     /// Each side of a cross has its own party: this side's, and the other's.
     pub party: Option<u64>,
     pub other_party: Option<u64>,
@@ -201,7 +203,11 @@ fn quote_entry(quote_id: u32, entry: &QuoteEntry, mut take: impl FnMut(Ask)) {
     let mut id = quote_id.to_compact_string();
     id.push('/');
     id.push_str(&entry.id.to_compact_string());
-    let part = Part { quote: (quote_id, entry.id, entry.set), ..Part::default() };
+    let part = Part {
+        quote: (quote_id, entry.id, entry.set),
+        changes_other_side: entry.sides.iter().all(Option::is_some),
+        ..Part::default()
+    };
     for QuotedSide { side, price, qty } in entry.quoted() {
         let other = entry.quoted().find(|other| other.side != side);
         let (plain, other_price) =

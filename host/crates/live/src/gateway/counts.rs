@@ -1,6 +1,6 @@
 //! What one route counts, for the status and the metrics.
 
-use limitgate_gate::Verdict;
+use limitgate_gate::{ByVerdict, Verdict};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
@@ -32,7 +32,7 @@ impl Count {
 #[derive(Default)]
 pub struct Counts {
     /// By the verdict's number. Each side of a quote's entry counts as an order.
-    pub verdicts: [Count; Verdict::CODES],
+    pub verdicts: ByVerdict<Count>,
     /// Connections that are open, and those of them with an established session.
     pub connected: Count,
     pub established: Count,

@@ -130,19 +130,20 @@ impl Server {
         }
     }
 
-    /// Gives the accounts the market's news, and acts on each loss that has been reached.
+    /// Gives the accounts the market's news, and acts on each limit that has been reached.
     pub(super) fn follow_accounts(&mut self) {
         self.revalue();
         let Ok(mut risk) = self.risk() else { return };
-        let losers = risk.take_losers();
+        let newly_held = risk.take_newly_held();
         let has_cuts = risk.take_cuts();
         drop(risk);
         if has_cuts {
             self.gateways.cut(false);
         }
-        for account in &losers {
-            error!(event = "loss", account = %account, "the account has reached max_loss");
-            self.record_action("loss", Who::SERVER, account, "max_loss is reached");
+        for (account, limit) in &newly_held {
+            let event = limit.verdict().name();
+            error!(event, account = %account, "the account has reached {}", limit.key());
+            self.record_action(event, Who::SERVER, account, &format!("{} is reached", limit.key()));
         }
     }
 }

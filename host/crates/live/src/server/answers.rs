@@ -157,7 +157,7 @@ impl Server {
 
 fn switch_event(switch: Switch) -> &'static str {
     match switch {
-        Switch::ReduceOnly => "reduce_only",
+        Switch::ReduceOnly | Switch::ReleaseToReduce => switch.name(),
         Switch::Kill | Switch::Release => kill_event(switch == Switch::Kill),
     }
 }

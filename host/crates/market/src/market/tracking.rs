@@ -7,7 +7,7 @@ use crate::contracts::{Contract, ContractId, Key};
 use crate::error::{Error, Result};
 use crate::listing::Listing;
 use crate::points::Points;
-use crate::rulebook::ProductId;
+use crate::rulebook::{ProductId, Rulebook};
 use jiff::civil::Date;
 use limitgate_gate::{Entry, Price};
 
@@ -88,6 +88,10 @@ impl Market {
     pub fn has_rules_for(&self, name: &str) -> bool {
         matches!(self.state.listing(&self.full_name(name)), Listing::Future(_))
             || self.state.edition().has_index(name)
+    }
+
+    pub fn rulebook(&self) -> &Rulebook {
+        &self.state.rulebook
     }
 
     /// The trade date that begins from a settlement. One that does not say which date it is `of` is of this one if

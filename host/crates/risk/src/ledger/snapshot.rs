@@ -1,8 +1,8 @@
 //! A ledger as bytes, and the events that follow it.
 
-use super::parts::Rules;
+use super::parts::{Rules, Wants};
 use super::state::{Ledger, Outbox};
-use crate::event::{Effect, Event, Source, StreamEvent};
+use crate::event::{Effect, Event, Exercise, Source, StreamEvent};
 use crate::ids::{AccountId, ContractId, StreamId};
 use crate::report::Report;
 use borsh::BorshDeserialize;
@@ -35,19 +35,26 @@ impl Ledger {
         }
         self.orders.index_all();
         for (_, order) in self.orders.iter() {
-            self.holdings[order.holding].working[order.side as usize] += order.counted();
+            self.holdings[order.holding].totals.working[order.side as usize] += order.counted();
             self.accounts[order.account].working += 1;
+        }
+        for holding in self.holdings.all.values_mut() {
+            holding.totals.position = holding.stake.position;
         }
         let by_name = self.accounts.by_any_name();
         let limits = self.limits.clone();
+        let tree = limits.tree();
+        self.wants = Wants::of(&limits);
         for own in &limits.accounts {
             let account = by_name[own.name.as_str()];
-            self.accounts[account].rules = Rules::new(Some(own.clone().into()), &mut self.counters);
+            self.accounts[account].rules = Rules::new(Some(tree.place(own)), &mut self.counters);
         }
         for account in self.accounts.all.ids() {
             self.plan_account(account);
         }
         self.count_covers(|_| true, 1);
+        self.attach_accounts();
+        self.fill_books();
         self.route();
         self.outbox = Outbox::default();
     }
@@ -62,6 +69,7 @@ impl Ledger {
             self.apply(&event);
         }
         self.outbox.losses_due.clear();
+        self.outbox.churners.clear();
         self.outbox.own_prices.clear();
         self.outbox.notices.clear();
         Ok(())
@@ -75,7 +83,14 @@ impl Ledger {
         match event {
             Event::Contract(terms) => terms.legs.iter().all(|leg| contract(&leg.contract)),
             Event::Holding(own, held) => account(own) && contract(held),
-            Event::Prices(own, _) | Event::Settled(own, _) => contract(own),
+            Event::Expired(own, Exercise::Into(future, _)) => contract(own) && contract(future),
+            Event::Prices(own, _)
+            | Event::Sensitivity(own, _)
+            | Event::Settled(own, _)
+            | Event::Expired(own, _) => contract(own),
+            Event::Cancelling(order, message) => {
+                self.orders.get(*order).is_some() && message.is_none_or(|message| stream(&message.stream))
+            }
             Event::Sent(sent) => {
                 let knows_order = match sent.effect {
                     Effect::Changes(order, _) => self.orders.get(order).is_some(),
@@ -98,6 +113,7 @@ impl Ledger {
             Event::Day(day) => day.expired.iter().all(contract),
             Event::Limits(_)
             | Event::Connected(_)
+            | Event::Clock(_)
             | Event::Opening(_)
             | Event::Started(_)
             | Event::Harmed(_) => true,

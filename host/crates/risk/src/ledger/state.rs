@@ -1,6 +1,8 @@
 //! The ledger's parts, and what its owner may ask of it.
 
-use super::parts::{Accounts, Contracts, Counters, Fills, Holdings, Orders, Sessions};
+use super::parts::{
+    Accounts, Books, Contracts, Counters, Fills, Holdings, Orders, Sessions, Wants, Weighings,
+};
 use crate::event::{Holds, Switches};
 use crate::ids::{AccountId, ContractId, OrderId, StreamId};
 use crate::limits::RiskLimits;
@@ -9,7 +11,7 @@ use limitgate_gate::Price;
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
-/// What a new risk file or a table of positions has done to an account, that its author may not expect.
+/// What a new risk file, a table of positions or an expiry has done to an account, that a person may not expect.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Notice {
     /// The account has a new name, and keeps all else.
@@ -17,6 +19,14 @@ pub enum Notice {
     /// The account takes orders that another has taken, so it has that one's holds. `from` is empty if no
     /// account took them. `is_in_doubt` if that one has positions, of which this one's share is not known.
     Inherits { account: String, from: String, is_in_doubt: bool },
+    /// The file has dropped an account that was under this one, which now has its positions and its orders.
+    Absorbs { account: String, from: String },
+    /// The account has left one that was killed or might only reduce, and keeps that hold as its own.
+    KeepsHold { account: String },
+    /// An option has expired, and has become so many of this future.
+    Exercised { account: String, symbol: String, future: String, qty: i64 },
+    /// An option has expired, and what has become of it is not known.
+    UnknownExercise { account: String, symbol: String },
     /// The price that a position was given with stands for another, and why.
     Repriced { account: String, symbol: String, given: Price, price: Price, why: &'static str },
     /// Such a price has turned out to be nowhere near the contract's mark, so the account is in doubt.
@@ -28,6 +38,10 @@ impl Notice {
         match self {
             Self::Renamed { new: account, .. }
             | Self::Inherits { account, .. }
+            | Self::Absorbs { account, .. }
+            | Self::KeepsHold { account }
+            | Self::Exercised { account, .. }
+            | Self::UnknownExercise { account, .. }
             | Self::Repriced { account, .. }
             | Self::FarPrice { account, .. } => account,
         }
@@ -43,6 +57,21 @@ impl Display for Notice {
                 let doubt = if *is_in_doubt { ", so an operator must give its positions" } else { "" };
                 write!(out, "it takes orders that were of {from}{doubt}")
             }
+            Self::Absorbs { from, .. } => {
+                write!(out, "it has the positions and the orders that were of {from}")
+            }
+            Self::KeepsHold { .. } => out.write_str("it keeps the hold of the account that it was under"),
+            Self::Exercised { symbol, future, qty, .. } => {
+                write!(
+                    out,
+                    "its position in {symbol} has expired in the money, and has become {qty} of {future}"
+                )
+            }
+            Self::UnknownExercise { symbol, .. } => write!(
+                out,
+                "{symbol} has expired, and its strike or its future's price is not known, \
+                 so an operator must give the account's positions"
+            ),
             Self::Repriced { symbol, given, price, why, .. } => {
                 write!(out, "its position in {symbol} is counted from {price} and not {given}, since {why}")
             }
@@ -60,6 +89,8 @@ impl Display for Notice {
 pub(crate) struct Outbox {
     /// Accounts that may have reached their loss.
     pub losses_due: Vec<AccountId>,
+    /// Accounts that have reached their `max_traded`.
+    pub churners: Vec<AccountId>,
     /// Contracts that may have a price for the marks.
     pub own_prices: Vec<ContractId>,
     pub notices: Vec<Notice>,
@@ -81,6 +112,8 @@ pub struct Ledger {
     /// The start of the trade date, and its year.
     pub(crate) day: i64,
     pub(crate) year: i16,
+    /// The time of the last fill that `max_traded` has counted.
+    pub(crate) clock: i64,
     /// The fingerprint of the last table of positions that a start has read.
     pub(crate) opening: u32,
     pub(crate) is_firm_reduce_only: bool,
@@ -92,6 +125,12 @@ pub struct Ledger {
     pub(crate) is_replay: bool,
     #[borsh(skip)]
     pub(crate) counters: Counters,
+    #[borsh(skip)]
+    pub(crate) weighings: Weighings,
+    #[borsh(skip)]
+    pub(crate) books: Books,
+    #[borsh(skip)]
+    pub(crate) wants: Wants,
     #[borsh(skip)]
     pub(crate) outbox: Outbox,
 }

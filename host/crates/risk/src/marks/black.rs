@@ -3,7 +3,8 @@
 //! A premium is not discounted, and an American option is taken for a European one. The model only carries a
 //! real price from one quote to the next, so both errors mostly cancel out.
 
-use implied_vol::{DefaultSpecialFn, ImpliedBlackVolatility, PriceBlackScholes};
+use crate::prices::WHOLE_DELTA;
+use implied_vol::{DefaultSpecialFn, ImpliedBlackVolatility, PriceBlackScholes, SpecialFn};
 use limitgate_gate::{Price, Strike};
 
 const NANOS_IN_A_POINT: f64 = 1e9;
@@ -50,6 +51,16 @@ impl Black {
             .is_call(self.strike.is_call)
             .build()?;
         problem.calculate::<DefaultSpecialFn>().filter(|volatility| volatility.is_finite()).map(Volatility)
+    }
+
+    /// In millionths. `None` with no volatility, or no time left.
+    pub fn delta(self, volatility: Volatility) -> Option<i64> {
+        let deviation = volatility.0 * self.years_left().sqrt();
+        let distance = (points(self.future) / points(self.strike.price)).ln() / deviation + deviation / 2.0;
+        let of_call =
+            Some(distance).filter(|distance| distance.is_finite()).map(DefaultSpecialFn::norm_cdf)?;
+        let delta = if self.strike.is_call { of_call } else { of_call - 1.0 };
+        Some((delta * WHOLE_DELTA as f64).round() as i64)
     }
 
     pub fn premium(self, volatility: Volatility) -> Option<Price> {

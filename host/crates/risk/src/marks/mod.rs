@@ -8,6 +8,7 @@ mod book;
 mod months;
 mod news;
 mod options;
+mod sensitivity;
 mod state;
 
 pub use news::PriceNews;

@@ -21,6 +21,8 @@ pub enum PriceNews {
     Reference(Price),
     /// Likewise, for the next trade date.
     NextReference(Price),
+    /// This trade date's fixing, which decides the options that expire on it.
+    Fixing(Price),
     /// What a server has worked out: the market price for each side, and the mark.
     Told {
         market: [Option<Price>; 2],
@@ -42,6 +44,7 @@ impl Marks {
             PriceNews::Open(is_open) => self.set_open(id, is_open),
             PriceNews::Reference(price) => return self.set_reference(id, price),
             PriceNews::NextReference(price) => return self.all[id].next_reference = Some(price),
+            PriceNews::Fixing(price) => return self.all[id].fixing = Some(price),
             PriceNews::Told { market, mark } => self.take_servers_word(id, market, mark),
         }
         self.note_change(id);
@@ -72,6 +75,7 @@ impl Marks {
     fn take_servers_word(&mut self, id: InstrumentId, [ask, bid]: [Option<Price>; 2], mark: Option<Price>) {
         let best = if bid == ask { Quote::default() } else { Quote { bid, ask } };
         self.all[id].book = Book { best, last: bid, indicative: None };
+        self.all[id].quoted_at = Some(self.now);
         if let Some(mark) = mark {
             self.set_anchor(id, mark, Basis::Server);
         }
@@ -79,7 +83,9 @@ impl Marks {
 
     fn set_quote(&mut self, id: InstrumentId, quote: Quote) {
         let mark = self.mark(id);
+        let future = self.option_terms(id).and_then(|terms| self.real_anchor(terms.future));
         let own = &mut self.all[id];
+        own.quoted_future = future.map(|future| future.price);
         own.book.best = quote;
         own.quoted_at = Some(self.now);
         // The feed sends a trade before it takes the orders that have traded out of the book.

@@ -1,6 +1,6 @@
 //! Moves an option's mark with its future, at the volatility that its own last price implied.
 
-use super::black::{Black, intrinsic_value};
+use super::black::{Black, Volatility, intrinsic_value};
 use super::state::{FRESH_FOR, Marks, OptionTerms};
 use crate::ids::InstrumentId;
 use crate::prices::{Anchor, Basis};
@@ -28,6 +28,17 @@ impl Marks {
 
     /// What the model gives for this price of its future, at this time. `None` if no volatility is known.
     fn modelled(&mut self, id: InstrumentId, future: Price, time: i64) -> Option<Price> {
+        let (option, volatility) = self.by_anchor(id, future, time)?;
+        option.premium(volatility)
+    }
+
+    /// The option at this price of its future and this time, with the volatility that its anchor implies.
+    pub(super) fn by_anchor(
+        &mut self,
+        id: InstrumentId,
+        future: Price,
+        time: i64,
+    ) -> Option<(Black, Volatility)> {
         let terms = self.option_terms(id)?;
         let strike = terms.strike?;
         let expiry = terms.expiry?;
@@ -35,7 +46,7 @@ impl Marks {
         let anchor = own.anchor?;
         let then = Black { strike, future: anchor.future?, time_left: expiry.saturating_sub(anchor.time) };
         let volatility = (*own.volatility.get_or_insert_with(|| then.implied_volatility(anchor.price)))?;
-        Black { strike, future, time_left: expiry.saturating_sub(time.max(anchor.time)) }.premium(volatility)
+        Some((Black { strike, future, time_left: expiry.saturating_sub(time.max(anchor.time)) }, volatility))
     }
 
     /// An option's settlement is what it was worth at its future's.

@@ -41,12 +41,15 @@ pub(super) struct Priced {
     /// It is not open for trading, as in a pre-open. An option goes by its future's.
     pub is_shut: bool,
     pub quoted_at: Option<i64>,
+    /// Of an option: its future's mark at that time.
+    pub quoted_future: Option<Price>,
     pub anchor: Option<Anchor>,
     /// The price and the time of a trade outside the book, which the book may be about to follow.
     pub trade_outside: Option<(Price, i64)>,
     /// The settlement or the fixing that this trade date begins from, and the one for the next.
     pub reference: Option<Price>,
     pub next_reference: Option<Price>,
+    pub fixing: Option<Price>,
     /// Of an option: what its anchor implies, once that has been worked out.
     pub volatility: Option<Option<Volatility>>,
     /// Of a future: those of its options that the ledger has.
@@ -64,6 +67,8 @@ pub struct Marks {
     pub now: i64,
     /// The instruments whose prices the ledger lacks.
     changed: Vec<InstrumentId>,
+    /// Since when the ledger has lacked the effect of a future's move on its options.
+    options_moved_at: Option<i64>,
     /// Those whose carried positions are to be counted from another price.
     pub(super) restated: Vec<InstrumentId>,
 }
@@ -153,6 +158,26 @@ impl Marks {
         }
     }
 
+    pub fn note_all_options(&mut self) {
+        for id in (0..self.all.len() as u32).map(InstrumentId::at) {
+            if self.option_terms(id).is_some() {
+                self.note_change(id);
+            }
+        }
+    }
+
+    /// Whether a future has moved over a second ago, and the ledger still lacks the effect on some of its options.
+    #[inline]
+    pub fn has_old_weights(&self, now: i64) -> bool {
+        self.options_moved_at.is_some_and(|time| now.saturating_sub(time) > FRESH_FOR)
+    }
+
+    /// What a future has ended the trade date at. `of_rules` is its fixing, if the rules have one.
+    pub fn closing_price(&self, id: InstrumentId, of_rules: Option<Price>) -> Option<Price> {
+        let own = &self.all[id];
+        own.fixing.or(of_rules).or(own.next_reference).or(self.real_anchor(id).map(|anchor| anchor.price))
+    }
+
     #[inline]
     pub fn has_changes(&self) -> bool {
         !self.changed.is_empty()
@@ -163,6 +188,7 @@ impl Marks {
         let id = self.changed.pop()?;
         let prices = self.prices(id);
         self.all[id].is_queued = false;
+        self.options_moved_at.take_if(|_| self.changed.is_empty());
         Some((id, prices))
     }
 
@@ -227,6 +253,7 @@ impl Marks {
         self.note_change(id);
         for place in 0..self.all[id].options.len() {
             self.note_change(self.all[id].options[place]);
+            self.options_moved_at.get_or_insert(self.now);
         }
     }
 
@@ -242,6 +269,7 @@ impl Marks {
             own.book = Book::default();
             own.trade_outside = None;
             own.reference = None;
+            own.fixing = None;
             own.options.retain(|&option| !has_left_ledger(option));
             if let Some(anchor) = &mut own.anchor {
                 anchor.basis = anchor.basis.min(Basis::Reference);

@@ -4,7 +4,7 @@ use super::state::Risk;
 use crate::breach::{Breach, Cause, Finding};
 use crate::event::{Effect, Event, Sent};
 use crate::ids::{AccountId, ContractId, HoldingId};
-use crate::ledger::{Judged, Scope, Ticket};
+use crate::ledger::{FirstSide, Judged, Refusal, Scope, Ticket};
 use crate::limits::Limit;
 use crate::terms::opposite;
 use limitgate_gate::{FullOrder, OrderKind, Verdict};
@@ -52,29 +52,34 @@ impl Risk {
         let mut finding = Finding { account, ..Finding::of_rules(verdict) };
         let holding = self.holding(account.unwrap_or(AccountId::UNASSIGNED), order.instrument);
         self.ledger.prefetch_holding(holding);
+        self.ledger.prefetch_above(account.unwrap_or(AccountId::UNASSIGNED), order.instrument);
+        self.now = self.now.max(now);
         if order.kind == OrderKind::New {
             self.ledger.orders.prefetch_next();
             self.ledger.orders.prefetch_name(order.id);
         }
-        let mut judged = self.ledger.examine(holding, order, ticket);
+        let mut judged = self.ledger.examine(holding, order, ticket, now);
+        judged.has_old_weights = self.marks.has_old_weights(now);
         judged.is_new_message = self.is_new_message(order, ticket);
         let first_side = self.second_side.take().filter(|_| ticket.is_second);
         if verdict.passes() {
-            let outcome = match (account, first_side) {
-                (None, _) => Err(Breach::Because(Cause::NoAccount)),
-                (_, Some(first)) => first.breach.map_or(Ok(first.warning), Err),
-                (_, None) => self.test_message(&judged, ticket, now),
-            };
-            match outcome {
-                Ok(warning) => finding.warning = warning,
-                Err(breach) => finding.refuse(breach),
+            match (account, first_side) {
+                (None, _) => finding.refuse(Breach::Because(Cause::NoAccount)),
+                (_, Some(first)) => finding.follow(first),
+                (Some(own), None) => match self.test_message(&judged, ticket) {
+                    Ok(warning) => finding.warning = warning,
+                    Err(Refusal { breach, by }) => {
+                        finding.refuse(breach);
+                        finding.refuser = Some(by).filter(|&by| by != own);
+                    }
+                },
             }
         }
         if ticket.other_qty.is_some() {
             self.second_side = Some(finding);
         }
         if ticket.is_sent.unwrap_or(finding.verdict.passes() || self.is_observing) {
-            self.count(&judged, ticket, now);
+            self.count(&judged, ticket);
         } else {
             self.note_refused(account, order, ticket);
         }
@@ -86,7 +91,7 @@ impl Risk {
         match ticket.stream {
             Some(stream) => {
                 let (_, label) = self.ledger.sessions.of_stream(stream);
-                self.ledger.sessions.labels[label].account(ticket.party)
+                self.ledger.sessions.labels[label].account(ticket.sender)
             }
             None => self.ledger.account_named(named),
         }
@@ -109,17 +114,12 @@ impl Risk {
 
     /// Tests an order, and the other side that stands or falls with it. Returns the warning.
     #[inline]
-    fn test_message(
-        &mut self,
-        judged: &Judged,
-        ticket: &Ticket,
-        now: i64,
-    ) -> Result<Option<Verdict>, Breach> {
-        let outcome = self.ledger.test(judged, now, self.survey.as_mut());
-        self.note_for_survey(judged.account);
-        let warning = outcome.map_err(|breach| self.explain(breach, judged, ticket, now))?;
+    fn test_message(&mut self, judged: &Judged, ticket: &Ticket) -> Result<Option<Verdict>, Refusal> {
+        let outcome = self.ledger.test(judged, self.survey.as_mut());
+        self.note_for_survey();
+        let warning = outcome.map_err(|refusal| self.explain(refusal, judged, ticket))?;
         match ticket.other_qty {
-            Some(qty) => Ok(warning.or(self.test_other_side(judged, qty, ticket, now)?)),
+            Some(qty) => Ok(warning.or(self.test_other_side(judged, qty, ticket)?)),
             None => Ok(warning),
         }
     }
@@ -129,52 +129,56 @@ impl Risk {
         first: &Judged,
         qty: u32,
         ticket: &Ticket,
-        now: i64,
-    ) -> Result<Option<Verdict>, Breach> {
+    ) -> Result<Option<Verdict>, Refusal> {
         let order = first.order;
         let price = if order.kind == OrderKind::Cross { order.price } else { order.other_price };
         let other = FullOrder { side: opposite(order.side), qty, price, id: "", ..*order };
         let mut ticket = *ticket;
         let mut holding = first.holding;
         if let Some(party) = ticket.other_party {
-            ticket.party = party;
-            let account = self.account_of(order.account, &ticket).ok_or(Breach::Because(Cause::NoAccount))?;
+            ticket.sender.party = party;
+            let of_no_account = Refusal { breach: Breach::Because(Cause::NoAccount), by: first.account };
+            let account = self.account_of(order.account, &ticket).ok_or(of_no_account)?;
             holding = self.holding(account, order.instrument);
         }
-        let mut second = self.ledger.examine(holding, &other, &ticket);
-        if second.account == first.account {
-            second.is_new_message = first.is_new_message;
-            second.may_repeat = false;
-            if second.new_orders > 0 {
-                second.new_orders += first.new_orders;
-            }
-        }
-        let outcome = self.ledger.test_after(first, &second, now, self.survey.as_mut());
-        self.note_for_survey(second.account);
+        let second = Judged {
+            first_side: Some(FirstSide {
+                account: first.account,
+                new_orders: first.new_orders,
+                reach: first.reach,
+            }),
+            has_old_weights: first.has_old_weights,
+            ..self.ledger.examine(holding, &other, &ticket, first.now)
+        };
+        let outcome = self.ledger.test_after(first, &second, self.survey.as_mut());
+        self.note_for_survey();
         outcome
     }
 
     /// Says so if only the lack of mitigation refuses a replace.
     #[cold]
-    fn explain(&self, mut breach: Breach, judged: &Judged, ticket: &Ticket, now: i64) -> Breach {
-        if let Breach::Over { limit: Limit::Position | Limit::ContractPosition, lacks_mitigation, .. } =
-            &mut breach
+    fn explain(&self, mut refusal: Refusal, judged: &Judged, ticket: &Ticket) -> Refusal {
+        if let Breach::Over { limit, lacks_mitigation, .. } = &mut refusal.breach
+            && matches!(limit, Limit::Position | Limit::ContractPosition | Limit::Delta | Limit::Stress)
             && matches!(judged.effect, Effect::Changes(_, claim) if claim.is_unmitigated)
         {
             let mitigated = FullOrder { is_mitigated: true, ..*judged.order };
-            let otherwise = self.ledger.examine(judged.holding, &mitigated, ticket);
-            *lacks_mitigation = self.ledger.test(&otherwise, now, None).is_ok();
+            let otherwise = Judged {
+                has_old_weights: judged.has_old_weights,
+                ..self.ledger.examine(judged.holding, &mitigated, ticket, judged.now)
+            };
+            *lacks_mitigation = self.ledger.test(&otherwise, None).is_ok();
         }
-        breach
+        refusal
     }
 
     #[inline]
-    fn count(&mut self, judged: &Judged, ticket: &Ticket, now: i64) {
+    fn count(&mut self, judged: &Judged, ticket: &Ticket) {
         let order = judged.order;
         let message = ticket.message();
         self.counted_message = message;
         self.commit(&Event::Sent(Sent {
-            time: now,
+            time: judged.now,
             holding: judged.holding,
             kind: order.kind,
             side: order.side,

@@ -2,13 +2,14 @@
 
 use super::state::Risk;
 use crate::directory::{Directory, OpenedLeg};
-use crate::event::{Day, Event, Leg};
+use crate::event::{Day, Definition, Event, Leg};
 use crate::ids::{ContractId, InstrumentId};
 use crate::ledger::Ledger;
 use crate::marks::Relation;
 use crate::slab::Id;
 use crate::terms::{Products, Terms};
 use foldhash::HashSet;
+use limitgate_gate::Price;
 
 impl Risk {
     /// Goes on from a ledger that a log has been read into, at this time. Its events are kept.
@@ -77,7 +78,7 @@ impl Risk {
 
     /// Gives the ledger an instrument's present terms, and first those of its legs.
     #[cold]
-    fn enter(&mut self, id: InstrumentId) -> ContractId {
+    pub(super) fn enter(&mut self, id: InstrumentId) -> ContractId {
         let mut legs = Vec::new();
         for OpenedLeg { instrument, ratio, delta } in self.directory.legs(id) {
             let known = self.directory[instrument].contract;
@@ -103,6 +104,7 @@ impl Risk {
         if known.is_none() {
             let prices = self.marks.prices(id);
             self.commit(&Event::Prices(contract, prices));
+            self.give_sensitivity(id, contract);
         }
         self.enter_source(id);
         contract
@@ -133,17 +135,23 @@ impl Risk {
         }
     }
 
-    /// Day orders end, and each position is carried over at its mark. `has_expired` is asked of each
-    /// contract whose definition gives no expiry, by its name in full.
-    pub fn begin_day(&mut self, start: i64, year: i16, has_expired: impl Fn(&str) -> bool) {
+    /// Day orders end, and each position is carried over at its mark. Both questions are asked by a name in full:
+    /// `has_expired` of each contract whose definition gives no expiry, and `fixing` of each expired option's future.
+    pub fn begin_day(
+        &mut self,
+        start: i64,
+        year: i16,
+        has_expired: impl Fn(&str) -> bool,
+        fixing: impl Fn(&str) -> Option<Price>,
+    ) {
         self.end_legs();
+        let has_ended = |terms: &Definition| {
+            terms.expiry.map_or_else(|| has_expired(&terms.name), |expiry| expiry <= start)
+        };
+        self.exercise_at_close(start, &has_ended, fixing);
         self.log_prices();
         let contracts = &self.ledger.contracts.all;
-        let mut expired = contracts.select(|contract| match contract.terms.expiry {
-            Some(expiry) => expiry <= start,
-            None => has_expired(&contract.terms.name),
-        });
-        // A spread ends with the first of its legs.
+        let mut expired = contracts.select(|contract| has_ended(&contract.terms));
         let mut ended: HashSet<ContractId> = expired.iter().copied().collect();
         for (id, contract) in contracts.iter() {
             if contract.terms.legs.iter().any(|leg| ended.contains(&leg.contract)) && ended.insert(id) {
@@ -151,7 +159,7 @@ impl Risk {
             }
         }
         self.commit(&Event::Day(Day { start, year, expired }.into()));
-        self.marks.now = self.marks.now.max(start);
+        self.set_time(self.marks.now.max(start));
         self.marks.begin_day(|id| self.directory[id].contract.is_some_and(|own| ended.contains(&own)));
         self.directory.begin_day(year, |contract| !ended.contains(&contract));
         self.revision += 1;

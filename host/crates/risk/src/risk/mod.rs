@@ -1,5 +1,6 @@
 //! The owner of a ledger, which makes every decision that the ledger is told of.
 
+mod expiry;
 mod given_prices;
 mod judging;
 mod market;

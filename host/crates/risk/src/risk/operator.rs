@@ -49,7 +49,11 @@ struct Row<'a> {
 impl Risk {
     /// Puts new limits in force, at one instant.
     pub fn set_limits(&mut self, limits: impl Into<Arc<RiskLimits>>) -> Vec<Notice> {
+        let old_percents = self.ledger.wants.stress_percents.clone();
         self.commit(&Event::Limits(limits.into()));
+        if self.ledger.wants.stress_percents != old_percents {
+            self.marks.note_all_options();
+        }
         self.revision += 1;
         self.test_losses();
         self.take_notices()
@@ -74,6 +78,7 @@ impl Risk {
     pub fn throw(&mut self, account: &str, switch: Switch) -> Result<(), NotKnown> {
         let account = self.one_or_all(account)?;
         self.end_legs();
+        self.commit_clock();
         self.commit_at_present_prices(&Event::Switch(account, switch));
         self.revision += 1;
         Ok(())

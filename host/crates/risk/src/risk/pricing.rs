@@ -12,14 +12,15 @@ use crate::prices::{Basis, Prices};
 use crate::terms::Facts;
 use limitgate_gate::Price;
 
-/// How many contracts one step revalues.
-const STEP: usize = 64;
+/// About how many contracts and holdings one step revalues.
+const STEP: usize = 256;
 
 impl Risk {
-    /// The time, in nanoseconds since 1970, by which options lose their value.
+    /// The time, in nanoseconds since 1970, by which options lose their value and fills are timed.
     #[inline]
     pub fn set_time(&mut self, now: i64) {
         self.marks.now = now;
+        self.now = now;
     }
 
     /// Takes news of an instrument's prices. It has no effect on any account until [`revalue`](Self::revalue).
@@ -28,6 +29,9 @@ impl Risk {
         let id = self.instrument(spelling);
         self.marks.hear(id, news);
         self.revision += 1;
+        if matches!(news, PriceNews::Fixing(_) | PriceNews::NextReference(_)) {
+            self.exercise_by(id, news);
+        }
     }
 
     /// Notes an instrument and its legs, so that they can be given their references before they are first used.
@@ -92,7 +96,7 @@ impl Risk {
         has_more
     }
 
-    /// Gives the ledger the prices of at most so many contracts. Returns whether it may lack more.
+    /// Gives the ledger prices, until so many contracts and holdings have had them. Returns whether it may lack more.
     pub(super) fn apply_prices(&mut self, most: usize) -> bool {
         while let Some(contract) = self.ledger.outbox.own_prices.pop() {
             if let Some(own) = self.ledger.contracts[contract].own_price.take() {
@@ -105,14 +109,17 @@ impl Risk {
         while let Some((id, price)) = self.marks.take_restated() {
             self.restate(id, price);
         }
-        for _ in 0..most {
+        let mut done = 0;
+        while done < most {
             let Some((id, prices)) = self.marks.take_change() else { return false };
-            self.give_prices(id, prices);
+            let contract = self.directory[id].contract.expect("the marks queue only what the ledger has");
+            self.give_prices(id, contract, prices);
+            done += 1 + self.ledger.contracts[contract].holdings.len();
         }
         self.marks.has_changes()
     }
 
-    fn instrument_of(&mut self, contract: ContractId) -> InstrumentId {
+    pub(super) fn instrument_of(&mut self, contract: ContractId) -> InstrumentId {
         self.directory.find(&self.ledger.contracts[contract].terms.name)
     }
 
@@ -126,8 +133,8 @@ impl Risk {
         }
     }
 
-    fn give_prices(&mut self, id: InstrumentId, prices: Prices) {
-        let contract = self.directory[id].contract.expect("the marks queue only what the ledger has");
+    fn give_prices(&mut self, id: InstrumentId, contract: ContractId, prices: Prices) {
+        self.give_sensitivity(id, contract);
         let old = self.ledger.contracts[contract].prices;
         if prices == old {
             return;
@@ -142,9 +149,32 @@ impl Risk {
         }
     }
 
+    pub(super) fn give_sensitivity(&mut self, id: InstrumentId, contract: ContractId) {
+        if let Some(sensitivity) = self.marks.sensitivity(id, &self.ledger.wants.stress_percents)
+            && sensitivity != self.ledger.contracts[contract].sensitivity
+        {
+            self.note_unlogged(id);
+            self.ledger.apply(&Event::Sensitivity(contract, sensitivity));
+        }
+    }
+
     fn note_unlogged(&mut self, id: InstrumentId) {
         if self.events.is_some() && !std::mem::replace(&mut self.directory[id].has_unlogged_prices, true) {
             self.unlogged_prices.push(id);
+        }
+    }
+
+    /// A spread's fill rests on its legs' marks alone, so its thread need not wait for every option's.
+    pub(super) fn log_prices_of_legs(&mut self, spread: ContractId) {
+        self.apply_prices(0);
+        for place in 0..self.ledger.contracts[spread].terms.legs.len() {
+            let leg = self.ledger.contracts[spread].terms.legs[place].contract;
+            let id = self.instrument_of(leg);
+            let prices = self.marks.prices(id);
+            self.give_prices(id, leg, prices);
+            if self.directory[id].has_unlogged_prices {
+                self.keep(&Event::Prices(leg, prices));
+            }
         }
     }
 
@@ -156,6 +186,9 @@ impl Risk {
             instrument.has_unlogged_prices = false;
             let contract = instrument.contract.expect("prices are logged before their contract is forgotten");
             self.keep(&Event::Prices(contract, self.ledger.contracts[contract].prices));
+            if self.ledger.contracts[contract].terms.is_option {
+                self.keep(&Event::Sensitivity(contract, self.ledger.contracts[contract].sensitivity.clone()));
+            }
         }
     }
 }

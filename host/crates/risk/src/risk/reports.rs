@@ -6,6 +6,7 @@ use crate::event::{Event, Message, Source, StreamEvent, StreamName};
 use crate::ids::{AccountId, ContractId, OrderId, StreamId};
 use crate::ledger::Scope;
 use crate::report::{Fill, OrderName, Report};
+use crate::sender::Sender;
 use std::cmp::Reverse;
 
 /// The rest of a spread's legs are awaited for so many nanoseconds.
@@ -45,7 +46,7 @@ impl Risk {
         &mut self,
         stream: StreamId,
         number: u32,
-        party: u64,
+        sender: Sender,
         reports: impl Iterator<Item = Report>,
     ) {
         let own = &self.ledger.sessions.streams[stream];
@@ -55,7 +56,7 @@ impl Risk {
         if number > own.next {
             self.commit(&Event::Stream(stream, StreamEvent::Next(number)));
         }
-        let message = Message { stream, number, party };
+        let message = Message { stream, number, sender };
         for report in reports {
             if self.refused.is_some() && self.is_of_refused_message(message, &report) {
                 self.leave_out(&report);
@@ -69,8 +70,12 @@ impl Risk {
 
     #[inline]
     fn commit_report(&mut self, source: Source, report: Report) {
-        let is_of_spread = report.fill().is_some_and(|fill| self.ledger.contracts[fill.contract].is_spread());
-        if is_of_spread || matches!(report, Report::Leaves { is_status: true, .. }) {
+        if report.fill().is_some() {
+            self.commit_clock();
+        }
+        if let Some(fill) = report.fill().filter(|fill| self.ledger.contracts[fill.contract].is_spread()) {
+            self.log_prices_of_legs(fill.contract);
+        } else if matches!(report, Report::Leaves { is_status: true, .. }) {
             self.log_prices();
         }
         self.commit(&Event::Report(source, report));
@@ -194,6 +199,11 @@ impl Risk {
             return Ok(None);
         }
         let filled = report.fill().map(|fill| (fill.contract, fill.qty));
+        if let Some((contract, _)) = filled.filter(|_| self.survey.is_some()) {
+            // Its product must be listed before it comes, or nothing would count it as traded.
+            let holding = self.holding(account, contract);
+            self.survey_holding(holding);
+        }
         self.commit_report(Source::Caller { account, order }, report);
         if let Some((contract, qty)) = filled.filter(|_| self.survey.is_some()) {
             self.survey_fill(account, contract, qty);
@@ -226,6 +236,38 @@ impl Risk {
             return named;
         }
         orders.select(|order| order.name == name.name).into_iter().filter(is_allowed).min_by_key(rank)
+    }
+
+    /// Whether the ledger has any use for the cancels of orders, which free nothing.
+    #[inline]
+    pub fn follows_cancels(&self) -> bool {
+        self.ledger.wants.books
+    }
+
+    /// A session's message with this number has asked for an order to be cancelled.
+    pub fn cancel_in_session(&mut self, stream: StreamId, number: u32, name: &OrderName) {
+        let message = Message { stream, number, sender: Sender::default() };
+        if self.follows_cancels()
+            && let Some(order) = self.ledger.order_to_cancel(stream, name)
+        {
+            self.commit(&Event::Cancelling(order, Some(message)));
+        }
+    }
+
+    /// A caller has asked for the order with this id to be cancelled. With no account, the id must be of only one.
+    pub fn cancel(&mut self, account: &str, id: &str) {
+        if !self.follows_cancels() {
+            return;
+        }
+        let own = self.ledger.account_named(account);
+        let named = self.ledger.orders.all_named(id).filter(|(_, order)| order.session.is_none());
+        let mut found =
+            named.filter(|(_, order)| account.is_empty() || Some(order.account) == own).map(|(id, _)| id);
+        let only = found.next().filter(|_| found.next().is_none());
+        drop(found);
+        if let Some(order) = only {
+            self.commit(&Event::Cancelling(order, None));
+        }
     }
 
     /// The account of the working order with this id, or else the one that is named.

@@ -1,10 +1,11 @@
 //! Applies each event, keeps it for the log, and notices each loss that follows from it.
 
-use crate::breach::{Breach, Finding};
+use crate::breach::Finding;
 use crate::directory::Directory;
 use crate::event::{Event, Message, Switches};
 use crate::ids::{AccountId, InstrumentId, StreamId};
-use crate::ledger::{Ledger, Notice, Scope};
+use crate::ledger::{Breaches, Ledger, Notice, Scope};
+use crate::limits::Limit;
 use crate::marks::Marks;
 use crate::terms::Products;
 use borsh::BorshSerialize;
@@ -39,6 +40,8 @@ pub struct Risk {
     pub(crate) ledger: Ledger,
     pub(super) directory: Directory,
     pub(super) marks: Marks,
+    /// The latest time that it has been told, by the market or by an order, in nanoseconds since 1970.
+    pub(super) now: i64,
     /// The futures whose references the rules keep, and whether any has been met since those were asked for.
     pub(super) futures_of_rules: Vec<InstrumentId>,
     pub(super) lacks_references: bool,
@@ -49,17 +52,17 @@ pub struct Risk {
     /// `None` unless the orders are past ones.
     pub(super) refused: Option<Refused>,
     /// `None` unless limits are being found that fit the orders. It takes each breach of the order in hand.
-    pub(super) survey: Option<Vec<Breach>>,
+    pub(super) survey: Option<Breaches>,
     /// Each account's breaches so far: the largest of each limit, and one of each other kind.
-    pub(super) surveyed: Vec<(AccountId, Breach)>,
+    pub(super) surveyed: Breaches,
     /// The most that each has lost, in billionths of billionths. `None` if that has ever been unknown.
     pub(super) worst_losses: HashMap<AccountId, Option<i128>>,
     /// What the second side of a quote or a cross is to be answered.
     pub(super) second_side: Option<Finding>,
     /// The last message that has counted towards a rate.
     pub(super) counted_message: Option<Message>,
-    /// The accounts that have reached their loss since these were last taken.
-    losers: Vec<AccountId>,
+    /// The accounts that have reached a limit which holds them, since these were last taken.
+    newly_held: Vec<(AccountId, Limit)>,
     /// The streams whose connections are to be dropped, and whether any has been added since the last look.
     pub(super) cuts: Vec<StreamId>,
     has_new_cuts: bool,
@@ -129,10 +132,18 @@ impl Risk {
         self.ledger.apply(event);
     }
 
-    /// For any other. A replica must have the same prices when it comes to the event.
+    /// For an event whose effect does depend on them. A replica must have the same prices when it comes to the event.
     pub(super) fn commit_at_present_prices(&mut self, event: &Event) {
         self.log_prices();
         self.commit(event);
+    }
+
+    /// Gives the ledger the time, if a limit needs that for the next event.
+    #[inline]
+    pub(super) fn commit_clock(&mut self) {
+        if self.ledger.wants.turnover && self.ledger.clock != self.now {
+            self.commit(&Event::Clock(self.now));
+        }
     }
 
     /// To be called whenever the state is whole again.
@@ -140,6 +151,10 @@ impl Risk {
     pub(super) fn test_losses(&mut self) {
         if !self.ledger.outbox.losses_due.is_empty() {
             self.test_losses_due();
+        }
+        while let Some(id) = self.ledger.outbox.churners.pop() {
+            self.newly_held.push((id, Limit::Traded));
+            self.revision += 1;
         }
     }
 
@@ -158,8 +173,9 @@ impl Risk {
 
     pub(super) fn knows_profit(&self, id: AccountId) -> bool {
         let account = &self.ledger.accounts[id];
-        let is_between_legs = self.awaited_legs.is_some_and(|legs| legs.account == id);
-        !account.lacks_reports && !account.needs_positions && !is_between_legs
+        let is_between_legs =
+            self.awaited_legs.is_some_and(|legs| self.ledger.accounts.is_within(legs.account, id));
+        !account.lacks_reports && !account.needs_positions && !account.needs_share && !is_between_legs
     }
 
     /// What a person should be told, since the last call.
@@ -174,25 +190,25 @@ impl Risk {
         let cancels_on_loss = account.rules.limits.as_ref().is_some_and(|limits| limits.cancels_on_loss);
         let must_cancel = cancels_on_loss && account.rules.enforces(Verdict::Loss) && !self.is_observing;
         self.commit_at_present_prices(&Event::Loss(id, -account.profit));
-        self.losers.push(id);
+        self.newly_held.push((id, Limit::Loss));
         self.revision += 1;
         if must_cancel {
             self.cut_sessions(Some(id));
         }
     }
 
-    /// The accounts that have reached their loss since the last call.
-    pub fn take_losers(&mut self) -> Vec<String> {
-        self.losers.drain(..).map(|id| self.ledger.account_name(id).into()).collect()
+    /// Each account that has reached `max_loss` or `max_traded` since the last call, with that limit.
+    pub fn take_newly_held(&mut self) -> Vec<(String, Limit)> {
+        self.newly_held.drain(..).map(|(id, limit)| (self.ledger.account_name(id).into(), limit)).collect()
     }
 
-    /// Marks the connections of an account, or of all, to be dropped.
+    /// Marks the connections of an account and of those under it, or of all, to be dropped.
     pub(super) fn cut_sessions(&mut self, account: Option<AccountId>) {
         let sessions = &self.ledger.sessions;
         for (id, stream) in sessions.streams.iter().filter(|(_, stream)| stream.connections > 0) {
             let label = &sessions.labels[sessions.all[stream.session].label];
             let mut users = label.accounts().chain(label.users.values().copied());
-            if account.is_none() || users.any(|user| Some(user) == account) {
+            if account.is_none_or(|top| users.any(|user| self.ledger.accounts.is_within(user, top))) {
                 self.has_new_cuts = true;
                 if !self.cuts.contains(&id) {
                     self.cuts.push(id);

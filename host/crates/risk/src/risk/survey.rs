@@ -13,9 +13,12 @@ use limitgate_gate::FullOrder;
 /// The account of the orders that name none.
 const DEFAULT: &str = "default";
 
-fn zeros(limits: &[Limit]) -> Maxima {
+/// The account above all the others. No input can name it, and the survey's result gives it a name that is free.
+const FIRM: &str = "\0";
+
+fn zeros(limits: impl IntoIterator<Item = Limit>) -> Maxima {
     let mut maxima = Maxima::default();
-    for &limit in limits {
+    for limit in limits {
         maxima.set(limit, Some(Amount::default()));
     }
     maxima
@@ -30,16 +33,24 @@ fn is_alike(one: &Breach, other: &Breach) -> bool {
         }
         (Breach::Because(cause), Breach::Because(other)) => cause == other,
         (Breach::OffTick { .. }, Breach::OffTick { .. })
-        | (Breach::BadSize { .. }, Breach::BadSize { .. }) => true,
+        | (Breach::BadSize { .. }, Breach::BadSize { .. })
+        | (Breach::SelfMatch(_), Breach::SelfMatch(_)) => true,
         _ => false,
     }
 }
 
 impl Risk {
-    /// It begins with no account, and adds accounts and products as the orders need.
+    /// It begins with only the whole firm, and adds accounts and products as the orders need.
     pub fn surveying(products: Products) -> Self {
         let mut risk = Self::for_replay(products);
         risk.survey = Some(Vec::new());
+        let firm = AccountLimits {
+            name: FIRM.into(),
+            bars_self_matches: true,
+            maxima: zeros([Limit::Stress]),
+            ..AccountLimits::default()
+        };
+        risk.set_limits(RiskLimits { accounts: vec![firm], ..RiskLimits::default() });
         risk
     }
 
@@ -54,7 +65,9 @@ impl Risk {
             is_default: name.is_empty(),
             sessions: label.iter().filter(|label| !label.is_empty()).cloned().collect(),
             bars_market_orders: true,
-            maxima: zeros(&[Limit::Working, Limit::Rate, Limit::Repeats]),
+            parent: Some(FIRM.into()),
+            bars_self_matches: true,
+            maxima: zeros([Limit::Working, Limit::Rate, Limit::Repeats, Limit::Stress]),
             ..AccountLimits::default()
         };
         let mut limits = RiskLimits::clone(&self.ledger.limits);
@@ -83,8 +96,8 @@ impl Risk {
             own.expect("an order's account is listed").products.push(ProductLimits {
                 code: self.ledger.contracts[leg.contract].terms.product.to_string(),
                 includes: Vec::new(),
-                futures: zeros(&Limit::OF_PRODUCT),
-                options: Some(zeros(&Limit::OF_PRODUCT)),
+                futures: zeros(Limit::of_table(false)),
+                options: Some(zeros(Limit::of_table(true))),
             });
             self.set_limits(limits);
         }
@@ -97,7 +110,7 @@ impl Risk {
         if let Some(breaches) = &mut self.survey {
             self.ledger.list_sizes(holding, qty, breaches);
         }
-        self.note_for_survey(account);
+        self.note_for_survey();
     }
 
     /// Takes the positions that a fill or an operator has left.
@@ -107,9 +120,9 @@ impl Risk {
         }
         self.list_products(holding);
         if let Some(breaches) = &mut self.survey {
-            self.ledger.list_positions(holding, breaches);
+            self.ledger.list_sums(holding, breaches);
         }
-        self.note_for_survey(self.ledger.holdings[holding].account);
+        self.note_for_survey();
     }
 
     /// To be called when every mark is up to date.
@@ -125,9 +138,9 @@ impl Risk {
     }
 
     #[inline]
-    pub(super) fn note_for_survey(&mut self, account: AccountId) {
+    pub(super) fn note_for_survey(&mut self) {
         let Some(breaches) = &mut self.survey else { return };
-        for breach in breaches.drain(..) {
+        for (account, breach) in breaches.drain(..) {
             let known =
                 self.surveyed.iter_mut().find(|(own, other)| *own == account && is_alike(other, &breach));
             match (known, breach) {
@@ -155,13 +168,44 @@ impl Risk {
                 let has_options =
                     outrights.iter().any(|own| own.terms.is_option && own.terms.product == product.code);
                 product.options.take_if(|_| !has_options);
+                // A spread would take the future's limit in place of one that cannot be given.
+                for (of_spread, plain) in
+                    [(Limit::SpreadValue, Limit::Value), (Limit::SpreadThrough, Limit::Through)]
+                {
+                    if !product.futures.has(of_spread) {
+                        product.futures.set(plain, None);
+                    }
+                }
+                if !has_options {
+                    // It would only repeat `max_position`.
+                    product.futures.set(Limit::Delta, Some(Amount::default()));
+                }
             }
             let knows_money = outrights.iter().all(|own| own.point_value.0.is_ok());
             let loss = self.worst_losses.get(&id).copied().flatten().filter(|&loss| knows_money && loss > 0);
             limits.maxima.set(Limit::Loss, loss.map(Amount::of_money));
             all.accounts.push(limits);
         }
+        name_the_firm(&mut all.accounts);
         all
+    }
+}
+
+/// The whole firm is the first. It is left out if there is only one account under it.
+fn name_the_firm(accounts: &mut Vec<AccountLimits>) {
+    let mut firm = accounts.remove(0);
+    firm.name = "firm".into();
+    firm.products.clear();
+    while accounts.iter().any(|own| own.name.eq_ignore_ascii_case(&firm.name)) {
+        firm.name.push('_');
+    }
+    let is_needed = accounts.len() > 1;
+    for account in accounts.iter_mut() {
+        account.parent = is_needed.then(|| firm.name.clone());
+        account.bars_self_matches &= !(is_needed && firm.bars_self_matches);
+    }
+    if is_needed {
+        accounts.insert(0, firm);
     }
 }
 
@@ -175,6 +219,7 @@ fn allow(limits: &mut AccountLimits, breach: Breach) {
         Breach::Lacks { limit, table, .. } => maxima_with(limits, limit, table).set(limit, None),
         Breach::Because(Cause::MarketOrder) => limits.bars_market_orders = false,
         Breach::OffTick { .. } | Breach::BadSize { .. } => limits.warn.push(breach.verdict()),
+        Breach::SelfMatch(_) => limits.bars_self_matches = false,
         Breach::Because(_) => {}
     }
 }
@@ -184,5 +229,5 @@ fn maxima_with(limits: &mut AccountLimits, limit: Limit, table: u16) -> &mut Max
     let products = limits.products.iter_mut();
     let mut tables =
         products.flat_map(|product| [&mut product.futures].into_iter().chain(&mut product.options));
-    tables.nth(table.into()).filter(|_| Limit::OF_PRODUCT.contains(&limit)).unwrap_or(&mut limits.maxima)
+    tables.nth(table.into()).filter(|_| !Limit::OF_ACCOUNT.contains(&limit)).unwrap_or(&mut limits.maxima)
 }

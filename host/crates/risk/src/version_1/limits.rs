@@ -54,10 +54,9 @@ fn set_of_product(products: &mut Vec<ProductLimits>, path: &str, value: &str) {
 }
 
 fn set_maximum(maxima: &mut Maxima, key: &str, value: &str) {
-    if let Some(limit) =
-        Limit::OF_ACCOUNT.into_iter().chain(Limit::OF_PRODUCT).find(|limit| limit.key() == key)
-    {
-        maxima.is_through_band |= value == "band";
-        maxima.set(limit, Amount::parse(value));
+    match Limit::OF_ACCOUNT.into_iter().chain(Limit::OF_FUTURES).find(|limit| limit.key() == key) {
+        Some(limit) if value == "band" => maxima.set_band(limit),
+        Some(limit) => maxima.set(limit, Amount::parse(value)),
+        None => {}
     }
 }

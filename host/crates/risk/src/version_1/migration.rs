@@ -6,8 +6,10 @@ use crate::event::{Claim, Event, Harm, Holds, QuoteIds, StreamName};
 use crate::ids::{AccountId, ContractId, OrderId, StreamId};
 use crate::ledger::{Asked, Ledger, Order, Quote, Stake, Traded};
 use crate::prices::OwnPrice;
+use crate::reach::Reach;
 use crate::report::{Group, Pulled};
 use crate::risk::Risk;
+use crate::sender::Sender;
 use crate::terms::Products;
 use limitgate_gate::Price;
 use std::collections::BTreeMap;
@@ -33,7 +35,7 @@ struct Migration {
 pub fn migrate(products: Products, log: &[u8]) -> Migrated {
     let contents = Contents::read(log);
     let mut risk = Risk::new(products);
-    risk.begin_day(contents.day, contents.year, |_| false);
+    risk.begin_day(contents.day, contents.year, |_| false, |_| None);
     risk.set_limits(limits_of(&contents.settings));
     let mut migration = Migration {
         risk,
@@ -87,8 +89,8 @@ impl Migration {
             let account = &mut accounts[id];
             account.holds = Holds {
                 is_killed: standing.is_killed,
-                is_reduce_only: false,
                 reached_loss: standing.reached_loss,
+                ..Holds::default()
             };
             account.needs_positions = standing.needs_positions;
             account.is_stated = standing.is_stated;
@@ -155,20 +157,26 @@ impl Migration {
                 beside: old.asked.saturating_sub((old.left > 0).into()),
                 size_in_all: 0,
                 is_unmitigated: true,
+                ..Claim::default()
             },
             false => Claim { size_in_all: old.asked.saturating_add(old.filled), ..Claim::default() },
         };
         let entry = old.name.rsplit('/').next().and_then(|entry| entry.parse().ok()).unwrap_or(0);
         let parties = ledger.accounts[account].rules.limits.as_ref().map(|limits| &limits.parties);
+        let price = (old.price != 0).then_some(Price::from_nanos(old.price));
         let mut order = Order {
-            party: parties.and_then(|parties| parties.first().copied()).unwrap_or(0),
+            sender: Sender {
+                party: parties.and_then(|parties| parties.first().copied()).unwrap_or(0),
+                ..Sender::default()
+            },
+            reach: price.map_or(Reach::NONE, |price| Reach::of_limit(old.side, price)),
             number: old.number,
             left: old.left,
             filled: old.filled,
             heard: stream
                 .filter(|_| old.heard > 0)
                 .map_or(0, |stream| ledger.sessions.streams[stream].rank(old.heard)),
-            price: (old.price != 0).then_some(Price::from_nanos(old.price)),
+            price,
             quote: old.quote_set.filter(|_| stream.is_some()).map(|set| Quote {
                 entry,
                 set,
@@ -180,7 +188,7 @@ impl Migration {
         };
         // A session's requests bring their own claims.
         for _ in (0..old.unanswered).filter(|_| stream.is_none()) {
-            order.waiting = order.waiting.with(claim);
+            order.ask(claim);
         }
         self.orders.insert(records::OrderId { place, serial: old.serial }, (ledger.add_order(order), claim));
         Some(())
@@ -209,8 +217,7 @@ impl Migration {
         let Some(asked) = asked else { return Some(()) };
         let ledger = &mut self.risk.ledger;
         if let Some((order, claim)) = asked.claim() {
-            let order = ledger.orders.get_mut(order);
-            order.waiting = order.waiting.with(claim);
+            ledger.orders.get_mut(order).ask(claim);
         }
         ledger.sessions.ask(stream, request.number, asked);
         Some(())

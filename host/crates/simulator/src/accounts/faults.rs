@@ -1,10 +1,11 @@
 //! What goes wrong with connections, with the gate's process, and with its machine.
 
-use super::limits::{ACCOUNTS, risk_file};
+use super::limits::ACCOUNTS;
 use super::trading::Trading;
 use crate::gate::Gate;
 use crate::terms::{Outcome, require, trace};
 use limitgate_storage::Trouble;
+use std::time::Duration;
 
 /// What may have become of the log since the gate last ran.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,6 +74,13 @@ impl Trading {
         Ok(())
     }
 
+    /// The firm is away for so long that some of its fills are over a minute old, and some may not be.
+    pub(super) fn rest(&mut self) {
+        self.cut_all();
+        self.now += Duration::from_millis(self.rng.u64(58_500..60_500));
+        self.tally.rests += 1;
+    }
+
     fn cut_all(&mut self) {
         for place in 0..self.sessions.len() {
             self.cut(place);
@@ -85,7 +93,7 @@ impl Trading {
             link.relay.judge.fall_silent();
         }
         self.cut_all();
-        self.gate = Gate::with_accounts(&self.machine, &risk_file(&self.model.limits), self.now)?;
+        self.gate = Gate::with_accounts(&self.machine, &self.model.tree.risk_file(), self.now)?;
         self.may_lose_sessions |= past != Past::Whole;
         self.check_trouble(past)?;
         self.model.marks.restart();

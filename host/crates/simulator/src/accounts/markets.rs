@@ -1,7 +1,7 @@
 //! What the markets do while the accounts trade.
 
-use super::model::Happening;
 use super::trading::Trading;
+use crate::contracts::Happening;
 use crate::contracts::{self, CONTRACTS, ContractId, TICK, UNQUOTED};
 use crate::terms::{Outcome, trace};
 

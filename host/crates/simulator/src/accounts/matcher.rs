@@ -1,6 +1,7 @@
 //! A market segment that keeps each order and each position, by CME's rules for replaces, spreads and busts.
 
 use super::model::Held;
+use super::senders::Sender;
 use crate::book::{Matching, Report, report};
 use crate::contracts::{
     self, CONTRACTS, ContractId, NEAR, SPREAD, TICK, contract_of, security_of, side_code, side_of, to_wire,
@@ -16,9 +17,12 @@ pub const GOOD_TILL: u8 = 1;
 #[derive(Clone, Copy, Default)]
 pub struct Resting {
     pub cl_ord_id: [u8; 20],
-    pub party: u64,
+    pub sender: Sender,
     pub contract: ContractId,
     pub side: i64,
+    /// On the wire, and tag 40.
+    price: i64,
+    kind: u8,
     filled: u32,
     pub left: u32,
     time_in_force: u8,
@@ -41,7 +45,7 @@ impl Resting {
 struct Trade {
     id: u64,
     order_id: u64,
-    party: u64,
+    sender: Sender,
     contract: ContractId,
     side: i64,
     qty: u32,
@@ -50,7 +54,7 @@ struct Trade {
 
 /// What a bust has done to a position.
 pub struct Bust {
-    pub party: u64,
+    pub sender: Sender,
     pub contract: ContractId,
     pub change: i64,
 }
@@ -64,8 +68,7 @@ pub struct Matcher {
     names: BTreeSet<[u8; 20]>,
     /// The fills that may yet be cancelled or corrected.
     trades: Vec<Trade>,
-    /// By party.
-    pub held: BTreeMap<u64, [Held; contracts::COUNT]>,
+    pub held: BTreeMap<Sender, [Held; contracts::COUNT]>,
     serial: u64,
     /// How many replaces have followed straight on a fill of their own orders.
     pub crossed_replaces: u64,
@@ -78,7 +81,10 @@ macro_rules! of_order {
         report!($name {
             order_id: $order_id,
             cl_ord_id: $order.cl_ord_id,
-            party_details_list_req_id: $order.party,
+            party_details_list_req_id: $order.sender.party,
+            sender_id: $order.sender.id(),
+            price: $order.price,
+            ord_type: $order.kind,
             security_id: security_of($order.contract),
             side: side_code($order.side),
             time_in_force: $order.time_in_force
@@ -93,7 +99,8 @@ macro_rules! of_trade {
         report!($name {
             sec_exec_id: $trade.id,
             order_id: $trade.order_id,
-            party_details_list_req_id: $trade.party,
+            party_details_list_req_id: $trade.sender.party,
+            sender_id: $trade.sender.id(),
             security_id: security_of($trade.contract),
             side: side_code($trade.side),
             last_qty: $trade.qty,
@@ -139,7 +146,9 @@ impl Matcher {
         let order_id = self.next_id();
         let order = Resting {
             cl_ord_id: new.cl_ord_id,
-            party: new.party_details_list_req_id,
+            sender: Sender::on_wire(new.party_details_list_req_id, &new.sender_id),
+            price: new.price,
+            kind: new.ord_type,
             contract: contract_of(new.security_id),
             side: side_of(new.side),
             left: new.order_qty,
@@ -170,7 +179,9 @@ impl Matcher {
         }
         order.cl_ord_id = cl_ord_id;
         self.names.insert(cl_ord_id);
-        order.party = replace.party_details_list_req_id;
+        order.sender = Sender::on_wire(replace.party_details_list_req_id, &replace.sender_id);
+        order.price = replace.price;
+        order.kind = replace.ord_type;
         order.left = order_qty.saturating_sub(order.filled);
         let order = *order;
         if order.left == 0 {
@@ -200,7 +211,9 @@ impl Matcher {
                 if left != u32::MAX {
                     self.rest_quote(Resting {
                         cl_ord_id: padded(&entry.quote_entry_id.to_string()),
-                        party: quote.party_details_list_req_id,
+                        sender: Sender::on_wire(quote.party_details_list_req_id, &quote.sender_id),
+                        price: if side > 0 { entry.bid_px } else { entry.offer_px },
+                        kind: b'2',
                         contract: contract_of(entry.security_id),
                         side,
                         left,
@@ -253,7 +266,8 @@ impl Matcher {
         } else if let Some(replace) = OrderCancelReplaceRequest::from_frame(frame) {
             self.replace(&replace)
         } else if let Some(OrderCancelRequest { cl_ord_id, order_id, .. }) = Block::from_frame(frame) {
-            match self.resting.remove(&order_id) {
+            let is_refused = self.rng.u8(..8) == 0;
+            match if is_refused { None } else { self.resting.remove(&order_id) } {
                 Some(order) => Self::cancelled(order_id, Resting { cl_ord_id, ..order }),
                 None => report!(OrderCancelReject { cl_ord_id, order_id }),
             }
@@ -288,7 +302,7 @@ impl Matcher {
     }
 
     fn book(&mut self, trade: Trade, times: i64) {
-        let held = &mut self.held.entry(trade.party).or_default()[trade.contract];
+        let held = &mut self.held.entry(trade.sender).or_default()[trade.contract];
         held.trade(times * trade.side * i64::from(trade.qty), trade.price);
     }
 
@@ -327,7 +341,7 @@ impl Matcher {
         for (contract, ratio, qty) in legs {
             let price = CONTRACTS[contract].price + from_market + TICK * self.rng.i64(-16..17);
             let trade =
-                Trade { id, order_id, party: order.party, contract, side: order.side * ratio, qty, price };
+                Trade { id, order_id, sender: order.sender, contract, side: order.side * ratio, qty, price };
             self.book(trade, 1);
             let exec_id = self.exec_id();
             if is_spread {
@@ -355,7 +369,11 @@ impl Matcher {
         let report = of_trade!(ExecutionReportTradeAddendumOutright, trade, { exec_id: self.exec_id(), exec_type: b'H' });
         Some((
             report,
-            Bust { party: trade.party, contract: trade.contract, change: -trade.side * i64::from(trade.qty) },
+            Bust {
+                sender: trade.sender,
+                contract: trade.contract,
+                change: -trade.side * i64::from(trade.qty),
+            },
         ))
     }
 

@@ -1,4 +1,4 @@
-//! Two accounts trade in two sessions against every one of their limits, through cuts, stalls, reloads, crashes and
+//! A tree of accounts trades in two sessions against every one of its limits, through cuts, stalls, reloads, crashes and
 //! damage, with an operator at work.
 //!
 //! Each verdict must be the plain model's. The exchange's own worst case must keep the promise. At the end the
@@ -11,9 +11,9 @@ mod matcher;
 mod model;
 mod operator;
 mod promise;
+mod senders;
 mod strategy;
 mod trading;
 mod worst_case;
 
-pub use model::Happening;
 pub use trading::Trading;

@@ -1,43 +1,55 @@
 //! What an operator does while the accounts trade.
 
-use super::limits::{ACCOUNTS, AccountId, Limits, risk_file, sessions_of};
+use super::limits::{ACCOUNTS, AccountId, Tree};
 use super::model::Held;
+use super::senders::sessions_of;
 use super::trading::{Trading, euros};
 use crate::contracts::{CONTRACTS, ContractId, NANOS, UNLISTED};
+use crate::judge::time;
 use crate::terms::{Outcome, trace};
 use limitgate_gate::Price;
 use limitgate_risk::{Position, Switch};
 
 impl Trading {
     pub(super) fn raise_ceilings(&mut self) {
-        for (ceilings, limits) in self.ceilings.iter_mut().zip(&self.model.limits) {
+        for (ceilings, limits) in self.ceilings.iter_mut().zip(&self.model.tree.0) {
             ceilings.take_limits(limits);
         }
     }
 
-    /// Every limit changes, and an account may get another name.
+    /// Every limit changes, and an account may get another name or another parent.
     pub(super) fn reload(&mut self) -> Outcome {
-        self.model.limits = std::array::from_fn(|account| Limits::random(account, &mut self.rng));
-        let file = risk_file(&self.model.limits);
+        let bars_self_matches = self.model.tree.0.iter().any(|limits| !limits.takes_self_matches);
+        let tree = Tree::random(bars_self_matches, &mut self.rng);
+        for account in 0..ACCOUNTS {
+            if !tree.members(account).eq(self.model.tree.members(account)) {
+                self.ceilings[account].lift();
+            }
+            self.tally.moves += u64::from(tree.0[account].parent != self.model.tree.0[account].parent);
+        }
+        let file = tree.risk_file();
         trace(|| file.clone());
+        self.model.reload(tree);
         self.raise_ceilings();
-        self.model.test_losses();
         self.tally.reloads += 1;
         self.gate.set_limits(&file)?;
+        self.gate.risk().lock().revalue();
+        self.gate.risk().lock().log_prices();
         self.gate.storage.catch_up();
         Ok(())
     }
 
     /// As in the server, it is answered once it is on the disk, or the disk has refused it.
     pub(super) fn throw_a_switch(&mut self, account: AccountId) -> Outcome {
-        let switch =
-            [Switch::Kill, Switch::ReduceOnly].get(self.rng.usize(..7)).copied().unwrap_or(Switch::Release);
+        let others = [Switch::Kill, Switch::ReduceOnly, Switch::ReleaseToReduce];
+        let switch = others.get(self.rng.usize(..14)).copied().unwrap_or(Switch::Release);
         trace(|| format!("    {switch:?}"));
-        self.model.throw(account, switch);
+        self.model.throw(account, switch, self.now);
+        self.gate.risk().lock().set_time(time(self.now).0);
         self.gate
             .risk()
             .lock()
-            .throw(&self.model.limits[account].name, switch)
+            .throw(&self.model.tree.0[account].name, switch)
             .map_err(|error| error.to_string())?;
         self.gate.storage.catch_up();
         Ok(())
@@ -45,7 +57,7 @@ impl Trading {
 
     /// The exchange's own, each with what it has made.
     pub(super) fn true_positions(&self, account: AccountId) -> Vec<Position> {
-        let name = &self.model.limits[account].name;
+        let name = &self.model.tree.0[account].name;
         let row = |(contract, held): (ContractId, Held)| Position {
             account: name.clone(),
             symbol: CONTRACTS[contract].symbol.into(),
@@ -110,7 +122,7 @@ impl Trading {
             self.settle()?;
         }
         for account in 0..ACCOUNTS {
-            if self.model.has_lost_past || self.model.lacks_positions(account) {
+            if self.model.has_lost_past || self.model.lacks_own_positions(account) {
                 self.give_positions(account)?;
             }
         }

@@ -1,8 +1,9 @@
 //! The promise, as the exchange sees it: whatever it does with the orders that have passed, no position goes further
-//! past a limit than it already was. Only a bust can take it there, and by no more than its own size.
+//! past a limit than it already was. Only a bust can take it there, and by no more than its own size; or a reload
+//! that moves an account under it.
 
 use super::limits::Limits;
-use super::worst_case::{MEASURES, Stakes};
+use super::worst_case::{MEASURES, Measure, Stakes};
 use crate::contracts::ContractId;
 use crate::terms::{Outcome, require};
 
@@ -14,12 +15,24 @@ pub struct Ceilings {
     busted: [i64; MEASURES.len()],
 }
 
+/// Far more than any seed trades.
+const NO_LIMIT: i64 = 1 << 40;
+
+fn limit_of(measure: Measure, limits: &Limits) -> i64 {
+    limits.product.map_or(NO_LIMIT, |product| measure.limit(&product))
+}
+
 impl Ceilings {
+    /// An account has come or gone under this one, with its positions and with orders that are on their way.
+    pub fn lift(&mut self) {
+        self.highest.fill(NO_LIMIT);
+    }
+
     /// A lower limit binds only once the orders that passed under the old one have reached the exchange.
     /// A bust whose report is still on its way goes past the new limit, as it did past the old.
     pub fn take_limits(&mut self, limits: &Limits) {
         for (place, measure) in MEASURES.into_iter().enumerate() {
-            self.highest[place] = self.highest[place].max(measure.limit(limits) + self.busted[place]);
+            self.highest[place] = self.highest[place].max(limit_of(measure, limits) + self.busted[place]);
         }
     }
 
@@ -36,7 +49,7 @@ impl Ceilings {
 
     /// Nothing is on its way to the exchange or back, so the gate has no reason to let anything go further.
     pub fn lower(&mut self, limits: &Limits, stakes: &Stakes) {
-        self.highest = MEASURES.map(|measure| measure.limit(limits).max(stakes.worst(measure)));
+        self.highest = MEASURES.map(|measure| limit_of(measure, limits).max(stakes.worst(measure)));
         self.busted.fill(0);
     }
 

@@ -1,7 +1,7 @@
 //! The orders of a firm that presses against every one of its limits.
 
-use super::limits::{OTHER_PARTY, USUAL_PARTY};
 use super::matcher::{GOOD_TILL, Resting};
+use super::senders::Sender;
 use crate::contracts::{
     CALL, CONTRACTS, COVERED, ContractId, FAR, FIRST_ENTRY, MICRO, NEAR, PUT, SPREAD, TICK, UNLISTED,
     UNQUOTED, security_of, side_code, to_wire,
@@ -33,7 +33,7 @@ pub struct Strategy {
 struct Terms {
     contract: ContractId,
     side: i64,
-    party: u64,
+    sender: Sender,
     qty: u32,
     /// Tag 40.
     kind: u8,
@@ -49,7 +49,8 @@ macro_rules! with_terms {
             cl_ord_id: padded(&$serial.to_string()),
             security_id: security_of($terms.contract),
             side: side_code($terms.side),
-            party_details_list_req_id: $terms.party,
+            party_details_list_req_id: $terms.sender.party,
+            sender_id: $terms.sender.id(),
             order_qty: $terms.qty,
             ord_type: $terms.kind,
             price: to_wire($terms.price),
@@ -59,22 +60,18 @@ macro_rules! with_terms {
     };
 }
 
-fn party(rng: &mut Rng) -> u64 {
-    if rng.u8(..3) == 0 { OTHER_PARTY } else { USUAL_PARTY }
-}
-
 /// It is seldom far through the market, and more seldom off the tick.
 fn price(contract: ContractId, side: i64, rng: &mut Rng) -> i64 {
     let off_tick = if rng.u8(..60) == 0 { 10 } else { 0 };
     CONTRACTS[contract].price + side * TICK * rng.i64(-30..12) + off_tick
 }
 
-fn terms(contract: ContractId, side: i64, party: u64, rng: &mut Rng) -> Terms {
+fn terms(contract: ContractId, side: i64, sender: Sender, rng: &mut Rng) -> Terms {
     let price = price(contract, side, rng);
     let qty = if rng.u8(..80) == 0 { 0 } else { rng.u32(1..9) * if contract == MICRO { 7 } else { 1 } };
     // Whatever its type, it carries a price.
     let kind = b"1K34".get(rng.usize(..30)).filter(|_| contract != UNQUOTED).copied().unwrap_or(b'2');
-    Terms { contract, side, party, qty, kind, price, stop: price - side * TICK * rng.i64(0..14) }
+    Terms { contract, side, sender, qty, kind, price, stop: price - side * TICK * rng.i64(0..14) }
 }
 
 fn send(firm: &mut Firm, now: Duration, make: impl FnOnce(u32, u32) -> (Vec<u8>, Vec<String>)) {
@@ -117,7 +114,7 @@ impl Strategy {
 
     fn order(&self, firm: &mut Firm, now: Duration, rng: &mut Rng) {
         let side = if rng.u8(..3) == 0 { -self.bias } else { self.bias };
-        let terms = terms(self.contract(rng), side, party(rng), rng);
+        let terms = terms(self.contract(rng), side, Sender::random(4, rng), rng);
         let time_in_force = if rng.u8(..3) == 0 { GOOD_TILL } else { 0 };
         for _ in 0..if rng.u8(..10) == 0 { 3 } else { 1 } {
             send(firm, now, |number, serial| {
@@ -130,7 +127,7 @@ impl Strategy {
 
     /// Its id is that of an earlier order.
     fn order_with_id(&self, cl_ord_id: [u8; 20], firm: &mut Firm, now: Duration, rng: &mut Rng) {
-        let terms = terms(self.contract(rng), self.bias, party(rng), rng);
+        let terms = terms(self.contract(rng), self.bias, Sender::random(4, rng), rng);
         firm.twins.push(unpadded(&cl_ord_id));
         send(firm, now, |number, serial| {
             (
@@ -147,7 +144,7 @@ impl Strategy {
         if contracts.is_empty() {
             return;
         }
-        let party = if rng.u8(..6) == 0 { OTHER_PARTY } else { USUAL_PARTY };
+        let sender = Sender::random(10, rng);
         send(firm, now, |seq_num, quote_id| {
             let quote_entries: Vec<_> = contracts.iter().map(|&contract| entry(contract, rng)).collect();
             let ids =
@@ -155,7 +152,8 @@ impl Strategy {
             let quote = MassQuote {
                 seq_num,
                 quote_id,
-                party_details_list_req_id: party,
+                party_details_list_req_id: sender.party,
+                sender_id: sender.id(),
                 tot_no_quote_entries: quote_entries.len() as u8,
                 quote_entries,
                 ..Default::default()
@@ -201,11 +199,11 @@ fn entry(contract: ContractId, rng: &mut Rng) -> MassQuoteQuoteEntries {
     }
 }
 
-/// Several may follow each other with no wait for an answer, and one may have another party than its order.
+/// Several may follow each other with no wait for an answer, and one may have another sender than its order.
 fn replace(firm: &mut Firm, order_id: u64, order: &Resting, now: Duration, rng: &mut Rng) {
     for _ in 0..if rng.u8(..3) == 0 { 4 } else { 1 } {
-        let party = if rng.u8(..8) == 0 { party(rng) } else { order.party };
-        let terms = terms(order.contract, order.side, party, rng);
+        let sender = if rng.u8(..8) == 0 { Sender::random(4, rng) } else { order.sender };
+        let terms = terms(order.contract, order.side, sender, rng);
         let ofm_override = rng.bool().into();
         send(firm, now, |number, serial| {
             let plain = with_terms!(OrderCancelReplaceRequest, terms, number, serial);

@@ -1,9 +1,10 @@
 //! One seed's run: random steps, then a calm in which the books must agree.
 
-use super::limits::{ACCOUNTS, AccountId, Limits, SESSIONS, account_of, risk_file};
+use super::limits::{ACCOUNTS, AccountId, SESSIONS, Tree};
 use super::matcher::Matcher;
 use super::model::{Held, Model};
 use super::promise::Ceilings;
+use super::senders::account_of;
 use super::strategy::Strategy;
 use super::worst_case::Stakes;
 use crate::contracts::{self, CONTRACTS, NEAR, RATE, UNQUOTED};
@@ -63,13 +64,13 @@ impl Trading {
     pub fn new(seed: u64) -> Outcome<Self> {
         let mut rng = Rng::with_seed(!seed);
         let machine = Machine::new();
-        let model = Model::new(std::array::from_fn(|account| Limits::random(account, &mut rng)));
-        trace(|| risk_file(&model.limits));
+        let model = Model::new(Tree::random(rng.bool(), &mut rng));
+        trace(|| model.tree.risk_file());
         let mut trading = Self {
             now: Duration::ZERO,
             strategy: Strategy::random(&mut rng),
             sessions: SESSIONS.map(|name| Session::new(name, &mut rng)),
-            gate: Gate::with_accounts(&machine, &risk_file(&model.limits), Duration::ZERO)?,
+            gate: Gate::with_accounts(&machine, &model.tree.risk_file(), Duration::ZERO)?,
             machine,
             model,
             ceilings: Default::default(),
@@ -134,7 +135,8 @@ impl Trading {
                     self.move_market(if contract == UNQUOTED { NEAR } else { contract })?;
                 }
             }
-            840..870 => self.cut(place),
+            840..844 => self.rest(),
+            844..870 => self.cut(place),
             870..875 => self.change_uuid(place)?,
             875..890 => self.crash(place)?,
             890..893 => self.harm()?,
@@ -154,7 +156,9 @@ impl Trading {
         let exchange = &mut self.sessions[place].exchange;
         if let Some((report, bust)) = exchange.book.bust_a_fill() {
             exchange.send([report]);
-            self.ceilings[account_of(place, bust.party)].take_bust(bust.contract, bust.change);
+            for account in self.model.tree.path(account_of(place, bust.sender)) {
+                self.ceilings[account].take_bust(bust.contract, bust.change);
+            }
             self.tally.busts += 1;
         }
     }
@@ -237,8 +241,12 @@ impl Trading {
     pub(super) fn held(&self, account: AccountId) -> [Held; contracts::COUNT] {
         let mut sums = [Held::default(); contracts::COUNT];
         for (place, session) in self.sessions.iter().enumerate() {
-            let own =
-                session.exchange.book.held.iter().filter(|&(&party, _)| account_of(place, party) == account);
+            let own = session
+                .exchange
+                .book
+                .held
+                .iter()
+                .filter(|&(&sender, _)| account_of(place, sender) == account);
             for (sum, held) in own.flat_map(|(_, held)| held.iter().enumerate()) {
                 sums[sum].qty += held.qty;
                 sums[sum].cost += held.cost;
@@ -248,19 +256,24 @@ impl Trading {
     }
 
     fn check_promise(&mut self) -> Outcome {
-        let mut stakes: [Stakes; ACCOUNTS] = std::array::from_fn(|account| Stakes {
-            positions: self.held(account).map(|held| held.qty),
-            ..Stakes::default()
-        });
-        for (place, session) in self.sessions.iter().enumerate() {
-            for order in session.exchange.book.resting.values() {
-                let own = &mut stakes[account_of(place, order.party)];
-                own.working(order.side)[order.contract] += i64::from(order.left);
-                own.working(-order.side)[NEAR] += i64::from(order.futures_for(order.left));
+        let mut stakes: [Stakes; ACCOUNTS] = Default::default();
+        for (place, Session { exchange, .. }) in self.sessions.iter().enumerate() {
+            for (&sender, held) in &exchange.book.held {
+                for account in self.model.tree.path(account_of(place, sender)) {
+                    for (position, held) in stakes[account].positions.iter_mut().zip(held) {
+                        *position += held.qty;
+                    }
+                }
+            }
+            for order in exchange.book.resting.values() {
+                for account in self.model.tree.path(account_of(place, order.sender)) {
+                    stakes[account].working(order.side)[order.contract] += i64::from(order.left);
+                    stakes[account].working(-order.side)[NEAR] += i64::from(order.futures_for(order.left));
+                }
             }
         }
         let is_quiet = self.sessions.iter().all(Session::is_quiet);
-        for ((ceilings, limits), stakes) in self.ceilings.iter_mut().zip(&self.model.limits).zip(&stakes) {
+        for ((ceilings, limits), stakes) in self.ceilings.iter_mut().zip(&self.model.tree.0).zip(&stakes) {
             ceilings.check(limits, stakes)?;
             if is_quiet {
                 ceilings.lower(limits, stakes);
@@ -280,7 +293,7 @@ impl Trading {
             || "an account is still in doubt".into(),
         )?;
         let rows = risk.ledger().positions();
-        for (account, limits) in self.model.limits.iter().enumerate() {
+        for (account, limits) in self.model.tree.0.iter().enumerate() {
             for (contract, held) in self.held(account).into_iter().enumerate() {
                 let symbol = CONTRACTS[contract].symbol;
                 let row = rows

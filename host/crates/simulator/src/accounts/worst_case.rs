@@ -1,6 +1,6 @@
 //! The sums that the limits on position bind, worked out afresh from positions and from all that could fill.
 
-use super::limits::Limits;
+use super::limits::ProductLimits;
 use crate::contracts::{ByContract, CALL, CONTRACTS, ContractId, FAR, MICRO, NEAR, PUT, Table, UNQUOTED};
 
 /// Each is in tenths of a contract.
@@ -88,14 +88,11 @@ impl Stakes {
 }
 
 impl Measure {
-    pub fn limit(self, limits: &Limits) -> i64 {
+    pub fn limit(self, limits: &ProductLimits) -> i64 {
         let contracts = match self {
             Self::Net(_) => limits.futures.position,
             Self::Options => limits.options.position,
-            Self::Contract(id, _) if CONTRACTS[id].table == Table::Options => {
-                limits.options.contract_position
-            }
-            Self::Contract(..) => limits.futures.contract_position,
+            Self::Contract(id, _) => limits.table(CONTRACTS[id].table).contract_position,
         };
         10 * contracts
     }

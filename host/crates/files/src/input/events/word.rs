@@ -25,6 +25,7 @@ pub enum Word {
     Kill,
     ReduceOnly,
     Release,
+    ReleaseToReduce,
     Pull,
     Leaves,
     Position,
@@ -54,12 +55,13 @@ pub fn word(text: &[u8]) -> Option<Word> {
         b"kill" => Word::Kill,
         b"reduceonly" => Word::ReduceOnly,
         b"release" => Word::Release,
+        b"releasetoreduce" => Word::ReleaseToReduce,
         b"restore" => Word::Restore,
         b"pull" => Word::Pull,
         b"leaves" => Word::Leaves,
         b"position" => Word::Position,
         // The audit trail has these.
-        b"clock" | b"reload" | b"positions" | b"loss" => Word::Clock,
+        b"clock" | b"reload" | b"positions" | b"loss" | b"traded" => Word::Clock,
         _ => return None,
     })
 }

@@ -3,6 +3,7 @@
 use super::message::{Message, tag};
 use super::reports;
 use crate::input::Context;
+use crate::input::table::words;
 use compact_str::{CompactString, format_compact};
 use limitgate_engine::{Event, FirmNews, Kind, Outcome, Place, Sent};
 use limitgate_market::Time;
@@ -68,7 +69,8 @@ impl Chains {
     }
 
     /// Notes an order, a replacement or a cancel, and gives an order the name that its reports will have.
-    pub fn request(&mut self, message: &Message, mut event: Event) -> Event {
+    /// A cancel has its own id, so a second event names its order.
+    pub fn request(&mut self, message: &Message, mut event: Event) -> Vec<Event> {
         let id = text(message, tag::CL_ORD_ID);
         let is_new_order = message.get(tag::MSG_TYPE) == Some("D");
         let place = if is_new_order {
@@ -90,7 +92,16 @@ impl Chains {
             chain.requested_at = chain.requested_at.max(Some(event.time));
         }
         event.kind = event.kind.sent_as(Sent { first_id: chain.name.clone(), ..Sent::default() });
-        event
+        if is_new_order || is_replace {
+            return vec![event];
+        }
+        let news = FirmNews::Outcome { account: chain.account.clone(), outcome: Outcome::Cancelling };
+        let of_order = Event {
+            id: words::order_id(chain.name.as_bytes()),
+            kind: Kind::Firm(news.into()),
+            ..event.clone()
+        };
+        vec![event, of_order]
     }
 
     /// A new order is never a replacement, so one with the id of a working order gets a name of its own.
@@ -145,7 +156,8 @@ impl Chains {
         let key = |number: &str| format_compact!("{} {number}", text(message, tag::TARGET));
         let numbered =
             message.get(tag::REF_SEQ_NUM).and_then(|number| self.requests_by_number.remove(&key(number)));
-        let is_of_an_order = message.get(tag::REF_MSG_TYPE).is_none_or(|kind| ["D", "G"].contains(&kind));
+        let is_of_an_order =
+            message.get(tag::REF_MSG_TYPE).is_none_or(|kind| ["D", "G", "F"].contains(&kind));
         let named = || self.requests_by_id.remove(message.get(tag::BUSINESS_REJECT_REF_ID)?);
         numbered.or_else(named).filter(|_| is_of_an_order)
     }
@@ -153,17 +165,27 @@ impl Chains {
     /// The chain that a message is of, with all that it says has become of the order.
     fn outcomes(&mut self, message: &Message, line: Place) -> Result<Option<(usize, Vec<Outcome>)>, String> {
         Ok(match message.get(tag::MSG_TYPE) {
-            Some("j" | "3") => self.rejected(message).and_then(|request| {
-                let outcome = if request.is_new_order { Outcome::Leaves(0) } else { Outcome::Replaced(None) };
-                (request.is_new_order || request.is_replace).then(|| (request.chain, vec![outcome]))
+            Some("j" | "3") => self.rejected(message).map(|request| {
+                let outcome = match request {
+                    Request { is_new_order: true, .. } => Outcome::Leaves(0),
+                    Request { is_replace: true, .. } => Outcome::Replaced(None),
+                    _ => Outcome::CancelRefused,
+                };
+                (request.chain, vec![outcome])
             }),
-            Some("9") if message.get(tag::REJECT_RESPONSE_TO) != Some("1") => {
-                self.find(message).map(|place| (place, vec![Outcome::Replaced(None)]))
+            Some("9") => {
+                let is_of_a_cancel = message.get(tag::REJECT_RESPONSE_TO) == Some("1");
+                let outcome = if is_of_a_cancel { Outcome::CancelRefused } else { Outcome::Replaced(None) };
+                self.find(message).map(|place| (place, vec![outcome]))
             }
             Some("8") => {
                 let place = self.of_report(message);
                 let chain = &mut self.all[place];
                 let mut outcomes = Vec::from_iter(reports::outcome(message)?);
+                // A reject of a change does not say whether that was a replace or a cancel.
+                if outcomes == [Outcome::Replaced(None)] {
+                    outcomes.push(Outcome::CancelRefused);
+                }
                 let is_unknown =
                     chain.requested_at.is_none() && chain.adopted_at.is_none() && !chain.has_ended;
                 if is_unknown

@@ -6,6 +6,7 @@ mod message;
 mod reports;
 pub mod units;
 
+use crate::input::source::Log;
 use crate::input::source::unsorted;
 use crate::input::stream::Stream;
 use crate::input::stream::fix_separator::separator;
@@ -16,7 +17,6 @@ use limitgate_engine::{Event, Kind, Place};
 use limitgate_records::{Error, Result};
 use message::{Message, messages, tag};
 use std::collections::HashSet;
-use units::Log;
 
 #[derive(Default)]
 struct Reader {
@@ -33,7 +33,7 @@ struct Reader {
 impl Reader {
     fn take(&mut self, message: &Message, place: Place, context: &mut Context) -> Result<(), String> {
         let events = match message.get(tag::MSG_TYPE) {
-            Some("D" | "G" | "F") => self.request(message, place, context)?.into_iter().collect(),
+            Some("D" | "G" | "F") => self.request(message, place, context)?,
             _ if context.has_accounts => self.chains.answer(message, place, context)?,
             _ => Vec::new(),
         };
@@ -45,21 +45,21 @@ impl Reader {
         Ok(())
     }
 
-    /// `None` for one that is sent again.
+    /// One that is sent again has no event.
     fn request(
         &mut self,
         message: &Message,
         place: Place,
         context: &mut Context,
-    ) -> Result<Option<Event>, String> {
+    ) -> Result<Vec<Event>, String> {
         let id = message.get(tag::CL_ORD_ID).unwrap_or_default();
         if !self.ids.insert(id.into()) && message.get(tag::POSS_DUP) == Some("Y") {
-            return Ok(None);
+            return Ok(Vec::new());
         }
         let kind =
             || if message.get(tag::MSG_TYPE) == Some("F") { Ok(Kind::Cancel) } else { message.order() };
         let event = message.event(kind, id, place, context)?;
-        Ok(Some(if context.has_accounts { self.chains.request(message, event) } else { event }))
+        Ok(if context.has_accounts { self.chains.request(message, event) } else { vec![event] })
     }
 }
 

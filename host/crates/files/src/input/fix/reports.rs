@@ -1,6 +1,7 @@
 //! What an execution report (8) says has become of its order.
 
 use super::message::{Message, tag};
+use limitgate_engine::firm_news::reports::resting_price;
 use limitgate_engine::{Outcome, ReportedFill};
 
 /// Tag 442.
@@ -44,7 +45,9 @@ pub fn resting(message: &Message) -> Result<Option<Outcome>, String> {
     let unfilled = optional_size(message, tag::ORDER_QTY)?.map(|qty| qty.saturating_sub(filled));
     let Some(left @ 1..) = optional_size(message, tag::LEAVES_QTY)?.or(unfilled) else { return Ok(None) };
     let is_good_till = message.time_in_force().is_good_till();
-    Ok(Some(Outcome::Rests { side: message.side()?, left, filled, is_good_till }))
+    let order_type = message.get(tag::ORD_TYPE).and_then(|code| code.bytes().next()).unwrap_or(b'2');
+    let price = resting_price(order_type, filled, message.price(tag::PRICE)?);
+    Ok(Some(Outcome::Rests { side: message.side()?, left, filled, is_good_till, price }))
 }
 
 fn fill(message: &Message) -> Result<ReportedFill, String> {

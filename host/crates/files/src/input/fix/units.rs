@@ -3,6 +3,7 @@
 //! Nothing in a log says which. So each contract's usual price in the log is tested against the day's references,
 //! when the replay first comes to that contract.
 
+use crate::input::source::Log;
 use crate::input::spellings::Spellings;
 use crate::input::{Context, Units};
 use foldhash::HashMap;
@@ -11,6 +12,7 @@ use limitgate_gate::symbol::Shape;
 use limitgate_gate::{Price, Verdict};
 use limitgate_market::{DecimalPrice, Market, Points};
 use limitgate_records::{Error, Result};
+use limitgate_risk::RestingPrice;
 
 /// A contract's usual price is the median of its first so many, so that a slipped finger decides nothing.
 const SAMPLE_SIZE: usize = 15;
@@ -18,24 +20,14 @@ const SAMPLE_SIZE: usize = 15;
 const FURTHEST: i64 = 3;
 const DAY_IN_MINUTES: i64 = 24 * 60;
 
-#[derive(Clone)]
-pub struct Log {
-    name: String,
-    input: usize,
-    units: Units,
-    /// The user has said, or the references have shown. Until then, the units go by how the log is written.
-    is_certain: bool,
-    /// For each contract: its first event's time and place, with its usual price as a trade's.
-    samples: Vec<Event>,
-    /// The display factor of each contract that the replay has come to.
-    factors: HashMap<Symbol, Option<Points>>,
-}
-
 /// An order's limit or stop price, or a fill's price.
 pub(super) fn price_of(kind: &Kind) -> Option<Price> {
     match kind {
         Kind::Firm(news) => match **news {
             FirmNews::Outcome { outcome: Outcome::Fill(ref fill), .. } => Some(fill.price),
+            FirmNews::Outcome {
+                outcome: Outcome::Rests { price: RestingPrice::Limit(limit), .. }, ..
+            } => Some(limit),
             _ => None,
         },
         other => other.order((), "").and_then(|order| order.price.or(order.stop)),
@@ -198,6 +190,12 @@ impl FixLogs {
             let cause =
                 "the fill's contract has no known display factor; give its definition with --instruments";
             fill.price = in_points(fill.price, factor).ok_or_else(|| Error::input(cause))?;
+        }
+        if let Kind::Firm(news) = &mut event.kind
+            && let FirmNews::Outcome { outcome: Outcome::Rests { price, .. }, .. } = &mut **news
+            && let RestingPrice::Limit(limit) = *price
+        {
+            *price = in_points(limit, factor).map_or(RestingPrice::Unsaid, RestingPrice::Limit);
         }
         let Some(order) = event.kind.order((), "") else { return Ok(()) };
         let converted = order.convert((), |price| in_points(price, factor));

@@ -2,8 +2,10 @@
 
 pub(crate) mod background;
 pub(crate) mod fills;
+mod log;
 mod reader;
 pub(crate) mod reordered;
 pub(crate) mod unsorted;
 
+pub(crate) use log::Log;
 pub use reader::{Context, Source};

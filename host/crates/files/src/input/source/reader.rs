@@ -1,6 +1,6 @@
 //! What every reader of events has in common.
 
-use crate::input::fix::units::Log;
+use super::log::Log;
 use limitgate_engine::{Event, Symbols};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_records::Result;

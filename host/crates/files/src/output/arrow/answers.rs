@@ -72,7 +72,7 @@ impl Rows for Answers {
             [self.limits[0][row], self.limits[1][row]] = Limits::sides(limits(batch, slot)).map(nanos);
             if let Some(([warnings, errors], firm)) = self.firms_texts.as_mut().zip(batch.firm) {
                 warnings.extend(warning(batch, slot).map(|warning| (row, warning.into())));
-                errors.extend(firm.breach.map(|breach| (row, breach.to_string())));
+                errors.extend(firm.breach.map(|breach| (row, breach.explain(&firm.refuser))));
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! The two axes of a picture. Lengths are in tenths of a pixel, so that every coordinate is whole.
 
-use super::day::Day;
+use super::day::{Day, Holding};
 use limitgate_gate::Price;
 use limitgate_market::Time;
 use limitgate_market::time::SECOND;
@@ -20,7 +20,7 @@ struct Stretch {
     xs: Range<i128>,
 }
 
-/// A trade date from left to right, with its closed hours cut to narrow strips. All its pictures share it.
+/// A trade date from left to right, with its closed hours cut to narrow strips.
 pub struct TimeAxis {
     stretches: Vec<Stretch>,
 }
@@ -53,12 +53,32 @@ fn marked_times(day: &Day) -> Option<Range<Time>> {
     Some(*times.iter().min()?..Time(times.iter().max()?.0 + SECOND))
 }
 
+/// The least span that has all of these.
+fn hull(spans: impl Iterator<Item = Range<Time>>) -> Option<Range<Time>> {
+    spans.reduce(|all, span| all.start.min(span.start)..all.end.max(span.end))
+}
+
+fn with_margins(times: Range<Time>, day: &Day) -> Range<Time> {
+    let margin = ((times.end.0 - times.start.0) / 50).clamp(SECOND, 300 * SECOND);
+    day.when.span.start.max(Time(times.start.0 - margin))..day.when.span.end.min(Time(times.end.0 + margin))
+}
+
 impl TimeAxis {
-    /// `run` is from the replay's first event to its last.
-    pub fn new(day: &Day, run: (Time, Time)) -> Self {
-        let start = day.when.span.start.max(run.0);
-        let margin = ((run.1.0 - start.0) / 200).clamp(SECOND, 300 * SECOND);
-        let bounds = start..day.when.span.end.min(Time(run.1.0 + margin));
+    /// From the day's first price or order to its end, or to `last`, which is the time of the replay's last event.
+    pub fn of_prices(day: &Day, last: Time) -> Self {
+        let priced = day.contracts.iter().filter_map(|contract| contract.prices.points.first());
+        let firsts = priced.map(|point| point.0).chain(marked_times(day).map(|times| times.start));
+        let first = firsts.min().unwrap_or(day.when.span.start);
+        Self::new(day, with_margins(first..last.min(day.when.span.end).max(first), day))
+    }
+
+    /// From the first change of any account's position or orders to the last.
+    pub fn of_accounts(day: &Day) -> Self {
+        let busy = hull(day.holdings.iter().filter_map(Holding::busy_times));
+        Self::new(day, busy.map_or(day.when.span.clone(), |times| with_margins(times, day)))
+    }
+
+    fn new(day: &Day, bounds: Range<Time>) -> Self {
         let mut open = open_times(day, &bounds);
         if open.is_empty() {
             open.push(marked_times(day).unwrap_or(bounds.clone()));

@@ -7,6 +7,7 @@ use jiff::civil::Date;
 use limitgate_gate::{Limits, State};
 use limitgate_market::rulebook::Rulebook;
 use limitgate_market::{Condition, Time, day_close, day_start, trade_date};
+use limitgate_risk::AccountUse;
 use std::ops::Range;
 
 const MOST_STEPS: usize = 2000;
@@ -88,11 +89,30 @@ impl Contract {
 
 /// An account's position in one table of the risk file. Sizes are in parts, `scale` to a contract.
 pub struct Holding {
-    pub title: String,
+    pub account: String,
+    /// Such as `ES` or `ES options`.
+    pub product: String,
     pub scale: i64,
     pub max_position: Option<i64>,
     /// The position, and the worst case on each side.
     pub track: Track<3>,
+}
+
+impl Holding {
+    /// The most that its worst case has been, in parts.
+    pub fn worst(&self) -> i64 {
+        self.track.extremes().map(i64::saturating_abs).max().unwrap_or(0)
+    }
+
+    /// That, in percent of its limit.
+    pub fn share(&self) -> Option<i64> {
+        self.max_position.map(|most| self.worst().saturating_mul(100).checked_div(most).unwrap_or(100))
+    }
+
+    /// From its first change to its last. Its first point is only what it began the day with.
+    pub fn busy_times(&self) -> Option<Range<Time>> {
+        Some(self.track.points.get(1)?.0..self.track.points.last()?.0)
+    }
 }
 
 #[derive(Default)]
@@ -101,4 +121,6 @@ pub struct Day {
     pub shadings: HashMap<String, Shading>,
     pub contracts: Vec<Contract>,
     pub holdings: Vec<Holding>,
+    /// As they stood at its end, or at the replay's.
+    pub accounts: Vec<AccountUse>,
 }

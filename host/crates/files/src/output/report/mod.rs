@@ -3,6 +3,7 @@
 //! `recorder` keeps a bounded record of each trade date as the replay runs. `page` lays the record out, with
 //! a picture from `price_chart` for each contract and one from `position_chart` for each account.
 
+mod accounts;
 mod axis;
 mod day;
 mod marks;

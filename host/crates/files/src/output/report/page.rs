@@ -1,15 +1,17 @@
 //! Lays the page out: what needs attention, each trade date's pictures, the lists, and the sources.
 
 use super::axis::TimeAxis;
-use super::day::{Contract, Day};
+use super::day::{Contract, Day, Holding};
 use super::marks::Shape;
 use super::recorder::Report;
-use super::{position_chart, price_chart};
+use super::{accounts, position_chart, price_chart};
 use crate::output::refusals::{MOST_LISTED, Refusals, cells, headings};
 use crate::output::summary::{BARS, Summary, gist, wall};
 use limitgate_market::Change;
 use limitgate_records::text::{count, html};
 
+/// So many of a trade date's pictures of positions are shown at first.
+const MOST_UNFOLDED: usize = 8;
 const OF_PRICES: [(&str, &str); 7] = [
     ("price", "trades and quotes"),
     ("limit", "limit"),
@@ -99,8 +101,11 @@ fn counted_shapes(contract: &Contract) -> String {
 }
 
 fn pictures(day: &Day, summary: &Summary) -> String {
-    let times = TimeAxis::new(day, summary.span.unwrap_or_default());
+    let times = TimeAxis::of_prices(day, summary.span.unwrap_or_default().1);
     let mut out = format!("<h2>{}</h2>\n", day.when.date.strftime("%A %Y-%m-%d"));
+    if !day.accounts.is_empty() {
+        out += &bare_table(&accounts::HEADINGS, accounts::rows(day).into_iter());
+    }
     for contract in &day.contracts {
         let picture = price_chart::draw(contract, day.shadings.get(&contract.product), &times);
         let is_drawn = |(class, _): &(&str, &str)| {
@@ -112,12 +117,23 @@ fn pictures(day: &Day, summary: &Summary) -> String {
         out +=
             &format!("<figure><h3>{title}</h3>{picture}\n<figcaption>{shapes}{keys}</figcaption></figure>\n");
     }
-    for holding in &day.holdings {
-        let (title, picture) = (html(&holding.title), position_chart::draw(holding, &times));
-        let (keys, caption) = (keys(&OF_POSITIONS), position_chart::caption(holding));
-        out += &format!(
-            "<figure><h3>Account {title}</h3>{picture}\n<figcaption>{keys}{caption}</figcaption></figure>\n"
-        );
+    out + &positions(day)
+}
+
+/// The fullest are shown, and the rest are folded away.
+fn positions(day: &Day) -> String {
+    let times = TimeAxis::of_accounts(day);
+    let figure = |holding: &Holding| {
+        let title = html(&format!("{}: {}", holding.account, holding.product)).to_string();
+        let picture = position_chart::draw(holding, &times);
+        let caption = keys(&OF_POSITIONS) + &position_chart::caption(holding);
+        format!("<figure><h3>Account {title}</h3>{picture}\n<figcaption>{caption}</figcaption></figure>\n")
+    };
+    let (shown, folded) = day.holdings.split_at(day.holdings.len().min(MOST_UNFOLDED));
+    let mut out: String = shown.iter().map(figure).collect();
+    if !folded.is_empty() {
+        let figures: String = folded.iter().map(figure).collect();
+        out += &format!("<details><summary>{} more positions</summary>\n{figures}</details>\n", folded.len());
     }
     out
 }
@@ -172,14 +188,18 @@ fn table(
     rows: impl Iterator<Item = Vec<String>>,
     omission: Option<String>,
 ) -> String {
-    let rows: String = rows
-        .map(|row| {
-            format!("<tr>{}\n", row.iter().map(|cell| format!("<td>{}", html(cell))).collect::<String>())
-        })
-        .collect();
+    let mut rows = rows.peekable();
     let more = omission.map(|omission| format!("<p>{omission}</p>")).unwrap_or_default();
-    match rows.is_empty() {
-        true => format!("<h2>{title}</h2><p>None.</p>\n"),
-        false => format!("<h2>{title}</h2><table><tr><th>{}\n{rows}</table>{more}\n", names.join("<th>")),
+    match rows.peek() {
+        None => format!("<h2>{title}</h2><p>None.</p>\n"),
+        Some(_) => format!("<h2>{title}</h2>{}{more}\n", bare_table(names, rows)),
     }
+}
+
+fn bare_table(names: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let line = |row: Vec<String>| {
+        let cells: String = row.iter().map(|cell| format!("<td>{}", html(cell))).collect();
+        format!("<tr>{cells}\n")
+    };
+    format!("<table><tr><th>{}\n{}</table>", names.join("<th>"), rows.map(line).collect::<String>())
 }

@@ -38,16 +38,19 @@ pub fn draw(holding: &Holding, times: &TimeAxis) -> String {
         times.draw(TOP + HIGH),
         sizes.draw(ONE)
     );
-    picture(&format!("Position of {} against time", holding.title), TOP + HIGH, &body)
+    picture(
+        &format!("Position of {} in {} against time", holding.account, holding.product),
+        TOP + HIGH,
+        &body,
+    )
 }
 
 /// The picture's figures, in words.
 pub fn caption(holding: &Holding) -> String {
     let shown = |parts: i64| Price::from_nanos(size(holding, parts).try_into().unwrap_or(i64::MAX));
     let last = holding.track.points.last().map_or(0, |(_, extents)| extents[0].last);
-    let worst = holding.track.extremes().map(i64::saturating_abs).max().unwrap_or(0);
     let limit = holding
         .max_position
         .map_or("no max_position".into(), |most| format!("a max_position of {}", shown(most)));
-    format!("It ends at {}. Its worst case reached {}, with {limit}.", shown(last), shown(worst))
+    format!("It ends at {}. Its worst case reached {}, with {limit}.", shown(last), shown(holding.worst()))
 }

@@ -65,12 +65,14 @@ impl Report {
         self.followed.iter_mut().for_each(|followed| followed.place = None);
     }
 
-    /// A day with nothing to draw is dropped. Where pictures must be left out, those with orders stay.
+    /// A day with nothing to draw is dropped. Where pictures must be left out, those with orders stay, and the
+    /// fullest accounts'.
     pub(super) fn end_day(&mut self) {
         let mut day = std::mem::take(&mut self.today);
         self.places.clear();
         day.contracts.retain(|contract| !contract.is_empty());
         day.contracts.sort_by_key(|contract| (contract.product.is_empty(), Reverse(contract.marked())));
+        day.holdings.sort_by_key(|holding| Reverse(holding.share()));
         let room = |count: fn(&Day) -> usize| MOST_CHARTS - self.days.iter().map(count).sum::<usize>();
         let (for_contracts, for_holdings) = (room(|day| day.contracts.len()), room(|day| day.holdings.len()));
         self.left_out += day.contracts.len().saturating_sub(for_contracts)
@@ -196,6 +198,13 @@ impl Report {
         }
     }
 
+    pub fn sum_up_accounts(&mut self, time: Time, risk: &SharedRisk) {
+        let risk = risk.lock();
+        if risk.ledger().day() == self.today.when.span.start.0 {
+            self.today.accounts = risk.ledger().usage(time.0);
+        }
+    }
+
     /// A table is drawn on each day on which it has a position or a working order.
     pub fn accounts(&mut self, time: Time, risk: &SharedRisk) {
         let holdings = &mut self.today.holdings;
@@ -206,14 +215,9 @@ impl Report {
             match followed.place {
                 Some(place) if sizes != before => holdings[place].track.sample(time, sizes),
                 None if sizes != [0; 3] || before[0] != 0 => {
-                    let title = format!(
-                        "{}: {}{}",
-                        now.account,
-                        now.product,
-                        if now.is_options { " options" } else { "" }
-                    );
                     let mut holding = Holding {
-                        title,
+                        account: now.account.into(),
+                        product: format!("{}{}", now.product, if now.is_options { " options" } else { "" }),
                         scale: now.scale,
                         max_position: now.max_position,
                         track: Default::default(),

@@ -27,7 +27,10 @@ impl Ledger {
         self.carry_positions(&expired);
         self.forget_contracts(&day.expired, &expired);
         for id in self.accounts.all.ids() {
-            self.change_holds(id, |holds| holds.reached_loss = None);
+            self.change_holds(id, |holds| {
+                holds.reached_loss = None;
+                holds.reached_turnover = None;
+            });
             let account = &mut self.accounts[id];
             account.is_stated = false;
             account.lacks_heir &= account.holds.is_killed || account.holds.is_reduce_only;

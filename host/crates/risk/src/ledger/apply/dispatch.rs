@@ -13,6 +13,13 @@ impl Ledger {
             Event::Report(source, ref report) => self.take_report(source, report),
             Event::Stream(stream, ref event) => self.follow_stream(stream, event),
             Event::Prices(contract, prices) => self.set_prices(contract, prices),
+            Event::Sensitivity(contract, ref sensitivity) => {
+                self.contracts[contract].sensitivity.clone_from(sensitivity);
+                self.reweigh_holders(contract);
+            }
+            Event::Cancelling(order, message) => self.ask_to_cancel(order, message),
+            Event::Clock(now) => self.clock = now,
+            Event::Expired(option, exercise) => self.expire(option, exercise),
             Event::Holding(account, contract) => _ = self.holding(account, contract),
             Event::Contract(ref terms) => self.define(terms),
             Event::Connected(ref name) => self.connect(name),
@@ -44,7 +51,8 @@ impl Ledger {
             StreamEvent::FollowsOn { earlier, ref last } => self.follow_on(stream, earlier, last),
             StreamEvent::NotApplied(ref numbers) => self.withdraw_numbers(stream, numbers.clone()),
             StreamEvent::Pull { number, quote, pulled } => {
-                self.sessions.ask(stream, number, Asked::Pull { quote, pulled })
+                self.sessions.ask(stream, number, Asked::Pull { quote, pulled });
+                self.set_quotes_leaving(self.sessions.streams[stream].session, pulled, true);
             }
             StreamEvent::PullSide { number, ids, contract, side } => {
                 self.ask_to_pull_side(stream, number, ids, contract, side)

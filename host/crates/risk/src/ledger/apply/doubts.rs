@@ -37,18 +37,39 @@ impl Ledger {
             account.lacks_reports = true;
             account.gap = Some(Cause::ReportsMissing);
         }
+        for account in self.accounts.all.ids() {
+            self.pass_doubt_up(account);
+        }
         // A loss is tested only on a whole state, which some may now have.
         for account in self.accounts.all.ids() {
             self.note_profit(account);
         }
     }
 
+    /// What is not known of an account is not known of those above it.
+    fn pass_doubt_up(&mut self, id: AccountId) {
+        let account = &self.accounts[id];
+        let lacks_reports = account.lacks_reports || account.needs_positions;
+        if let Some(parent) = account.parent.filter(|_| lacks_reports || account.gap.is_some()) {
+            self.accounts.change_path(parent, |above| {
+                above.lacks_reports |= lacks_reports;
+                above.gap.get_or_insert(Cause::DoubtUnder);
+            });
+        }
+    }
+
+    /// Only an operator can say what the account holds.
+    pub(super) fn lose_positions(&mut self, id: AccountId) {
+        self.accounts[id].needs_positions = true;
+        self.pass_doubt_up(id);
+    }
+
     /// Reports are lost that no retransmission can bring back.
     pub(super) fn lose_positions_of(&mut self, label: LabelId) {
         let label = &mut self.sessions.labels[label];
         label.has_unseen_past |= label.rest.is_none();
-        for account in label.accounts() {
-            self.accounts[account].needs_positions = true;
+        for account in label.accounts().collect::<Vec<_>>() {
+            self.lose_positions(account);
         }
     }
 
@@ -70,11 +91,12 @@ impl Ledger {
             self.sessions.streams.iter().map(|(_, stream)| stream).filter(is_earlier).collect();
         let label = &mut self.sessions.labels[label];
         label.has_unseen_past |= label.rest.is_none();
-        for account in label.accounts() {
-            let is_stated_since =
-                earlier.iter().all(|stream| stream.statement(account).unsure_below == Statement::AWAY);
-            let account = &mut self.accounts[account];
-            account.needs_positions |= !(account.is_stated && is_stated_since);
+        let is_stated = |&account: &AccountId| {
+            self.accounts[account].is_stated
+                && earlier.iter().all(|stream| stream.statement(account).unsure_below == Statement::AWAY)
+        };
+        for account in label.accounts().filter(|account| !is_stated(account)).collect::<Vec<_>>() {
+            self.lose_positions(account);
         }
     }
 
@@ -103,8 +125,8 @@ impl Ledger {
         let session = &mut self.sessions.all[id];
         session.unsure_orders = 0;
         session.unseen.clear();
-        for early in session.early_corrections.drain(..) {
-            self.accounts[self.holdings[early.holding].account].needs_positions = true;
+        for early in std::mem::take(&mut session.early_corrections) {
+            self.lose_positions(self.holdings[early.holding].account);
         }
     }
 

@@ -5,6 +5,7 @@ use super::reports::Sizes;
 use crate::ids::{AccountId, OrderId, SessionId};
 use crate::ledger::parts::{Correction, SpreadFill, Traded};
 use crate::ledger::state::Ledger;
+use crate::reach::Reach;
 use crate::report::{Fill, OrderName};
 use crate::terms::signed;
 
@@ -35,7 +36,7 @@ impl Ledger {
         }
         match (origin, order, left) {
             (Origin::Stream(at), _, Some(left)) => {
-                self.take_fill(at, order, name, Sizes { left, filled: name.filled, just_filled: fill.qty })
+                self.take_fill(at, order, name, Sizes::new(left, fill.qty, name))
             }
             // A leg's fill, or one on the other side, frees nothing of the order that it names.
             (_, Some(id), _) if self.is_own_fill(id, fill) => self.take_off(id, fill.qty),
@@ -47,9 +48,12 @@ impl Ledger {
     /// None of these waits for another, as they would if each were first touched where it is used.
     #[inline]
     fn prefetch_for_fill(&self, at: Numbered, name: &OrderName, fill: &Fill) {
-        let account = self.sessions.labels[at.label].account(at.party);
-        if let Some(holding) = account.and_then(|account| self.holdings.find(account, fill.contract)) {
+        let account = self.sessions.labels[at.label].account(at.sender);
+        if let Some(account) = account
+            && let Some(holding) = self.holdings.find(account, fill.contract)
+        {
             self.prefetch_holding(holding);
+            self.prefetch_above(account, fill.contract);
         }
         self.fills.prefetch(fill.trade);
         self.orders.prefetch_name(&name.name);
@@ -59,7 +63,7 @@ impl Ledger {
     #[inline]
     fn note_fill(&mut self, account: AccountId, order: Option<OrderId>, fill: &Fill) -> Option<Traded> {
         let Some(side) = fill.side.or(order.map(|id| self.orders[id].side)) else {
-            self.accounts[account].needs_positions = true;
+            self.lose_positions(account);
             return None;
         };
         let traded = Traded { qty: signed(side, fill.qty.into()), price: fill.price.nanos() };
@@ -76,7 +80,9 @@ impl Ledger {
         if at.number < included_below {
             return false;
         }
-        self.accounts[account].needs_positions |= at.number < statement.unsure_below;
+        if at.number < statement.unsure_below {
+            self.lose_positions(account);
+        }
         true
     }
 
@@ -111,6 +117,10 @@ impl Ledger {
                 qty.saturating_sub(order.left.max(order.waiting.size_in_all.saturating_sub(order.filled)));
             order.left = order.left.saturating_sub(qty);
             order.filled = order.filled.saturating_add(qty);
+            // A stop order that has a fill has been triggered.
+            if let Some(price) = order.price.filter(|_| order.reach == Reach::NONE) {
+                order.reach = Reach::of_limit(order.side, price);
+            }
             // A session's requests each take their own claim away.
             if order.session.is_none() {
                 order.waiting.beside = (order.waiting.beside - i64::from(over)).max(0);
@@ -122,7 +132,7 @@ impl Ledger {
     pub(super) fn spread_filled(&mut self, at: Numbered, name: &OrderName, qty: u32, left: u32, legs: u8) {
         let order = self.find_filled(Origin::Stream(at), name);
         if at.is_late || order.is_none() {
-            self.take_fill(at, order, name, Sizes { left, filled: name.filled, just_filled: qty });
+            self.take_fill(at, order, name, Sizes::new(left, qty, name));
         }
         if at.is_late {
             return;
@@ -138,6 +148,7 @@ impl Ledger {
             qty,
             left,
             filled: name.filled,
+            price: name.price,
             legs_due: if legs == 0 { known_legs } else { legs.into() },
             legs: Default::default(),
         });
@@ -151,7 +162,10 @@ impl Ledger {
             if let Some(traded) = self.note_fill(account, None, fill)
                 && self.must_book(origin, account, Booking::Fill)
             {
-                self.trade_leg(account, fill.contract, traded);
+                match at.is_late {
+                    true => self.trade_leg(account, fill.contract, traded),
+                    false => self.trade_leg_now(account, fill.contract, traded),
+                }
                 self.note_profit(account);
             }
             return self.correct_early(origin);
@@ -168,7 +182,7 @@ impl Ledger {
     /// A caller's fill of a leg frees nothing of the spread's order, unless it names an order in that very leg.
     pub(super) fn leg_filled_for_caller(&mut self, account: AccountId, order: Option<OrderId>, fill: &Fill) {
         let Some(traded) = self.note_fill(account, None, fill) else { return };
-        self.trade_leg(account, fill.contract, traded);
+        self.trade_leg_now(account, fill.contract, traded);
         if let Some(id) = order.filter(|&id| self.is_own_fill(id, fill)) {
             self.take_off(id, fill.qty);
         }
@@ -179,11 +193,16 @@ impl Ledger {
     pub(super) fn finish_spread_fill(&mut self, session: SessionId) {
         let Some(spread) = self.sessions.all[session].spread_fill.take() else { return };
         for &(contract, traded) in &spread.legs {
-            self.trade_leg(spread.account, contract, traded);
+            self.trade_leg_now(spread.account, contract, traded);
         }
         self.note_profit(spread.account);
         if let Some(id) = spread.order.filter(|&id| self.orders.get(id).is_some()) {
-            let sizes = Sizes { left: spread.left, filled: spread.filled, just_filled: spread.qty };
+            let sizes = Sizes {
+                left: spread.left,
+                filled: spread.filled,
+                just_filled: spread.qty,
+                price: spread.price,
+            };
             self.take_sizes(id, spread.rank, false, sizes);
         }
     }
@@ -221,7 +240,7 @@ impl Ledger {
                     self.sessions.all[at.session].early_corrections.push(Correction { holding, old });
                     self.find_doubts();
                 }
-                (None, _) => self.accounts[account].needs_positions = true,
+                (None, _) => self.lose_positions(account),
             }
             if traded.qty != 0 {
                 self.trade(holding, traded);

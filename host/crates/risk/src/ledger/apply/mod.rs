@@ -1,9 +1,12 @@
 //! What each event does to a ledger. The same events always give the same ledger.
 
+mod books;
 mod close;
 mod dispatch;
 mod doubts;
+mod expiry;
 mod fills;
+mod gauges;
 mod numbering;
 mod operator;
 mod orders;
@@ -12,5 +15,9 @@ mod plans;
 mod quotes;
 mod reload;
 mod reports;
+mod routes;
 mod stakes;
 mod succession;
+mod totals;
+mod tree;
+mod turnover;

@@ -1,8 +1,8 @@
 //! Follows each stream's numbers, to know when reports have been missed.
 
 use crate::event::StreamName;
-use crate::ids::{LabelId, StreamId};
-use crate::ledger::parts::{Label, Session, Statement, Stream};
+use crate::ids::StreamId;
+use crate::ledger::parts::{Session, Statement, Stream};
 use crate::ledger::state::Ledger;
 use std::ops::Range;
 
@@ -29,20 +29,12 @@ impl Ledger {
         self.sessions.streams.insert(Stream { name: name.clone(), session, serial, ..Stream::default() })
     }
 
-    /// The file does not list it, so the default account takes its orders.
-    pub(super) fn add_label(&mut self, name: &str) -> LabelId {
-        self.sessions.labels.insert(Label {
-            name: name.into(),
-            rest: self.accounts.default,
-            ..Label::default()
-        })
-    }
-
     pub(super) fn disconnect(&mut self, id: StreamId) {
         let stream = &mut self.sessions.streams[id];
         stream.connections = stream.connections.saturating_sub(1);
         // What a connection has left unread is missing, and the next one's numbers will show that.
         stream.is_unread = false;
+        self.doubt_cancels(self.sessions.streams[id].session);
         self.withdraw_if_ended(id);
         self.find_doubts();
     }

@@ -15,21 +15,27 @@ impl Ledger {
         self.outbox.have_switches_changed |= *holds != before;
     }
 
-    /// The kill switch of the whole gate is not the ledger's. A release leaves the hold of a loss that still stands.
+    /// The kill switch of the whole gate is not the ledger's. A release leaves the hold of a limit that the account
+    /// is still past, and each hold that an account under it has of its own.
     pub(super) fn throw(&mut self, account: Option<AccountId>, switch: Switch) {
         match (account, switch) {
             (None, Switch::Kill) => {}
             (None, _) => {
-                self.is_firm_reduce_only = switch == Switch::ReduceOnly;
+                self.is_firm_reduce_only = switch != Switch::Release;
                 self.outbox.have_switches_changed = true;
             }
             (Some(id), Switch::Kill) => self.change_holds(id, |holds| holds.is_killed = true),
             (Some(id), Switch::ReduceOnly) => self.change_holds(id, |holds| holds.is_reduce_only = true),
-            (Some(id), Switch::Release) => {
+            (Some(id), Switch::Release | Switch::ReleaseToReduce) => {
                 let loss_stands = self.accounts[id].is_past_its_loss();
+                let turnover_stands = self.accounts[id].is_past_its_turnover(self.clock);
                 self.change_holds(id, |holds| {
-                    let reached_loss = holds.reached_loss.filter(|_| loss_stands);
-                    *holds = Holds { reached_loss, ..Holds::default() };
+                    *holds = Holds {
+                        is_killed: false,
+                        is_reduce_only: switch == Switch::ReleaseToReduce,
+                        reached_loss: holds.reached_loss.filter(|_| loss_stands),
+                        reached_turnover: holds.reached_turnover.filter(|_| turnover_stands),
+                    };
                 });
             }
         }
@@ -59,6 +65,7 @@ impl Ledger {
         }
         let account = &mut self.accounts[id];
         account.needs_positions = false;
+        account.needs_share = false;
         account.is_stated = true;
         self.find_doubts();
     }
@@ -109,12 +116,18 @@ impl Ledger {
             stream.connections = 0;
             stream.is_unread = false;
         }
+        for session in self.sessions.all.ids() {
+            self.doubt_cancels(session);
+        }
         for contract in self.contracts.all.values_mut() {
             contract.prices.market = [None; 2];
         }
         // A clock that is not the real one may begin again at an earlier time.
         for account in self.accounts.all.values_mut() {
             account.sent.retain(|&time| time <= now);
+            for turnover in &mut account.turnover {
+                turnover.forget_later_than(now);
+            }
             if account.run.time > now {
                 account.run = Default::default();
             }
@@ -134,6 +147,7 @@ impl Ledger {
         for account in self.accounts.all.values_mut().filter(|account| !account.name.is_empty()) {
             account.needs_positions = true;
         }
+        self.find_doubts();
     }
 
     fn set_switches(&mut self, switches: &Switches) {

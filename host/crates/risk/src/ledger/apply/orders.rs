@@ -4,6 +4,8 @@ use crate::event::{Claim, Effect, Sent};
 use crate::ids::{AccountId, ContractId, HoldingId, LabelId, OrderId, SessionId, StreamId};
 use crate::ledger::parts::{Asked, Holding, Order, Quote, Waiting};
 use crate::ledger::state::Ledger;
+use crate::reach::Reach;
+use crate::sender::Sender;
 use crate::terms::leg_side;
 use compact_str::CompactString;
 use limitgate_gate::{OrderKind, Side};
@@ -15,14 +17,18 @@ impl Ledger {
         self.count_message(sent);
         let session = sent.message.map(|message| self.sessions.of_stream(message.stream));
         let (id, claim) = match sent.effect {
-            Effect::Rests => (self.add_sent(sent, session, 0, None), None),
-            Effect::Awaits(number, claim) => (self.add_sent(sent, session, number, Some(claim)), Some(claim)),
+            Effect::Rests(reach) => (self.add_sent(sent, session, 0, None, reach), None),
+            Effect::Awaits(number, claim) => {
+                (self.add_sent(sent, session, number, Some(claim), Reach::NONE), Some(claim))
+            }
             Effect::Changes(id, claim) => {
                 if let Some((session, _)) = session {
                     self.move_to_session(id, session);
                 }
                 self.change_order(id, |order| {
-                    order.waiting = order.waiting.with(claim);
+                    order.ask(claim);
+                    // A quote comes back after its cancel, and an order does not.
+                    order.leaving.take_if(|_| sent.kind == OrderKind::Quote);
                     order.price = sent.price;
                     order.is_good_till |= sent.is_good_till;
                 });
@@ -38,17 +44,19 @@ impl Ledger {
         self.sessions.ask(message.stream, message.number, asked);
     }
 
-    /// Counts an order towards its account's rate, and its run of like orders.
+    /// Counts an order towards the rate of each account on its path, and towards its run of like orders.
     #[inline]
     fn count_message(&mut self, sent: &Sent) {
-        let account = &mut self.accounts[self.holdings[sent.holding].account];
-        if sent.is_new_message {
-            account.note_message(sent.time);
+        for holding in self.holdings.path(sent.holding) {
+            let account = &mut self.accounts[self.holdings[holding].account];
+            if sent.is_new_message {
+                account.note_message(sent.time);
+            }
+            let terms = Some((holding, sent.side, sent.price, sent.qty));
+            account.run.count = if account.run.terms == terms { account.run.count + 1 } else { 1 };
+            account.run.terms = terms;
+            account.run.time = sent.time;
         }
-        let terms = Some((sent.holding, sent.side, sent.price, sent.qty));
-        account.run.count = if account.run.terms == terms { account.run.count + 1 } else { 1 };
-        account.run.terms = terms;
-        account.run.time = sent.time;
     }
 
     /// With a claim, it rests only once the exchange says so.
@@ -59,14 +67,16 @@ impl Ledger {
         session: Option<(SessionId, LabelId)>,
         number: u64,
         claim: Option<Claim>,
+        reach: Reach,
     ) -> OrderId {
         let mut order = self.blank_order(sent.holding, sent.side, sent.name.clone(), session);
         match claim {
-            Some(claim) => order.waiting = order.waiting.with(claim),
+            Some(claim) => order.ask(claim),
             None => order.left = sent.qty,
         }
         order.number = number;
-        order.party = sent.message.map_or(0, |message| message.party);
+        order.reach = reach;
+        order.sender = sent.message.map(|message| message.sender).unwrap_or_default();
         order.price = sent.price;
         order.is_good_till = sent.is_good_till;
         if let Some(ids) = sent.quote {
@@ -98,7 +108,7 @@ impl Ledger {
             holding,
             side,
             session,
-            party: 0,
+            sender: Sender::default(),
             name,
             number: 0,
             left: 0,
@@ -106,6 +116,9 @@ impl Ledger {
             heard: 0,
             waiting: Waiting::default(),
             price: None,
+            reach: Reach::NONE,
+            reaches_asked: Default::default(),
+            leaving: None,
             quote: None,
             is_unmitigated: false,
             is_good_till: false,
@@ -117,20 +130,21 @@ impl Ledger {
     #[inline]
     pub(crate) fn add_order(&mut self, order: Order) -> OrderId {
         self.charge(order.holding, order.side, 0, order.counted());
-        self.accounts[order.account].working += 1;
+        self.change_books(order.holding, None, order.standing());
+        self.accounts.change_path(order.account, |account| account.working += 1);
         if let Some((session, label)) = order.session {
             let session = &mut self.sessions.all[session];
             session.orders += 1;
             session.quotes += u32::from(order.quote.is_some());
-            self.sessions.labels[label].users.insert(order.party, order.account);
+            self.sessions.labels[label].users.insert(order.sender, order.account);
         }
         self.orders.insert(order)
     }
 
     /// An order that counted as `before` counts as `after`.
     #[inline]
-    fn charge(&mut self, holding: HoldingId, side: Side, before: i64, after: i64) {
-        self.add_working(holding, side, after - before);
+    pub(in crate::ledger) fn charge(&mut self, holding: HoldingId, side: Side, before: i64, after: i64) {
+        self.add_working(holding, side, after - before, false);
         if self.holdings[holding].plan.has_covers() {
             self.charge_covers(holding, side, before, after);
         }
@@ -145,6 +159,7 @@ impl Ledger {
                     leg.holding,
                     leg_side(side, leg.ratio.into()),
                     leg.size(after) - leg.size(before),
+                    true,
                 );
             }
         }
@@ -162,26 +177,21 @@ impl Ledger {
         }
     }
 
-    #[inline]
-    fn add_working(&mut self, holding: HoldingId, side: Side, qty: i64) {
-        let holding = &mut self.holdings[holding];
-        holding.working[side as usize] += qty;
-        assert!(holding.working[side as usize] >= 0, "no more comes off a holding than went on");
-        self.counters.work(&holding.plan.charges, side, qty);
-    }
-
     /// Changes a working order. It is gone once it counts for nothing, unless its session has yet to answer for it.
     #[inline]
     pub(super) fn change_order(&mut self, id: OrderId, change: impl FnOnce(&mut Order)) {
         let order = self.orders.get_mut(id);
         let before = order.counted();
+        let stood = order.standing();
         change(order);
         let after = order.counted();
+        let stands = order.standing();
         let awaits_answer = order.waiting.count > 0 && order.session.is_some();
+        let Order { holding, side, .. } = *order;
         if after != before {
-            let Order { holding, side, .. } = *order;
             self.charge(holding, side, before, after);
         }
+        self.change_books(holding, stood, stands);
         if after == 0 && !awaits_answer {
             self.end_order(id);
         }
@@ -193,7 +203,8 @@ impl Ledger {
         self.leave_session(id);
         let order = self.orders.remove(id);
         self.charge(order.holding, order.side, order.counted(), 0);
-        self.accounts[order.account].working -= 1;
+        self.change_books(order.holding, order.standing(), None);
+        self.accounts.change_path(order.account, |account| account.working -= 1);
     }
 
     #[inline]
@@ -216,6 +227,7 @@ impl Ledger {
         if self.orders[id].session.is_none_or(|(session, _)| session == to) {
             return;
         }
+        self.set_leaving(id, None);
         self.leave_session(id);
         let session = &mut self.sessions.all[to];
         session.orders += 1;
@@ -232,8 +244,10 @@ impl Ledger {
         let new = self.holding(to, contract);
         self.charge(old, side, counted, 0);
         self.charge(new, side, 0, counted);
-        self.accounts[from].working -= 1;
-        self.accounts[to].working += 1;
+        self.change_books(old, self.orders[id].standing(), None);
+        self.change_books(new, None, self.orders[id].standing());
+        self.accounts.change_path(from, |account| account.working -= 1);
+        self.accounts.change_path(to, |account| account.working += 1);
         self.orders.reindex(id, |order| {
             order.account = to;
             order.holding = new;
@@ -254,7 +268,13 @@ impl Ledger {
         } else if claim.size_in_all == waiting.size_in_all && claim.size_in_all > 0 {
             waiting.size_in_all = self.largest_claim(session, id, waiting);
         }
-        self.change_order(id, |order| order.waiting = waiting);
+        self.change_order(id, |order| {
+            order.waiting = waiting;
+            let asked = &mut order.reaches_asked.0;
+            if let Some(place) = asked.iter().position(|&reach| reach == claim.reach) {
+                asked.remove(place);
+            }
+        });
     }
 
     /// The largest size in all among an order's requests, which is at most that of `waiting`.
@@ -278,10 +298,16 @@ impl Ledger {
                 self.note_sure(order);
                 self.end_order(order);
             }
+            Asked::Quote { order, claim, qty: 0, .. } => {
+                self.set_leaving(order, None);
+                self.drop_claim(session, order, claim)
+            }
             Asked::Replace { order, claim, .. } | Asked::Quote { order, claim, .. } => {
                 self.drop_claim(session, order, claim)
             }
-            Asked::New { .. } | Asked::Pull { .. } => {}
+            Asked::Cancel { order } => self.set_leaving(order, None),
+            Asked::Pull { pulled, .. } => self.set_quotes_leaving(session, pulled, false),
+            Asked::New { .. } => {}
         }
     }
 

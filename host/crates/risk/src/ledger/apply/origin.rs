@@ -5,6 +5,7 @@ use crate::ids::{AccountId, LabelId, OrderId, SessionId, StreamId};
 use crate::ledger::parts::{Asked, Order, Scope};
 use crate::ledger::state::Ledger;
 use crate::report::OrderName;
+use crate::sender::Sender;
 
 /// A report's place in its session.
 #[derive(Clone, Copy)]
@@ -13,7 +14,7 @@ pub(super) struct Numbered {
     pub session: SessionId,
     pub label: LabelId,
     pub number: u32,
-    pub party: u64,
+    pub sender: Sender,
     pub rank: u64,
     /// It was missing, so newer reports may have been applied already.
     pub is_late: bool,
@@ -38,33 +39,31 @@ impl Ledger {
     pub(super) fn origin(&self, source: Source) -> Origin {
         match source {
             Source::Caller { account, order } => Origin::Caller { account, order },
-            Source::Stream(Message { stream, number, party }) => {
+            Source::Stream(Message { stream, number, sender }) => {
                 let own = &self.sessions.streams[stream];
                 let (session, label) = self.sessions.of_stream(stream);
                 let rank = own.rank(number);
                 let is_late = number < own.next;
-                Origin::Stream(Numbered { stream, session, label, number, party, rank, is_late })
+                Origin::Stream(Numbered { stream, session, label, number, sender, rank, is_late })
             }
         }
     }
 
     /// The account of a report's order. With no order, it is the one that the report's session or its caller gives.
-    /// So it is if the report has another party, as when a replace has named an ended order of another account's.
+    /// So it is if the report has another sender, as when a replace has named an ended order of another account's.
     #[inline]
     pub(super) fn account_of_report(&mut self, origin: Origin, order: Option<OrderId>) -> AccountId {
-        let is_of_party = |order: &OrderId| match origin {
-            Origin::Stream(Numbered { party, .. }) => {
-                party == self.orders[*order].party || [0, u64::MAX].contains(&party)
-            }
+        let is_of_sender = |order: &OrderId| match origin {
+            Origin::Stream(Numbered { sender, .. }) => sender.may_be(self.orders[*order].sender),
             Origin::Caller { .. } => true,
         };
-        match (order.filter(is_of_party), origin) {
+        match (order.filter(is_of_sender), origin) {
             (Some(order), _) => self.orders[order].account,
             (None, Origin::Caller { account, .. }) => account,
-            (None, Origin::Stream(Numbered { label, party, .. })) => {
+            (None, Origin::Stream(Numbered { label, sender, .. })) => {
                 let label = &mut self.sessions.labels[label];
-                let account = label.account(party).unwrap_or(AccountId::UNASSIGNED);
-                label.users.insert(party, account);
+                let account = label.account(sender).unwrap_or(AccountId::UNASSIGNED);
+                label.users.insert(sender, account);
                 account
             }
         }
@@ -123,6 +122,16 @@ impl Ledger {
         let mut requests = self.sessions.all[at.session].requests.iter();
         let may_be_answered = order.waiting.count > 0 && self.sessions.misses_reports(at.session);
         (may_be_answered && requests.any(|request| is_its_entry(&request.asked))).then_some(id)
+    }
+
+    /// The order that a session's cancel names: by the exchange's id, or with none by its own.
+    pub(crate) fn order_to_cancel(&self, stream: StreamId, name: &OrderName) -> Option<OrderId> {
+        let (session, label) = self.sessions.of_stream(stream);
+        let is_here = |id: &OrderId| self.orders[*id].session == Some((session, label));
+        match name.number {
+            0 => self.orders.named(Scope::Label(label), &name.name).filter(is_here),
+            number => self.orders.numbered(label, number).map(|(id, _)| id).find(is_here),
+        }
     }
 
     /// Whether a working order has this report's number or its name.

@@ -4,7 +4,7 @@ use crate::event::{Definition, Leg};
 use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
 use crate::ledger::parts::{Charge, Counter, Holding, NO_LIMIT, Plan, PlannedLeg, Rules};
 use crate::ledger::state::Ledger;
-use crate::limits::{AccountLimits, Limit};
+use crate::limits::{Limit, Placed};
 use limitgate_gate::Side;
 use std::collections::BTreeSet;
 
@@ -24,11 +24,40 @@ impl Ledger {
     pub(crate) fn prefetch_holding(&self, id: HoldingId) {
         self.holdings.all.prefetch(id);
         self.counters.prefetch(id);
+        if self.wants.gauges {
+            self.weighings.prefetch(id);
+        }
+        if self.wants.books {
+            self.books.prefetch(id);
+        }
+    }
+
+    /// For a walk over a contract's holdings that has come to this place: asks for one that lies a little ahead.
+    #[inline]
+    pub(super) fn prefetch_holder(&self, contract: ContractId, place: usize) {
+        const AHEAD: usize = 6;
+        if let Some(&id) = self.contracts[contract].holdings.get(place + AHEAD) {
+            self.holdings.all.prefetch(id);
+            if self.wants.gauges {
+                self.weighings.prefetch(id);
+            }
+        }
+    }
+
+    /// Likewise, for the holdings of a contract that the accounts above this one have.
+    #[inline]
+    pub(crate) fn prefetch_above(&self, account: AccountId, contract: ContractId) {
+        if self.wants.has_parents {
+            for id in self.accounts.path(account).skip(1).filter_map(|id| self.holdings.find(id, contract)) {
+                self.prefetch_holding(id);
+            }
+        }
     }
 
     #[cold]
     fn add_holding(&mut self, account: AccountId, contract: ContractId) -> HoldingId {
-        let id = self.holdings.all.insert(Holding { account, contract, ..Holding::default() });
+        let above = self.accounts[account].parent.map(|parent| self.holding(parent, contract));
+        let id = self.holdings.all.insert(Holding { account, contract, above, ..Holding::default() });
         self.index_holding(id);
         self.add_counter(id);
         self.plan(id);
@@ -66,6 +95,8 @@ impl Ledger {
         if plan.legs.is_empty() {
             plan.legs.push(self.plan_leg(account, Leg::only(contract)));
         }
+        plan.is_spread_of_futures = self.contracts[contract].is_spread()
+            && plan.legs.iter().all(|leg| !self.contracts[leg.contract].terms.is_option);
         let tables = &self.accounts[account].rules.tables;
         for leg in plan.legs.iter().filter(|leg| !leg.is_cover()) {
             let Some(table) = leg.table else { continue };
@@ -87,11 +118,12 @@ impl Ledger {
             });
         }
         let holding = &mut self.holdings[id];
-        self.counters.trade(&plan.charges, holding.stake.position);
+        self.counters.trade(&plan.charges, holding.totals.position);
         for side in [Side::Buy, Side::Sell] {
-            self.counters.work(&plan.charges, side, holding.working[side as usize]);
+            self.counters.work(&plan.charges, side, holding.totals.working[side as usize]);
         }
         holding.plan = plan;
+        self.weigh(id);
         self.mark(id);
     }
 
@@ -122,8 +154,8 @@ impl Ledger {
         self.note_profit(account);
     }
 
-    pub(super) fn set_rules(&mut self, account: AccountId, limits: Option<Box<AccountLimits>>) {
-        let rules = Rules::new(limits, &mut self.counters);
+    pub(super) fn set_rules(&mut self, account: AccountId, placed: Option<Placed>) {
+        let rules = Rules::new(placed, &mut self.counters);
         self.accounts[account].make_room_for_rate(rules.max_rate);
         for table in std::mem::replace(&mut self.accounts[account].rules, rules).tables {
             self.counters.remove(table.net);
@@ -131,6 +163,7 @@ impl Ledger {
                 self.counters.remove(gross);
             }
         }
+        self.carry_turnover(account);
         self.plan_account(account);
     }
 
@@ -146,7 +179,7 @@ impl Ledger {
             let holders: BTreeSet<AccountId> =
                 holdings.map(|&holding| self.holdings[holding].account).collect();
             for account in holders {
-                self.set_rules(account, self.accounts[account].rules.limits.clone());
+                self.set_rules(account, self.accounts[account].rules.placed());
             }
             self.count_covers(|own| own == contract, 1);
         }

@@ -3,8 +3,9 @@
 use super::origin::Numbered;
 use crate::event::{Claim, QuoteIds};
 use crate::ids::{ContractId, OrderId, StreamId};
-use crate::ledger::parts::{Asked, PullAnswer, Quote};
+use crate::ledger::parts::{Asked, PullAnswer, Quote, Way};
 use crate::ledger::state::Ledger;
+use crate::reach::Reach;
 use crate::report::{Group, Pulled};
 use limitgate_gate::Side;
 
@@ -22,7 +23,10 @@ impl Ledger {
         let Some(order) = self.orders.quote(label, contract, side) else { return };
         let claim = Claim::default();
         self.move_to_session(order, session);
-        self.change_order(order, |order| order.waiting = order.waiting.with(claim));
+        self.change_order(order, |order| {
+            order.ask(claim);
+            order.leaving = Some(Way::Session(session));
+        });
         self.sessions.ask(stream, number, Asked::Quote { order, ids, qty: 0, claim });
     }
 
@@ -71,7 +75,7 @@ impl Ledger {
         while self.part_of_message(at, place, number).is_some() {
             match self.take_request(at.session, place) {
                 Asked::Quote { order, ids, qty, claim } if is_taken => {
-                    self.rest_quote(at, order, ids, qty);
+                    self.rest_quote(at, order, ids, qty, claim.reach);
                     self.drop_claim(at.session, order, claim);
                 }
                 asked => self.withdraw(at.session, &asked),
@@ -95,19 +99,20 @@ impl Ledger {
             return;
         };
         while self.part_of_message(at, place, number).is_some() {
-            if let Asked::Pull { pulled, .. } = self.take_request(at.session, place)
-                && is_taken
-            {
-                self.pull_quotes(at, pulled);
-                let answer = PullAnswer { quote, first_group: group, rank: at.rank };
-                self.sessions.all[at.session].pull_answer = (pulled == Pulled::All).then_some(answer);
+            match self.take_request(at.session, place) {
+                Asked::Pull { pulled, .. } if is_taken => {
+                    self.pull_quotes(at, pulled);
+                    let answer = PullAnswer { quote, first_group: group, rank: at.rank };
+                    self.sessions.all[at.session].pull_answer = (pulled == Pulled::All).then_some(answer);
+                }
+                asked => self.withdraw(at.session, &asked),
             }
         }
     }
 
     /// An older report changes nothing.
     #[inline]
-    fn rest_quote(&mut self, at: Numbered, id: OrderId, ids: QuoteIds, qty: u32) {
+    fn rest_quote(&mut self, at: Numbered, id: OrderId, ids: QuoteIds, qty: u32, reach: Reach) {
         let Some(order) = self.orders.get(id) else { return };
         let old = order.quote.expect("a quote's request is of a quote");
         let new = Quote { entry: ids.entry, set: ids.set, ..old };
@@ -122,6 +127,7 @@ impl Ledger {
             self.change_order(id, |order| {
                 order.left = qty;
                 order.filled = 0;
+                order.reach = reach;
                 order.heard = at.rank;
             });
         }

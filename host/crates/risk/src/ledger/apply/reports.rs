@@ -5,20 +5,23 @@ use crate::event::Source;
 use crate::ids::{AccountId, OrderId};
 use crate::ledger::parts::{Asked, Order, Waiting};
 use crate::ledger::state::Ledger;
-use crate::report::{OrderName, Report};
+use crate::reach::Reach;
+use crate::report::{OrderName, Report, RestingPrice};
 
-/// What a report says of an order's size.
+/// What a report says of an order's size, and of its price.
 #[derive(Clone, Copy)]
 pub(super) struct Sizes {
     pub left: u32,
     /// How much has filled in all, and how much of that by this report.
     pub filled: Option<u32>,
     pub just_filled: u32,
+    pub price: RestingPrice,
 }
 
 impl Sizes {
-    fn unfilled(left: u32, name: &OrderName) -> Self {
-        Self { left, filled: name.filled, just_filled: 0 }
+    #[inline]
+    pub fn new(left: u32, just_filled: u32, name: &OrderName) -> Self {
+        Self { left, filled: name.filled, just_filled, price: name.price }
     }
 }
 
@@ -39,6 +42,7 @@ impl Ledger {
             (Report::Replaced(_, left), Origin::Caller { order: Some(id), .. }) => {
                 self.replace_answered(id, *left)
             }
+            (Report::CancelRefused(name), _) => self.cancel_refused(origin, name),
             (Report::Leaves { order, left, is_status }, Origin::Stream(at)) => {
                 self.leaves(at, order, *left, *is_status)
             }
@@ -92,6 +96,7 @@ impl Ledger {
             self.change_order(id, |order| {
                 order.left = sizes.left;
                 order.filled = sizes.filled.unwrap_or(order.filled.saturating_add(sizes.just_filled));
+                order.reach = Reach::of_report(order.side, sizes.price).unwrap_or(order.reach);
                 order.heard = rank;
             });
         }
@@ -137,10 +142,11 @@ impl Ledger {
         });
         let sent = asked.and_then(|asked| asked.order()).filter(|&id| self.orders.get(id).is_some());
         let Some(mut id) = sent else {
-            if self.find_by_number(at, name).is_none() {
-                self.adopt(at, name, left);
-            }
-            return;
+            // A stop order is answered again when it is triggered.
+            return match self.find_by_number(at, name) {
+                Some(id) => self.reprice_order(id, at, Reach::of_report(self.orders[id].side, name.price)),
+                None => self.adopt(at, name, left),
+            };
         };
         // A replace, or a newer report, has already made the order known by its number.
         if id.serial <= self.sessions.all[at.session].last_order_before_gap
@@ -152,7 +158,7 @@ impl Ledger {
             id = known;
         }
         self.identify(id, name);
-        self.take_sizes(id, at.rank, at.is_late, Sizes { left, filled: Some(0), just_filled: 0 });
+        self.take_sizes(id, at.rank, at.is_late, Sizes { filled: Some(0), ..Sizes::new(left, 0, name) });
     }
 
     fn replaced(&mut self, at: Numbered, name: &OrderName, left: Option<u32>) {
@@ -170,9 +176,10 @@ impl Ledger {
                 Some(id) => {
                     self.orders.get_mut(id).is_unmitigated |=
                         claimed.is_none_or(|(_, claim)| claim.is_unmitigated);
+                    self.reprice_order(id, at, claimed.map(|(_, claim)| claim.reach));
                     self.identify(id, name);
                     self.rename(id, at, name);
-                    self.take_sizes(id, at.rank, at.is_late, Sizes::unfilled(left, name));
+                    self.take_sizes(id, at.rank, at.is_late, Sizes::new(left, 0, name));
                 }
                 None => self.adopt(at, name, left),
             }
@@ -180,6 +187,26 @@ impl Ledger {
         if let Some((id, claim)) = claimed {
             self.drop_claim(at.session, id, claim);
         }
+    }
+
+    /// An older report changes nothing.
+    fn reprice_order(&mut self, id: OrderId, at: Numbered, reach: Option<Reach>) {
+        if let Some(reach) = reach.filter(|_| at.rank >= self.orders[id].heard) {
+            self.change_order(id, |order| order.reach = reach);
+        }
+    }
+
+    /// The order stays, unless another cancel of it is on its way.
+    fn cancel_refused(&mut self, origin: Origin, name: &OrderName) {
+        let Some(id) = self.find(origin, name, false) else { return };
+        if let Origin::Stream(at) = origin {
+            let cancel = Asked::Cancel { order: id };
+            self.take_answered(at, |asked, _| *asked == cancel);
+            if self.sessions.all[at.session].requests.iter().any(|request| request.asked == cancel) {
+                return;
+            }
+        }
+        self.set_leaving(id, None);
     }
 
     fn rename(&mut self, id: OrderId, at: Numbered, name: &OrderName) {
@@ -193,7 +220,7 @@ impl Ledger {
         match self.find(Origin::Stream(at), name, is_status) {
             Some(id) => {
                 self.identify(id, name);
-                self.take_sizes(id, at.rank, at.is_late, Sizes::unfilled(left, name));
+                self.take_sizes(id, at.rank, at.is_late, Sizes::new(left, 0, name));
             }
             None => self.adopt(at, name, left),
         }
@@ -209,7 +236,8 @@ impl Ledger {
         let account = self.account_of_report(Origin::Stream(at), None);
         let holding = self.holding(account, contract);
         self.add_order(Order {
-            party: at.party,
+            sender: at.sender,
+            reach: Reach::of_report(side, name.price).unwrap_or_default(),
             number: name.number,
             left,
             filled: name.filled.unwrap_or(0),
@@ -226,6 +254,7 @@ impl Ledger {
         let Some((contract, side)) = name.terms.filter(|_| left > 0) else { return };
         let holding = self.holding(account, contract);
         self.add_order(Order {
+            reach: Reach::of_report(side, name.price).unwrap_or_default(),
             left,
             filled: name.filled.unwrap_or(0),
             is_good_till: name.is_good_till,
@@ -237,15 +266,22 @@ impl Ledger {
     fn replace_answered(&mut self, id: OrderId, left: Option<u32>) {
         let order = &self.orders[id];
         if order.waiting.count <= 1 || left == Some(0) || order.session.is_some() {
-            let was_unmitigated = order.is_unmitigated;
+            let Order { is_unmitigated: was_unmitigated, reach, .. } = *order;
             self.all_answered(id, left.unwrap_or(order.left));
             if left.is_none() && self.orders.get(id).is_some() {
-                self.orders.get_mut(id).is_unmitigated = was_unmitigated;
+                self.change_order(id, |order| {
+                    order.is_unmitigated = was_unmitigated;
+                    order.reach = reach;
+                });
             }
         } else {
             self.change_order(id, |order| {
                 order.left = left.unwrap_or(order.left);
                 order.waiting.count -= 1;
+                if order.reaches_asked.0.len() > order.waiting.count as usize {
+                    let oldest = order.reaches_asked.0.remove(0);
+                    order.reach = left.map_or(order.reach, |_| oldest);
+                }
             });
         }
     }
@@ -261,6 +297,7 @@ impl Ledger {
         self.change_order(id, |order| {
             order.is_unmitigated |= order.waiting.unmitigated > 0;
             order.waiting = Waiting::default();
+            order.reach = std::mem::take(&mut order.reaches_asked).0.pop().unwrap_or(order.reach);
             order.left = left;
         });
     }

@@ -11,8 +11,17 @@ impl Ledger {
     pub(super) fn set_prices(&mut self, id: ContractId, prices: Prices) {
         let contract = &mut self.contracts[id];
         contract.own_price = None;
-        if std::mem::replace(&mut contract.prices, prices).mark != prices.mark {
-            self.mark_holders(id);
+        let old = std::mem::replace(&mut contract.prices, prices);
+        if old.mark != prices.mark {
+            self.follow_mark(id);
+        }
+    }
+
+    fn follow_mark(&mut self, id: ContractId) {
+        self.mark_holders(id);
+        // An option's weights rest on its sensitivity, and not on its own mark.
+        if !self.contracts[id].terms.is_option && !self.wants.stress_percents.is_empty() {
+            self.reweigh_holders(id);
         }
     }
 
@@ -22,11 +31,13 @@ impl Ledger {
         let value = PointValue(self.limits.point_value(&contract.terms.product, contract.terms.money));
         if std::mem::replace(&mut contract.point_value, value) != value {
             self.mark_holders(id);
+            self.reweigh_holders(id);
         }
     }
 
     fn mark_holders(&mut self, contract: ContractId) {
         for place in 0..self.contracts[contract].holdings.len() {
+            self.prefetch_holder(contract, place);
             let holding = self.contracts[contract].holdings[place];
             if self.holdings[holding].stake != Stake::default() {
                 self.mark(holding);
@@ -38,12 +49,14 @@ impl Ledger {
     #[inline]
     pub(super) fn mark(&mut self, id: HoldingId) {
         let holding = &mut self.holdings[id];
-        let account = &mut self.accounts[holding.account];
         let profit = holding.stake.profit(&self.contracts[holding.contract]);
-        let old = std::mem::replace(&mut holding.profit, profit.unwrap_or(0));
-        account.profit += holding.profit - old;
+        let gain = profit.unwrap_or(0) - std::mem::replace(&mut holding.profit, profit.unwrap_or(0));
         let was_unvalued = std::mem::replace(&mut holding.is_unvalued, profit.is_none());
-        account.unvalued += i32::from(holding.is_unvalued) - i32::from(was_unvalued);
+        let more_unvalued = i32::from(holding.is_unvalued) - i32::from(was_unvalued);
+        self.accounts.change_path(holding.account, |account| {
+            account.profit += gain;
+            account.unvalued += more_unvalued;
+        });
     }
 
     /// Changes a position or its cost. The caller [notes the profit](Self::note_profit) once the state is whole.
@@ -52,7 +65,8 @@ impl Ledger {
         let holding = &mut self.holdings[id];
         let before = holding.stake.position;
         change(&mut holding.stake);
-        self.counters.trade(&holding.plan.charges, holding.stake.position - before);
+        let qty = holding.stake.position - before;
+        self.add_position(id, qty);
         self.mark(id);
     }
 
@@ -70,7 +84,7 @@ impl Ledger {
         }
         if is_unmarked && contract.prices.mark_from(Basis::Guess).is_none() {
             contract.prices.mark = Some(price);
-            self.mark_holders(id);
+            self.follow_mark(id);
         }
     }
 
@@ -91,19 +105,29 @@ impl Ledger {
     #[inline]
     pub(super) fn trade_now(&mut self, id: HoldingId, traded: Traded) {
         let contract = self.holdings[id].contract;
+        self.count_turnover(id, traded.qty);
         if self.contracts[contract].is_spread() {
             return self.trade_spread(id, traded);
         }
         self.show_price(contract, OwnPrice::Fill(Price::from_nanos(traded.price)));
         self.change_stake(id, |stake| stake.trade(traded.qty, traded.cost()));
         let holding = &self.holdings[id];
-        let account = &self.accounts[holding.account];
-        if let Some(most) = account.rules.max_loss.filter(|_| account.holds.reached_loss.is_none())
-            && let Some(profit) = holding.stake.profit_at(traded.price, &self.contracts[contract])
-            && holding.profit - profit - account.profit >= most
-        {
-            self.outbox.losses_due.push(holding.account);
+        let Some(profit) = holding.stake.profit_at(traded.price, &self.contracts[contract]) else { return };
+        for id in self.accounts.path(holding.account) {
+            let account = &self.accounts[id];
+            if let Some(most) = account.rules.max_loss.filter(|_| account.holds.reached_loss.is_none())
+                && holding.profit - profit - account.profit >= most
+            {
+                self.outbox.losses_due.push(id);
+            }
         }
+    }
+
+    /// As [`trade_leg`](Self::trade_leg), for a fill that has just been made.
+    pub(super) fn trade_leg_now(&mut self, account: AccountId, contract: ContractId, traded: Traded) {
+        let holding = self.holding(account, contract);
+        self.count_turnover(holding, traded.qty);
+        self.trade_leg(account, contract, traded);
     }
 
     /// A leg's price moves no mark, since it may be the last settlement. So a month that has no mark is given one
@@ -158,7 +182,9 @@ impl Ledger {
     /// The price that a position was given with has been tested, and stands for this one. With none, it fits nothing.
     pub(super) fn reprice(&mut self, id: HoldingId, price: Option<Price>) {
         let account = self.holdings[id].account;
-        self.accounts[account].needs_positions |= price.is_none();
+        if price.is_none() {
+            self.lose_positions(account);
+        }
         self.change_stake(id, |stake| {
             if let Some((given, price)) = stake.untested.take().zip(price) {
                 stake.trade(0, Traded { price: price.nanos(), ..given }.cost() - given.cost());
@@ -167,12 +193,14 @@ impl Ledger {
         self.note_profit(account);
     }
 
-    /// Tells the owner if the account may have reached its loss.
+    /// Tells the owner if the account, or any above it, may have reached its loss.
     #[inline]
     pub(crate) fn note_profit(&mut self, id: AccountId) {
-        let account = &self.accounts[id];
-        if account.holds.reached_loss.is_none() && account.is_past_its_loss() {
-            self.outbox.losses_due.push(id);
+        for id in self.accounts.path(id) {
+            let account = &self.accounts[id];
+            if account.holds.reached_loss.is_none() && account.is_past_its_loss() {
+                self.outbox.losses_due.push(id);
+            }
         }
     }
 }

@@ -4,6 +4,8 @@ use crate::event::{Claim, Effect, Message, QuoteIds};
 use crate::ids::{AccountId, ContractId, HoldingId, OrderId, StreamId};
 use crate::ledger::parts::{Order, Scope};
 use crate::ledger::state::Ledger;
+use crate::reach::Reach;
+use crate::sender::Sender;
 use limitgate_gate::{FullOrder, OrderKind, Price};
 
 /// How an order was sent. The default is for one that came in no session.
@@ -12,7 +14,7 @@ pub struct Ticket<'a> {
     pub stream: Option<StreamId>,
     /// The firm's sequence number for its message.
     pub number: u32,
-    pub party: u64,
+    pub sender: Sender,
     /// Of a replace: the exchange's id for the order or zero, and the id that the order was first sent with if
     /// that is another.
     pub order: u64,
@@ -21,6 +23,8 @@ pub struct Ticket<'a> {
     /// Of two sides that stand or fall together: the other's size if this is the first, or that it is the second.
     pub other_qty: Option<u32>,
     pub is_second: bool,
+    /// Of a quote: its entry quotes the other side too, or cancels that.
+    pub changes_other_side: bool,
     /// The other side's party, if it has its own.
     pub other_party: Option<u64>,
     /// A card has already sent it, or has not. It is counted accordingly, whatever is found of it.
@@ -30,7 +34,7 @@ pub struct Ticket<'a> {
 impl<'a> Ticket<'a> {
     #[inline]
     pub(crate) fn message(&self) -> Option<Message> {
-        self.stream.map(|stream| Message { stream, number: self.number, party: self.party })
+        self.stream.map(|stream| Message { stream, number: self.number, sender: self.sender })
     }
 
     /// The name that the order is known by.
@@ -38,6 +42,14 @@ impl<'a> Ticket<'a> {
     pub(crate) fn name_of<I>(&self, order: &FullOrder<'a, I>) -> &'a str {
         if self.first_id.is_empty() { order.id } else { self.first_id }
     }
+}
+
+/// The first of two sides that stand or fall together.
+#[derive(Clone, Copy)]
+pub(crate) struct FirstSide {
+    pub account: AccountId,
+    pub new_orders: i64,
+    pub reach: Reach,
 }
 
 /// An order, with all that the ledger has found out about it.
@@ -59,7 +71,16 @@ pub(crate) struct Judged<'a> {
     /// It would replace an order that another account has.
     pub is_anothers: bool,
     pub is_new_message: bool,
-    pub may_repeat: bool,
+    pub reach: Reach,
+    /// These two are its ticket's.
+    pub stream: Option<StreamId>,
+    pub changes_other_side: bool,
+    /// `Some` if this is the second side.
+    pub first_side: Option<FirstSide>,
+    /// In nanoseconds.
+    pub now: i64,
+    /// A future has moved over a second ago, and its options have not all been weighed since.
+    pub has_old_weights: bool,
 }
 
 impl Ledger {
@@ -69,28 +90,36 @@ impl Ledger {
         holding: HoldingId,
         order: &'a FullOrder<'a, ContractId>,
         ticket: &Ticket,
+        now: i64,
     ) -> Judged<'a> {
         let account = self.holdings[holding].account;
+        let limit = order.price.filter(|_| !order.is_market_type);
+        let reach = Reach::of_order(order.side, limit, order.stop);
         let mut judged = Judged {
             order,
             holding,
             account,
-            limit: order.price.filter(|_| !order.is_market_type),
-            effect: Effect::Rests,
+            limit,
+            effect: Effect::Rests(reach),
             counted: 0,
             added: order.qty.into(),
             new_orders: 1,
             is_no_larger: false,
             is_anothers: false,
             is_new_message: true,
-            may_repeat: true,
+            reach,
+            stream: ticket.stream,
+            changes_other_side: ticket.changes_other_side,
+            first_side: None,
+            now,
+            has_old_weights: false,
         };
         let is_in_session = ticket.stream.is_some();
         match self.replaced_by(account, order, ticket) {
             Some(id) => {
                 let old = &self.orders[id];
                 let (claim, size) = self.claim(old, order);
-                judged.effect = Effect::Changes(id, claim);
+                judged.effect = Effect::Changes(id, Claim { reach, ..claim });
                 judged.counted = old.counted();
                 judged.added = old.counted_with(old.waiting.with(claim)) - old.counted();
                 judged.new_orders = 0;
@@ -98,11 +127,11 @@ impl Ledger {
                 judged.is_anothers = old.account != account;
             }
             None if is_in_session && order.kind == OrderKind::Quote => {
-                judged.effect = Effect::Awaits(0, Claim { beside: order.qty, ..Claim::default() });
+                judged.effect = Effect::Awaits(0, Claim { beside: order.qty, reach, ..Claim::default() });
             }
             // Nothing is known of what it replaces, so it counts whole until it is answered.
             None if is_in_session && order.kind == OrderKind::Replace => {
-                let claim = Claim { beside: order.qty, size_in_all: 0, is_unmitigated: true };
+                let claim = Claim { beside: order.qty, size_in_all: 0, is_unmitigated: true, reach };
                 judged.effect = Effect::Awaits(ticket.order, claim);
                 judged.new_orders = 0;
             }

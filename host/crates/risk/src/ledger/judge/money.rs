@@ -1,10 +1,10 @@
 //! The checks that need a market price or a multiplier. One that lacks it is named before any that fails.
 
 use super::effect::Judged;
-use super::outcome::Outcome;
+use super::level::Level;
 use crate::amount::Amount;
 use crate::breach::{Breach, Missing};
-use crate::ledger::parts::{Contract, Plan, PlannedLeg};
+use crate::ledger::parts::{Contract, PlannedLeg};
 use crate::ledger::state::Ledger;
 use crate::limits::Limit;
 use crate::terms::leg_side;
@@ -12,6 +12,7 @@ use limitgate_gate::{Price, Side};
 
 /// How far an order is through the market, and how far it may be, in billionths of points.
 struct Through {
+    row: Limit,
     table: u16,
     asked: i128,
     most: i128,
@@ -23,22 +24,24 @@ impl Ledger {
         &self,
         judged: &Judged,
         contract: &Contract,
-        plan: &Plan,
-        outcome: &mut Outcome,
+        level: &mut Level,
     ) -> Result<(), Breach> {
-        for leg in &plan.legs {
-            self.require_value(judged, contract, plan, leg, outcome)?;
+        for leg in &level.plan.legs {
+            self.require_value(judged, contract, leg, level)?;
         }
-        if self.accounts[judged.account].unvalued > 0 {
-            self.require_profit(judged, plan, outcome)?;
+        if level.account.unvalued > 0 {
+            self.require_profit(judged, level)?;
         }
-        let through = measure_through(judged, contract, plan, outcome)?;
-        for leg in &plan.legs {
-            self.test_value(judged, contract, leg, outcome)?;
+        if let Some(what) = self.lack_of_stress(level).filter(|_| !self.reduces(judged)) {
+            level.fail(Breach::Lacks { what, limit: Limit::Stress, table: 0 })?;
+        }
+        let through = measure_through(judged, contract, level)?;
+        for leg in &level.plan.legs {
+            self.test_value(judged, contract, leg, level)?;
         }
         match through {
-            Some(Through { table, asked, most }) if asked > most => {
-                outcome.fail(Breach::over(Limit::Through, table, Amount(most), Amount(asked)))
+            Some(Through { row, table, asked, most }) if asked > most => {
+                level.fail(Breach::over(row, table, Amount(most), Amount(asked)))
             }
             _ => Ok(()),
         }
@@ -60,19 +63,19 @@ impl Ledger {
         &self,
         judged: &Judged,
         contract: &Contract,
-        plan: &Plan,
         leg: &PlannedLeg,
-        outcome: &mut Outcome,
+        level: &mut Level,
     ) -> Result<(), Breach> {
-        let Some(table) = leg.table else { return Ok(()) };
-        let limits_value = outcome.rules.tables[usize::from(table)].max_value.is_some();
-        match self.contracts[leg.contract].point_value.0 {
-            Err(what) if limits_value => outcome.fail(Breach::Lacks { what, limit: Limit::Value, table }),
-            Err(what) if outcome.rules.max_loss.is_some() && !self.reduces(judged, plan) => {
-                outcome.fail(Breach::Lacks { what, limit: Limit::Loss, table })
+        let of_value = level.each_order(leg).filter(|(_, limits)| limits.max_value.is_some());
+        match (self.contracts[leg.contract].point_value.0, of_value) {
+            (Err(what), Some((table, limits))) => {
+                level.fail(Breach::Lacks { what, limit: limits.value_row, table })
             }
-            Ok(_) if limits_value && self.value_price(judged, contract, leg).is_none() => {
-                outcome.fail(Breach::Lacks { what: Missing::MarketPrice, limit: Limit::Value, table })
+            (Err(what), None) if level.rules.max_loss.is_some() && !self.reduces(judged) => {
+                level.fail(Breach::Lacks { what, limit: Limit::Loss, table: 0 })
+            }
+            (Ok(_), Some((table, limits))) if self.value_price(judged, contract, leg).is_none() => {
+                level.fail(Breach::Lacks { what: Missing::MarketPrice, limit: limits.value_row, table })
             }
             _ => Ok(()),
         }
@@ -80,15 +83,16 @@ impl Ledger {
 
     /// The account's loss is not known, so it may only reduce, as it could at that loss.
     #[cold]
-    fn require_profit(&self, judged: &Judged, plan: &Plan, outcome: &mut Outcome) -> Result<(), Breach> {
-        if outcome.rules.max_loss.is_none() || self.reduces(judged, plan) {
+    fn require_profit(&self, judged: &Judged, level: &mut Level) -> Result<(), Breach> {
+        if level.rules.max_loss.is_none() || self.reduces(judged) {
             return Ok(());
         }
-        let mut holdings = self.accounts[judged.account].holdings.iter().map(|&id| &self.holdings[id]);
-        let unvalued = holdings.find(|holding| holding.is_unvalued).expect("the account counts those");
-        let what =
-            self.contracts[unvalued.contract].point_value.0.expect_err("it would have a value otherwise");
-        outcome.fail(Breach::Lacks { what, limit: Limit::Loss, table: 0 })
+        let contracts = level.account.holdings.iter().map(|&id| &self.contracts[self.holdings[id].contract]);
+        let mut lacks = contracts
+            .filter(|contract| !contract.is_spread())
+            .filter_map(|contract| contract.point_value.0.err());
+        let what = lacks.next().expect("an account has a holding of each contract that one under it has");
+        level.fail(Breach::Lacks { what, limit: Limit::Loss, table: 0 })
     }
 
     #[inline(always)]
@@ -97,10 +101,10 @@ impl Ledger {
         judged: &Judged,
         contract: &Contract,
         leg: &PlannedLeg,
-        outcome: &mut Outcome,
+        level: &mut Level,
     ) -> Result<(), Breach> {
-        if let Some(table) = leg.table
-            && let Some(most) = outcome.rules.tables[usize::from(table)].max_value
+        if let Some((table, limits)) = level.each_order(leg)
+            && let Some(most) = limits.max_value
             && let Ok(multiplier) = self.contracts[leg.contract].point_value.0
             && let Some(price) = self.value_price(judged, contract, leg)
         {
@@ -110,7 +114,7 @@ impl Ledger {
             let value = each.saturating_mul(count.into());
             if value > most.unsigned_abs() {
                 let asked = Amount::of_money(value.try_into().unwrap_or(i128::MAX));
-                return outcome.fail(Breach::over(Limit::Value, table, Amount::of_money(most), asked));
+                return level.fail(Breach::over(limits.value_row, table, Amount::of_money(most), asked));
             }
         }
         Ok(())
@@ -122,25 +126,25 @@ impl Ledger {
 fn measure_through(
     judged: &Judged,
     contract: &Contract,
-    plan: &Plan,
-    outcome: &mut Outcome,
+    level: &mut Level,
 ) -> Result<Option<Through>, Breach> {
     let order = judged.order;
-    let Some((price, table)) = judged.limit.zip(plan.legs.iter().find_map(|leg| leg.table)) else {
+    let Some((price, (table, limits))) =
+        judged.limit.zip(level.plan.legs.iter().find_map(|leg| level.each_order(leg)))
+    else {
         return Ok(None);
     };
-    let limits = &outcome.rules.tables[usize::from(table)];
     if !limits.limits_through() {
         return Ok(None);
     }
-    let lacks = |what: Missing| Breach::Lacks { what, limit: Limit::Through, table };
+    let lacks = |what: Missing| Breach::Lacks { what, limit: limits.through_row, table };
     let Some(from) = order.stop.or_else(|| contract.prices.market(order.side)) else {
-        return outcome.fail(lacks(Missing::MarketPrice)).map(|()| None);
+        return level.fail(lacks(Missing::MarketPrice)).map(|()| None);
     };
     let Some(most) = limits.max_through.or(contract.terms.specs.band.map(|band| band.nanos().into())) else {
-        return outcome.fail(lacks(Missing::Band)).map(|()| None);
+        return level.fail(lacks(Missing::Band)).map(|()| None);
     };
     let over = i128::from(price.nanos()) - i128::from(from.nanos());
     let asked = if order.side == Side::Buy { over } else { -over };
-    Ok(Some(Through { table, asked, most }))
+    Ok(Some(Through { row: limits.through_row, table, asked, most }))
 }

@@ -1,7 +1,7 @@
 //! The worst case, and whether an order reduces.
 
 use super::effect::Judged;
-use super::outcome::Outcome;
+use super::level::Level;
 use crate::breach::Breach;
 use crate::ids::CounterId;
 use crate::ledger::parts::{Charge, Plan};
@@ -12,34 +12,27 @@ use crate::terms::{leg_side, signed};
 impl Ledger {
     /// A counter's worst case on the order's side, with the order counted.
     #[inline(always)]
-    fn worst_after(&self, judged: &Judged, charge: &Charge) -> i64 {
+    fn worst_after(&self, judged: &Judged, charge: &Charge, times: i64) -> i64 {
         let side = leg_side(judged.order.side, charge.weight);
-        self.counters[charge.counter]
-            .worst(side)
-            .saturating_add(judged.added.saturating_mul(charge.weight.abs()))
+        self.counters[charge.counter].worst(side).saturating_add(times.saturating_mul(charge.weight.abs()))
     }
 
     /// An order that raises no worst case passes, even in an account that is over its limit.
     #[inline(always)]
-    pub(super) fn test_positions(
-        &self,
-        judged: &Judged,
-        plan: &Plan,
-        outcome: &mut Outcome,
-    ) -> Result<(), Breach> {
+    pub(super) fn test_positions(&self, judged: &Judged, level: &mut Level) -> Result<(), Breach> {
         assert!(judged.added >= 0, "no order frees anything until it is answered");
         if judged.added == 0 {
             return Ok(());
         }
-        for charge in &plan.charges {
+        for charge in &level.plan.charges {
             let counter = &self.counters[charge.counter];
             if let Some(gross) = counter.gross {
-                self.test_gross(judged, plan, gross, charge.table, outcome)?;
+                self.test_gross(judged, gross, charge.table, level)?;
             }
-            outcome.parts_at_most(
+            level.parts_at_most(
                 charge.limit,
                 charge.table,
-                self.worst_after(judged, charge),
+                self.worst_after(judged, charge, level.times),
                 counter.most,
             )?;
         }
@@ -52,33 +45,46 @@ impl Ledger {
     fn test_gross(
         &self,
         judged: &Judged,
-        plan: &Plan,
         gross: CounterId,
         table: u16,
-        outcome: &mut Outcome,
+        level: &mut Level,
     ) -> Result<(), Breach> {
         let mut raises = false;
         let mut sum = self.counters[gross].position;
-        for charge in &plan.charges {
+        for charge in &level.plan.charges {
             let counter = &self.counters[charge.counter];
             if counter.gross == Some(gross) {
-                let worst = self.worst_after(judged, charge);
+                let worst = self.worst_after(judged, charge, level.times);
                 raises |= worst > counter.position.abs();
                 sum = sum.saturating_add(worst.max(counter.position.abs()) - counter.worse_side());
             }
         }
         if raises {
-            outcome.parts_at_most(Limit::Position, table, sum, self.counters[gross].most)
+            level.parts_at_most(Limit::Position, table, sum, self.counters[gross].most)
         } else {
             Ok(())
         }
     }
 
+    /// It is judged in the order's own account, whichever account's hold asks.
     #[cold]
-    pub(super) fn reduces(&self, judged: &Judged, plan: &Plan) -> bool {
+    pub(super) fn reduces(&self, judged: &Judged) -> bool {
+        let plan = &self.holdings[judged.holding].plan;
+        let reduces_positions = match plan.has_covers() {
+            true => self.reduces_positions(
+                judged,
+                &self.plan_of_covered(judged.holding, judged),
+                judged.added.min(1),
+            ),
+            false => self.reduces_positions(judged, plan, judged.added),
+        };
+        reduces_positions || self.reduces_delta(judged)
+    }
+
+    fn reduces_positions(&self, judged: &Judged, plan: &Plan, times: i64) -> bool {
         let of_contracts = || plan.charges.iter().filter(|charge| charge.limit == Limit::ContractPosition);
         let of_products = || plan.charges.iter().filter(|charge| charge.limit == Limit::Position);
-        let stops_at_zero = |charge: &Charge| self.worst_after(judged, charge) <= 0;
+        let stops_at_zero = |charge: &Charge| self.worst_after(judged, charge, times) <= 0;
         let is_against_position = |charge: &Charge| {
             signed(leg_side(judged.order.side, charge.weight), self.counters[charge.counter].position) < 0
         };

@@ -1,11 +1,12 @@
-//! The accounts, each with its limits in the form that a check needs.
+//! The accounts, each with its own state.
 
-use super::counters::{Counter, Counters, NO_LIMIT};
+use super::counters::NO_LIMIT;
+use super::rules::Rules;
+use super::turnover::Turnover;
 use crate::amount::Amount;
 use crate::breach::Cause;
-use crate::event::{Definition, Holds};
-use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
-use crate::limits::{AccountLimits, Limit, Maxima, ProductLimits};
+use crate::event::Holds;
+use crate::ids::{AccountId, ContractId, HoldingId};
 use crate::slab::Slab;
 use borsh::{BorshDeserialize, BorshSerialize};
 use compact_str::CompactString;
@@ -15,119 +16,6 @@ use std::collections::VecDeque;
 use std::ops::{Index, IndexMut};
 
 pub const SECOND: i64 = 1_000_000_000;
-
-/// One table of the file: a product's futures, or its options. Sizes are in parts, `scale` to a contract.
-#[derive(Clone)]
-pub struct Table {
-    pub scale: i64,
-    pub max_order: i64,
-    pub max_contract_position: i64,
-    /// In billionths of billionths.
-    pub max_value: Option<i128>,
-    /// In billionths of points.
-    pub max_through: Option<i128>,
-    pub is_through_band: bool,
-    /// The net of all its contracts. It has the `max_position` of futures.
-    pub net: CounterId,
-    /// Only of options: the sum of each contract's worse side, with their `max_position`.
-    pub gross: Option<CounterId>,
-}
-
-fn in_parts(maxima: &Maxima, limit: Limit, scale: i64) -> i64 {
-    maxima.in_force(limit).map_or(NO_LIMIT, |most| most.parts(scale))
-}
-
-impl Table {
-    fn new(product: &ProductLimits, is_options: bool, maxima: &Maxima, counters: &mut Counters) -> Self {
-        let scale = product.scale();
-        let max_position = in_parts(maxima, Limit::Position, scale);
-        let net = Counter::new(if is_options { NO_LIMIT } else { max_position }, None);
-        Self {
-            scale,
-            max_order: in_parts(maxima, Limit::Order, scale),
-            max_contract_position: in_parts(maxima, Limit::ContractPosition, scale),
-            max_value: maxima.get(Limit::Value).map(Amount::money),
-            max_through: maxima.get(Limit::Through).map(|most| most.0),
-            is_through_band: maxima.is_through_band,
-            net: counters.add(net),
-            gross: is_options.then(|| counters.add(Counter::new(max_position, None))),
-        }
-    }
-
-    /// The counter that `max_position` binds.
-    pub fn position(&self) -> CounterId {
-        self.gross.unwrap_or(self.net)
-    }
-
-    pub fn limits_through(&self) -> bool {
-        self.max_through.is_some() || self.is_through_band
-    }
-}
-
-/// An account's limits. One that the file does not list has none.
-#[derive(Clone)]
-pub struct Rules {
-    pub limits: Option<Box<AccountLimits>>,
-    /// In the order of [`AccountLimits::tables`].
-    pub tables: Vec<Table>,
-    pub max_working: i64,
-    pub max_rate: i64,
-    pub max_repeats: i64,
-    pub max_loss: Option<i128>,
-    pub bars_market_orders: bool,
-    pub has_loose_replaces: bool,
-    /// Some limit rests on the exchange's reports.
-    pub needs_reports: bool,
-    /// A bit for each reason that only warns.
-    pub warns: u32,
-}
-
-impl Default for Rules {
-    fn default() -> Self {
-        Self::new(None, &mut Counters::default())
-    }
-}
-
-impl Rules {
-    pub fn new(limits: Option<Box<AccountLimits>>, counters: &mut Counters) -> Self {
-        let none = AccountLimits::default();
-        let own = limits.as_deref().unwrap_or(&none);
-        let mut tables = Vec::new();
-        for (product, is_options, maxima) in own.tables() {
-            tables.push(Table::new(product, is_options, maxima, counters));
-        }
-        Self {
-            tables,
-            max_working: in_parts(&own.maxima, Limit::Working, 1),
-            max_rate: in_parts(&own.maxima, Limit::Rate, 1),
-            max_repeats: in_parts(&own.maxima, Limit::Repeats, 1),
-            max_loss: own.maxima.get(Limit::Loss).map(Amount::money),
-            bars_market_orders: own.bars_market_orders,
-            has_loose_replaces: own.has_loose_replaces,
-            needs_reports: own.needs_reports(),
-            warns: own.warn.iter().fold(0, |bits, &reason| bits | 1 << reason as u32),
-            limits,
-        }
-    }
-
-    /// Whether this reason refuses an order, and does not only warn.
-    #[inline]
-    pub fn enforces(&self, reason: Verdict) -> bool {
-        self.warns & 1 << reason as u32 == 0
-    }
-
-    /// The place of the table that limits an outright, and how many of its parts one contract counts for.
-    pub fn table_of(&self, contract: &Definition) -> Option<(u16, i64)> {
-        for ((product, is_options, _), place) in self.limits.as_ref()?.tables().zip(0..=u16::MAX) {
-            if is_options == contract.is_option
-                && let Some(parts) = product.weight(&contract.product)
-            {
-                return Some((place, parts));
-            }
-        }
-        None
-    }
-}
 
 /// The last orders that passed, as far back as they were alike.
 #[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
@@ -143,6 +31,8 @@ pub struct Account {
     pub holds: Holds,
     /// Reports are lost that no retransmission can bring back.
     pub needs_positions: bool,
+    /// It has taken orders from an account above it, and its share of that one's positions is not known.
+    pub needs_share: bool,
     /// An operator has given its positions on this trade date.
     pub is_stated: bool,
     /// The file has dropped it on this trade date, and no other account has yet taken its place.
@@ -150,11 +40,15 @@ pub struct Account {
     /// When its messages of the last second passed, if it has a `max_rate`.
     pub sent: VecDeque<i64>,
     pub run: Run,
+    /// In the order of its tables.
+    pub turnover: Vec<Turnover>,
     /// The contract and the price of the last fill of a spread's leg, on this trade date.
     pub last_leg: Option<(ContractId, i64)>,
     #[borsh(skip)]
     pub rules: Rules,
-    /// What its sessions leave in doubt.
+    #[borsh(skip)]
+    pub parent: Option<AccountId>,
+    /// This and the next four include all the accounts under it. It is what their sessions leave in doubt.
     #[borsh(skip)]
     pub gap: Option<Cause>,
     /// A report that has not come could be a fill, so its profit is not known.
@@ -184,6 +78,7 @@ impl Account {
         match self.rules.needs_reports {
             false => None,
             true if self.needs_positions => Some(Cause::PositionsLost),
+            true if self.needs_share => Some(Cause::ShareUnknown),
             true => self.gap,
         }
     }
@@ -194,9 +89,28 @@ impl Account {
         self.holds.reached_loss.zip(self.rules.max_loss)
     }
 
-    /// Whether it may only reduce, since its loss is limited and is not known.
-    pub fn lacks_profit(&self) -> bool {
-        self.unvalued > 0 && self.rules.max_loss.is_some() && self.rules.enforces(Verdict::NoMarket)
+    /// The `max_traded` that it has reached, and what had filled, while that holds it.
+    #[inline]
+    pub fn turnover_hold(&self) -> Option<(Amount, Amount)> {
+        self.holds.reached_turnover.filter(|_| self.rules.limits_turnover)
+    }
+
+    /// Whether it may only reduce, for a limit that it has reached and that does not only warn.
+    pub fn is_held_by_a_limit(&self) -> bool {
+        (self.loss_hold().is_some() && self.rules.enforces(Verdict::Loss))
+            || (self.turnover_hold().is_some() && self.rules.enforces(Verdict::Traded))
+    }
+
+    /// Whether as much has filled in the last minute as one of its tables allows.
+    pub fn is_past_its_turnover(&self, now: i64) -> bool {
+        let mut tables = self.rules.tables.iter().zip(&self.turnover);
+        tables.any(|(table, turnover)| turnover.at(now) >= table.max_traded.max(1))
+    }
+
+    /// Whether it may only reduce, since its loss or its stress is limited and is not known.
+    pub fn lacks_figures(&self) -> bool {
+        let lacks_profit = self.unvalued > 0 && self.rules.max_loss.is_some();
+        (lacks_profit || self.rules.unweighed > 0) && self.rules.enforces(Verdict::NoMarket)
     }
 
     pub fn is_past_its_loss(&self) -> bool {
@@ -276,6 +190,28 @@ impl Accounts {
     pub fn by_any_name(&self) -> HashMap<CompactString, AccountId> {
         let named = self.all.iter().filter(|(id, _)| *id != AccountId::UNASSIGNED);
         named.map(|(id, account)| (account.name.clone(), id)).collect()
+    }
+
+    /// The account, and then each above it.
+    #[inline]
+    pub fn path(&self, id: AccountId) -> impl Iterator<Item = AccountId> {
+        std::iter::successors(Some(id), |&id| self[id].parent)
+    }
+
+    /// Whether the account is that one, or is under it.
+    #[inline]
+    pub fn is_within(&self, id: AccountId, top: AccountId) -> bool {
+        self.path(id).any(|above| above == top)
+    }
+
+    /// Changes the account, and each above it.
+    #[inline]
+    pub fn change_path(&mut self, id: AccountId, mut change: impl FnMut(&mut Account)) {
+        let mut next = Some(id);
+        while let Some(id) = next {
+            change(&mut self[id]);
+            next = self[id].parent;
+        }
     }
 
     pub fn listed(&self) -> impl Iterator<Item = (AccountId, &Account)> {

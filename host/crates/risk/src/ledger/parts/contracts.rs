@@ -3,7 +3,7 @@
 use crate::breach::Missing;
 use crate::event::Definition;
 use crate::ids::{ContractId, HoldingId};
-use crate::prices::{Basis, OwnPrice, Prices};
+use crate::prices::{Basis, OwnPrice, Prices, Sensitivity};
 use crate::slab::Slab;
 use crate::ticks::Multiples;
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -11,6 +11,7 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use limitgate_gate::Price;
 use limitgate_gate::symbol::Shape;
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 
 /// What one point is worth in the risk file's currency, or what is lacking to say.
@@ -28,6 +29,10 @@ pub struct Contract {
     pub terms: Definition,
     pub prices: Prices,
     pub own_price: Option<OwnPrice>,
+    pub sensitivity: Sensitivity,
+    /// The spreads that it is a leg of.
+    #[borsh(skip)]
+    pub spreads: BTreeSet<ContractId>,
     #[borsh(skip)]
     pub point_value: PointValue,
     #[borsh(skip)]
@@ -77,6 +82,7 @@ impl Contracts {
     /// Adds a contract, or gives the one of that name new terms.
     pub fn define(&mut self, terms: &Definition) -> ContractId {
         let id = self.named(&terms.name).unwrap_or_else(|| self.all.insert(Contract::default()));
+        self.unlist_spread(id);
         self.all[id].terms = terms.clone();
         self.index(id);
         id
@@ -86,9 +92,22 @@ impl Contracts {
         let contract = &mut self.all[id];
         contract.multiples = Multiples::of(contract.terms.tick);
         self.by_name.insert(contract.terms.name.clone(), id);
+        for leg in self.all[id].terms.legs.clone() {
+            self.all[leg.contract].spreads.insert(id);
+        }
+    }
+
+    /// A leg that has expired may have gone before its spread.
+    fn unlist_spread(&mut self, id: ContractId) {
+        for leg in self.all[id].terms.legs.clone() {
+            if self.all.contains(leg.contract) {
+                self.all[leg.contract].spreads.remove(&id);
+            }
+        }
     }
 
     pub fn remove(&mut self, id: ContractId) {
+        self.unlist_spread(id);
         let contract = self.all.remove(id);
         assert!(contract.holdings.is_empty(), "a contract goes only after its holdings");
         self.by_name.remove(&contract.terms.name);

@@ -3,10 +3,12 @@
 use super::contracts::Contract;
 use super::counters::Charge;
 use super::fills::Traded;
+use super::gauges::Bounds;
 use crate::event::Leg;
 use crate::ids::{AccountId, ContractId, CounterId, HoldingId};
 use crate::slab::{Id, Slab};
 use borsh::{BorshDeserialize, BorshSerialize};
+use limitgate_gate::Side;
 use smallvec::SmallVec;
 use std::ops::{Index, IndexMut};
 
@@ -29,6 +31,17 @@ impl Stake {
     pub fn trade(&mut self, qty: i64, cost: i128) {
         self.position += qty;
         self.cost = self.cost.saturating_add(cost);
+    }
+
+    /// Adds another account's, in the same contract. Both were carried over at one price.
+    pub fn take_in(&mut self, other: Self) {
+        self.trade(other.position, other.cost);
+        self.carried += other.carried;
+        if other.carried != 0 {
+            self.carried_price = other.carried_price;
+        }
+        self.earlier_profit = self.earlier_profit.saturating_add(other.earlier_profit);
+        self.untested = self.untested.or(other.untested);
     }
 
     /// In billionths of billionths. `None` if it needs the value of a point, which is not known.
@@ -88,6 +101,9 @@ pub struct Plan {
     /// The products' counters come before those of their contracts, as their limits do in a reject.
     /// A covered's futures are not among them: each order's are rounded up, and count in those futures' own holdings.
     pub charges: SmallVec<[Charge; 2]>,
+    pub is_spread_of_futures: bool,
+    /// It counts in some of its account's gauges.
+    pub is_weighed: bool,
 }
 
 impl Plan {
@@ -98,14 +114,35 @@ impl Plan {
     }
 }
 
+/// What an account has of one contract, together with all the accounts under it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Totals {
+    pub position: i64,
+    /// By side: all that may yet fill of the orders in this very contract, and of those in covereds that it covers.
+    pub working: [i64; 2],
+    /// By side: how much of that is the covereds'.
+    pub covers: [i64; 2],
+}
+
+impl Totals {
+    /// The positions that the orders in this very contract could bring it to.
+    #[inline]
+    pub fn positions(&self) -> Bounds {
+        let own = |side: Side| self.working[side as usize] - self.covers[side as usize];
+        Bounds { low: self.position - own(Side::Sell), high: self.position + own(Side::Buy) }
+    }
+}
+
 #[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
 pub struct Holding {
     pub account: AccountId,
     pub contract: ContractId,
     pub stake: Stake,
-    /// By side: all that may yet fill of the orders in this very contract, and of those in covereds that it covers.
+    /// The parent account's holding of the same contract.
     #[borsh(skip)]
-    pub working: [i64; 2],
+    pub above: Option<HoldingId>,
+    #[borsh(skip)]
+    pub totals: Totals,
     /// As it was last marked.
     #[borsh(skip)]
     pub profit: i128,
@@ -130,6 +167,12 @@ impl Holdings {
         self.by_owner.get(contract.place())?.get(account.place()).copied().filter(|&id| id != HoldingId::NONE)
     }
 
+    /// The holding, and then that of each account above its own.
+    #[inline]
+    pub fn path(&self, id: HoldingId) -> impl Iterator<Item = HoldingId> {
+        std::iter::successors(Some(id), |&id| self[id].above)
+    }
+
     pub fn index(&mut self, id: HoldingId) {
         let Holding { account, contract, .. } = self.all[id];
         self.by_owner.resize_with(self.by_owner.len().max(contract.place() + 1), Vec::new);
@@ -141,7 +184,7 @@ impl Holdings {
 
     pub fn remove(&mut self, id: HoldingId) -> Holding {
         let holding = self.all.remove(id);
-        assert_eq!(holding.working, [0; 2], "a holding goes only after its orders");
+        assert_eq!(holding.totals.working, [0; 2], "a holding goes only after its orders");
         self.by_owner[holding.contract.place()][holding.account.place()] = HoldingId::NONE;
         holding
     }

@@ -3,19 +3,27 @@
 //! A snapshot stores these types in Borsh's encoding. A field that it skips is worked out again from the others.
 
 mod accounts;
+mod books;
 mod contracts;
 mod counters;
 mod fills;
+mod gauges;
 mod holdings;
 mod orders;
+mod rules;
 mod sessions;
+mod turnover;
 
-pub use accounts::{Account, Accounts, Rules, SECOND, Table};
+pub use accounts::{Account, Accounts, SECOND};
+pub use books::{Books, Standing, Way};
 pub use contracts::{Contract, Contracts, PointValue};
 pub use counters::{Charge, Counter, Counters, NO_LIMIT};
 pub use fills::{Fills, Traded};
-pub use holdings::{Holding, Holdings, Plan, PlannedLeg, Stake};
+pub use gauges::{Bounds, Gauge, Weighing, Weighings, Weight, worse_direction};
+pub use holdings::{Holding, Holdings, Plan, PlannedLeg, Stake, Totals};
 pub use orders::{Order, Orders, Quote, Scope, Waiting};
+pub use rules::{EachOrder, Rules, Table, Wants};
 pub use sessions::{
     Asked, Correction, Label, PullAnswer, Session, Sessions, SpreadFill, Statement, Stream, Unseen,
 };
+pub use turnover::Turnover;

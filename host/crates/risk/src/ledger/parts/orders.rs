@@ -1,8 +1,11 @@
 //! The orders and the sides of quotes that are working, with each way of finding one.
 
+use super::books::{Standing, Way};
 use crate::event::Claim;
 use crate::ids::{AccountId, ContractId, HoldingId, LabelId, OrderId, OrderPlace, SessionId};
+use crate::reach::Reach;
 use crate::report::{Group, Pulled};
+use crate::sender::Sender;
 use crate::shards::Shards;
 use crate::slab::{Id, Slab};
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -10,8 +13,10 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use limitgate_gate::{Price, Side};
+use smallvec::SmallVec;
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
+use std::io::{self, Read, Write};
 use std::ops::Index;
 
 /// What an order's ids are unique within.
@@ -44,6 +49,22 @@ impl Waiting {
     }
 }
 
+/// The oldest is first.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Reaches(pub SmallVec<[Reach; 2]>);
+
+impl BorshSerialize for Reaches {
+    fn serialize<W: Write>(&self, out: &mut W) -> io::Result<()> {
+        self.0.as_slice().serialize(out)
+    }
+}
+
+impl BorshDeserialize for Reaches {
+    fn deserialize_reader<R: Read>(from: &mut R) -> io::Result<Self> {
+        Vec::deserialize_reader(from).map(|all| Self(SmallVec::from_vec(all)))
+    }
+}
+
 /// The quote that rests on one side of a contract.
 #[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct Quote {
@@ -62,7 +83,7 @@ pub struct Order {
     pub side: Side,
     /// `None` if it came in no session.
     pub session: Option<(SessionId, LabelId)>,
-    pub party: u64,
+    pub sender: Sender,
     /// The firm's id for it.
     pub name: CompactString,
     /// The exchange's id for it, or zero.
@@ -74,6 +95,11 @@ pub struct Order {
     pub waiting: Waiting,
     /// Its last limit, or else its stop price.
     pub price: Option<Price>,
+    /// That of what rests, and that of each request that waits.
+    pub reach: Reach,
+    pub reaches_asked: Reaches,
+    /// The way by which its cancel has gone, while that is unanswered.
+    pub leaving: Option<Way>,
     pub quote: Option<Quote>,
     /// The exchange has taken a replace of it with no in-flight mitigation, and so ignores that of any later one.
     pub is_unmitigated: bool,
@@ -95,6 +121,33 @@ impl Order {
     pub fn counted_with(&self, waiting: Waiting) -> i64 {
         let after_replace = waiting.size_in_all.saturating_sub(self.filled);
         i64::from(self.left.max(after_replace)) + waiting.beside
+    }
+
+    /// Counts one more request that waits.
+    #[inline]
+    pub fn ask(&mut self, claim: Claim) {
+        // A file may never answer its replaces. Past so many, the oldest two are kept as the further one.
+        const MOST_KEPT: usize = 64;
+        self.waiting = self.waiting.with(claim);
+        let asked = &mut self.reaches_asked.0;
+        if self.session.is_none() && asked.len() == MOST_KEPT {
+            let oldest = asked.remove(0);
+            asked[0] = asked[0].max(oldest);
+        }
+        asked.push(claim.reach);
+    }
+
+    /// `None` if no order could meet it.
+    #[inline]
+    pub fn standing(&self) -> Option<Standing> {
+        let resting = if self.left > 0 { self.reach } else { Reach::NONE };
+        let reach = self.reaches_asked.0.iter().copied().fold(resting, Reach::max);
+        (reach != Reach::NONE).then_some(Standing { side: self.side, reach, leaving: self.leaving })
+    }
+
+    #[inline]
+    pub fn way(&self) -> Way {
+        self.session.map_or(Way::Account(self.account), |(session, _)| Way::Session(session))
     }
 
     #[inline]

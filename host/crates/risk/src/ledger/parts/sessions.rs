@@ -3,7 +3,8 @@
 use super::fills::Traded;
 use crate::event::{Claim, LastMessage, QuoteIds, StreamName};
 use crate::ids::{AccountId, ContractId, HoldingId, LabelId, OrderId, SessionId, StreamId};
-use crate::report::{Group, Pulled};
+use crate::report::{Group, Pulled, RestingPrice};
+use crate::sender::{Sender, Trader};
 use crate::slab::Slab;
 use borsh::{BorshDeserialize, BorshSerialize};
 use compact_str::CompactString;
@@ -16,8 +17,8 @@ use std::ops::Range;
 #[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
 pub struct Label {
     pub name: String,
-    /// By party: the account that has last traded under it.
-    pub users: HashMap<u64, AccountId>,
+    /// The account that each sender has last traded in.
+    pub users: HashMap<Sender, AccountId>,
     /// It has traded where this gate could not see, while no account took its orders.
     pub has_unseen_past: bool,
     /// The accounts that take one party's orders, and the one that takes all the rest.
@@ -25,12 +26,16 @@ pub struct Label {
     pub by_party: HashMap<u64, AccountId>,
     #[borsh(skip)]
     pub rest: Option<AccountId>,
+    /// The accounts that take one trader's orders from one of those.
+    #[borsh(skip)]
+    pub by_trader: HashMap<(AccountId, Trader), AccountId>,
 }
 
 impl Label {
     #[inline]
-    pub fn account(&self, party: u64) -> Option<AccountId> {
-        self.by_party.get(&party).copied().or(self.rest)
+    pub fn account(&self, sender: Sender) -> Option<AccountId> {
+        let owner = self.by_party.get(&sender.party).copied().or(self.rest)?;
+        Some(self.by_trader.get(&(owner, sender.trader)).copied().unwrap_or(owner))
     }
 
     /// Whether tag 9937 names it. The tag may have a letter for fault tolerance after the firm's id.
@@ -41,7 +46,7 @@ impl Label {
 
     /// An account that takes several parties comes once for each.
     pub fn accounts(&self) -> impl Iterator<Item = AccountId> {
-        self.by_party.values().copied().chain(self.rest)
+        self.by_party.values().copied().chain(self.rest).chain(self.by_trader.values().copied())
     }
 }
 
@@ -68,13 +73,20 @@ pub enum Asked {
         quote: u32,
         pulled: Pulled,
     },
+    /// It is kept only while an account bars self-matches.
+    Cancel {
+        order: OrderId,
+    },
 }
 
 impl Asked {
     /// It may have ended since.
     pub fn order(&self) -> Option<OrderId> {
         match *self {
-            Self::New { order, .. } | Self::Replace { order, .. } | Self::Quote { order, .. } => Some(order),
+            Self::New { order, .. }
+            | Self::Replace { order, .. }
+            | Self::Quote { order, .. }
+            | Self::Cancel { order } => Some(order),
             Self::Pull { .. } => None,
         }
     }
@@ -83,7 +95,7 @@ impl Asked {
     pub fn claim(&self) -> Option<(OrderId, Claim)> {
         match *self {
             Self::Replace { order, claim, .. } | Self::Quote { order, claim, .. } => Some((order, claim)),
-            Self::New { .. } | Self::Pull { .. } => None,
+            Self::New { .. } | Self::Pull { .. } | Self::Cancel { .. } => None,
         }
     }
 
@@ -128,6 +140,7 @@ pub struct SpreadFill {
     pub qty: u32,
     pub left: u32,
     pub filled: Option<u32>,
+    pub price: RestingPrice,
     pub legs_due: usize,
     pub legs: Vec<(ContractId, Traded)>,
 }

@@ -3,9 +3,8 @@
 
 use crate::event::Leg;
 use crate::ids::{AccountId, ContractId, CounterId};
-use crate::ledger::parts::{Contract, NO_LIMIT, Rules, Table};
+use crate::ledger::parts::{Account, Contract, EachOrder, NO_LIMIT, Rules};
 use crate::ledger::state::Ledger;
-use crate::limits::{AccountLimits, Limit, RiskLimits};
 use crate::terms::leg_side;
 use limitgate_gate::{Price, Side, Specs, Verdict};
 
@@ -30,7 +29,7 @@ pub struct Room {
 pub struct AccountRoom {
     pub is_killed: bool,
     pub is_in_doubt: bool,
-    /// It has reached its loss, or an operator has said so.
+    /// It or an account above it has reached a limit that holds it, or an operator has said so.
     pub may_only_reduce: bool,
     pub working: Option<i64>,
     pub messages: Option<i64>,
@@ -68,28 +67,8 @@ fn enforced(rules: &Rules, reason: Verdict, most: i64) -> Option<i64> {
     (most != NO_LIMIT && rules.enforces(reason)).then_some(most)
 }
 
-fn least(one: Option<i64>, other: Option<i64>) -> Option<i64> {
+fn least<T: Ord>(one: Option<T>, other: Option<T>) -> Option<T> {
     one.into_iter().chain(other).min()
-}
-
-impl RiskLimits {
-    /// Why a card cannot enforce them, if it cannot.
-    pub fn unfit_for_a_card(&self, sessions: &[&str]) -> Option<String> {
-        let is_used = |own: &&AccountLimits| {
-            own.is_default || own.sessions.iter().any(|name| sessions.contains(&name.as_str()))
-        };
-        for own in self.accounts.iter().filter(is_used) {
-            let cause = if !own.parties.is_empty() {
-                "tell parties apart; give the account a session of its own"
-            } else if own.maxima.get(Limit::Repeats).is_some() && !own.warn.contains(&Verdict::Repeated) {
-                "enforce max_repeats; leave that out, or add \"repeated\" to warn"
-            } else {
-                continue;
-            };
-            return Some(format!("account {}: the card in a cable cannot {cause}", own.name));
-        }
-        None
-    }
 }
 
 impl Ledger {
@@ -116,11 +95,7 @@ impl Ledger {
         may_stand_apart: bool,
     ) -> Option<(String, bool)> {
         let legs = self.legs_of(id);
-        let may_trade = |&account: &AccountId| {
-            let rules = &self.accounts[account].rules;
-            rules.table_of(&self.contracts[legs[0].contract].terms).is_some()
-                || !rules.enforces(Verdict::NotPermitted)
-        };
+        let may_trade = |&account: &AccountId| self.permits(account, &legs[..1]);
         if !accounts.iter().any(may_trade) {
             return None;
         }
@@ -140,8 +115,21 @@ impl Ledger {
         Some((format!("{legs:?} {:?} {:?}", Specs { strike: None, ..terms.specs }, terms.money), false))
     }
 
+    fn path_of(&self, account: AccountId) -> impl Iterator<Item = &Account> {
+        self.accounts.path(account).map(|id| &self.accounts[id])
+    }
+
+    /// Whether every account on this one's path lets it trade these legs, or only warns of them.
+    fn permits(&self, account: AccountId, legs: &[Leg]) -> bool {
+        self.path_of(account).enumerate().all(|(height, Account { rules, .. })| {
+            let lacks_table =
+                legs.iter().any(|leg| rules.table_of(&self.contracts[leg.contract].terms).is_none());
+            rules.permits(lacks_table, height == 0) || !rules.enforces(Verdict::NotPermitted)
+        })
+    }
+
     /// `None` if the account may not trade it, or a card cannot count it. Unless it `stands_apart`, the terms are
-    /// of its class.
+    /// of its class. Each is the strictest on the account's path.
     pub fn card_terms(
         &self,
         account: AccountId,
@@ -150,40 +138,105 @@ impl Ledger {
         stands_apart: bool,
     ) -> Option<CardTerms> {
         let rules = &self.accounts[account].rules;
-        rules.limits.as_ref()?;
-        let specs = self.contracts[id].terms.specs;
+        let all = self.legs_of(id);
+        if rules.limits.is_none() || !self.permits(account, &all) {
+            return None;
+        }
+        let most_traded = self.contracts[id].terms.specs.most_qty.map(i64::from);
         let mut terms = CardTerms {
-            takes_market_orders: !rules.bars_market_orders || !rules.enforces(Verdict::NotPermitted),
-            most_traded: specs.most_qty.map(i64::from).filter(|_| rules.enforces(Verdict::BadSize)),
+            takes_market_orders: true,
+            most_traded: most_traded.filter(|_| rules.enforces(Verdict::BadSize)),
             ..CardTerms::default()
         };
-        let mut legs = Vec::new();
-        let all = self.legs_of(id);
-        for &Leg { contract, ratio, delta } in &all {
-            let traded = &self.contracts[contract];
-            let Some((place, parts)) = rules.table_of(&traded.terms) else {
-                return Some(terms).filter(|_| !rules.enforces(Verdict::NotPermitted));
-            };
-            let is_cover = delta != 0;
-            legs.push(LimitedLeg { contract, ratio: ratio.into(), is_cover, table: place, parts });
-            let table = &rules.tables[usize::from(place)];
-            // A card counts in whole contracts, so each lot of a covered has its futures rounded up.
-            let count = Leg::size(ratio, delta, 1);
-            let parts_of_lot = if is_cover { parts * count } else { parts };
-            let most = enforced(rules, Verdict::OrderSize, table.max_order).map(|most| most / parts_of_lot);
-            terms.most = least(terms.most, most);
-            let market = traded.prices.market(leg_side(side, ratio.into())).filter(|_| stands_apart);
-            limit_value(&mut terms, rules, table, traded, (all.len() > 1).then_some((market, count)));
+        let mut limits_positions = false;
+        for Account { rules, .. } in self.path_of(account) {
+            self.tighten(&mut terms, rules, id, side, stands_apart);
+            let mut tables = all.iter().filter_map(|leg| rules.table_of(&self.contracts[leg.contract].terms));
+            limits_positions |= tables.any(|(place, _)| {
+                enforced(rules, Verdict::Position, rules.tables[usize::from(place)].max_contract_position)
+                    .is_some()
+            });
         }
-        let table = &rules.tables[usize::from(legs[0].table)];
-        if table.limits_through() && rules.enforces(Verdict::ThroughMarket) {
-            terms.most_through = table.max_through.or(specs.band.map(|band| band.nanos().into()));
-            terms.lacks_market |= terms.most_through.is_none() && rules.enforces(Verdict::NoMarket);
-        }
-        add_draws(&mut terms, rules, &legs, side, stands_apart).then_some(terms)
+        let limited = |&Leg { contract, ratio, delta }: &Leg| {
+            let (table, parts) = rules.table_of(&self.contracts[contract].terms)?;
+            Some(LimitedLeg { contract, ratio: ratio.into(), is_cover: delta != 0, table, parts })
+        };
+        let legs: Option<Vec<LimitedLeg>> = all.iter().map(limited).collect();
+        let is_counted = legs.is_none_or(|legs| add_draws(&mut terms, rules, &legs, side, stands_apart));
+        (is_counted || !limits_positions).then_some(terms)
     }
 
+    /// Holds the terms to one account's limits on each order.
+    fn tighten(&self, terms: &mut CardTerms, rules: &Rules, id: ContractId, side: Side, stands_apart: bool) {
+        terms.takes_market_orders &= !rules.bars_market_orders || !rules.enforces(Verdict::NotPermitted);
+        let legs = self.legs_of(id);
+        let is_spread = self.contracts[id].is_spread();
+        let is_of_futures = legs.iter().all(|leg| !self.contracts[leg.contract].terms.is_option);
+        for (place, &Leg { contract, ratio, delta }) in legs.iter().enumerate() {
+            let traded = &self.contracts[contract];
+            terms.lacks_market |= traded.point_value.0.is_err()
+                && rules.max_loss.is_some()
+                && rules.enforces(Verdict::NoMarket);
+            let Some((table, parts)) = rules.table_of(&traded.terms) else { continue };
+            let limits = rules.tables[usize::from(table)].each_order(is_spread && is_of_futures);
+            // A card counts in whole contracts, so each lot of a covered has its futures rounded up.
+            let count = Leg::size(ratio, delta, 1);
+            let parts_of_lot = if delta != 0 { parts * count } else { parts };
+            let most = enforced(rules, Verdict::OrderSize, limits.max_order).map(|most| most / parts_of_lot);
+            terms.most = least(terms.most, most);
+            let market = traded.prices.market(leg_side(side, ratio.into())).filter(|_| stands_apart);
+            limit_value(terms, rules, limits, traded, (legs.len() > 1).then_some((market, count)));
+            if place == 0 && limits.limits_through() && rules.enforces(Verdict::ThroughMarket) {
+                let band = self.contracts[id].terms.specs.band;
+                let most = limits.max_through.or(band.map(|band| band.nanos().into()));
+                terms.lacks_market |= most.is_none() && rules.enforces(Verdict::NoMarket);
+                terms.most_through = least(terms.most_through, most);
+            }
+        }
+    }
+
+    /// The least that any account on this one's path leaves. Whether an order reduces goes by the account's own.
     pub fn room(&self, id: AccountId, pool: Pool) -> Room {
+        let mut room = self.own_room(id, pool);
+        for above in self.accounts.path(id).skip(1) {
+            let Some(theirs) = self.same_pool(id, pool, above).map(|pool| self.own_room(above, pool)) else {
+                continue;
+            };
+            room.within_limit = least(room.within_limit, theirs.within_limit);
+            // The card lets an order that reduces pass any limit, and what reduces here may add to the sum above.
+            // An option is not netted, so it must reduce there too.
+            let is_option = |contract: ContractId| {
+                self.contracts.all.get(contract).is_some_and(|own| own.terms.is_option)
+            };
+            let harmless = match pool {
+                Pool::Contract(contract, _) if is_option(contract) => {
+                    theirs.within_limit.and(theirs.reducing)
+                }
+                Pool::Contract(..) | Pool::Product(..) => theirs.within_limit,
+                Pool::Options(_) => None,
+            };
+            room.reducing = least(room.reducing, harmless);
+        }
+        room
+    }
+
+    /// The sum of an account above that has this one in it. A card takes only files in which both have one scale.
+    fn same_pool(&self, id: AccountId, pool: Pool, above: AccountId) -> Option<Pool> {
+        let tables = |id: AccountId| self.accounts[id].rules.limits.iter().flat_map(|limits| limits.tables());
+        let place_above = |place: u16| {
+            let (product, is_options, _) = tables(id).nth(place.into())?;
+            let found = tables(above)
+                .position(|(other, has_options, _)| other.code == product.code && has_options == is_options);
+            found?.try_into().ok()
+        };
+        match pool {
+            Pool::Contract(..) => Some(pool),
+            Pool::Product(place, side) => Some(Pool::Product(place_above(place)?, side)),
+            Pool::Options(place) => Some(Pool::Options(place_above(place)?)),
+        }
+    }
+
+    fn own_room(&self, id: AccountId, pool: Pool) -> Room {
         let account = &self.accounts[id];
         let rules = &account.rules;
         let enforced = |most: i64| enforced(rules, Verdict::Position, most);
@@ -222,24 +275,28 @@ impl Ledger {
 
     /// `now` is in nanoseconds.
     pub fn account_room(&self, id: AccountId, now: i64) -> AccountRoom {
-        let account = &self.accounts[id];
-        let rules = &account.rules;
-        let is_at_loss = account.loss_hold().is_some() && rules.enforces(Verdict::Loss);
-        AccountRoom {
-            is_killed: account.holds.is_killed,
-            is_in_doubt: account.doubt().is_some(),
-            may_only_reduce: is_at_loss
-                || account.lacks_profit()
-                || account.holds.is_reduce_only
-                || self.is_firm_reduce_only,
-            working: enforced(rules, Verdict::WorkingOrders, rules.max_working)
-                .map(|most| most - account.working),
-            messages: enforced(rules, Verdict::Rate, rules.max_rate).map(|most| most - account.rate(now)),
+        let binding = self.binding(id);
+        let mut room = AccountRoom {
+            is_killed: binding.is_killed,
+            may_only_reduce: binding.is_reduce_only,
+            ..AccountRoom::default()
+        };
+        for account in self.path_of(id) {
+            let rules = &account.rules;
+            room.is_in_doubt |= account.doubt().is_some();
+            room.may_only_reduce |= account.is_held_by_a_limit() || account.lacks_figures();
+            let working =
+                enforced(rules, Verdict::WorkingOrders, rules.max_working).map(|most| most - account.working);
+            let messages =
+                enforced(rules, Verdict::Rate, rules.max_rate).map(|most| most - account.rate(now));
+            room.working = least(room.working, working);
+            room.messages = least(room.messages, messages);
         }
+        room
     }
 }
 
-/// Returns whether a card can count an order with these legs, or need not.
+/// Returns whether a card can count an order with these legs.
 fn add_draws(
     terms: &mut CardTerms,
     rules: &Rules,
@@ -269,8 +326,7 @@ fn add_draws(
         }
         _ => {
             terms.may_reduce = false;
-            let limit = |leg: &LimitedLeg| rules.tables[usize::from(leg.table)].max_contract_position;
-            return legs.iter().all(|leg| enforced(rules, Verdict::Position, limit(leg)).is_none());
+            return false;
         }
     };
     true
@@ -280,20 +336,20 @@ fn add_draws(
 fn limit_value(
     terms: &mut CardTerms,
     rules: &Rules,
-    table: &Table,
+    limits: &EachOrder,
     traded: &Contract,
     as_leg: Option<(Option<Price>, i64)>,
 ) {
     let multiplier = traded.point_value.0.ok().map(|multiplier| i128::from(multiplier.nanos()).abs().max(1));
-    let lacks_price = table.max_value.is_some() && as_leg.is_some_and(|(price, _)| price.is_none());
-    let lacks_multiplier = multiplier.is_none() && (table.max_value.is_some() || rules.max_loss.is_some());
-    terms.lacks_market |= (lacks_price || lacks_multiplier) && rules.enforces(Verdict::NoMarket);
-    let Some((most, multiplier)) = table.max_value.zip(multiplier) else { return };
+    let Some(most) = limits.max_value else { return };
+    let lacks_price = as_leg.is_some_and(|(price, _)| price.is_none());
+    terms.lacks_market |= (lacks_price || multiplier.is_none()) && rules.enforces(Verdict::NoMarket);
+    let Some(multiplier) = multiplier else { return };
     if !rules.enforces(Verdict::OrderValue) {
         return;
     }
     match as_leg {
-        None => terms.most_value = Some(most / multiplier),
+        None => terms.most_value = least(terms.most_value, Some(most / multiplier)),
         Some((price, count)) => {
             let each = price.map_or(0, |price| i128::from(price.nanos()).abs() * i128::from(count));
             let most = (most / multiplier).checked_div(each).and_then(|most| most.try_into().ok());

@@ -1,9 +1,12 @@
 //! How each account stands, for people.
 
 use crate::amount::Amount;
-use crate::ledger::parts::{Account, NO_LIMIT, SECOND, Stake, Table};
+use crate::ids::AccountId;
+use crate::ledger::judge::rank;
+use crate::ledger::parts::{Account, Gauge, NO_LIMIT, SECOND, Stake, Table, worse_direction};
 use crate::ledger::state::Ledger;
 use crate::limits::{AccountLimits, Limit};
+use crate::prices::WHOLE_DELTA;
 use limitgate_gate::{Price, Side, Verdict};
 
 /// How much of one limit is in use. A limit on each order has no use between orders.
@@ -20,11 +23,40 @@ pub struct Use {
 #[derive(Clone, Debug, PartialEq)]
 pub struct AccountUse {
     pub name: String,
-    /// What its orders are refused for, if it is closed.
+    pub parent: Option<String>,
+    /// What its orders are refused for, if it is closed, and the account above it that closes it if one does.
     pub closed: Option<Verdict>,
+    pub closed_by: Option<String>,
+    /// These two include the accounts under it.
     pub working: i64,
     pub profit: Amount,
     pub uses: Vec<Use>,
+}
+
+impl Use {
+    /// Such as `max_loss`, or `max_position in ES`.
+    pub fn name(&self) -> String {
+        if self.product.is_empty() {
+            self.limit.key().into()
+        } else {
+            format!("{} in {}", self.limit.key(), self.product)
+        }
+    }
+
+    /// In percent, rounded down. `None` for a limit that has no use between orders.
+    pub fn share(&self) -> Option<i64> {
+        let (used, most) = self.used.zip(self.most)?;
+        let share =
+            if used.0 == 0 { 0 } else { used.0.saturating_mul(100).checked_div(most.0).unwrap_or(100) };
+        Some(share.try_into().unwrap_or(i64::MAX))
+    }
+}
+
+impl AccountUse {
+    /// The limit of which the largest share is in use.
+    pub fn fullest(&self) -> Option<&Use> {
+        self.uses.iter().rev().filter(|one| one.used.is_some()).max_by_key(|one| one.share())
+    }
 }
 
 /// An account's position in one table of the risk file. Sizes are in parts, `scale` to a contract.
@@ -38,6 +70,14 @@ pub struct Exposure<'a> {
     /// The position if every working buy were to fill, and if every sell were. Options have one worst case.
     pub worst: [i64; 2],
     pub max_position: Option<i64>,
+}
+
+/// What binds an account that its own figures cannot show.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Binding {
+    pub is_killed: bool,
+    /// An operator has said so, or an account above it has reached `max_loss` or `max_traded`.
+    pub is_reduce_only: bool,
 }
 
 /// An order or a side of a quote that is counted as working.
@@ -85,15 +125,23 @@ impl Ledger {
         self.accounts.all.iter().filter_map(|(_, account)| Some((account, account.rules.limits.as_deref()?)))
     }
 
-    /// `now` is in nanoseconds.
+    /// Each account is followed by those under it. `now` is in nanoseconds.
     pub fn usage(&self, now: i64) -> Vec<AccountUse> {
         let mut usage = Vec::new();
-        for (account, limits) in self.listed() {
+        for own in self.limits.tree().in_order() {
+            let id = self.accounts.by_name[own.name.as_str()];
+            let account = &self.accounts[id];
+            let limits = account.rules.limits.as_deref().expect("the file lists it");
             let mut uses = own_uses(account, limits, now);
-            self.add_uses_of_tables(account, limits, &mut uses);
+            self.add_uses_of_tables(account, limits, now, &mut uses);
+            let closing =
+                self.accounts.path(id).filter_map(|above| Some((self.closed(&self.accounts[above])?, above)));
+            let closing = closing.min_by_key(|(reason, _)| rank(reason));
             usage.push(AccountUse {
-                name: account.name.to_string(),
-                closed: self.closed(account),
+                name: own.name.clone(),
+                parent: own.parent.clone(),
+                closed: closing.map(|(reason, _)| reason),
+                closed_by: closing.filter(|&(_, by)| by != id).map(|(_, by)| self.account_name(by).into()),
                 working: account.working,
                 profit: Amount::of_money(account.profit),
                 uses,
@@ -105,12 +153,14 @@ impl Ledger {
     fn closed(&self, account: &Account) -> Option<Verdict> {
         if account.holds.is_killed {
             Some(Verdict::Killed)
-        } else if account.lacks_profit() {
+        } else if account.lacks_figures() {
             Some(Verdict::NoMarket)
         } else if account.doubt().is_some() {
             Some(Verdict::UnknownPosition)
         } else if account.loss_hold().is_some() && account.rules.enforces(Verdict::Loss) {
             Some(Verdict::Loss)
+        } else if account.turnover_hold().is_some() && account.rules.enforces(Verdict::Traded) {
+            Some(Verdict::Traded)
         } else if account.holds.is_reduce_only || self.is_firm_reduce_only {
             Some(Verdict::ReduceOnly)
         } else {
@@ -118,27 +168,26 @@ impl Ledger {
         }
     }
 
-    fn add_uses_of_tables(&self, account: &Account, limits: &AccountLimits, uses: &mut Vec<Use>) {
+    fn add_uses_of_tables(&self, account: &Account, limits: &AccountLimits, now: i64, uses: &mut Vec<Use>) {
         let fullest = self.fullest_contracts(account);
-        for (((product, is_options, maxima), table), fullest) in
-            limits.tables().zip(&account.rules.tables).zip(fullest)
-        {
-            for limit in Limit::OF_PRODUCT {
-                let most = maxima.in_force(limit);
-                if most.is_none() && !(limit == Limit::Through && maxima.is_through_band) {
-                    continue;
-                }
+        for (place, (product, is_options, maxima)) in limits.tables().enumerate() {
+            let table = &account.rules.tables[place];
+            let in_contracts = |parts: i64| Amount::of_parts(parts, table.scale);
+            for limit in Limit::of_table(is_options).filter(|&limit| maxima.has(limit)) {
                 let used = match limit {
-                    Limit::Position => Some(self.counters[table.position()].worse_side()),
-                    Limit::ContractPosition => Some(fullest),
+                    Limit::Position => Some(in_contracts(self.counters[table.position()].worse_side())),
+                    Limit::ContractPosition => Some(in_contracts(fullest[place])),
+                    Limit::Traded => Some(in_contracts(account.turnover[place].at(now))),
+                    Limit::Delta => table.delta.map(|gauge| {
+                        Amount::of_parts(
+                            worse_direction(account.rules.gauges[gauge].sums),
+                            table.scale * WHOLE_DELTA,
+                        )
+                    }),
                     _ => None,
                 };
-                uses.push(Use {
-                    product: format!("{}{}", product.code, if is_options { ".options" } else { "" }),
-                    limit,
-                    used: used.map(|parts| Amount::of_parts(parts, table.scale)),
-                    most,
-                });
+                let product = format!("{}{}", product.code, if is_options { ".options" } else { "" });
+                uses.push(Use { product, limit, used, most: maxima.in_force(limit) });
             }
         }
     }
@@ -206,10 +255,13 @@ impl Ledger {
         rows
     }
 
-    /// The working orders of an account, or with no name of all.
+    /// The working orders of an account and of those under it, or with no name of all.
     pub fn resting(&self, account: &str) -> impl Iterator<Item = Resting> {
-        let is_wanted = move |name: &str| account.is_empty() || name == account;
-        let own = self.orders.iter().filter(move |(_, order)| is_wanted(self.account_name(order.account)));
+        let top = self.account_named(account);
+        let is_wanted = move |id: AccountId| {
+            account.is_empty() || top.is_some_and(|top| self.accounts.is_within(id, top))
+        };
+        let own = self.orders.iter().filter(move |(_, order)| is_wanted(order.account));
         own.map(|(_, order)| Resting {
             account: self.account_name(order.account).into(),
             id: order.name.to_string(),
@@ -223,16 +275,26 @@ impl Ledger {
 
     /// How many [`resting`](Self::resting) gives.
     pub fn count_resting(&self, account: &str) -> i64 {
-        let own = self.accounts.all.iter().filter(|(_, own)| account.is_empty() || own.name == account);
-        own.map(|(_, own)| own.working).sum()
+        if !account.is_empty() {
+            return self.account_named(account).map_or(0, |id| self.accounts[id].working);
+        }
+        self.accounts.all.iter().filter(|(_, own)| own.parent.is_none()).map(|(_, own)| own.working).sum()
     }
 
-    /// Each account of the file, whether it is killed, and whether it may only reduce.
-    pub fn operators_holds(&self) -> impl Iterator<Item = (&str, bool, bool)> {
-        self.listed().map(|(account, _)| {
-            let is_reduce_only = account.holds.is_reduce_only || self.is_firm_reduce_only;
-            (account.name.as_str(), account.holds.is_killed, is_reduce_only)
-        })
+    /// Each account of the file, with the holds that bind it from the accounts on its path.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, Binding)> {
+        self.accounts.listed().map(|(id, account)| (account.name.as_str(), self.binding(id)))
+    }
+
+    pub(super) fn binding(&self, id: AccountId) -> Binding {
+        let holds = self.operators_holds_on(id);
+        let above = || self.accounts.path(id).skip(1).map(|id| &self.accounts[id]);
+        Binding {
+            is_killed: holds.is_killed,
+            is_reduce_only: holds.is_reduce_only
+                || self.is_firm_reduce_only
+                || above().any(Account::is_held_by_a_limit),
+        }
     }
 }
 
@@ -246,6 +308,7 @@ fn own_uses(account: &Account, limits: &AccountLimits, now: i64) -> Vec<Use> {
                 Amount::whole(account.run.count)
             }
             Limit::Loss => Amount::of_money((-account.profit).max(0)),
+            Limit::Stress => Amount(Gauge::stress(&account.rules.gauges)).in_cents(),
             _ => Amount::default(),
         };
         if let Some(most) = limits.maxima.get(limit) {

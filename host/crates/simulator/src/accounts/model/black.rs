@@ -42,3 +42,8 @@ pub fn volatility(right: f64, strike: f64, future: f64, years: f64, price: f64) 
     }
     high
 }
+
+pub fn delta(right: f64, strike: f64, future: f64, years: f64, volatility: f64) -> f64 {
+    let deviation = volatility * years.sqrt();
+    right * normal(right * ((future / strike).ln() / deviation + deviation / 2.0))
+}

@@ -1,6 +1,7 @@
 //! All that has passed in one session, and all that has been heard there.
 
-use super::messages::{Order, Report, Scope};
+use super::messages::{Order, Report, Scope, Trade};
+use crate::contracts::ContractId;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -19,8 +20,25 @@ pub struct Passed {
     pub is_twin: bool,
 }
 
+/// What a cancel is of.
+pub enum Cancelled {
+    Order(u64),
+    Quotes(Scope),
+    Side(ContractId, i64),
+}
+
+/// A cancel that has been sent on the present connection.
+pub struct Cancel {
+    pub place: Place,
+    pub id: u32,
+    pub of: Cancelled,
+}
+
 #[derive(Default)]
 pub struct History {
+    pub cancels: Vec<Cancel>,
+    /// The fills that have come in their turn, and that no account has yet counted as traded.
+    pub fresh_trades: Vec<Trade>,
     pub passed: Vec<Passed>,
     pub quote_cancels: BTreeMap<u32, Scope>,
     pub reports: BTreeMap<Place, Report>,
@@ -67,10 +85,15 @@ impl History {
     }
 
     fn finish_spread_fill(&mut self) {
-        self.reports.extend(self.unfinished.drain(..));
+        for (place, report) in self.unfinished.drain(..) {
+            if let Report::Fill(_, trade) | Report::LegFill(trade) = report {
+                self.fresh_trades.push(trade);
+            }
+            self.reports.insert(place, report);
+        }
     }
 
-    fn has(&self, place: Place) -> bool {
+    pub fn has(&self, place: Place) -> bool {
         self.reports.contains_key(&place) || self.unfinished.iter().any(|(own, _)| *own == place)
     }
 
@@ -111,6 +134,7 @@ impl History {
 
     pub fn withdraw(&mut self, numbers: Range<u32>) {
         self.passed.retain(|passed| passed.place.0 != self.uuid || !numbers.contains(&passed.place.1));
+        self.cancels.retain(|cancel| !numbers.contains(&cancel.place.1));
     }
 
     /// Whether a request with no answer may yet have been applied. It has not, if every report of its UUID has

@@ -1,19 +1,12 @@
 //! Each contract's market price and its mark, in billionths of a point.
 
 use super::black;
+use crate::contracts::Happening;
 use crate::contracts::{self, CONTRACTS, ContractId, FAR, NANOS, NEAR, SPREAD};
 use crate::terms::{EXPIRY, stamp};
 use std::time::Duration;
 
 const SECOND: Duration = Duration::from_secs(1);
-
-/// What can happen in one contract's market. Prices are in hundredths of a point.
-#[derive(Clone, Copy, Debug)]
-pub enum Happening {
-    Quote { bid: Option<i64>, offer: Option<i64> },
-    Trade(i64),
-    Indicative(i64),
-}
 
 /// An option's last price of its own, with its future's mark then.
 #[derive(Clone, Copy)]
@@ -29,6 +22,8 @@ struct Contract {
     bid: Option<i64>,
     offer: Option<i64>,
     quoted_at: Option<Duration>,
+    /// The near future's mark at that time.
+    quoted_future: i64,
     last: Option<i64>,
     indicative: Option<i64>,
     /// A trade that its book has not yet made room for.
@@ -41,10 +36,12 @@ struct Contract {
 pub struct Marks {
     all: [Contract; contracts::COUNT],
     is_open: bool,
+    /// When the near future's mark last moved.
+    moved_at: Duration,
     pub now: Duration,
 }
 
-fn points(nanos: i64) -> f64 {
+pub fn points(nanos: i64) -> f64 {
     nanos as f64 / 1e9
 }
 
@@ -55,7 +52,8 @@ fn years_left(now: Duration) -> f64 {
 impl Marks {
     /// Each outright begins at its usual price, which is its settlement.
     pub fn new() -> Self {
-        let mut marks = Self { all: Default::default(), is_open: true, now: Duration::ZERO };
+        let mut marks =
+            Self { all: Default::default(), is_open: true, moved_at: Duration::ZERO, now: Duration::ZERO };
         for contract in (0..contracts::COUNT).filter(|&contract| CONTRACTS[contract].is_outright()) {
             marks.place(contract, CONTRACTS[contract].price * NANOS);
         }
@@ -64,6 +62,33 @@ impl Marks {
 
     pub fn mark(&self, contract: ContractId) -> i64 {
         self.all[contract].mark.unwrap_or(0)
+    }
+
+    /// Of an option: the volatility that its last price implied, or else the middle of its book, with the years that
+    /// it has left. `None` if neither implies any.
+    pub fn volatility(&self, contract: ContractId) -> Option<(f64, f64)> {
+        let (right, strike) = CONTRACTS[contract].option?;
+        let own = self.all[contract];
+        let book = own.bid.zip(own.offer).zip(own.quoted_at).filter(|_| self.can_be_traded(contract));
+        let of_book = book.map(|((bid, offer), time)| Basis {
+            price: (bid + offer) / 2,
+            future: own.quoted_future,
+            time,
+            volatility: None,
+        });
+        own.basis.into_iter().chain(of_book).find_map(|Basis { price, future, time, volatility }| {
+            let implied = || {
+                black::volatility(
+                    right as f64,
+                    points(strike * NANOS),
+                    points(future),
+                    years_left(time),
+                    points(price),
+                )
+            };
+            Some((volatility.unwrap_or_else(implied), years_left(time.max(self.moved_at))))
+                .filter(|&(found, _)| found > 0.0)
+        })
     }
 
     /// Only ES has pre-opens.
@@ -93,12 +118,14 @@ impl Marks {
 
     pub fn hear(&mut self, contract: ContractId, happening: Happening) {
         let now = self.now;
+        let future = self.mark(NEAR);
         let own = &mut self.all[contract];
         match happening {
             Happening::Quote { bid, offer } => {
                 own.bid = bid.map(|bid| bid * NANOS);
                 own.offer = offer.map(|offer| offer * NANOS);
                 own.quoted_at = Some(now);
+                own.quoted_future = future;
                 match own.outside.take() {
                     Some((price, time)) if now - time < SECOND => self.trade(contract, price, time),
                     _ => self.hold(contract),
@@ -180,6 +207,7 @@ impl Marks {
             self.all[contract].basis = Some(Basis { price, future, time: self.now, volatility: None });
             self.all[contract].mark = Some(price.max(right * (future - strike * NANOS)));
         } else if contract == NEAR && has_moved {
+            self.moved_at = self.now;
             for option in 0..SPREAD {
                 self.follow_future(option);
             }

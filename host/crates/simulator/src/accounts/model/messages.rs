@@ -1,5 +1,6 @@
 //! The firm's requests and the exchange's reports, as the model reads them with the simulator's own codec.
 
+use crate::accounts::senders::Sender;
 use crate::contracts::{CONTRACTS, ContractId, contract_of, from_wire, side_of};
 use crate::sbe::ilink::*;
 use crate::sbe::{Block, unpadded};
@@ -22,13 +23,24 @@ pub struct Order {
     pub kind: Kind,
     /// Its ClOrdID, or its mass quote's id.
     pub id: u32,
-    pub party: u64,
+    pub sender: Sender,
     pub contract: ContractId,
     pub side: i64,
     pub qty: i64,
     /// `None` if its type has none, whatever the message holds.
     pub limit: Option<i64>,
     pub stop: Option<i64>,
+}
+
+/// How far towards the other side an order would trade: a buy's limit, or the negative of a sell's.
+/// `None` is that of a stop order that has not been triggered.
+pub type Reach = Option<i64>;
+
+impl Order {
+    pub fn reach(&self) -> Reach {
+        const OF_A_MARKET_ORDER: i64 = 1 << 60;
+        self.stop.is_none().then(|| self.limit.map_or(OF_A_MARKET_ORDER, |limit| self.side * limit))
+    }
 }
 
 /// Which quotes a cancel is of.
@@ -56,7 +68,12 @@ pub enum Request {
         id: u32,
         scope: Scope,
     },
-    Cancel,
+    Cancel {
+        id: u32,
+        order_id: u64,
+    },
+    /// A cancel on behalf of another session.
+    Other,
 }
 
 fn id_of(cl_ord_id: &[u8]) -> u32 {
@@ -70,7 +87,7 @@ pub fn request(frame: &[u8]) -> (u32, Request) {
             let order = Order {
                 kind: $kind,
                 id: id_of(&$message.cl_ord_id),
-                party: $message.party_details_list_req_id,
+                sender: Sender::on_wire($message.party_details_list_req_id, &$message.sender_id),
                 contract: contract_of($message.security_id),
                 side: side_of($message.side),
                 qty: $message.order_qty.into(),
@@ -93,8 +110,10 @@ pub fn request(frame: &[u8]) -> (u32, Request) {
         QuoteCancel::from_frame(frame).filter(|cancel| cancel.orig_order_user == [0; 8])
     {
         (cancel.seq_num, Request::CancelQuotes { id: cancel.quote_id, scope: scope_of(&cancel) })
+    } else if let Some(cancel) = OrderCancelRequest::from_frame(frame) {
+        (cancel.seq_num, Request::Cancel { id: id_of(&cancel.cl_ord_id), order_id: cancel.order_id })
     } else {
-        (0, Request::Cancel)
+        (0, Request::Other)
     }
 }
 
@@ -115,7 +134,7 @@ fn sides_of(quote: &MassQuote, entry: &MassQuoteQuoteEntries) -> Vec<Order> {
     let order = |(side, price, qty): (i64, i64, u32)| Order {
         kind: Kind::Quote { entry: entry.quote_entry_id },
         id: quote.quote_id,
-        party: quote.party_details_list_req_id,
+        sender: Sender::on_wire(quote.party_details_list_req_id, &quote.sender_id),
         contract: contract_of(entry.security_id),
         side,
         qty: qty.into(),
@@ -134,12 +153,13 @@ pub struct Sizes {
     pub side: i64,
     pub left: i64,
     pub filled: i64,
+    pub reach: Reach,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Trade {
     pub id: u64,
-    pub party: u64,
+    pub sender: Sender,
     pub contract: ContractId,
     /// A sale is negative.
     pub qty: i64,
@@ -151,7 +171,8 @@ pub enum Report {
     /// An acknowledgement, a reject, a cancel or a status.
     Order(Sizes),
     Replaced(Sizes),
-    ReplaceRefused {
+    /// Of a replace, or of a cancel.
+    Refused {
         id: u32,
     },
     Fill(Sizes, Trade),
@@ -198,6 +219,9 @@ pub fn report(frame: &[u8]) -> Report {
                 side: side_of($message.side),
                 left: $left.into(),
                 filled: $filled.into(),
+                reach: from_wire($message.price)
+                    .filter(|_| !b"34".contains(&$message.ord_type) || i64::from($filled) > 0)
+                    .map(|price| side_of($message.side) * price),
             }
         };
     }
@@ -205,7 +229,7 @@ pub fn report(frame: &[u8]) -> Report {
         ($message:ident) => {
             Trade {
                 id: $message.sec_exec_id,
-                party: $message.party_details_list_req_id,
+                sender: Sender::on_wire($message.party_details_list_req_id, &$message.sender_id),
                 contract: contract_of($message.security_id),
                 qty: side_of($message.side) * i64::from($message.last_qty),
                 price: from_wire($message.last_px).expect("a fill has a price"),
@@ -223,7 +247,9 @@ pub fn report(frame: &[u8]) -> Report {
     } else if let Some(modify) = ExecutionReportModify::from_frame(frame) {
         Report::Replaced(sizes!(modify, modify.leaves_qty, modify.cum_qty))
     } else if let Some(reject) = OrderCancelReplaceReject::from_frame(frame) {
-        Report::ReplaceRefused { id: id_of(&reject.cl_ord_id) }
+        Report::Refused { id: id_of(&reject.cl_ord_id) }
+    } else if let Some(reject) = OrderCancelReject::from_frame(frame) {
+        Report::Refused { id: id_of(&reject.cl_ord_id) }
     } else if let Some(fill) = ExecutionReportTradeOutright::from_frame(frame) {
         Report::Fill(sizes!(fill, fill.leaves_qty, fill.cum_qty), trade!(fill))
     } else if let Some(fill) = ExecutionReportTradeSpread::from_frame(frame) {

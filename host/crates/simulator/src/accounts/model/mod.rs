@@ -3,11 +3,12 @@
 
 mod accounts;
 mod black;
+mod gauges;
 mod history;
 mod marks;
 mod messages;
+mod reasons;
 mod verdict;
 mod working;
 
 pub use accounts::{Held, Model};
-pub use marks::Happening;

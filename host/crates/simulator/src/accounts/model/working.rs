@@ -1,19 +1,21 @@
 //! What a session's history leaves working.
 
-use super::history::{History, Passed};
-use super::messages::{Kind, Order, Report};
+use super::history::{Cancelled, History, Passed};
+use super::messages::{Kind, Order, Reach, Report};
 use crate::contracts::FIRST_ENTRY;
 use std::collections::BTreeMap;
 
 /// An order, or one side of a contract's quote.
 #[derive(Clone)]
 pub struct Working {
-    /// Any request of its, which has its party, its contract and its side.
+    /// Any request of its, which has its sender, its contract and its side.
     pub order: Order,
     /// The exchange's id for an order, once that is known.
     pub order_id: Option<u64>,
     pub left: i64,
     pub filled: i64,
+    /// Of what rests.
+    reach: Reach,
     /// The replaces, or the newer quotes, that have no answer.
     pub waiting: Vec<Passed>,
     /// The exchange may have taken a replace with no mitigation, which sets that of all later ones.
@@ -22,7 +24,15 @@ pub struct Working {
 
 impl Working {
     pub fn new(order: Order, left: i64) -> Self {
-        Self { order, order_id: None, left, filled: 0, waiting: Vec::new(), may_be_unmitigated: false }
+        Self {
+            order,
+            order_id: None,
+            left,
+            filled: 0,
+            reach: order.reach(),
+            waiting: Vec::new(),
+            may_be_unmitigated: false,
+        }
     }
 
     /// All that could still fill.
@@ -37,6 +47,13 @@ impl Working {
             }
         }
         largest + beside
+    }
+
+    /// The furthest that it, or any of its requests that wait, would trade.
+    pub fn furthest_reach(&self) -> Reach {
+        let asked =
+            self.waiting.iter().filter(|passed| passed.order.qty > 0).map(|passed| passed.order.reach());
+        asked.fold(self.reach.filter(|_| self.left > 0), Option::max)
     }
 
     /// Whether this request would change it.
@@ -58,6 +75,27 @@ impl History {
         working
     }
 
+    /// Whether a cancel of it has gone ahead, and has not been refused. A later quote undoes that, and so
+    /// does a later replace of an order that the gate no longer knows.
+    pub fn is_leaving(&self, working: &Working) -> bool {
+        let Order { kind, contract, side, .. } = working.order;
+        let is_quote = matches!(kind, Kind::Quote { .. });
+        let quotes = self
+            .passed
+            .iter()
+            .filter(|passed| passed.order.qty > 0 && is_quote && working.is_changed_by(&passed.order));
+        let revival = working.waiting.iter().find(|replace| replace.is_of_nothing);
+        let began = quotes.chain(revival).map(|passed| passed.place).max();
+        let is_refused = |id: u32| {
+            self.reports.values().any(|report| matches!(*report, Report::Refused { id: own } if own == id))
+        };
+        self.cancels.iter().filter(|cancel| Some(cancel.place) > began).any(|cancel| match &cancel.of {
+            &Cancelled::Order(order_id) => working.order_id == Some(order_id) && !is_refused(cancel.id),
+            Cancelled::Quotes(scope) => is_quote && scope.has(contract),
+            &Cancelled::Side(own, own_side) => is_quote && (own, own_side) == (contract, side),
+        })
+    }
+
     fn orders(&self) -> Vec<Working> {
         let mut order_ids = BTreeMap::new();
         let mut newest = BTreeMap::new();
@@ -71,7 +109,12 @@ impl History {
             {
                 Some(sizes) if sizes.left > 0 => {
                     let plain = Working::new(passed.order, sizes.left);
-                    orders.push(Working { order_id: Some(sizes.order_id), filled: sizes.filled, ..plain });
+                    orders.push(Working {
+                        order_id: Some(sizes.order_id),
+                        filled: sizes.filled,
+                        reach: sizes.reach,
+                        ..plain
+                    });
                 }
                 None if self.may_be_applied(passed) => {
                     orders.push(Working::new(passed.order, passed.order.qty))
@@ -90,7 +133,7 @@ impl History {
     fn add_replace(&self, replace: &Passed, order_id: u64, orders: &mut Vec<Working>) {
         let is_taken = self.reports.values().find_map(|report| match *report {
             Report::Replaced(sizes) if sizes.id == replace.order.id => Some(true),
-            Report::ReplaceRefused { id } if id == replace.order.id => Some(false),
+            Report::Refused { id } if id == replace.order.id => Some(false),
             _ => None,
         });
         let is_waiting = is_taken.is_none() && self.may_be_applied(replace);
@@ -109,7 +152,7 @@ impl History {
     fn quotes(&self) -> impl Iterator<Item = Working> {
         let is_quote = |passed: &&Passed| matches!(passed.order.kind, Kind::Quote { .. });
         let mut unanswered: Vec<&Passed> = self.passed.iter().filter(is_quote).collect();
-        // Each has the party of its newest request.
+        // Each has the sender of its newest request.
         let mut quotes = BTreeMap::new();
         for Passed { order, .. } in unanswered.iter().filter(|passed| passed.order.qty > 0) {
             quotes.insert((order.contract, order.side), Working::new(*order, 0));
@@ -122,6 +165,7 @@ impl History {
                         if is_taken && let Some(quote) = quotes.get_mut(&(order.contract, order.side)) {
                             quote.left = order.qty;
                             quote.order = *order;
+                            quote.reach = order.reach();
                         }
                     }
                     continue;
@@ -129,6 +173,7 @@ impl History {
                 Report::Fill(sizes, _) | Report::SpreadFill(sizes, _) if sizes.id >= FIRST_ENTRY => {
                     if let Some(quote) = quotes.get_mut(&(sizes.contract, sizes.side)) {
                         quote.left = sizes.left;
+                        quote.reach = sizes.reach;
                     }
                     continue;
                 }

@@ -177,6 +177,7 @@ impl Events {
                     | Word::Kill
                     | Word::Release
                     | Word::ReduceOnly
+                    | Word::ReleaseToReduce
                     | Word::Pull
                     | Word::Leaves
                     | Word::Clock
@@ -265,9 +266,13 @@ impl Events {
             }
             Word::Watch => *kind = Kind::Watch,
             Word::Unwatch => *kind = Kind::Unwatch,
-            Word::Kill | Word::ReduceOnly | Word::Release | Word::Pull | Word::Leaves | Word::Position => {
-                *kind = self.of_account(word, context.has_accounts)?
-            }
+            Word::Kill
+            | Word::ReduceOnly
+            | Word::Release
+            | Word::ReleaseToReduce
+            | Word::Pull
+            | Word::Leaves
+            | Word::Position => *kind = self.of_account(word, context.has_accounts)?,
             Word::Clock => *kind = Kind::Clock,
             // Only a product with no rule here can settle at or under zero, and the engine knows which those are.
             Word::Settle

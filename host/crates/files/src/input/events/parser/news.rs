@@ -33,6 +33,8 @@ impl Events {
             }
             Word::Pull => FirmNews::Pull { account },
             Word::ReduceOnly => FirmNews::Switch { account, switch: Switch::ReduceOnly },
+            Word::ReleaseToReduce if self.account().is_empty() => return Err(self.missing("account")),
+            Word::ReleaseToReduce => FirmNews::Switch { account, switch: Switch::ReleaseToReduce },
             _ if !has_accounts || self.account().is_empty() => return Ok(Kind::Kill(word == Word::Kill)),
             Word::Kill => FirmNews::Switch { account, switch: Switch::Kill },
             _ => FirmNews::Switch { account, switch: Switch::Release },

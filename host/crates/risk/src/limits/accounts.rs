@@ -1,88 +1,10 @@
-//! What a risk file says.
+//! The accounts of a risk file, each with its products.
 
+use super::rows::{Limit, Maxima};
 use crate::amount::Amount;
 use borsh::{BorshDeserialize, BorshSerialize};
 use limitgate_gate::{Currency, Price, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub enum Limit {
-    Working,
-    Rate,
-    Repeats,
-    Loss,
-    Order,
-    Value,
-    Through,
-    Position,
-    ContractPosition,
-}
-
-impl Limit {
-    pub const OF_ACCOUNT: [Self; 4] = [Self::Working, Self::Rate, Self::Repeats, Self::Loss];
-    pub const OF_PRODUCT: [Self; 5] =
-        [Self::Order, Self::Value, Self::Through, Self::Position, Self::ContractPosition];
-
-    /// Its key in the file.
-    pub fn key(self) -> &'static str {
-        self.row().0
-    }
-
-    /// What an order that breaks it is answered.
-    pub fn verdict(self) -> Verdict {
-        self.row().1
-    }
-
-    /// What it counts.
-    pub fn unit(self) -> &'static str {
-        self.row().2
-    }
-
-    fn row(self) -> (&'static str, Verdict, &'static str) {
-        match self {
-            Self::Working => ("max_working", Verdict::WorkingOrders, "working orders and sides of quotes"),
-            Self::Rate => ("max_rate", Verdict::Rate, "messages in one second"),
-            Self::Repeats => ("max_repeats", Verdict::Repeated, "like orders in a row"),
-            Self::Loss => ("max_loss", Verdict::Loss, "lost in a trade date"),
-            Self::Order => ("max_order", Verdict::OrderSize, "contracts in one order"),
-            Self::Value => ("max_value", Verdict::OrderValue, "as the value of one order"),
-            Self::Through => ("max_through", Verdict::ThroughMarket, "points through the market"),
-            Self::Position => ("max_position", Verdict::Position, "contracts in all, at worst"),
-            Self::ContractPosition => {
-                ("max_contract_position", Verdict::Position, "of any one contract, at worst")
-            }
-        }
-    }
-}
-
-/// The limits that one table of the file sets.
-#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
-pub struct Maxima {
-    pub(crate) values: [Option<Amount>; 9],
-    /// `max_through` is the instrument's own MaxPriceVariation.
-    pub is_through_band: bool,
-}
-
-impl Maxima {
-    pub fn get(&self, limit: Limit) -> Option<Amount> {
-        self.values[limit as usize]
-    }
-
-    /// With a contract's position limited by the product's, unless it has a limit of its own.
-    pub fn in_force(&self, limit: Limit) -> Option<Amount> {
-        self.get(limit).or(self.get(Limit::Position).filter(|_| limit == Limit::ContractPosition))
-    }
-
-    pub fn set(&mut self, limit: Limit, value: Option<Amount>) {
-        self.values[limit as usize] = value;
-    }
-
-    fn settings(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let all = Limit::OF_ACCOUNT.into_iter().chain(Limit::OF_PRODUCT);
-        let band = self.is_through_band.then(|| (Limit::Through.key(), "band".into()));
-        all.filter_map(|limit| Some((limit.key(), self.get(limit)?.to_string()))).chain(band)
-    }
-}
 
 #[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct ProductLimits {
@@ -95,6 +17,11 @@ pub struct ProductLimits {
 }
 
 impl ProductLimits {
+    /// Its own code, and those that it includes.
+    pub fn codes(&self) -> impl Iterator<Item = &String> {
+        [&self.code].into_iter().chain(self.includes.iter().map(|(code, _)| code))
+    }
+
     /// How many parts one contract has, so that each included product is a whole number of them.
     pub(crate) fn scale(&self) -> i64 {
         let mut counts: Vec<i64> = self.includes.iter().map(|&(_, count)| count.into()).collect();
@@ -115,6 +42,12 @@ impl ProductLimits {
 #[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct AccountLimits {
     pub name: String,
+    pub parent: Option<String>,
+    /// The account that it has taken its parent and its limits from. They are among its own here.
+    pub like: Option<String>,
+    /// It takes the orders with these sender ids, in upper case, from the sessions of the nearest account above it
+    /// that has any or is the default.
+    pub traders: Vec<String>,
     /// Each is an iLink session's id and its firm's, such as `ABC123`.
     pub sessions: Vec<String>,
     /// If there are any, only the orders with these PartyDetailsListReqIDs are the account's.
@@ -122,6 +55,9 @@ pub struct AccountLimits {
     pub is_default: bool,
     pub cancels_on_loss: bool,
     pub bars_market_orders: bool,
+    pub bars_self_matches: bool,
+    /// In percent. `None` is [`DEFAULT_STRESS`].
+    pub stress: Option<Amount>,
     /// `strict_replaces` is false: every replace counts as the larger of the old size and the new.
     pub has_loose_replaces: bool,
     /// The reasons that only warn.
@@ -130,7 +66,15 @@ pub struct AccountLimits {
     pub products: Vec<ProductLimits>,
 }
 
+/// The first price limit of CME's equity indexes, in percent.
+pub const DEFAULT_STRESS: u8 = 7;
+
 impl AccountLimits {
+    /// How far `max_stress` takes each product to move, in percent.
+    pub fn stress_percent(&self) -> Amount {
+        self.stress.unwrap_or(Amount::whole(DEFAULT_STRESS))
+    }
+
     /// Each product's table of futures, and then of options if it has one.
     pub fn tables(&self) -> impl Iterator<Item = (&ProductLimits, bool, &Maxima)> {
         self.products.iter().flat_map(|product| {
@@ -141,8 +85,10 @@ impl AccountLimits {
 
     /// Whether any of its limits rests on the exchange's reports.
     pub(crate) fn needs_reports(&self) -> bool {
-        [Limit::Working, Limit::Loss].iter().any(|&limit| self.maxima.get(limit).is_some())
-            || self.tables().any(|(.., maxima)| maxima.in_force(Limit::ContractPosition).is_some())
+        let has_any = |maxima: &Maxima, limits: [Limit; 3]| limits.into_iter().any(|limit| maxima.has(limit));
+        let of_tables = [Limit::ContractPosition, Limit::Delta, Limit::Traded];
+        has_any(&self.maxima, [Limit::Working, Limit::Loss, Limit::Stress])
+            || self.tables().any(|(.., maxima)| has_any(maxima, of_tables))
     }
 
     fn settings(&self) -> Vec<(String, String)> {
@@ -150,6 +96,10 @@ impl AccountLimits {
         let flag = |is_set: bool, word: &str| if is_set { word.to_owned() } else { String::new() };
         let own = [
             ("account", "listed".to_owned()),
+            ("parent", self.parent.clone().unwrap_or_default()),
+            ("traders", self.traders.join(" ")),
+            ("self_match", flag(self.bars_self_matches, "false")),
+            ("stress", self.stress.map(|percent| percent.to_string()).unwrap_or_default()),
             ("sessions", self.sessions.join(" ")),
             ("parties", list(self.parties.iter().map(u64::to_string).collect())),
             ("default", flag(self.is_default, "true")),
