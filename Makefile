@@ -181,7 +181,7 @@ test-install: $(TOOLS)
 	tools/try-install
 
 # Needs the public data that the project does not ship: make test-data DATA=FOLDER
-CASES := wire files orders accepted desks risk firm/worst-case firm/money firm/statements
+CASES := wire files orders accepted desks risk firm/worst-case firm/money firm/statements firm/desks
 test-data: python-package
 	@tools/install tcpreplay:tcpreplay iproute2:ip
 	for backend in software sim; do $(DATA)/scenarios/run $(PROGRAM) --backend $$backend || exit; done

@@ -119,3 +119,62 @@ def test_a_shared_gate_follows_a_server_until_it_dies():
         wait_for(lambda: gate.check("ESM5", "sell", 5000) == "killed")
         server.kill()
     wait_for(lambda: gate.check("ESM5", "sell", 5000) == "stale")
+
+
+RISK = """version = 1
+[accounts.firm]
+max_loss = 1000
+self_match = false
+products.ES.max_position = 10
+[accounts.east]
+parent = "firm"
+[accounts.west]
+like = "east"
+"""
+
+
+@pytest.fixture
+def firm(tmp_path):
+    (tmp_path / "risk.toml").write_text(RISK)
+    market = Market(at(9, 0), risk=tmp_path / "risk.toml")
+    market.settle(at(9, 0), "SPX", 5000)
+    market.fixing(at(9, 0), "ESM5", 5000)
+    return market
+
+
+def test_a_risk_file_binds_the_sum_of_the_accounts(firm):
+    now = at(9, 0)
+    assert firm.order(now, "ESM5", "buy", 5000, 8, id=1, account="east")
+    assert firm.order(now, "ESM5", "buy", 5000, 3, account="west") == "position"
+    assert firm.why == "max_position is 10, and this order would make 11 (account firm)"
+    assert firm.order(now, "ESM5", "sell", 5000, account="west") == "self_match"
+    assert firm.order(now, "ESM5", "buy", 5000) == "unknown_account"
+    firm.fill(now, "ESM5", 5000, 2, id=1, account="east")
+    firm.leaves(now, 1, 0, account="east")
+    assert firm.order(now, "ESM5", "buy", 4990, 8, id=2, account="west")
+    assert firm.why is None
+    firm.trade(now, "ESM5", 4990)
+    standing = firm.accounts["firm"]
+    assert (standing.closed, standing.profit, standing.working) == ("loss", -1000, 1)
+    assert limitgate.LimitUse("max_position", "ES", Decimal(10), Decimal(10)) in standing.uses
+    assert firm.accounts["west"].parent == "firm"
+
+
+def test_an_accounts_switches_reach_down(firm):
+    now = at(9, 0)
+    firm.position(now, "ESM5", -2, 5000, account="east")
+    firm.reduce_only(now, "firm")
+    assert firm.order(now, "ESM5", "buy", 5000, 3, account="east") == "reduce_only"
+    assert firm.order(now, "ESM5", "buy", 5000, 2, account="east")
+    firm.kill(now, "firm")
+    assert firm.order(now, "ESM5", "buy", 5000, account="west") == "killed"
+    firm.release(now, "firm")
+    assert firm.order(now, "ESM5", "buy", 5000, account="west")
+    with pytest.raises(InputError, match="nobody"):
+        firm.kill(now, "nobody")
+
+
+def test_a_bad_risk_file_is_an_error_with_its_line(tmp_path):
+    (tmp_path / "risk.toml").write_text(RISK.replace('"firm"', '"none"'))
+    with pytest.raises(InputError, match="line 7"):
+        Market(at(9, 0), risk=tmp_path / "risk.toml")

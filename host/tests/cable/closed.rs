@@ -19,15 +19,15 @@ fn sell(trader: &mut Trader, points: i64) -> io::Result<&'static str> {
 #[test]
 fn a_killed_account_is_refused_and_past_the_cap_linux_sees_its_connection_reset() {
     let (mut site, mut trader) =
-        (Site::new("--start 2025-04-07T08:40 --card-rewrites 1", MINUTE, day::RISK), Trader::new(7));
+        (Site::new("--start 2025-04-07T08:40 --card-rewrites 1", MINUTE, crate::site::RISK), Trader::new(7));
     site.await_loading();
     trader.connect(site.exchange.address).unwrap();
     assert_eq!(sell(&mut trader, 5001).unwrap(), "accepted");
-    site.command("kill --account rehearsal");
+    site.command("kill --account desk");
     assert_eq!(sell(&mut trader, 5002).unwrap(), "rejected");
     assert_eq!(sell(&mut trader, 5003).unwrap_err().kind(), ErrorKind::ConnectionReset);
 
-    site.command("release --account rehearsal");
+    site.command("release --account desk");
     let mut next = Trader::new(8);
     next.connect(site.exchange.address).unwrap();
     site.await_loading();
@@ -40,8 +40,35 @@ fn a_killed_account_is_refused_and_past_the_cap_linux_sees_its_connection_reset(
 }
 
 #[test]
+fn the_card_holds_an_account_to_its_parents_size_position_and_kill() {
+    let risk = "version = 1
+        [accounts.firm]
+        products.ES = { max_order = 5, max_position = 8 }
+        [accounts.desk]
+        parent = 'firm'
+        default = true
+        products.ES = { max_order = 50, max_position = 100 }";
+    let (mut site, mut trader) = (Site::new("--start 2025-04-07T08:40", MINUTE, risk), Trader::new(7));
+    site.await_loading();
+    trader.connect(site.exchange.address).unwrap();
+    let mut sell_many = |qty: u32, id: &str| {
+        trader.send(new_order(FUTURE, Side::Sell, Some(on_wire(5001)), qty, id)).unwrap();
+        trader.answer().unwrap();
+    };
+    sell_many(6, "large");
+    sell_many(5, "first");
+    sell_many(4, "over");
+    sell_many(2, "fits");
+    site.command("kill --account firm");
+    sell_many(1, "late");
+    let remains = site.stop();
+    let reasons = remains.rows.iter().filter(|row| row["event"] == "order").map(|row| &row["reason"]);
+    assert_eq!(Vec::from_iter(reasons), ["order_size", "", "position", "", "killed"]);
+}
+
+#[test]
 fn with_the_cables_swapped_nothing_connects_and_status_says_why() {
-    let site = Site::cabled("--start 2025-04-07T08:40", MINUTE, day::RISK, |firm, exchange| {
+    let site = Site::cabled("--start 2025-04-07T08:40", MINUTE, crate::site::RISK, |firm, exchange| {
         Cable::join(exchange, firm)
     });
     let attempt = TcpStream::connect_timeout(&site.exchange.address, Duration::from_secs(2));

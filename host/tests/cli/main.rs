@@ -17,6 +17,8 @@ mod exits;
 mod faults;
 mod feed;
 mod files;
+mod firm;
+mod firm_live;
 mod fix_logs;
 mod gateway;
 mod gateway_faults;
