@@ -25,10 +25,11 @@ fn main() {
         [word, listen, upstream] if word == "--spin" => paths::spin(listen, upstream),
         // `cargo test --all-targets` runs this too, with no argument.
         _ if is_named("--bench") => {
-            let parts: [(&str, fn()); 9] = [
+            let parts: [(&str, fn()); 10] = [
                 ("relays", relays::run),
                 ("load", load::run),
                 ("own-work", own_work::run),
+                ("levels", own_work::run_levels),
                 ("halt", halt::run),
                 ("start", start::run),
                 ("socket", socket::run),

@@ -6,12 +6,40 @@ use limitgate::Side;
 use limitgate_globex::ilink::layout::{execution_report_new, header, mass_quote, new_order};
 use limitgate_globex::{Class, Directory, Instrument, encode};
 use limitgate_rehearsal::on_wire;
-use std::fmt::Write;
 
 const ACCOUNTS: usize = 100;
+const DESKS: usize = 10;
 const INSTRUMENTS: usize = 1000;
 pub const QUOTE_ENTRIES: usize = 15;
 const LIMITS: &str = "max_order = 50\nmax_value = 1e9\nmax_through = 100\nmax_position = 1e7";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    /// No account has a parent, and each has the limits that the last release had.
+    Plain,
+    /// No account has a parent, and each has every limit.
+    OneLevel,
+    /// The traders are in desks, and those in one firm. Each of them has every limit.
+    ThreeLevels,
+}
+
+/// `place` says which orders it takes, and what it is under.
+fn account(name: &str, place: &str, shape: Shape) -> String {
+    let [of_account, of_product] = match shape {
+        Shape::Plain => ["", ""],
+        _ => [
+            "max_stress = 1e12\nself_match = false",
+            "max_delta = 1e7\nmax_traded = 1e9\nspreads.max_order = 500",
+        ],
+    };
+    format!(
+        "[accounts.{name}]\n{place}\n{of_account}
+        max_working = 1e6\nmax_rate = 1e5\nmax_repeats = 20\nmax_loss = 1e9
+        [accounts.{name}.products.ES]\nincludes.MES = 10\n{LIMITS}\n{of_product}
+        [accounts.{name}.products.ES.options]\n{LIMITS}
+        [accounts.{name}.products.NQ]\nincludes.MNQ = 10\n{LIMITS}\n{of_product}\n"
+    )
+}
 
 pub struct Firm {
     rng: Rng,
@@ -42,16 +70,19 @@ impl Firm {
         directory
     }
 
-    /// Every limit is set, and none is reached. The accounts share a session, each with its own party.
-    pub fn risk_file(&self) -> String {
+    /// No limit is reached. The traders share a session, each with its own party.
+    pub fn risk_file(&self, shape: Shape) -> String {
         let mut file = String::from("version = 1\n");
+        if shape == Shape::ThreeLevels {
+            file += &account("firm", "", shape);
+            file.extend((0..DESKS).map(|desk| account(&format!("desk{desk}"), "parent = 'firm'", shape)));
+        }
         for party in 1..=ACCOUNTS {
-            let account = format!("accounts.trader{party}");
-            writeln!(file, "[{account}]\nsessions = [\"ABC123\"]\nparties = [{party}]").unwrap();
-            writeln!(file, "max_working = 1e6\nmax_rate = 1e5\nmax_repeats = 20\nmax_loss = 1e9").unwrap();
-            writeln!(file, "[{account}.products.ES]\nincludes = {{ MES = 10 }}\n{LIMITS}").unwrap();
-            writeln!(file, "[{account}.products.ES.options]\n{LIMITS}").unwrap();
-            writeln!(file, "[{account}.products.NQ]\nincludes = {{ MNQ = 10 }}\n{LIMITS}").unwrap();
+            let mut place = format!("sessions = ['ABC123']\nparties = [{party}]\n");
+            if shape == Shape::ThreeLevels {
+                place += &format!("parent = 'desk{}'", party % DESKS);
+            }
+            file += &account(&format!("trader{party}"), &place, shape);
         }
         file
     }

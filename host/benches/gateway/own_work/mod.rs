@@ -8,7 +8,7 @@ mod gate;
 
 use crate::messages::Messages;
 use crate::stage::{folder, percentiles};
-use firm::{Firm, QUOTE_ENTRIES};
+use firm::{Firm, QUOTE_ENTRIES, Shape};
 use limitgate_files::input::ClientLines;
 use limitgate_globex::ilink::frames::first_frame;
 use limitgate_live::Parser;
@@ -40,15 +40,21 @@ fn frames(mut bytes: &[u8]) -> Vec<&[u8]> {
 }
 
 impl Stage {
-    fn new() -> Self {
+    /// With so many orders working.
+    fn new(shape: Shape, working_orders: usize) -> Self {
         let firm = Firm::new();
-        let mut gate = gate::Gate::start(&folder("own-work"), firm.directory(), &firm.risk_file());
+        let mut gate = gate::Gate::start(&folder("own-work"), firm.directory(), &firm.risk_file(shape));
         let mut parser = Parser::new(ClientLines::boxed());
         for line in firm.market_events() {
             let reply = gate.server.answer(&mut parser, line.as_bytes()).unwrap().json();
             assert_eq!(reply["ok"], true, "{line}: {reply}");
         }
-        Self { gate, out: Outboxes::default(), messages: Messages::default(), firm }
+        let mut stage = Self { gate, out: Outboxes::default(), messages: Messages::default(), firm };
+        let mut establish = Vec::new();
+        Messages::establish(&mut establish);
+        stage.send_and_answer(&establish);
+        stage.measure(working_orders.div_ceil(PER_TURN), Stage::orders);
+        stage
     }
 
     fn now(&mut self) -> Duration {
@@ -140,18 +146,65 @@ impl Stage {
             median_micros * 1e3 / PER_TURN as f64
         })
     }
+
+    /// An order, its acknowledgement and a fill.
+    fn measure_trading(&mut self) -> [f64; 3] {
+        self.measure(TURNS, |stage| {
+            let [order, acknowledgement] = stage.orders();
+            [order, acknowledgement, stage.fills()]
+        })
+    }
+
+    /// The main thread's microseconds to revalue every account, after a trade in the future of all the options.
+    fn measure_a_move(&mut self) -> f64 {
+        let mut parser = Parser::new(ClientLines::boxed());
+        let time = |turn: usize| {
+            let line = format!(r#"{{"event":"trade","symbol":"ESM5","price":{}}}"#, 4798 + turn % 2);
+            let start = Instant::now();
+            assert_eq!(
+                self.gate.server.answer(&mut parser, line.as_bytes()).unwrap().json()["verdict"],
+                "accept"
+            );
+            self.now();
+            start.elapsed()
+        };
+        percentiles((0..101).map(time).collect())[0]
+    }
+}
+
+/// What a tree of accounts costs, and whether that grows with the number of working orders.
+pub fn run_levels() {
+    const ROUNDS: usize = 3;
+    let firms = [
+        ("One level, without the limits of a whole firm", Shape::Plain, WORKING_ORDERS),
+        ("One level, every limit", Shape::OneLevel, WORKING_ORDERS),
+        ("Three levels, every limit", Shape::ThreeLevels, WORKING_ORDERS),
+        ("Three levels, every limit", Shape::ThreeLevels, WORKING_ORDERS / 10),
+    ];
+    let measure = |(_, shape, working_orders)| {
+        let mut stage = Stage::new(shape, working_orders);
+        let [order, acknowledgement, fill] = stage.measure_trading();
+        [order, acknowledgement, fill, stage.measure_a_move()]
+    };
+    let rounds = [(); ROUNDS].map(|()| firms.map(measure));
+    println!(
+        "| Accounts | Working orders | An order, ns | Its acknowledgement | A fill | A future's move, µs |\n|---|---|---|---|---|---|"
+    );
+    for (place, (name, _, working_orders)) in firms.iter().enumerate() {
+        let [order, acknowledgement, fill, a_move] = std::array::from_fn(|part| {
+            let mut times = rounds.map(|round| round[place][part]);
+            times.sort_by(f64::total_cmp);
+            times[ROUNDS / 2]
+        });
+        println!(
+            "| {name} | {working_orders} | {order:.0} | {acknowledgement:.0} | {fill:.0} | {a_move:.0} |"
+        );
+    }
 }
 
 pub fn run() {
-    let mut stage = Stage::new();
-    let mut establish = Vec::new();
-    Messages::establish(&mut establish);
-    stage.send_and_answer(&establish);
-    stage.measure(WORKING_ORDERS.div_ceil(PER_TURN), Stage::orders);
-    let [order, acknowledgement, fill] = stage.measure(TURNS, |stage| {
-        let [order, acknowledgement] = stage.orders();
-        [order, acknowledgement, stage.fills()]
-    });
+    let mut stage = Stage::new(Shape::Plain, WORKING_ORDERS);
+    let [order, acknowledgement, fill] = stage.measure_trading();
     let [side, side_answered] = stage.measure(TURNS, Stage::quotes);
     println!("| Work | Nanoseconds |\n|---|---|");
     println!("| An order | {order:.0} |");
