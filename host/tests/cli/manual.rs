@@ -70,6 +70,10 @@ fn the_guide_to_an_audit_prints_what_it_shows() {
 #[test]
 fn the_guide_to_a_risk_file_prints_what_it_shows() {
     follow("risk");
+    let guide = page("docs/guides/risk.md");
+    let firm = guide.split("cat > firm.toml <<'END'\n").nth(1).unwrap().split("END\n").next().unwrap();
+    assert_eq!([firm.matches("sessions =").count(), firm.matches("traders =").count()], [3, 8]);
+    assert!(firm.lines().count() < 70);
 }
 
 #[test]
@@ -107,11 +111,14 @@ fn each_request_gets_the_reply_that_is_shown_and_each_event_has_one() {
         .take_while(|line| !line.is_empty());
     let events: Vec<_> =
         table.flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2)).collect();
-    assert_eq!(events.len(), 25);
+    assert_eq!(events.len(), 26);
     // These need a risk file, which the page's server lacks.
-    events.iter().filter(|event| !["leaves", "position", "pull", "reduce_only"].contains(event)).for_each(
-        |event| assert!(requests.contains(&format!("\"event\":\"{event}\"")), "{event} has no example"),
-    );
+    events
+        .iter()
+        .filter(|event| !["leaves", "position", "pull", "reduce_only", "release_to_reduce"].contains(event))
+        .for_each(|event| {
+            assert!(requests.contains(&format!("\"event\":\"{event}\"")), "{event} has no example")
+        });
 }
 
 #[test]
