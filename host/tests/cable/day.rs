@@ -137,7 +137,7 @@ fn a_limit_down_day_passes_through_the_card_over_a_faulty_cable() {
     let first = of_firm().find(|row| row["id"] == "545").unwrap();
     assert_eq!(
         ["symbol", "low", "side", "price", "qty", "account"].map(|column| &first[column]),
-        ["ESM5", "4650", "sell", "4640", "1", "rehearsal"]
+        ["ESM5", "4650", "sell", "4640", "1", "desk"]
     );
     assert_eq!(remains.rows.iter().filter(|row| row["order_kind"] == "quote").count(), 4 * QUOTES.len());
 

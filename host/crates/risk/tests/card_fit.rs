@@ -1,6 +1,7 @@
 //! A card either enforces a limit, or the file is refused by that limit's key.
 
-use limitgate_risk::RiskLimits;
+use limitgate_gate::Side;
+use limitgate_risk::{Fill, OrderName, Products, Report, Risk, RiskLimits};
 
 /// Why a card with the first desk's session, or with both, cannot take a firm that has these lines.
 fn unfit(firm: &str, desk: &str, sessions: &[&str]) -> Option<String> {
@@ -44,4 +45,19 @@ fn the_card_tells_neither_traders_nor_parties_apart() {
     let trader = "[accounts.ann]\nparent = 'east'\ntraders = ['ANN']";
     assert!(unfit("", trader, &["EAS123"]).unwrap().contains("traders"));
     assert!(unfit("", "parties = [7]", &["EAS123"]).unwrap().contains("parties"));
+}
+
+#[test]
+fn the_card_is_told_when_a_parent_has_reached_max_traded() {
+    let file = "version = 1\n[accounts.firm]\nproducts.ES.max_traded = 10\n[accounts.desk]\nparent = 'firm'";
+    let mut risk = Risk::new(Products::default());
+    risk.set_limits(RiskLimits::parse(file, &|_| true).unwrap());
+    let desk = risk.ledger().account_named("desk").unwrap();
+    let contract = risk.contract("ESM5");
+    for (side, qty, is_held) in [(Side::Buy, 9, false), (Side::Sell, 1, true)] {
+        let fill =
+            Fill { contract, side: Some(side), qty, price: "5000".parse().unwrap(), trade: 0, report: 0 };
+        risk.report("desk", Report::Filled(OrderName::new("".into(), 0), fill, None)).unwrap();
+        assert_eq!(risk.ledger().account_room(desk, 0).may_only_reduce, is_held);
+    }
 }

@@ -104,6 +104,12 @@ mod tests {
         assert!(reasons.iter().all(|&reason| tally.by_model[reason as usize] > 1000), "{tally}");
     }
 
+    /// A side is cancelled and its connection ends, while quotes of an earlier UUID still wait for their answers.
+    #[test]
+    fn a_cancel_that_is_confirmed_outlasts_its_connection() {
+        super::run(31_863, false).unwrap();
+    }
+
     #[test]
     fn a_seed_replays_exactly() {
         for seed in 0..50 {

@@ -243,7 +243,7 @@ impl Model {
     pub fn disconnect(&mut self, session: usize) {
         self.sessions[session].is_behind = false;
         self.sessions[session].is_unread = false;
-        self.sessions[session].cancels.clear();
+        self.sessions[session].forget_unanswered_cancels();
     }
 
     /// `previous` is the last UUID before the present one under which the exchange has sent a report.

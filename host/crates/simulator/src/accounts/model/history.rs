@@ -27,7 +27,7 @@ pub enum Cancelled {
     Side(ContractId, i64),
 }
 
-/// A cancel that has been sent on the present connection.
+/// A cancel that has been sent on the present connection, or one of quotes that has been answered.
 pub struct Cancel {
     pub place: Place,
     pub id: u32,
@@ -130,6 +130,16 @@ impl History {
         let sent = self.next.iter().flat_map(|(&uuid, &next)| (1..next).map(move |number| (uuid, number)));
         let is_whole = self.next.values().map(|&next| next as usize - 1).sum::<usize>() == self.reports.len();
         sent.take_while(move |_| !is_whole).filter(|&place| !self.has(place))
+    }
+
+    /// A connection has ended, so those may never arrive.
+    pub fn forget_unanswered_cancels(&mut self) {
+        let answers = |cancel: &Cancel, report: &Report| match (&cancel.of, report) {
+            (Cancelled::Side(..), Report::QuoteAnswered { id, .. }) => *id == cancel.id,
+            (Cancelled::Quotes(_), Report::QuoteCancelAnswered { id }) => *id == cancel.id,
+            _ => false,
+        };
+        self.cancels.retain(|cancel| self.reports.values().any(|report| answers(cancel, report)));
     }
 
     pub fn withdraw(&mut self, numbers: Range<u32>) {
