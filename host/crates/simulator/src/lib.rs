@@ -110,6 +110,12 @@ mod tests {
         super::run(31_863, false).unwrap();
     }
 
+    /// A new order has the ClOrdID of another account's replace, which has not yet been answered.
+    #[test]
+    fn a_replace_keeps_its_order_though_a_new_one_takes_its_id() {
+        super::run(47_827, false).unwrap();
+    }
+
     #[test]
     fn a_seed_replays_exactly() {
         for seed in 0..50 {

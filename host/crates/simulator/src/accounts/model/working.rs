@@ -105,8 +105,9 @@ impl History {
         }
         let mut orders: Vec<Working> = Vec::new();
         for passed in self.passed.iter().filter(|passed| passed.order.kind == Kind::New) {
-            match order_ids.get(&passed.order.id).filter(|_| !passed.is_twin).map(|order_id| newest[order_id])
-            {
+            let id = passed.order.id;
+            let is_its_own = |order_id: &&u64| !passed.is_twin && !self.is_renamed_as(**order_id, id);
+            match order_ids.get(&id).filter(is_its_own).map(|order_id| newest[order_id]) {
                 Some(sizes) if sizes.left > 0 => {
                     let plain = Working::new(passed.order, sizes.left);
                     orders.push(Working {
@@ -128,6 +129,12 @@ impl History {
             }
         }
         orders
+    }
+
+    /// Whether a replace has given an order this id. A new order that has it too is another.
+    fn is_renamed_as(&self, order: u64, id: u32) -> bool {
+        let mut with_id = self.passed.iter().filter(|passed| passed.order.id == id);
+        with_id.any(|passed| matches!(passed.order.kind, Kind::Replace { order_id, .. } if order_id == order))
     }
 
     fn add_replace(&self, replace: &Passed, order_id: u64, orders: &mut Vec<Working>) {
