@@ -108,6 +108,8 @@ mod tests {
     #[test]
     fn a_cancel_that_is_confirmed_outlasts_its_connection() {
         super::run(31_863, false).unwrap();
+        // In this one the firm then takes a new UUID, and those quotes stand in the way again.
+        super::run(56_490, false).unwrap();
     }
 
     /// A new order has the ClOrdID of another account's replace, which has not yet been answered.

@@ -89,7 +89,8 @@ impl History {
         let is_refused = |id: u32| {
             self.reports.values().any(|report| matches!(*report, Report::Refused { id: own } if own == id))
         };
-        self.cancels.iter().filter(|cancel| Some(cancel.place) > began).any(|cancel| match &cancel.of {
+        let of_this_uuid = self.cancels.iter().filter(|cancel| cancel.place.0 == self.uuid);
+        of_this_uuid.filter(|cancel| Some(cancel.place) > began).any(|cancel| match &cancel.of {
             &Cancelled::Order(order_id) => working.order_id == Some(order_id) && !is_refused(cancel.id),
             Cancelled::Quotes(scope) => is_quote && scope.has(contract),
             &Cancelled::Side(own, own_side) => is_quote && (own, own_side) == (contract, side),
