@@ -213,7 +213,8 @@ fn an_option_that_expires_in_the_money_becomes_its_future() {
         ("C4900", 30, "4900", 0),
         ("P4900", 30, "5000", 0),
     ] {
-        let (most_bought, most_sold) = (40 - futures, 40 + futures);
+        let most_bought = 40 - futures;
+        let most_sold = 40 + futures;
         told(
             &tree("products.ES = { max_position = 40, options = {} }", "", ""),
             &format!(

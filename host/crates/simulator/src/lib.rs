@@ -71,37 +71,15 @@ pub fn run_all(seeds: Range<u64>) -> Result<Tally, String> {
 
 #[cfg(test)]
 mod tests {
+    use crate::accounts::REASONS;
+    use limitgate_gate::Verdict;
+
     #[test]
     fn ten_thousand_seeds_keep_every_promise() {
         let tally = super::run_all(0..10_000).unwrap();
         assert!(tally.counts().iter().all(|&(_, count)| count > 1000), "{tally}");
-        let reasons = {
-            use limitgate_gate::Verdict::*;
-            [
-                Accept,
-                Closed,
-                Killed,
-                NotPermitted,
-                OffTick,
-                BadSize,
-                OrderSize,
-                NoMarket,
-                OrderValue,
-                ThroughMarket,
-                UnknownPosition,
-                Loss,
-                Traded,
-                ReduceOnly,
-                Position,
-                Delta,
-                Stress,
-                SelfMatch,
-                WorkingOrders,
-                Rate,
-                Repeated,
-            ]
-        };
-        assert!(reasons.iter().all(|&reason| tally.by_model[reason as usize] > 1000), "{tally}");
+        let mut reasons = [Verdict::Accept, Verdict::Closed].into_iter().chain(REASONS);
+        assert!(reasons.all(|reason| tally.by_model[reason as usize] > 1000), "{tally}");
     }
 
     /// A side is cancelled and its connection ends, while quotes of an earlier UUID still wait for their answers.

@@ -16,4 +16,6 @@ mod strategy;
 mod trading;
 mod worst_case;
 
+#[cfg(test)]
+pub use model::REASONS;
 pub use trading::Trading;

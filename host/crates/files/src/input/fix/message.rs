@@ -109,10 +109,12 @@ impl Message<'_> {
     /// 55, or the product there with the month in 200.
     fn name(&self) -> Result<Option<String>, String> {
         let is_whole = |name: &&str| Shape::parse(name).is_some();
-        let (described, symbol) = (self.get(tag::SECURITY_DESC), self.get(tag::SYMBOL));
+        let described = self.get(tag::SECURITY_DESC);
+        let symbol = self.get(tag::SYMBOL);
         let Some(name) = described.filter(is_whole).or(symbol).or(described) else { return Ok(None) };
         let month = self.parsed(tag::MATURITY, "a month such as 202506", |text| {
-            let (year, month) = (text.get(..4)?.parse().ok()?, text.get(4..6)?.parse().ok()?);
+            let year = text.get(..4)?.parse().ok()?;
+            let month = text.get(4..6)?.parse().ok()?;
             (1..=12).contains(&month).then(|| Month::new(year, month))
         })?;
         let name =
@@ -141,8 +143,10 @@ impl Message<'_> {
     }
 
     pub fn order(&self) -> Result<Kind, String> {
-        let (side, qty) = (self.side()?, self.size(tag::ORDER_QTY, 1)?);
-        let (limit, stop) = (self.price(tag::PRICE)?, self.price(tag::STOP_PX)?);
+        let side = self.side()?;
+        let qty = self.size(tag::ORDER_QTY, 1)?;
+        let limit = self.price(tag::PRICE)?;
+        let stop = self.price(tag::STOP_PX)?;
         let lacks_limit = "the order lacks tag 44, its price, and is no market order (40=1)";
         let (price, stop) = match self.get(tag::ORD_TYPE) {
             Some("1" | "K") => (None, None),

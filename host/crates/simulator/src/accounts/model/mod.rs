@@ -12,3 +12,5 @@ mod verdict;
 mod working;
 
 pub use accounts::{Held, Model};
+#[cfg(test)]
+pub use reasons::REASONS;

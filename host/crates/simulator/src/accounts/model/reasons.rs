@@ -15,7 +15,7 @@ use std::time::Duration;
 const SECOND: Duration = Duration::from_secs(1);
 
 /// In the order of the manual's table.
-const REASONS: [Verdict; 19] = {
+pub const REASONS: [Verdict; 19] = {
     use Verdict::*;
     [
         Killed,
@@ -221,7 +221,9 @@ impl Model {
         let own_price =
             order.limit.or(order.stop).filter(|_| contract.is_outright()).map(|price| price * NANOS);
         let mut legs: Vec<_> = contract.legs.iter().map(|&(leg, ratio)| (leg, ratio, order.qty)).collect();
-        legs.extend((contract.delta > 0).then(|| (NEAR, -1, contract.futures(order.qty))));
+        if contract.delta > 0 {
+            legs.push((NEAR, -1, contract.futures(order.qty)));
+        }
         let mut values = Vec::new();
         for (leg, ratio, qty) in legs {
             let price = own_price.or(self.marks.market(leg, order.side * ratio))?;
